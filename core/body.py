@@ -1,0 +1,101 @@
+"""An extended body on a worldline.
+
+The rest point ξ is at origin + Λ(b) R ξ: at a fixed place in the momentary rest frame, which is Born
+rigidity when b is the origin's velocity. No body of depth L behind its origin survives a proper
+acceleration above 1/L that way, let alone a corner. There b alone is eased, just enough to keep
+every point slower than light. The origin always stays on its worldline.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from .arrays import Array, dots, lengths, ratio
+from .lorentz import boosts
+from .worldline import Worldline
+
+#: The share of the limit a L = 1 up to which a body stays exactly rigid.
+RIGID_LIMIT = 0.9
+
+
+def _rapidity_between(a: Array, b: Array) -> Array:
+    """The rapidity of one proper velocity (..., 3) relative to another."""
+    time = np.sqrt(1 + dots(a, a)) - np.sqrt(1 + dots(b, b))
+    return 2 * np.arcsinh(np.sqrt(np.maximum(dots(a - b, a - b) - time**2, 0)) / 2)
+
+
+def _towards(start: Array, goal: Array, gap: float, step: float) -> Array:
+    """The proper velocity `step` of rapidity along the `gap` from start to goal."""
+    return (math.sinh(gap - step) * start + math.sinh(step) * goal) / math.sinh(gap)
+
+
+def _depth(corners: Array, change: Array) -> Array:
+    """How far a box (..., 8, 3) trails behind its origin when its velocity changes by `change`."""
+    behind = -ratio(dots(corners, change[..., None, :]), lengths(change)[..., None]).min(axis=-1)
+    # A change across the motion also turns the rest frame, which swings every side of the body.
+    return np.maximum(behind, 0.25 * lengths(corners).max(axis=-1))
+
+
+def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> Array:
+    """Follow proper velocities (K, 3) at a bounded rate, which falls as exp(−caution × lag)."""
+    eased = velocities.copy()
+    needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(
+        corners[1:], np.diff(velocities, axis=0)
+    )
+    index = 0
+    for first in np.flatnonzero(needed > RIGID_LIMIT * ticks) + 1:
+        index = max(index, int(first))
+        while index < len(eased):
+            previous, goal = eased[index - 1], velocities[index]
+            gap = float(_rapidity_between(previous, goal))
+            depth = float(_depth(corners[index], goal - previous))
+            allowed = RIGID_LIMIT * ticks[index - 1] * math.exp(-caution * gap)
+            if gap * depth <= allowed:
+                break
+            eased[index] = _towards(previous, goal, gap, allowed / depth)
+            index += 1
+    return eased
+
+
+def _rest_frames(worldline: Worldline, corners: Array) -> Array:
+    """The boost Λ(b) at each sample, (K, 4, 4)."""
+    true = worldline.velocities / np.sqrt(1 - dots(worldline.velocities, worldline.velocities))[:, None]
+    ticks = np.diff(worldline.proper_times)
+    travel = np.diff(np.column_stack([worldline.times, worldline.positions]), axis=0)[:, :, None]
+    # Half of the easing comes before a corner and half after: the midpoint of a lagging and a leading
+    # run. That halves the lag at a lone corner. Corners that crowd each other need the full caution.
+    for caution in (0.5, 1.0):
+        late = _eased(true, ticks, corners, caution)
+        early = _eased(true[::-1], ticks[::-1], corners[::-1], caution)[::-1]
+        shape = (late + early) / (2 * np.cosh(_rapidity_between(late, early) / 2))[:, None]
+        shape[0], shape[-1] = shape[1], shape[-2]
+        frames = boosts(shape)
+        steps = travel + np.diff(frames[:, :, 1:], axis=0) @ corners[1:].transpose(0, 2, 1)
+        if (steps[:, 0] > np.linalg.norm(steps[:, 1:], axis=1)).all():
+            break
+    return frames
+
+
+class Body:
+    """Where a box of rest points is at each sample of a worldline.
+
+    events (K, 4, 4) maps (ξ, 1) to a scene event, to_body (K, 4, 4) maps scene intervals into the
+    body's axes, and clocks (K, 4) maps (ξ, 1) to the point's own proper time.
+    """
+
+    def __init__(self, worldline: Worldline, bounds: Array) -> None:
+        rotations = worldline.rotations
+        box = np.array(list(itertools.product(*bounds.T)))
+        corners = box @ rotations.transpose(0, 2, 1)
+        self.radius = float(lengths(box).max())
+        to_scene = _rest_frames(worldline, corners)
+        to_scene[:, :, 1:] = to_scene[:, :, 1:] @ rotations
+        self.origins = np.column_stack([worldline.times, worldline.positions])
+        self.events = np.concatenate([to_scene[:, :, 1:], self.origins[:, :, None]], axis=2)
+        metric = np.array([-1.0, 1, 1, 1])
+        self.to_body = metric[:, None] * to_scene.transpose(0, 2, 1) * metric
+        # A clock at ξ ticks (1 + a·ξ) times as fast as the origin's.
+        middle = (self.to_body[1:, 1:] + self.to_body[:-1, 1:]) / 2
+        gained = np.cumsum(np.einsum("kij,kj->ki", middle, np.diff(to_scene[:, :, 0], axis=0)), axis=0)
+        self.clocks = np.column_stack([np.vstack([np.zeros(3), gained]), worldline.proper_times])

@@ -1,0 +1,114 @@
+"""Cutting rest triangles into smaller ones, without cracks and without changing their shape.
+
+Whether a side is halved depends on that side alone, so the triangles that share it always agree.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, lengths
+from .lens import Gauge
+
+#: Pixels allowed at the middle of a side. The outline strays at most twice as far elsewhere.
+SOLID_TOLERANCE = 0.4
+MAX_DEPTH = 24
+
+
+class Tessellation(NamedTuple):
+    """Vertices (V, 3) and triangles (T, 3). Each triangle lies in an original one, `parent` (T,),
+    where its corners have the barycentric `weights` (T, 3, 3). `complete` unless the limit hit."""
+
+    vertices: Array
+    triangles: Array
+    parent: Array
+    weights: Array
+    complete: bool
+
+
+def _patterns() -> list[Array]:
+    """Children for each set of halved sides. 0 to 2 are corners, and 3 + k halves the side from k to k + 1.
+
+    Patterns 8 and up cut the same two sides as 0 to 7, but with the other diagonal.
+    """
+    patterns: list[list[list[int]]] = [[[0, 1, 2]] for _ in range(16)]
+    patterns[7] = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+    for a in range(3):
+        b, c = (a + 1) % 3, (a + 2) % 3
+        patterns[1 << a] = [[a, 3 + a, c], [3 + a, b, c]]
+        patterns[7 - (1 << a)] = [[3 + b, c, 3 + c], [a, b, 3 + b], [a, 3 + b, 3 + c]]
+        patterns[15 - (1 << a)] = [[3 + b, c, 3 + c], [a, b, 3 + c], [b, 3 + b, 3 + c]]
+    return [np.array(pattern) for pattern in patterns]
+
+
+_PATTERNS = _patterns()
+_NEXT = [1, 2, 0]
+Splitter = Callable[[Array, Array], tuple[Array, Array]]
+
+
+def _pattern_of(samples: Array, triangles: Array, halved: Array) -> Array:
+    """The pattern for each triangle. With two sides halved, it takes the shorter diagonal."""
+    pattern = halved @ np.array([1, 2, 4])
+    two = np.flatnonzero(halved.sum(axis=1) == 2)
+    whole = np.argmin(halved[two], axis=1)
+    a, b, c = (samples[triangles[two, (whole + step) % 3], :3] for step in range(3))
+    pattern[two] += 8 * (lengths(b - c) < lengths(a - c))
+    return pattern
+
+
+def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
+    parent = np.arange(len(triangles))
+    weights = np.broadcast_to(np.eye(3, dtype=np.float32), (len(triangles), 3, 3))
+    untested = np.ones(triangles.shape, bool)
+    done, complete = [], True
+    for _ in range(rounds):
+        here, there = triangles[untested].astype(np.int64), triangles[:, _NEXT][untested]
+        keys, side = np.unique(np.minimum(here, there) << 32 | np.maximum(here, there), return_inverse=True)
+        coarse, middle = split(samples[keys >> 32], samples[keys & 0xFFFFFFFF])
+        complete = len(samples) + int(coarse.sum()) <= limit
+        if not coarse.any() or not complete:
+            break
+        halved, middles = np.zeros(triangles.shape, bool), np.zeros_like(triangles)
+        halved[untested], middles[untested] = coarse[side], (len(samples) + np.cumsum(coarse) - 1)[side]
+        pattern = _pattern_of(samples, triangles, halved)
+        samples = np.concatenate([samples, middle[coarse]])
+        done.append((triangles[pattern == 0], parent[pattern == 0], weights[pattern == 0]))
+        children = []
+        for kind in np.unique(pattern[pattern > 0]):
+            chosen, corners = np.flatnonzero(pattern == kind), _PATTERNS[kind]
+            six = np.concatenate([triangles[chosen], middles[chosen]], axis=1)
+            own = weights[chosen]
+            six_weights = np.concatenate([own, (own + own[:, _NEXT]) / 2], axis=1)
+            # A side between two old corners has passed its test already.
+            new_side = (corners >= 3) | (corners[:, _NEXT] >= 3)
+            children.append(
+                (
+                    six[:, corners].reshape(-1, 3),
+                    parent[chosen].repeat(len(corners)),
+                    six_weights[:, corners].reshape(-1, 3, 3),
+                    np.tile(new_side, (len(chosen), 1)),
+                )
+            )
+        triangles, parent, weights, untested = map(np.concatenate, zip(*children, strict=True))
+    triangles, parent, weights = map(np.concatenate, zip(*done, (triangles, parent, weights), strict=True))
+    return Tessellation(samples[:, :3], triangles, parent, weights, complete)
+
+
+def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, levels: int) -> int:
+    """How many vertices `even_tessellation` makes."""
+    inner = 2**levels - 1
+    return vertex_count + side_count * inner + triangle_count * inner * (inner - 1) // 2
+
+
+def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int) -> Tessellation:
+    """Halve every side `levels` times."""
+    return _refine(vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
+
+
+def adaptive_tessellation(vertices: Array, triangles: Array, gauge: Gauge, limit: int) -> Tessellation:
+    """Halve sides until each is within the gauge's tolerance, using at most `limit` vertices."""
+    samples = gauge.sample(vertices)
+    return _refine(
+        samples, triangles, lambda a, b: gauge.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit
+    )

@@ -1,0 +1,101 @@
+"""How large a bend looks in the final picture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, dots, lengths, ratio
+from .sight import Sight, Triple
+
+#: What lies outside the picture still casts shadows and shows in the viewport, so it stays roughly right.
+OUT_OF_VIEW = 16.0
+#: The share of a bend along the line of sight that counts. It only shows from other viewpoints.
+IN_DEPTH = 0.1
+#: With details, the error allowed in ln D and in emission time ÷ distance, for each allowed pixel.
+DETAIL_PER_PIXEL = 0.015
+
+
+@dataclass(frozen=True)
+class Lens:
+    """A camera, reduced to a cone of view about `forward` and the size of its smallest pixel.
+
+    `pixel` is an angle, or a length if `parallel`. Nothing nearer than `near` is drawn.
+    """
+
+    position: Triple
+    forward: Triple
+    half_angle: float
+    pixel: float
+    near: float
+    parallel: bool = False
+
+    def pixel_size(self, distance: Array) -> Array:
+        """The length that one pixel covers at `distance`."""
+        return (
+            np.full_like(distance, self.pixel)
+            if self.parallel
+            else self.pixel * np.maximum(distance, self.near)
+        )
+
+    def _out_of_view(self, centre: Array, radius: Array) -> Array:
+        distance = lengths(centre)
+        off_axis = np.arccos(np.clip(ratio(centre @ self.forward, distance), -1, 1))
+        return (distance > radius) & (
+            off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle
+        )
+
+    def pixels(self, start: Array, end: Array, bend: Array) -> tuple[Array, Array]:
+        """The size in pixels of `bend` off chords (N, 3), and of the chords. All are taken from the camera."""
+        chord = end - start
+        length, size, middle = lengths(chord), lengths(bend), (start + end) / 2
+        nearest = start + np.clip(-ratio(dots(start, chord), length**2), 0, 1)[:, None] * chord
+        distance = np.maximum(lengths(nearest) - 2 * size, self.near)
+        if self.parallel:
+            along, share = np.abs(bend @ self.forward), np.full_like(size, IN_DEPTH)
+        else:
+            along = np.abs(ratio(dots(bend, middle), lengths(middle)))
+            share = np.minimum(IN_DEPTH + length / distance, 1)
+        visible = np.minimum(np.sqrt(np.maximum(size**2 - along**2, 0)) + share * along, size)
+        pixel = self.pixel_size(distance)
+        pixel[self._out_of_view(middle, length / 2 + 2 * size)] *= OUT_OF_VIEW
+        return visible / pixel, length / pixel
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Decides which segments are too coarse. A sample is a row: rest point, place from the camera, details."""
+
+    sight: Sight
+    lens: Lens
+    tolerance: float
+    details: bool
+
+    def sample(self, points: Array) -> Array:
+        """Samples (N, 6), or (N, 8) with ln D and emission time, for rest points (N, 3)."""
+        positions, details = self.sight.look(points.T, self.details)
+        extra = [] if details is None else [np.log(details[0]), details[1]]
+        return np.column_stack([points, positions - self.lens.position, *extra])
+
+    def too_coarse(self, start: Array, end: Array, sliding_shows: bool) -> tuple[Array, Array]:
+        """Which segments between samples to halve, and the samples at their middles.
+
+        A point that slides along its chord leaves a line as it is, but shows on a textured surface.
+        """
+        coarse, middle = np.zeros(len(start), bool), start
+        a, b = start[:, 3:6], end[:, 3:6]
+        for share in self.sight.probes:
+            expected = start + share * (end - start)
+            probe = self.sample(expected[:, :3])
+            bend = probe[:, 3:6] - expected[:, 3:6]
+            if not sliding_shows:
+                slide = np.clip(ratio(dots(bend, b - a), dots(b - a, b - a)), -share, 1 - share)
+                bend -= slide[:, None] * (b - a)
+            error, span = self.lens.pixels(a, b, bend)
+            coarse |= error > self.tolerance
+            if self.details:
+                off = np.abs(probe[:, 6:] - expected[:, 6:])
+                worst = np.maximum(off[:, 0], ratio(off[:, 1], lengths(probe[:, 3:6])))
+                coarse |= (worst > DETAIL_PER_PIXEL * self.tolerance) & (span > 16 * self.tolerance)
+            if share == 0.5:
+                middle = probe
+        return coarse, middle

@@ -1,0 +1,103 @@
+"""Seeing a body on a recorded path: each point at its own emission time.
+
+Between two samples a point moves steadily. A bracketed search finds the pair of samples between
+which it crosses the light cone, and the steady closed form does the rest. Nothing can diverge.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .arrays import Array, lengths, ratio
+from .body import Body
+from .sight import Observer, Sight
+from .worldline import Worldline
+
+
+@lru_cache(maxsize=32)
+def _body(worldline: Worldline, bounds: tuple[float, ...]) -> Body:
+    return Body(worldline, np.reshape(bounds, (2, 3)))
+
+
+@dataclass(frozen=True)
+class PathMotion:
+    worldline: Worldline
+
+    def sight(self, observer: Observer, bounds: Array) -> "PathSight":
+        return PathSight(_body(self.worldline, tuple(bounds.ravel().tolist())), observer)
+
+
+def _columns(a: Array, b: Array) -> Array:
+    return np.einsum("ij,ij->j", a, b)
+
+
+class PathSight(Sight):
+    def __init__(self, body: Body, observer: Observer) -> None:
+        super().__init__(observer)
+        self._body = body
+        apart = body.origins - observer.event
+        # `_table` holds four numbers a sample, from which `_earliness` tells past from future.
+        if observer.measured:
+            present = self.from_scene[0]
+            table = -np.column_stack([present @ body.events[:, :, :3], apart @ present])
+            middle, spread = table[:, 3], lengths(table[:, :3]) * body.radius
+        else:
+            table = -np.roll(np.einsum("kij,kj->ki", body.to_body, apart), -1, axis=1)
+            middle, spread = table[:, 3] - lengths(table[:, :3]), np.full(len(table), body.radius)
+        # Every point of the body crosses between these two samples, or beyond an end of the path.
+        last = len(table) - 1
+        self._first = min(int(np.flatnonzero(middle > spread).max(initial=0)), last - 1)
+        self._last = max(int(np.flatnonzero(middle < -spread).min(initial=last)), self._first + 1)
+        window = slice(self._first, self._last + 1)
+        self._table = np.ascontiguousarray(table[window].T)
+        events = body.events[window].copy()
+        events[:, :, 3] = apart[window]
+        self._starts = np.ascontiguousarray(events[:-1].transpose(1, 2, 0))
+        self._steps = np.ascontiguousarray(np.diff(events, axis=0).transpose(1, 2, 0))
+
+    def _earliness(self, points: Array, index: Array) -> Array:
+        """Positive where sample `index` of each point lies before the event sought."""
+        rows = self._table.take(index, axis=1, mode="clip")
+        if self.observer.measured:
+            return _columns(rows[:3], points) + rows[3]
+        rows[:3] -= points
+        return rows[3] - np.sqrt(_columns(rows[:3], rows[:3]))
+
+    def _stretch_of(self, points: Array) -> Array:
+        """Bisect for the last sample that is early enough."""
+        stretches = self._last - self._first
+        index = np.zeros(points.shape[1], np.intp)
+        for power in reversed(range((stretches - 1).bit_length())):
+            index += (self._earliness(points, index + (1 << power)) > 0) * (1 << power)
+        return np.minimum(index, stretches - 1)
+
+    @staticmethod
+    def _applied(table: Array, index: Array, points: Array) -> Array:
+        """Rows of tabulated (rows, 4, K) matrices, applied to (ξ, 1)."""
+        result = np.empty((len(table), points.shape[1]))
+        for row, out in zip(table, result, strict=True):
+            picked = row.take(index, axis=1, mode="clip")
+            np.add(_columns(picked[:3], points), picked[3], out=out)
+        return result
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        points = points.astype(np.float64, copy=False)
+        index = self._stretch_of(points)
+        start, step = self._applied(self._starts, index, points), self._applied(self._steps, index, points)
+        tick = np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+        if self.observer.measured:
+            share = -ratio(self.from_scene[0] @ start, self.from_scene[0] @ step)
+        else:
+            # The earlier root of (start + share · step)² = 0.
+            half = start[0] * step[0] - _columns(start[1:], step[1:])
+            gap = start[0] ** 2 - _columns(start[1:], start[1:])
+            total = np.sqrt(np.maximum(half**2 - tick * gap, 0)) + np.abs(half)
+            share = np.where(half < 0, ratio(gap, total), -ratio(total, tick))
+        intervals = (start + share * step).T
+        relative = self._place(intervals, positions)
+        if details is not None:
+            self._describe(relative, intervals, ratio(step, np.sqrt(tick)).T, details)
+            clocks = self._body.clocks[self._first : self._last + 1].T[None]
+            early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
+            details[2] = early + share * (late - early)

@@ -1,0 +1,106 @@
+"""What every kind of motion has in common: an observer looks at rest points and gets an appearance."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from .arrays import ZERO, Array, dots, lengths, ratio
+from .chunks import for_chunks
+from .lorentz import lorentz_matrix
+
+Triple = tuple[float, ...]
+IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Observer:
+    """An observation event and the observer's velocity there, in the scene's frame.
+
+    Points are found in the observer's own frame: on the past light cone, or at the observer's
+    present if `measured`. That picture is then turned by `turn` (a flat 3×3 matrix) and centred
+    on `shown_at`, which is where Blender's observer object stands.
+    """
+
+    position: Triple
+    time: float
+    shown_at: Triple
+    velocity: Triple = ZERO
+    measured: bool = False
+    turn: Triple = IDENTITY
+
+    @property
+    def event(self) -> Array:
+        return np.array([self.time, *self.position])
+
+    @property
+    def from_scene(self) -> Array:
+        """(4, 4), from scene-frame intervals to the picture's."""
+        matrix = lorentz_matrix(-np.array(self.velocity))
+        matrix[1:] = np.reshape(self.turn, (3, 3)) @ matrix[1:]
+        return matrix
+
+
+class Appearance(NamedTuple):
+    """Positions (N, 3) and, on request, details (3, N): Doppler factor, emission time, proper time."""
+
+    positions: Array
+    details: Array | None
+
+
+def doppler_towards(positions: Array, four_velocity: Array) -> Array:
+    """D = 1 / (U⁰ + U·x̂) for sources at `positions` (N, 3) from an observer at rest, U of shape (…, 4)."""
+    return 1 / (four_velocity[..., 0] + ratio(dots(positions, four_velocity[..., 1:]), lengths(positions)))
+
+
+class Sight(ABC):
+    """One motion, prepared for one observer."""
+
+    #: Where along a segment to test for bending. One probe is enough where the image is convex.
+    probes: tuple[float, ...] = (0.25, 0.5, 0.75)
+
+    def __init__(self, observer: Observer) -> None:
+        self.observer = observer
+        self.from_scene = observer.from_scene
+
+    def look(self, points: Array, details: bool = False, out: Array | None = None) -> Appearance:
+        """How rest points (3, N) appear. Results have the type of `out` if given, else float64."""
+        count = points.shape[1]
+        positions = np.empty((count, 3)) if out is None else out
+        extra = np.empty((3, count), positions.dtype) if details else None
+
+        def fill(part: slice) -> None:
+            self._fill(points[:, part], positions[part], None if extra is None else extra[:, part])
+
+        for_chunks(fill, count)
+        return Appearance(positions, extra)
+
+    def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array | None:
+        """For each point, a rest length below which an edge from it surely bends by less than `tolerance`.
+
+        `distance` is from the camera to where the point appears. None if the motion has no such bound.
+        """
+        return None
+
+    @abstractmethod
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        """Write the appearance of one chunk."""
+
+    def _place(self, intervals: Array, positions: Array) -> Array:
+        """Write positions from scene-frame intervals (n, 4), observer to emission; return them uncentred."""
+        relative = intervals @ self.from_scene[1:].T
+        np.add(relative, self.observer.shown_at, out=positions, casting="same_kind")
+        return relative
+
+    def _describe(self, relative: Array, intervals: Array, four_velocity: Array, details: Array) -> None:
+        """Write Doppler factor and emission time from scene-frame intervals and four-velocities (n, 4)."""
+        details[0] = doppler_towards(relative, four_velocity @ self.from_scene.T)
+        details[1] = self.observer.time + intervals[:, 0]
+
+
+class Motion(Protocol):
+    """How a rest frame moves. Equal motions compare equal."""
+
+    def sight(self, observer: Observer, bounds: Array) -> Sight:
+        """Prepare for rest points inside the box `bounds` (2, 3)."""

@@ -1,0 +1,93 @@
+"""Constant velocity: the fast path.
+
+In the rest frame a point at d from the observation event sent its light |d| earlier. So the picture
+is one matrix applied to (d, |d|, 1): a square root and a matrix product for each point.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import ZERO, Array, lengths, ratio
+from .lorentz import gamma, lorentz_matrix
+from .point import origin_from
+from .sight import Observer, Sight, Triple, doppler_towards
+
+#: Single precision errs by a few times 6e-8 × 2γ² of the distance. Below this γ that is under 1e-5.
+SINGLE_PRECISION_GAMMA = 4.0
+
+
+@dataclass(frozen=True)
+class SteadyMotion:
+    """A rest frame with constant velocity `beta` whose origin passes `offset` at `sync_time`."""
+
+    beta: Triple = ZERO
+    offset: Triple = ZERO
+    sync_time: float = 0.0
+
+    def __post_init__(self) -> None:
+        gamma(self.beta)
+
+    def observer_at_rest(self, observer: Observer) -> Array:
+        """The observation event (4,) in the rest frame."""
+        beta, factor = np.array(self.beta), gamma(self.beta)
+        apart = -origin_from(observer.position, beta, observer.time, self.offset, self.sync_time)
+        event = np.append(0.0, apart) @ lorentz_matrix(-beta)
+        event[0] += (observer.time - self.sync_time) / factor
+        return event
+
+    def sight(self, observer: Observer, bounds: Array | None = None) -> "SteadySight":
+        return SteadySight(self, observer)
+
+    def sync_time_to_show(self, point: Array, observer: Observer) -> float:
+        """The sync time at which the rest point (3,) appears at offset + point, where it was modelled.
+
+        It must pass there when the light leaves (or, if measured, now), less its lag from contraction.
+        """
+        beta, factor = np.array(self.beta), gamma(self.beta)
+        apart = point + self.offset - observer.position
+        delay = -apart @ observer.velocity if observer.measured else lengths(apart)
+        return float(observer.time - delay - factor / (factor + 1) * (beta @ point))
+
+
+class SteadySight(Sight):
+    probes = (0.5,)
+
+    def __init__(self, motion: SteadyMotion, observer: Observer) -> None:
+        super().__init__(observer)
+        self.eye = motion.observer_at_rest(observer)
+        to_scene = lorentz_matrix(motion.beta)
+        #: From rest-frame intervals to the picture's. Two boosts in a row hold the Wigner rotation.
+        self.boost = self.from_scene @ to_scene
+        # Rows are multiplied with (d, rest-frame delay, 1).
+        self._to_picture = np.vstack([self.boost[1:, 1:].T, -self.boost[1:, 0], observer.shown_at])
+        self._to_time = np.array([*to_scene[0, 1:], -to_scene[0, 0]])
+        self._single = self.boost[0, 0] < SINGLE_PRECISION_GAMMA
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        kind = positions.dtype if self._single else np.dtype(np.float64)
+        terms = np.empty((5, points.shape[1]), kind)
+        apart, delay = terms[:3], terms[3]
+        np.subtract(points, self.eye[1:, None].astype(np.result_type(points, kind)), out=apart)
+        if self.observer.measured:
+            np.matmul((self.boost[0, 1:] / self.boost[0, 0]).astype(kind), apart, out=delay)
+        else:
+            np.einsum("ij,ij->j", apart, apart, out=delay)
+            np.sqrt(delay, out=delay)
+        terms[4] = 1
+        np.matmul(terms.T, self._to_picture.astype(kind), out=positions)
+        if details is not None:
+            details[0] = doppler_towards(terms[:4].T @ self._to_picture[:4], self.boost[:, 0])
+            details[1] = self.observer.time + self._to_time @ terms[:4]
+            details[2] = self.eye[0] - delay
+
+    def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
+        """Only |d| is not linear, and along a length L it sags by at most L² / (8 |d|)."""
+        push = np.zeros(1) if self.observer.measured else lengths(self.boost[1:, 0])
+        if not push.any():
+            return np.full(points.shape[1], np.inf)
+        apart = points - self.eye[1:, None]
+        reach = np.sqrt(np.einsum("ij,ij->j", apart, apart))
+        # An edge this short stays within a tenth of both distances, hence the two factors of 0.9.
+        short = 0.1 * np.minimum(reach, distance / (2 * self.boost[0, 0]))
+        return np.minimum(short, np.sqrt(ratio(8 * 0.9 * 0.9 * reach * tolerance, push)))

@@ -1,0 +1,130 @@
+"""A worldline through recorded samples. It is straight between them and steady beyond both ends."""
+
+import numpy as np
+
+from numpy.typing import ArrayLike
+
+from .arrays import ZERO, Array, finite, lengths, ratio, vector
+
+
+class FasterThanLight(ValueError):
+    """`stretches` are (first, last) sample indices, and `speed` is the highest speed in c."""
+
+    def __init__(self, speeds: Array) -> None:
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], speeds >= 1, [0]])))
+        self.stretches = [(first, last) for first, last in edges.reshape(-1, 2).tolist()]
+        self.speed = float(speeds.max())
+        super().__init__(f"the path reaches {self.speed:.4g}c")
+
+
+def _without_rounding(times: Array, positions: Array, noise: float) -> Array:
+    """Put samples back on a straight stretch that they leave by less than `noise` (Douglas-Peucker).
+
+    Velocities from close single-precision samples would otherwise jitter, and contraction with them.
+    """
+    keep = np.zeros(len(times), bool)
+    keep[[0, -1]] = True
+    while True:
+        straight = np.stack([np.interp(times, times[keep], axis[keep]) for axis in positions.T], axis=1)
+        error = lengths(positions - straight)
+        stretch = np.cumsum(keep) - 1
+        worst = np.maximum.reduceat(error, np.flatnonzero(keep))[stretch]
+        add = (error == worst) & (error > noise)
+        if not add.any():
+            return straight
+        keep |= add
+
+
+def rotation_matrices(quaternions: Array) -> Array:
+    """Rotation matrices (..., 3, 3) for quaternions (..., 4) in w, x, y, z order."""
+    q = quaternions / lengths(quaternions)[..., None]
+    w, v = q[..., 0, None, None], q[..., 1:]
+    cross = np.cross(np.eye(3), v[..., None, :])
+    return np.eye(3) + 2 * w * cross + 2 * cross @ cross
+
+
+class Worldline:
+    """Evenly spaced times (K,), positions (K, 3) and orientations (K, 4), all in the scene's frame.
+
+    Proper time is zero at time zero. `noise` is the positions' rounding error. `spin` adds a
+    steady turn about the body's own axes, in radians per unit of proper time.
+    """
+
+    def __init__(
+        self, times: Array, positions: Array, quaternions: Array, noise: float = 0.0, spin: ArrayLike = ZERO
+    ) -> None:
+        times, positions = finite(times, "a recorded time"), finite(positions, "a recorded position")
+        positions = _without_rounding(times, positions, noise) if noise else positions
+        step = times[1] - times[0]
+        chords = np.diff(positions, axis=0) / step
+        speeds = lengths(chords)
+        if (speeds >= 1).any():
+            raise FasterThanLight(speeds)
+        before, after = self._end_velocity(chords), self._end_velocity(chords[::-1])
+        # Two more samples at each end make the outermost stretches exactly inertial.
+        pad = np.array([1.0, 2.0])
+        self.times = np.concatenate([times[0] - step * pad[::-1], times, times[-1] + step * pad])
+        self.positions = np.concatenate(
+            [
+                positions[0] - step * pad[::-1, None] * before,
+                positions,
+                positions[-1] + step * pad[:, None] * after,
+            ]
+        )
+        self.velocities = np.concatenate([[before] * 3, (chords[1:] + chords[:-1]) / 2, [after] * 3])
+        ticks = np.sqrt(step**2 - lengths(np.diff(self.positions, axis=0)) ** 2)
+        self.proper_times = np.append(0.0, np.cumsum(ticks))
+        self.proper_times -= self.proper_time_at(0.0)
+        half_turns = np.outer(self.proper_times[2:-2], vector(spin, "spin")) / 2
+        half = lengths(half_turns)[:, None]
+        spun = rotation_matrices(np.hstack([np.cos(half), np.sin(half) * ratio(half_turns, half)]))
+        self.rotations = np.pad(rotation_matrices(quaternions) @ spun, ((2, 2), (0, 0), (0, 0)), "edge")
+
+    def check_turning(self, points: Array) -> None:
+        """Raise FasterThanLight if turning carries any of the rest points (N, 3) too fast."""
+        step = self.times[1] - self.times[0]
+        turning = np.diff(self.rotations[2:-2], axis=0) / step
+        travel = lengths(np.diff(self.positions[2:-2], axis=0)) / step
+        reach = lengths(points)
+        rim = np.linalg.norm(turning, axis=(1, 2)) / np.sqrt(2) * reach.max()
+        suspects = np.flatnonzero(np.hypot(travel, rim) >= 1)
+        if len(suspects):
+            outer = points[np.argsort(reach)[:: -max(len(points) // 2000, 1)]]
+            rim[suspects] = [lengths(outer @ turning[index].T).max() for index in suspects]
+            if (np.hypot(travel, rim) >= 1).any():
+                raise FasterThanLight(np.hypot(travel, rim))
+
+    @staticmethod
+    def _end_velocity(chords: Array) -> Array:
+        """The velocity at the end where `chords` start: extrapolated if they change smoothly there."""
+        if len(chords) > 2:
+            change = chords[1] - chords[0]
+            smooth = lengths(chords[2] - chords[1] - change) < 0.5 * lengths(change)
+            if smooth and lengths(chords[0] - change / 2) < 1:
+                return chords[0] - change / 2
+        return chords[0]
+
+    @staticmethod
+    def _between(keys: Array, values: Array, key: float, extend: bool) -> Array:
+        index = int(np.clip(np.searchsorted(keys, key) - 1, 0, len(keys) - 2))
+        share = (key - keys[index]) / (keys[index + 1] - keys[index])
+        return values[index] + (share if extend else np.clip(share, 0, 1)) * (
+            values[index + 1] - values[index]
+        )
+
+    def position_at(self, time: float) -> Array:
+        return self._between(self.times, self.positions, time, extend=True)
+
+    def velocity_at(self, time: float) -> Array:
+        return self._between(self.times, self.velocities, time, extend=False)
+
+    def rotation_at(self, time: float) -> Array:
+        left, _, right = np.linalg.svd(self._between(self.times, self.rotations, time, extend=False))
+        return left @ right
+
+    def proper_time_at(self, time: float) -> float:
+        """τ = ∫ sqrt(1 − β²) dt."""
+        return float(self._between(self.times, self.proper_times, time, extend=True))
+
+    def time_at(self, proper_time: float) -> float:
+        return float(self._between(self.proper_times, self.times, proper_time, extend=True))

@@ -1,0 +1,109 @@
+import numpy as np
+import pytest
+import reference
+
+from srwire_blender import core
+from srwire_blender.core import edges, faces
+from srwire_blender.core.lens import Gauge, Lens
+from srwire_blender.core.sight import Observer
+from srwire_blender.core.spin import SpinningMotion
+from srwire_blender.core.steady import SteadyMotion
+
+SIZE, FOV = np.array([1920, 1080]), np.radians(40)
+
+
+def gauge_for(motion, observer, time, camera, target, tolerance):
+    forward = np.subtract(target, camera) / np.linalg.norm(np.subtract(target, camera))
+    half = np.arctan(np.tan(FOV / 2) * np.hypot(*SIZE) / SIZE[1])
+    lens = Lens(camera, tuple(forward), half, 2 * np.tan(FOV / 2) / SIZE[1] * np.cos(half) ** 2, 0.05)
+    return Gauge(motion.sight(Observer(observer, time, observer)), lens, tolerance, details=False)
+
+
+def on_screen(points, camera, target):
+    view = core.view_matrix(camera, target)
+    pixels = core.project(points, view, core.projection_matrix(FOV, 16 / 9), SIZE)
+    return pixels, points @ view[2, :3] + view[2, 3] < -0.05
+
+
+def wire_error(ends, beta, observer, time, camera, target, spin=(0, 0, 0)):
+    """The largest distance in pixels from the true curve to the polyline, and the points it has."""
+    ends, pairs = np.array(ends, float), np.array([[0, 1]])
+    motion = SpinningMotion(SteadyMotion(beta), spin) if any(spin) else SteadyMotion(beta)
+    gauge = gauge_for(motion, observer, time, camera, target, edges.WIRE_TOLERANCE)
+    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), gauge, 10**6)
+    rest = edges.cut_points(ends, pairs, cuts)[0].T
+    line = reference.seen(rest, beta, observer, time, spin=spin)
+    # Fill in the straight segments, so that one which crosses the camera's plane keeps its visible part.
+    line = np.concatenate([np.linspace(a, b, 6) for a, b in zip(line[:-1], line[1:], strict=True)])
+    true, ahead = on_screen(
+        reference.seen(np.linspace(*ends, 1501), beta, observer, time, spin=spin), camera, target
+    )
+    true = true[ahead & ((true > 0) & (true < SIZE)).all(axis=1)]
+    drawn, ahead = on_screen(line, camera, target)
+    return (reference.distance_to_polyline(true, drawn[ahead]).max() if len(true) else 0), len(rest)
+
+
+@pytest.mark.parametrize("time", [-8.0, -1.0, -0.2, 0.0, 0.3, 1.0, 5.0])
+@pytest.mark.parametrize("target", [(-5, 0, 0.3), (-1, 1, 0), (1, 0.5, 0.2)])
+def test_a_long_edge_brushing_past_the_camera(time, target):
+    error, count = wire_error([(0, -17, 0.2), (0, 23, 0.3)], (0.95, 0, 0), (0, 0, 0), time, (0, 0, 0), target)
+    assert error < 0.5
+    assert count < 300
+
+
+def test_a_rod_at_the_instant_it_is_a_corner():
+    error, count = wire_error(
+        [(0, -1.7, 0), (0, 2.3, 0)], (0.75, 0, 0), (0, 0, 0), 0.0, (0, -1, 6), (-1, 0, 0)
+    )
+    assert 0 < error < 0.5
+    assert count < 50
+
+
+def test_an_edge_along_the_motion_needs_no_inner_points():
+    assert wire_error([(-20, 0, 0), (20, 0, 0)], (0.95, 0, 0), (0, -3, 1), 3.0, (0, -3, 1), (0, 0, 0))[1] == 2
+
+
+def test_a_spinning_rod_that_looks_like_an_s():
+    eye = (0, -9, 0)
+    assert 0 < wire_error([(-2, 0, 0), (2, 0, 0)], (0, 0, 0), eye, 9.0, eye, (0, 0, 0), (0, 0.45, 0))[0] < 0.5
+
+
+SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], float), np.array([(0, 1, 2), (0, 2, 3)])
+
+
+def assert_tiles_the_square(mesh, half):
+    corners = mesh.vertices[mesh.triangles]
+    area = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 2] / 2
+    assert area.min() > 0
+    assert area.sum() == pytest.approx(4 * half**2)
+    sides = np.sort(np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], -1).reshape(-1, 2), axis=1)
+    sides, uses = np.unique(sides, axis=0, return_counts=True)
+    assert (np.abs(mesh.vertices[sides[uses == 1]].mean(axis=1)).max(axis=1) == half).all(), "a crack"
+    np.testing.assert_allclose(
+        mesh.weights @ (half * SQUARE[0])[SQUARE[1][mesh.parent]], corners, atol=1e-6 * half
+    )
+
+
+def test_a_large_ground_plane_is_within_a_pixel_everywhere():
+    eye, target, beta = (0.0, 0.0, 1.7), (-5, 2, 1), (0.9, 0, 0)
+    gauge = gauge_for(SteadyMotion(beta), eye, 3.0, eye, target, faces.SOLID_TOLERANCE)
+    mesh = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], gauge, 10**6)
+    assert mesh.complete
+    assert len(mesh.vertices) < 60_000
+    assert_tiles_the_square(mesh, 500)
+    corners = mesh.vertices[mesh.triangles]
+    drawn, _ = on_screen(core.apparent_positions(corners, beta, eye, 3.0).mean(axis=1), eye, target)
+    true, ahead = on_screen(core.apparent_positions(corners.mean(axis=1), beta, eye, 3.0), eye, target)
+    shown = ahead & ((true > 0) & (true < SIZE)).all(axis=1)
+    assert np.linalg.norm(drawn - true, axis=1)[shown].max() < 1
+    limited = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], gauge, 500)
+    assert not limited.complete
+    assert len(limited.vertices) <= 500
+    assert_tiles_the_square(limited, 500)
+
+
+@pytest.mark.parametrize("levels", [0, 1, 4])
+def test_even_tessellation(levels):
+    mesh = faces.even_tessellation(*SQUARE, levels, 10**6)
+    assert len(mesh.vertices) == faces.even_vertex_count(4, 5, 2, levels) == (2**levels + 1) ** 2
+    assert_tiles_the_square(mesh, 1)
