@@ -1,0 +1,1 @@
+"""Thin helpers over bpy that know nothing of relativity."""

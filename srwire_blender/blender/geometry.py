@@ -1,0 +1,54 @@
+"""Giving Mesh and Curves data a new topology."""
+
+import bmesh
+import bpy
+import numpy as np
+
+from ..core.arrays import Array
+from . import attributes
+
+POLY = 1
+
+
+def curve_sizes(curves: bpy.types.Curves) -> Array:
+    return np.diff(attributes.gather(curves.curve_offset_data, "value", 1, np.int32))
+
+
+def resize_curves(curves: bpy.types.Curves, sizes: Array) -> None:
+    """Make `curves` poly curves with these point counts, changing as little as possible."""
+    count = len(sizes)
+    kinds = attributes.read(curves, "curve_type", np.zeros(0))
+    if len(kinds) == count and (kinds == POLY).all() and "cyclic" not in curves.attributes:
+        changed = np.flatnonzero(curve_sizes(curves) != sizes)
+        if len(changed):
+            curves.resize_curves(sizes[changed].tolist(), indices=changed.tolist())
+        return
+    if len(curves.curves):
+        curves.remove_curves()
+    attributes.remove(curves, "cyclic")
+    # Blender 4.3 has no set_types, and writing the attribute leaves a stale count of types on which
+    # evaluation hangs. Removing a spare curve makes Blender count again.
+    curves.add_curves([*sizes.tolist(), 2])
+    attributes.write(curves, "curve_type", np.full(count + 1, POLY), "INT8", "CURVE")
+    curves.remove_curves(indices=[count])
+
+
+def set_triangles(mesh: bpy.types.Mesh, vertices: Array, triangles: Array) -> None:
+    """Replace all geometry and attributes of `mesh` with smooth triangles. Materials stay."""
+    mesh.clear_geometry()
+    if len(triangles):
+        mesh.vertices.add(len(vertices))
+        mesh.loops.add(triangles.size)
+        mesh.polygons.add(len(triangles))
+        attributes.write(mesh, "position", vertices, "FLOAT_VECTOR")
+        attributes.write(mesh, ".corner_vert", triangles, "INT", "CORNER")
+        mesh.polygons.foreach_set("loop_start", np.arange(0, triangles.size, 3, dtype=np.int32))
+    mesh.update(calc_edges=True)
+
+
+def new_ball(name: str, radius: float) -> bpy.types.Mesh:
+    mesh, ball = bpy.data.meshes.new(name), bmesh.new()
+    bmesh.ops.create_icosphere(ball, subdivisions=3, radius=radius)
+    ball.to_mesh(mesh)
+    ball.free()
+    return mesh
