@@ -67,7 +67,7 @@ def _rest_frames(worldline: Worldline, corners: Array) -> Array:
     # run. That halves the lag at a lone corner. Corners that crowd each other need the full caution.
     for caution in (0.5, 1.0):
         late = _eased(true, ticks, corners, caution)
-        early = _eased(true[::-1], ticks[::-1], corners[::-1], caution)[::-1]
+        early = -_eased(-true[::-1], ticks[::-1], corners[::-1], caution)[::-1]
         shape = (late + early) / (2 * np.cosh(_rapidity_between(late, early) / 2))[:, None]
         shape[0], shape[-1] = shape[1], shape[-2]
         frames = boosts(shape)

@@ -35,7 +35,7 @@ def _columns(a: Array, b: Array) -> Array:
 class PathSight(Sight):
     def __init__(self, body: Body, observer: Observer) -> None:
         super().__init__(observer)
-        self._body = body
+        self.body = body
         apart = body.origins - observer.event
         # `_table` holds four numbers a sample, from which `_earliness` tells past from future.
         if observer.measured:
@@ -98,6 +98,6 @@ class PathSight(Sight):
         relative = self._place(intervals, positions)
         if details is not None:
             self._describe(relative, intervals, ratio(step, np.sqrt(tick)).T, details)
-            clocks = self._body.clocks[self._first : self._last + 1].T[None]
+            clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)

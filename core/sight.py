@@ -99,6 +99,22 @@ class Sight(ABC):
         details[1] = self.observer.time + intervals[:, 0]
 
 
+class Undeformed(Sight):
+    """Rest points where they were modelled, with the details that `sight` gives them."""
+
+    def __init__(self, sight: Sight, offset: Triple) -> None:
+        super().__init__(sight.observer)
+        self._sight, self._offset = sight, offset
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        if details is not None:
+            self._sight._fill(points, positions, details)
+        positions[:] = points.T + self._offset
+
+    def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
+        return np.full(points.shape[1], np.inf)
+
+
 class Motion(Protocol):
     """How a rest frame moves. Equal motions compare equal."""
 

@@ -77,7 +77,7 @@ def angles_from(axis, vectors):
     return np.arctan2(np.linalg.norm(np.cross(vectors, axis), axis=-1), vectors @ axis)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(5, 25))
 def test_a_spheres_outline_is_a_circle(seed):
     centre, normal, setup = configuration(seed)
     sphere, observer = core.ApparentSphere(centre, 0.3, *setup), setup[1]

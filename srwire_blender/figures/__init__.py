@@ -1,0 +1,1 @@
+"""Flat drawings in front of the camera: caption, legend and diagrams."""

@@ -1,0 +1,38 @@
+"""The chart of a rod's apparent and measured length against β, marked at the scene's speed."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..core import apparent_length, measured_length
+from ..scene.stage import Stage
+from .plot import Plot
+
+_CURVES: dict[str, tuple[str, Any]] = {
+    "seen approaching": ("red", apparent_length),
+    "measured": ("green", measured_length),
+    "seen receding": ("blue", partial(apparent_length, approaching=False)),
+}
+
+
+def draw(plot: Plot, stage: Stage, _own: Any) -> None:
+    speed = max((float(np.linalg.norm(stage.velocity(group))) for group in stage.groups), default=0.0)
+    top = min(max(3.0, 1.15 * apparent_length(1, speed)), 20.0)
+    plot.axes((0, 0), (1, top), "β", "l / l′")
+    plot.key({name: color for name, (color, _) in _CURVES.items()})
+    plot.line([(speed, 0), (speed, top)], "grey", 0.6, dashed=True)
+    speeds = np.sin(np.linspace(0, np.pi / 2 - 1e-3, 120))
+    for color, length in _CURVES.values():
+        plot.line([(each, length(1, each)) for each in speeds], color, 1.2)
+    for color, length in _CURVES.values():
+        point = (speed, length(1, speed))
+        plot.dot(point, color)
+        left = color != "green" and speed > 0.15
+        plot.label(
+            f"{point[1]:.3f}",
+            point,
+            color,
+            (-0.4 if left else 0.4, -0.6 if color == "blue" else 0.6),
+            float(left),
+        )

@@ -1,0 +1,114 @@
+"""Axes with ticks and labels, for the diagrams."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array, lengths
+from ..scene.paint import Palette
+from .drawing import Color, Item, Label, Stroke, box, clip_shares, dot, number, segments_of
+
+_ON_WHITE = {
+    "red": (0.7, 0.015, 0.015),
+    "blue": (0.01, 0.1, 0.6),
+    "green": (0.01, 0.28, 0.04),
+    "light": (0.75, 0.3, 0.0),
+    "grey": (0.25,) * 3,
+    "grid": (0.83,) * 3,
+}
+_ON_DARK = {
+    "red": (1.0, 0.16, 0.12),
+    "blue": (0.15, 0.45, 1.0),
+    "green": (0.15, 0.75, 0.2),
+    "light": (1.0, 0.65, 0.08),
+    "grey": (0.35,) * 3,
+    "grid": (0.09,) * 3,
+}
+
+
+def _ticks(low: float, high: float, count: float) -> Array:
+    rough = (high - low) / count
+    power = 10 ** math.floor(math.log10(rough))
+    step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
+    return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+
+
+class Plot:
+    """A panel (left, bottom, right, top) of the picture. Call `axes` first; then draw in data coordinates."""
+
+    def __init__(self, panel: tuple[float, ...], palette: Palette, opaque: bool) -> None:
+        self.items: list[Item] = [box(*panel, palette.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
+        self.colors: dict[str, Color] = {
+            **(_ON_WHITE if palette.on_white else _ON_DARK),
+            "text": palette.text,
+        }
+        self.font = 0.042 * math.sqrt(panel[3] - panel[1])
+        self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
+        self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
+        self.low, self.high = np.zeros(2), np.ones(2)
+
+    def place(self, points: Any) -> Array:
+        return self.corner + (np.array(points, float) - self.low) / (self.high - self.low) * self.size
+
+    def axes(self, low: Any, high: Any, x_name: str, y_name: str) -> None:
+        self.low, self.high = np.array(low, float), np.array(high, float)
+        font, text, (left, bottom), (right, top) = (
+            self.font,
+            self.colors["text"],
+            self.corner,
+            self.corner + self.size,
+        )
+        xs = _ticks(self.low[0], self.high[0], self.size[0] / (2.6 * font))
+        ys = _ticks(self.low[1], self.high[1], self.size[1] / (2.0 * font))
+        grid = [[(x, low[1]), (x, high[1])] for x in xs] + [[(low[0], y), (high[0], y)] for y in ys]
+        self.items.append(Stroke(self.place(grid), self.colors["grid"], font / 30))
+        self.items.append(
+            Stroke(segments_of([(left, top), (left, bottom), (right, bottom)]), text, font / 16)
+        )
+        self.items += [
+            Label(number(x, ".6g"), (self.place((x, 0))[0], bottom - 0.7 * font), text, 0.8 * font, 0.5)
+            for x in xs
+        ]
+        self.items += [
+            Label(number(y, ".6g"), (left - 0.3 * font, self.place((0, y))[1]), text, 0.8 * font, 1.0)
+            for y in ys
+        ]
+        self.items.append(Label(x_name, ((left + right) / 2, bottom - 1.8 * font), text, 1.1 * font, 0.5))
+        self.items.append(Label(y_name, (left - 0.3 * font, top + 1.1 * font), text, 1.1 * font, 1.0))
+
+    def line(self, points: Any, color: str, weight: float = 1.0, dashed: bool = False) -> None:
+        segments = segments_of(self.place(points))
+        inside = np.concatenate([segments - self.corner, self.corner + self.size - segments], axis=2)
+        low, high = clip_shares(inside[:, 0], inside[:, 1])
+        start, chord = segments[:, 0], segments[:, 1] - segments[:, 0]
+        segments = np.stack([start + low[:, None] * chord, start + high[:, None] * chord], axis=1)[low < high]
+        if dashed and len(segments):
+            path = np.vstack([segments[:, 0], segments[-1:, 1]])
+            along = np.append(0, np.cumsum(lengths(np.diff(path, axis=0))))
+            marks = np.arange(0, along[-1], 0.55 * self.font)[:, None] + (0, 0.3 * self.font)
+            segments = np.stack([np.interp(marks, along, axis) for axis in path.T], axis=-1)
+        self.items.append(Stroke(segments, self.colors[color], weight * self.font / 11))
+
+    def shows(self, point: Any) -> bool:
+        return bool(((self.low <= point) & (point <= self.high)).all())
+
+    def dot(self, point: Any, color: str) -> None:
+        if self.shows(point):
+            self.items.append(dot(self.place(point), self.font / 5, self.colors[color]))
+
+    def label(
+        self, text: str, point: Any, color: str, shift: tuple[float, float] = (0.4, 0.0), anchor: float = 0.0
+    ) -> None:
+        """`shift` is in font sizes."""
+        if self.shows(point):
+            place = self.place(point) + self.font * np.array(shift)
+            self.items.append(Label(text, place, self.colors[color], 0.9 * self.font, anchor))
+
+    def key(self, entries: dict[str, str]) -> None:
+        """A row of coloured names above the axes."""
+        size = min(0.85 * self.font, 1.9 * self.size[0] / sum(len(text) + 3 for text in entries))
+        x, y = self.corner[0] + self.font, self.corner[1] + self.size[1] + 1.1 * self.font
+        for text, color in entries.items():
+            self.items.append(Label(text, (x, y), self.colors[color], size))
+            x = self.items[-1].triangles()[..., 0].max() + 1.2 * size

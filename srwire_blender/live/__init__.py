@@ -1,0 +1,1 @@
+"""Keeping a scene up to date: handlers, upkeep and the update itself."""

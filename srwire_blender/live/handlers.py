@@ -1,0 +1,140 @@
+"""Blender's handlers.
+
+Only `frame_change_post` sees a render's keyed values, and only through the dependency graph. So the
+update reads evaluated data and writes original data, which Blender then evaluates once more,
+without calling handlers again.
+"""
+
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from ..properties.common import FORMAT_VERSION, settings
+from ..scene import cache as caches
+from ..scene.roles import role_of
+from . import upkeep
+from .update import update
+
+_pauses = 0
+#: By scene being rendered: None until its first update, then that update's frame.
+_rendering: dict[int, float | None] = {}
+#: Every problem that a render has met since `render_problems.clear()`. A handler cannot fail a render.
+render_problems: list[str] = []
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """Changes are noted but not acted on."""
+    global _pauses
+    _pauses += 1
+    try:
+        yield
+    finally:
+        _pauses -= 1
+
+
+def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
+    cache, held_frame = caches.of(scene), None
+    cache.changes.note(depsgraph)
+    if _pauses:
+        return
+    rendering = depsgraph.mode == "RENDER" and scene.session_uid in _rendering
+    if rendering:
+        held_frame = _rendering[scene.session_uid]
+        if held_frame is None:
+            _rendering[scene.session_uid] = depsgraph.scene_eval.frame_current_final
+    with paused():
+        try:
+            problems = update(scene, depsgraph, editing and depsgraph.mode == "VIEWPORT", held_frame)
+        except Exception as error:  # Blender would print this and carry on with a wrong picture.
+            traceback.print_exc()
+            cache.changes.everything = True
+            problems = [f"{scene.name}: the update failed: {error!r}"]
+    for problem in problems:
+        if problem not in (render_problems if rendering else cache.problems):
+            print(f"srwire: {problem}", file=sys.stderr)
+            render_problems.extend([problem] * rendering)
+    cache.problems = problems
+
+
+def catch_up(scene: Any, depsgraph: Any) -> bool:
+    """Act on changes that Blender has evaluated but srwire has not, as after a pause. Returns whether there were any."""
+    changes = caches.of(scene).changes
+    due = not _pauses and (changes.everything or bool(changes.ids))
+    if due:
+        _run(scene, depsgraph, editing=True)
+    return due
+
+
+@persistent
+def _frame_changed(scene: Any, depsgraph: Any) -> None:
+    _run(scene, depsgraph, editing=False)
+
+
+@persistent
+def _edited(scene: Any, depsgraph: Any) -> None:
+    _run(scene, depsgraph, editing=True)
+
+
+@persistent
+def _render_starts(scene: Any, *_: Any) -> None:
+    """Also called for each scene that the sequencer renders, before its dependency graph is built."""
+    _rendering[scene.session_uid] = None
+    objects = [obj for obj in scene.objects if role_of(obj) != "NONE"]
+    if settings(scene).format_version <= FORMAT_VERSION and (objects or any(upkeep.switches(scene).values())):
+        with paused():
+            upkeep.tend(scene, objects, None, editing=False)
+
+
+@persistent
+def _render_ends(*_: Any) -> None:
+    _rendering.clear()
+
+
+@persistent
+def _data_replaced(*_: Any) -> None:
+    caches.forget()
+
+
+@persistent
+def _loaded(*_: Any) -> None:
+    caches.forget()
+    refresh()
+
+
+def refresh() -> None:
+    """Ask for an update of every scene that uses srwire."""
+    for scene in getattr(bpy.data, "scenes", ()):  # While Blender starts up there is no data yet.
+        if settings(scene).format_version:
+            scene.update_tag()
+
+
+_HANDLERS = (
+    ("frame_change_post", _frame_changed),
+    ("depsgraph_update_post", _edited),
+    ("render_pre", _render_starts),
+    ("render_post", _render_ends),
+    ("render_cancel", _render_ends),
+    ("undo_post", _data_replaced),
+    ("redo_post", _data_replaced),
+    ("load_pre", _data_replaced),
+    ("load_post", _loaded),
+)
+
+
+def register() -> None:
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).append(handler)
+    refresh()
+
+
+def unregister() -> None:
+    for name, handler in _HANDLERS:
+        if handler in getattr(bpy.app.handlers, name):
+            getattr(bpy.app.handlers, name).remove(handler)
+    caches.forget()

@@ -1,0 +1,200 @@
+"""One update: read what has changed, then write every result that is out of date."""
+
+from typing import Any
+
+from ..figures.objects import draw_figure
+from ..properties.common import FORMAT_VERSION, settings
+from ..properties.object import RESULTS
+from ..scene import cache as caches
+from ..scene import clocks, dressing, guides, hiding, members, ray_traced, trackers
+from ..scene.batch import AUTOMATIC_LIMIT
+from ..scene.cache import Changes, SceneCache
+from ..scene.members import Member, Reading
+from ..scene.roles import PATH, role_of
+from ..scene.shapes import Edges
+from ..scene.solids import SolidBatch
+from ..scene.stage import Stage
+from ..scene.wires import WireBatch
+from . import upkeep
+
+#: Wires with more points than this are computed alone, and no batch has more members than that.
+_SMALL, _BATCH = 5000, 250
+
+
+def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
+    """The scene's objects by identity, and whether any have come, gone or changed their role."""
+    objects, changes = {obj.session_uid: obj for obj in scene.objects}, cache.changes
+    unknown = (
+        objects.keys()
+        if changes.everything
+        else (objects.keys() - cache.roles.keys()) | (changes.ids & objects.keys())
+    )
+    fresh = {uid: role_of(objects[uid]) for uid in unknown}
+    differs = len(objects) != len(cache.roles) or any(
+        cache.roles.get(uid) != role for uid, role in fresh.items()
+    )
+    if differs:
+        cache.roles = {uid: fresh.get(uid) or cache.roles[uid] for uid in objects}
+    return objects, differs
+
+
+def _having(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any]:
+    return [objects[uid] for uid, role in cache.roles.items() if role in roles]
+
+
+def _read(
+    scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes
+) -> list[int]:
+    """Make `cache.readings` current. Returns the results that were read again."""
+    readings, again, holders = {}, [], None
+    for uid, role in cache.roles.items():
+        if role in RESULTS:
+            reading = cache.readings.get(uid)
+            if reading is None or changes.touch(reading.inputs):
+                if not objects[uid].evaluated_get(depsgraph).is_evaluated:
+                    continue  # It is excluded or disabled here.
+                holders = hiding.shape_holders(scene) if holders is None else holders
+                reading = members.read(objects[uid], reading or Reading(), holders, changes, depsgraph)
+                again.append(uid)
+            readings[uid] = reading
+    cache.readings = readings
+    return again
+
+
+def _sorted_into_batches(stage: Stage) -> list[list[Member]]:
+    lists: dict[Any, list[Member]] = {}
+    for group, grouped in stage.groups.items():
+        for member in grouped:
+            shape, style = member.shape, member.style
+            small = (
+                type(shape) is Edges
+                and member.clock is None
+                and len(shape.edges) * (style.pieces or 8) < _SMALL
+            )
+            key = (group, style.pieces, style.details) if small else member.uid
+            lists.setdefault(key, []).append(clocks.posed(member, stage))
+    return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
+
+
+def _write(stage: Stage, again: set[int], hold: bool) -> None:
+    previous, stage.cache.batches = stage.cache.batches, {}
+    for listed in _sorted_into_batches(stage):
+        uids = tuple(member.uid for member in listed)
+        batch, first = previous.pop(uids, None), stage.objects[uids[0]]
+        reusable = batch is not None and batch.members == listed
+        if reusable and again:  # Someone else may have written to the data: the artist, or another scene.
+            reusable = all(
+                batch.is_intact(i, stage.objects[uid].data) for i, uid in enumerate(uids) if uid in again
+            )
+        if not reusable:
+            batch = (WireBatch if first.type == "CURVES" else SolidBatch)(listed, batch)
+        try:
+            batch.update(stage, hold)
+        except (ArithmeticError, MemoryError, ValueError) as error:
+            stage.report(first, f"it cannot be computed: {error}")
+        else:
+            stage.cache.batches[uids] = batch
+            if not batch.complete:
+                stage.report(
+                    first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number"
+                )
+
+
+def _dress(stage: Stage, again: list[int]) -> None:
+    palette, cache = stage.palette, stage.cache
+    shift = palette.shifting and not stage.ray_traced
+    wardrobe = (shift, palette.false_color, palette.ink)
+    changed = cache.memos.get("wardrobe", (None,))[0] != wardrobe
+    cache.memos["wardrobe"] = (wardrobe, None)
+    for uid in cache.readings if changed else again:
+        if cache.readings[uid].member is not None:
+            dressing.dress(stage.objects[uid], cache.readings[uid], palette, shift)
+
+
+def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> None:
+    cache, objects = stage.cache, stage.objects
+    helpers = _having(cache, objects, "PORTAL", "TRACKER", "GUIDE", "FIGURE")
+
+    def helping(role: str) -> list[Any]:
+        return [obj for obj in helpers if role_of(obj) == role]
+
+    for uid, reading in cache.readings.items():
+        if reading.failure or reading.warnings:
+            for message in filter(None, (reading.failure, *reading.warnings)):
+                stage.report(objects[uid], message)
+    observer_can_move = on["observer_velocity"] or (stage.watcher is not None and PATH in stage.watcher)
+    if stage.groups or helpers or observer_can_move:
+        ray_traced.open_portal(stage, helping("PORTAL"))
+    ray_traced.show_sky(stage, observer_can_move, on["doppler"] or on["searchlight"])
+    for tracker in helping("TRACKER"):
+        trackers.move_tracker(tracker, stage)
+    stage.fit_false_colors()
+    _dress(stage, again)
+    _write(stage, set(again), hold)
+    for guide in helping("GUIDE"):
+        guides.draw_guide(guide, stage)
+    for figure in helping("FIGURE"):
+        draw_figure(figure, stage)
+
+
+def stage_of(
+    scene: Any, depsgraph: Any, objects: dict[int, Any] | None = None, frame: float | None = None
+) -> Stage:
+    """The situation of a scene whose readings are current."""
+    cache = caches.of(scene)
+    objects = objects or {obj.session_uid: obj for obj in scene.objects}
+    found = [
+        reading.member
+        for uid, reading in cache.readings.items()
+        if reading.member is not None and uid in objects
+    ]
+    return Stage(
+        scene,
+        depsgraph,
+        cache,
+        objects,
+        found,
+        depsgraph.scene_eval.frame_current_final if frame is None else frame,
+    )
+
+
+def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None = None) -> list[str]:
+    """Returns the scene's problems. `held_frame` is the frame whose motion blur is being sampled."""
+    own, cache = settings(scene), caches.of(scene)
+    if own.format_version > FORMAT_VERSION:
+        return [f"{scene.name}: it was saved by a newer srwire, so nothing is updated; update the add-on"]
+    if cache.graph != (graph := (depsgraph.as_pointer(), depsgraph.mode)):
+        cache.graph, cache.changes.everything = graph, True
+    on = upkeep.switches(scene)
+    in_use = own.format_version or any(on.values())
+    objects, regrouped = _survey(scene, cache)
+    if not in_use and set(cache.roles.values()) <= {"NONE"}:
+        cache.changes = Changes(everything=False)
+        return []
+    state = (
+        on,
+        own.observer and own.observer.session_uid,
+        scene.render.engine,
+        scene.render.use_lock_interface,
+        len(scene.view_layers),
+    )
+    edited = any(cache.changes.touch(reading.inputs) for reading in cache.readings.values())
+    edited = edited or (
+        editing and cache.changes.touch(uid for uid, role in cache.roles.items() if role != "NONE")
+    )
+    if regrouped or edited or state != cache.tended:
+        if upkeep.tend(
+            scene, [objects[uid] for uid, role in cache.roles.items() if role != "NONE"], depsgraph, editing
+        ):
+            depsgraph.update()
+        objects, _ = _survey(scene, cache)
+        cache.tended = state
+    changes, cache.changes = cache.changes, Changes(everything=False)
+    again = _read(scene, depsgraph, cache, objects, changes)
+    stage = stage_of(scene, depsgraph, objects, held_frame)
+    _show(stage, again, held_frame is not None, on)
+    if regrouped:
+        cache.memos = {
+            slot: memo for slot, memo in cache.memos.items() if type(slot) is str or slot[1] in objects
+        }
+    return stage.problems

@@ -1,0 +1,91 @@
+"""Putting the file in order after any edit: duplicates, deleted results, appended objects, switches.
+
+This works on original data only, and changes nothing if all is well.
+"""
+
+from typing import Any
+
+import bpy
+
+from ..blender.animation import animated_paths
+from ..blender.data import assign, remove_object
+from ..figures.objects import new_figure
+from ..materials import copies, portal
+from ..properties.common import FORMAT_VERSION, settings
+from ..properties.object import RESULTS
+from ..scene import hiding, modifiers, placement, ray_traced, watch
+from ..scene.roles import mover_of, role_of, sources_of
+
+
+def switches(scene: Any) -> dict[str, bool]:
+    """Which features are on, or keyed so that they may come on during a render."""
+    own, animated = settings(scene), animated_paths(scene)
+    found = {name: getattr(own, name) for name in ("caption", "ray_traced", "doppler", "searchlight")}
+    found |= {"false_color": own.false_color != "NONE", "observer_velocity": any(own.observer_velocity)}
+    return {name: value or f"srwire.{name}" in animated for name, value in found.items()}
+
+
+def adopt(scene: Any) -> None:
+    """Settings that a scene gets when srwire first appears in it."""
+    if settings(scene).format_version == 0:
+        settings(scene).format_version = FORMAT_VERSION
+        scene.render.hair_type = "STRIP"  # Otherwise Workbench and EEVEE ignore a wire's thickness.
+    # A render writes geometry that an unlocked viewport would be reading, which crashes Blender.
+    assign(scene.render, "use_lock_interface", True)
+
+
+def _keep_one(wanted: bool, found: list[Any], make: Any) -> None:
+    for obj in found[wanted:]:
+        remove_object(obj)
+    if wanted and not found:
+        make()
+
+
+def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
+    on = switches(scene)
+    portals = [obj for obj in helpers if role_of(obj) == "PORTAL"]
+    figures = {
+        kind: [obj for obj in helpers if role_of(obj) == "FIGURE" and settings(obj).figure == kind]
+        for kind in ("CAPTION", "LEGEND")
+    }
+    _keep_one(on["ray_traced"], portals, lambda: ray_traced.new_portal(scene))
+    _keep_one(on["caption"], figures["CAPTION"], lambda: new_figure(scene, "CAPTION"))
+    _keep_one(on["false_color"], figures["LEGEND"], lambda: new_figure(scene, "LEGEND"))
+    if not (on["ray_traced"] and (on["doppler"] or on["searchlight"])):
+        portal.remove_color_step(scene)
+
+
+def watch_inputs(scene: Any, results: list[Any]) -> bool:
+    """Make results depend on the hidden objects that they read. Returns whether any were new."""
+    holders, movers, observer = (
+        hiding.shape_holders(scene),
+        list(map(mover_of, results)),
+        settings(scene).observer,
+    )
+    skipped = {obj for obj in {observer, *movers} if obj is not None and watch.may_be_skipped(scene, obj)}
+    grown = False
+    for result, mover in zip(results, movers, strict=True):
+        sources = sources_of(result)
+        needed = {*sources, *(holders[each.session_uid] for each in sources)} | (skipped & {mover, observer})
+        grown |= watch.sync(result, needed)
+    return grown
+
+
+def tend(scene: Any, objects: list[Any], depsgraph: bpy.types.Depsgraph | None, editing: bool) -> bool:
+    """`objects` are those with a role. Returns whether the dependency graph has more to evaluate now."""
+    adopt(scene)
+    results = [obj for obj in objects if role_of(obj) in RESULTS]
+    for obj in objects:
+        role = role_of(obj)
+        if obj.data is not None and obj.data.users > 1 + obj.data.use_fake_user and not obj.library:
+            obj.data = obj.data.copy()
+        if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
+            modifiers.equip(obj, scene.render.engine)
+    for result in results:
+        placement.tend_anchor(result, editing)
+    hiding.sync(scene, {source for result in results for source in sources_of(result)}, depsgraph)
+    grown = watch_inputs(scene, results)
+    _tend_fixtures(scene, objects)
+    if editing:
+        copies.discard_unused()
+    return grown

@@ -1,0 +1,1 @@
+"""Shader and compositor nodes."""

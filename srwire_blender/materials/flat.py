@@ -1,0 +1,61 @@
+"""Unlit materials that show a colour attribute exactly."""
+
+from typing import Any
+
+import bpy
+
+from ..blender import nodes
+from . import names
+
+FLAT = "flat"
+
+
+def new_flat_material(name: str) -> Any:
+    """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
+    material: Any = bpy.data.materials.new(name)
+    material[nodes.MARK] = FLAT
+    graph, surface = nodes.blank(material)
+    graph.feed(surface, graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color")))
+    if hasattr(material, "cycles"):
+        material.cycles.emission_sampling = "NONE"
+    return material
+
+
+def false_color_material() -> Any:
+    return nodes.shared(bpy.data.materials, "false colour", lambda: new_flat_material("srwire false colour"))
+
+
+def past_portal(graph: nodes.Graph) -> nodes.Value:
+    """1 for rays that the portal has sent on, else 0. Blender 4 counts a portal as a transparent surface."""
+    path = graph.node("ShaderNodeLightPath").outputs
+    return graph.math("ADD", path["Transparent Depth"], path.get("Portal Depth", 0.0)).at_most(1.0)
+
+
+def before_portal_only(graph: nodes.Graph, shader: Any) -> Any:
+    """`shader` for rays straight from the camera. Others pass through."""
+    return graph.out(
+        "ShaderNodeMixShader", past_portal(graph), shader, graph.out("ShaderNodeBsdfTransparent")
+    )
+
+
+def figure_material() -> Any:
+    def build() -> Any:
+        material = new_flat_material("srwire figure")
+        graph = nodes.Graph(material.node_tree)
+        surface = material.node_tree.get_output_node("ALL").inputs["Surface"]
+        graph.feed(surface, before_portal_only(graph, graph.incoming(surface)))
+        return material
+
+    return nodes.shared(bpy.data.materials, "figure", build)
+
+
+def plain_color(material: Any) -> tuple[float, ...] | None:
+    """The one colour that stands for a material, or None if it is still Blender's default grey."""
+    candidates = []
+    for node in nodes.walk(nodes.tree_of(material)):
+        if node.outputs and node.outputs[0].type == "SHADER" and node.outputs[0].is_linked:
+            socket = node.inputs.get("Base Color") or node.inputs.get("Color")
+            if socket and socket.type == "RGBA" and not socket.is_linked:
+                candidates.append(socket.default_value[:3])
+    candidates.append(material.diffuse_color[:3])
+    return next((color for color in candidates if any(abs(value - 0.8) > 1e-4 for value in color)), None)

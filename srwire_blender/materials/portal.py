@@ -1,0 +1,97 @@
+"""The ray-traced view's material, and the compositor step that colours it.
+
+A portal can only scale each channel, but a Doppler shift mixes them. So the portal writes D into
+two render passes, and the compositor shifts the finished picture: sky, volumes and reflections too.
+"""
+
+from typing import Any
+
+import bpy
+
+from ..blender import nodes
+from ..blender.nodes import Graph
+from . import names, ray_map
+from .flat import before_portal_only, past_portal
+from .shift import shifted
+
+_PASSES = {names.LOG_SHIFT: "Log Shift", names.LOG_GAIN: "Log Gain"}
+_STEP = "srwire shift"
+
+
+def new_portal_material(scene: bpy.types.Scene) -> Any:
+    material: Any = bpy.data.materials.new("srwire portal")
+    material[nodes.MARK] = "portal"
+    graph, surface = nodes.blank(material)
+    outward = graph.vector("SCALE", graph.node("ShaderNodeNewGeometry").outputs["Incoming"], -1.0)
+    ray = ray_map.mapped(graph, scene, outward)
+    portal = graph.out(
+        "ShaderNodeBsdfRayPortal", named={"Position": ray["Origin"], "Direction": ray["Direction"]}
+    )
+    graph.feed(surface, before_portal_only(graph, portal))
+    first = 1.0 - past_portal(graph)
+    for name, output in _PASSES.items():
+        graph.node("ShaderNodeOutputAOV", named={"Value": first * ray[output]}, aov_name=name)
+    return material
+
+
+def _compositor(scene: Any) -> Any:
+    if bpy.app.version >= (5, 0):
+        return scene.compositing_node_group
+    return scene.node_tree if scene.use_nodes else None
+
+
+def _start_compositor(scene: Any) -> Any:
+    """A compositor that passes the picture through, marked so that it can be switched off again."""
+    if bpy.app.version >= (5, 0):
+        graph, _, outputs = nodes.new_group("compositor", "CompositorNodeTree", {}, {"Image": "Color"})
+        graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=scene))
+        scene.compositing_node_group = graph.tree
+    elif scene.node_tree is not None and len(scene.node_tree.nodes) > 2:
+        raise ValueError(
+            "its colours need the compositor, but this scene's own compositing nodes are switched off"
+        )
+    else:
+        scene.use_nodes = True
+        scene.node_tree[nodes.MARK] = "compositor"
+    return _compositor(scene)
+
+
+def add_color_step(scene: Any) -> None:
+    """Shift the picture right after each Render Layers node of the scene."""
+    if not scene.render.use_compositing:
+        raise ValueError("its colours need Compositing, under Output > Post Processing")
+    for layer in scene.view_layers:
+        for name in _PASSES.keys() - {each.name for each in layer.aovs}:
+            added = layer.aovs.add()
+            added.name, added.type = name, "VALUE"
+    graph = Graph(_compositor(scene) or _start_compositor(scene))
+    for node in list(graph.tree.nodes):
+        if node.type == "R_LAYERS" and node.scene in (scene, None):
+            users = [link.to_socket for link in node.outputs["Image"].links if nodes.MARK not in link.to_node]
+            if users:
+                node.update()
+                step = shifted(graph, node.outputs["Image"], *(node.outputs[name] for name in _PASSES))
+                step[nodes.MARK], step.label = _STEP, _STEP
+                for user in users:
+                    graph.feed(user, step.outputs[0])
+
+
+def remove_color_step(scene: Any) -> None:
+    """Leave the compositor and the passes as they were."""
+    passes = [
+        (layer, each.name) for layer in scene.view_layers for each in layer.aovs if each.name in _PASSES
+    ]
+    tree = _compositor(scene)
+    if passes and tree is not None:
+        for step in [node for node in tree.nodes if nodes.MARK in node]:
+            for user in [link.to_socket for link in step.outputs[0].links if step.inputs[0].is_linked]:
+                tree.links.new(step.inputs[0].links[0].from_socket, user)
+            tree.nodes.remove(step)
+        # A compositor that srwire started goes again, unless the artist has built on it.
+        if tree.pop(nodes.MARK, None) and sum(node.type != "GROUP_INPUT" for node in tree.nodes) <= 2:
+            if bpy.app.version >= (5, 0):
+                bpy.data.node_groups.remove(tree)
+            else:
+                scene.use_nodes = False
+    for layer, name in passes:
+        layer.aovs.remove(layer.aovs[name])

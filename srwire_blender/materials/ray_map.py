@@ -1,0 +1,58 @@
+"""The node group that turns a direction in the picture into a ray in another frame.
+
+The portal uses it to reach the scenery's rest frame, and the world to reach the scene's frame.
+Its numbers are Value nodes that the update writes on every frame.
+"""
+
+from typing import Any
+
+import bpy
+
+from ..blender import nodes
+from ..blender.data import assign
+from ..blender.nodes import Graph
+from ..core.arrays import Array
+from ..properties.common import settings
+
+#: A 4×4 matrix, the rays' origin, and the powers of D for colour and brightness.
+_COUNT = 16 + 3 + 2
+
+
+def _build() -> Any:
+    sockets = {"Direction": "Vector", "Origin": "Vector", "Log Shift": "Float", "Log Gain": "Float"}
+    graph, inputs, outputs = nodes.new_group("ray map", "ShaderNodeTree", {"Direction": "Vector"}, sockets)
+    numbers = [graph.value(graph.out("ShaderNodeValue", name=f"number {index}")) for index in range(_COUNT)]
+    unit = graph.node("ShaderNodeSeparateXYZ", graph.vector("NORMALIZE", inputs["Direction"])).outputs
+    # The light left at the interval (−1, direction). In the other frame that took 1/D.
+    time, *space = (
+        graph.dot(numbers[row + 1 : row + 4], unit, numbers[row] * -1.0) for row in range(0, 16, 4)
+    )
+    log_doppler = (time * -1.0).log() * -1.0
+    graph.feed(outputs["Direction"], graph.vector("NORMALIZE", graph.out("ShaderNodeCombineXYZ", *space)))
+    graph.feed(outputs["Origin"], graph.out("ShaderNodeCombineXYZ", *numbers[16:19]))
+    graph.feed(outputs["Log Shift"], log_doppler * numbers[19])
+    graph.feed(outputs["Log Gain"], log_doppler * numbers[20])
+    return graph.tree
+
+
+def ray_map_of(scene: bpy.types.Scene) -> Any:
+    if settings(scene).ray_map is None:
+        settings(scene).ray_map = _build()
+    return settings(scene).ray_map
+
+
+def mapped(graph: Graph, scene: bpy.types.Scene, direction: Any) -> Any:
+    """The outputs of a group node for `direction`."""
+    return graph.group(ray_map_of(scene), direction).outputs
+
+
+def number_sockets(tree: Any) -> list[Any]:
+    return [tree.nodes[f"number {index}"].outputs[0] for index in range(_COUNT)]
+
+
+def write(
+    scene: bpy.types.Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float
+) -> None:
+    values = [*matrix.ravel(), *origin, shift_power, gain_power]
+    for socket, value in zip(number_sockets(ray_map_of(scene)), values, strict=True):
+        assign(socket, "default_value", float(value))

@@ -1,0 +1,74 @@
+"""`core.spectrum.shift_colors` as a node group, for shaders and for the compositor."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..blender import nodes
+from ..blender.nodes import Graph, Value
+from ..core import spectrum
+from ..core.cie import RGB_TO_XYZ, XYZ_TO_RGB
+
+
+def _look_up(graph: Graph, table: spectrum.Table, x: Value) -> list[Value]:
+    """A table as RGB Curves nodes, three columns each. Values are stored about their median, for precision."""
+    place = ((x - float(table.low)) / float(table.high - table.low)).at_least(0.0).at_most(1.0)
+    columns = []
+    for first in range(0, table.values.shape[1], 3):
+        node = graph.node("CompositorNodeCurveRGB" if graph.compositor else "ShaderNodeRGBCurve")
+        graph.feed(next(each for each in node.inputs if each.type == "RGBA"), place)
+        node.mapping.use_clip = False
+        middles = []
+        for curve, values in zip(node.mapping.curves, table.values.T[first : first + 3], strict=False):
+            middles.append(float(np.median(values)))
+            samples = np.column_stack([np.linspace(0, 1, len(values)), values - middles[-1]]).tolist()
+            curve.points[0].location, curve.points[1].location = samples[0], samples[-1]
+            for sample in samples[1:-1]:
+                curve.points.new(*sample)
+            for point in curve.points:
+                point.handle_type = "VECTOR"
+        node.mapping.update()
+        columns += [
+            each + middle for each, middle in zip(graph.split(node.outputs[0]), middles, strict=False)
+        ]
+    return columns
+
+
+def _black_body(graph: Graph, log_temperature: Value) -> list[Value]:
+    table = spectrum.BLACK_BODY
+    held = log_temperature.at_least(float(table.low)).at_most(float(table.high))
+    coldness = (held * -1.0).exp()
+    xyz = []
+    for gentle, kelvins in zip(_look_up(graph, table, held), spectrum.PLANCK_KELVINS.tolist(), strict=True):
+        exponent = coldness * -kelvins
+        xyz.append((gentle + exponent).exp() / (1.0 - exponent.exp()))
+    return [graph.dot(xyz, row) for row in XYZ_TO_RGB.tolist()]
+
+
+def _build(name: str, kind: str) -> Any:
+    sockets = {"Color": "Color", "Log Shift": "Float", "Log Gain": "Float"}
+    graph, inputs, outputs = nodes.new_group(name, kind, sockets, {"Color": "Color"})
+    channels = graph.split(inputs["Color"])
+    rgb = [each.at_least(0.0) for each in channels[:3]]
+    log_shift, gain = graph.value(inputs["Log Shift"]), graph.value(inputs["Log Gain"]).exp()
+    x, z = (graph.dot(rgb, RGB_TO_XYZ[row].tolist(), spectrum.TINY) for row in (0, 2))
+    (log_temperature,) = _look_up(graph, spectrum.TEMPERATURE, (z / x).log())
+    body = _black_body(graph, log_temperature)
+    amount = (rgb[0] / body[0]).at_most(rgb[1] / body[1])
+    remainder = [color - amount * part for color, part in zip(rgb, body, strict=True)]
+    scale = amount * (log_shift * -4.0).exp()
+    bands = _look_up(graph, spectrum.BANDS, log_shift)
+    shifted = [
+        graph.dot(bands[3 * row : 3 * row + 3], remainder, scale * part).at_least(0.0) * gain
+        for row, part in enumerate(_black_body(graph, log_temperature + log_shift))
+    ]
+    graph.feed(outputs["Color"], graph.join(*shifted, *channels[3:]))
+    return graph.tree
+
+
+def shifted(graph: Graph, color: Any, log_shift: Any, log_gain: Any) -> Any:
+    """A group node that shifts `color` and scales its brightness."""
+    name, kind = ("picture shift", "CompositorNodeTree") if graph.compositor else ("shift", "ShaderNodeTree")
+    tree = nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind))
+    return graph.group(tree, color, log_shift, log_gain)

@@ -1,0 +1,1 @@
+"""Scene data: reading sources, rest frames and the observer, and writing results."""

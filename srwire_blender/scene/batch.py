@@ -1,0 +1,94 @@
+"""Results that are computed together. Many small wires then cost one pass of numpy."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from ..blender import attributes
+from ..blender.data import transformed
+from ..core.arrays import Array
+from ..core.lens import Gauge
+from ..materials import names
+from .members import Member
+from .paint import Palette
+from .roles import POINT_LIMIT
+from .stage import Stage
+
+#: The most points that automatic subdivision adds to a result.
+AUTOMATIC_LIMIT = 4_000_000
+_OPTIONAL = (*names.DETAILS, names.LOG_SHIFT, names.LOG_GAIN)
+
+
+class Batch(ABC):
+    """Members of one group with the same kind of subdivision."""
+
+    def __init__(self, members: list[Member]) -> None:
+        self.members = members
+        #: Rest points (3, N), their latest positions (N, 3), and each member's share of both.
+        self.points = np.zeros((3, 0), np.float32)
+        self.positions = np.zeros((0, 3), np.float32)
+        self.slices: list[slice] = []
+        #: False if automatic subdivision ran into its limit.
+        self.complete = True
+        self._shown: Any = None
+        self._written: set[str] = set(_OPTIONAL)
+
+    @abstractmethod
+    def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
+        """Make `points` and `slices` current, and the topology of `datas` with them."""
+
+    @abstractmethod
+    def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
+        """Write every attribute but the positions."""
+
+    def _pieces(self, stage: Stage) -> int | None:
+        """Segments or subdivisions at this detail; None is automatic."""
+        return self.members[0].style.pieces
+
+    def _gauge(self, stage: Stage, tolerance: float, details: bool) -> Gauge:
+        return Gauge(stage.look(self.members[0].group).sight, stage.lens, tolerance, details)
+
+    @staticmethod
+    def _limit(start: int) -> int:
+        return min(start + AUTOMATIC_LIMIT, POINT_LIMIT)
+
+    def _local(self, index: int) -> Array:
+        positions, to_local = self.positions[self.slices[index]], self.members[index].to_local
+        return positions if to_local is None else transformed(positions, to_local).astype(np.float32)
+
+    def is_intact(self, index: int, data: Any) -> bool:
+        """Whether a member's data still holds what was last written."""
+        return bool(self.slices) and np.array_equal(attributes.positions(data), self._local(index))
+
+    def _write_attributes(self, datas: list[Any], found: dict[str, Array]) -> None:
+        for data, part in zip(datas, self.slices, strict=True):
+            for name in self._written - found.keys():
+                attributes.remove(data, name)
+            for name, values in found.items():
+                attributes.write(data, name, values[part], "FLOAT" if values.ndim == 1 else "FLOAT_COLOR")
+        self._written = set(found)
+
+    def update(self, stage: Stage, hold: bool) -> None:
+        """Bring the results up to date. `hold` keeps their topology, as motion blur needs."""
+        first, palette = self.members[0], stage.palette
+        if stage.ray_traced:  # The compositor shifts the colours.
+            palette = palette._replace(shifting=False, shift_power=0.0, gain_power=0.0)
+        look, pieces = stage.look(first.group), self._pieces(stage)
+        details = first.style.details or palette.needs_details
+        still = look.timeless and not details
+        lens = stage.lens if palette.has_cues or (pieces is None and not still) else None
+        shown = (look.key[0] if still else look.key, lens, palette, pieces, hold and pieces is None)
+        if shown == self._shown:
+            return
+        self._shown = None
+        datas = [stage.objects[member.uid].data for member in self.members]
+        self._subdivide(datas, stage, details, hold)
+        if len(self.positions) != self.points.shape[1]:
+            self.positions = np.empty((self.points.shape[1], 3), np.float32)
+        with np.errstate(over="raise", invalid="raise"):
+            found = look.sight.look(self.points, details, out=self.positions).details
+        self._paint(datas, found, stage, palette)
+        for index, data in enumerate(datas):
+            attributes.write_positions(data, self._local(index))
+        self._shown = shown

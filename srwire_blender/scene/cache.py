@@ -1,0 +1,71 @@
+"""What is remembered between updates: arrays and numbers, never a Blender object.
+
+Datablocks are known by `session_uid`. Everything here may be dropped at any moment.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+
+
+@dataclass
+class Changes:
+    """The datablocks that Blender has evaluated anew since the last update."""
+
+    everything: bool = True
+    ids: set[int] = field(default_factory=set)
+    geometry: set[int] = field(default_factory=set)
+
+    def note(self, depsgraph: bpy.types.Depsgraph) -> None:
+        for update in depsgraph.updates:
+            uid = update.id.original.session_uid
+            self.ids.add(uid)
+            if update.is_updated_geometry:
+                self.geometry.add(uid)
+
+    def touch(self, uids: Any) -> bool:
+        return self.everything or not self.ids.isdisjoint(uids)
+
+
+@dataclass
+class SceneCache:
+    changes: Changes = field(default_factory=Changes)
+    #: The dependency graph that the readings came from. A render's differs from the viewport's.
+    graph: tuple[int, str] | None = None
+    #: The role of every object in the scene.
+    roles: dict[int, str] = field(default_factory=dict)
+    #: The scene's state at the last upkeep.
+    tended: Any = None
+    readings: dict[int, Any] = field(default_factory=dict)
+    batches: dict[tuple[int, ...], Any] = field(default_factory=dict)
+    #: Values that cost something to make, each with the key it was made for.
+    memos: dict[Any, tuple[Any, Any]] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+
+    def memo(self, slot: Any, key: Any, make: Any) -> Any:
+        """`make()`, or its value from last time if `key` is the same. A ValueError is remembered too."""
+        if slot not in self.memos or self.memos[slot][0] != key:
+            try:
+                self.memos[slot] = (key, make())
+            except ValueError as error:
+                self.memos[slot] = (key, ValueError(str(error)))
+        value = self.memos[slot][1]
+        if isinstance(value, ValueError):
+            raise ValueError(str(value))
+        return value
+
+
+_caches: dict[int, SceneCache] = {}
+
+
+def of(scene: bpy.types.Scene) -> SceneCache:
+    if scene.session_uid not in _caches:
+        for uid in _caches.keys() - {each.session_uid for each in bpy.data.scenes}:
+            del _caches[uid]
+        _caches[scene.session_uid] = SceneCache()
+    return _caches[scene.session_uid]
+
+
+def forget() -> None:
+    _caches.clear()

@@ -1,0 +1,35 @@
+"""Which materials a result wears."""
+
+from typing import Any
+
+from ..blender import nodes
+from ..blender.data import assign
+from ..materials import copies, flat
+from .members import Reading, materials_of
+from .paint import Palette
+
+
+def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
+    solid, slots = result.type == "MESH", result.data.materials
+    wanted = materials_of(result, reading)
+    if solid and palette.false_color != "NONE":
+        wanted = [flat.false_color_material()] * len(wanted)
+    elif solid or any(wanted):
+        wanted = [copies.dressed(each, solid, shift) for each in wanted]
+    else:
+        wanted = [flat.new_flat_material(result.name)]
+    if wanted == [None]:
+        wanted = []
+    # Slots are changed one by one: clearing them would reset every face's material index.
+    while len(slots) > len(wanted):
+        slots.pop()
+    for index, material in enumerate(wanted):
+        if index == len(slots):
+            slots.append(material)
+        elif slots[index] != material:
+            slots[index] = material
+    if not solid and wanted[0] is not None and wanted[0].get(nodes.MARK) == flat.FLAT and reading.member:
+        color = (*(reading.member.style.color or palette.ink), 1.0)
+        if wanted[0].users > 1 and not wanted[0].library:  # A duplicate needs a viewport colour of its own.
+            slots[0] = wanted[0].copy()
+        assign(slots[0], "diffuse_color", color)

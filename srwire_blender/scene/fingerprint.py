@@ -1,0 +1,92 @@
+"""A text that changes whenever the animation behind an object's motion is edited."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..blender import animation, attributes
+from ..blender.digest import digest, plain
+from .roles import role_of
+
+# Fixed lists, since the text is saved in files and must not depend on Blender's version.
+_OBJECT = (
+    "location rotation_mode rotation_euler rotation_quaternion scale delta_location delta_rotation_euler"
+)
+_CONSTRAINT = (
+    "type mute influence offset offset_factor use_curve_follow use_fixed_location forward_axis up_axis"
+)
+_STRIP = (
+    "frame_start frame_end action_frame_start action_frame_end repeat blend_type extrapolation use_reverse"
+)
+_MODIFIER = "type mute mode_before mode_after cycles_before cycles_after coefficients amplitude phase_multiplier strength scale"
+_KEY = {"co": 2, "handle_left": 2, "handle_right": 2}
+
+
+def _fields(struct: Any, fields: str, animated: set[str] | None = None) -> Iterator[Any]:
+    for name in fields.split():
+        if hasattr(struct, name) and not (animated and struct.path_from_id(name) in animated):
+            yield plain(getattr(struct, name))
+
+
+def _curve(curve: Any, linked: list[Any]) -> Iterator[Any]:
+    yield curve.data_path, curve.array_index, curve.mute, curve.extrapolation
+    for name, width in _KEY.items():
+        yield np.round(attributes.gather(curve.keyframe_points, name, width, np.float32), 4).tobytes()
+    yield [(key.interpolation, key.easing) for key in curve.keyframe_points]
+    for modifier in curve.modifiers:
+        yield from _fields(modifier, _MODIFIER)
+    if curve.driver:
+        yield curve.driver.type, curve.driver.expression
+        for target in (each for variable in curve.driver.variables for each in variable.targets):
+            yield target.data_path, target.transform_type
+            linked.append(target.id)
+
+
+def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
+    animated = animation.animated_paths(item)
+    for curve in animation.curves(item):
+        if not curve.data_path.startswith(("srwire.", "hide_")):
+            yield from _curve(curve, linked)
+    for strip in animation.strips(item):
+        yield from _fields(strip, _STRIP)
+    if isinstance(item, bpy.types.Object):
+        yield from _fields(item, _OBJECT, animated)
+        linked += [item.parent, item.data if item.type == "CURVE" else None]
+        for constraint in item.constraints:
+            yield from _fields(constraint, _CONSTRAINT, animated)
+            linked.append(getattr(constraint, "target", None))
+    elif isinstance(item, bpy.types.Curve):
+        yield from _fields(item, "path_duration eval_time", animated)
+        for spline in item.splines:
+            yield spline.use_cyclic_u
+            for point in (*spline.points, *spline.bezier_points):
+                yield from _fields(point, "co handle_left handle_right tilt")
+
+
+def _survey(obj: Any) -> tuple[list[Any], list[Any]]:
+    """The datablocks behind an object's motion, and their description."""
+    linked, seen, described = [obj], [], []
+    for item in linked:
+        is_tracker = isinstance(item, bpy.types.Object) and role_of(item) == "TRACKER"
+        if item is not None and item not in seen and not is_tracker:
+            seen.append(item)
+            described += _datablock(item, linked)
+    return seen, described
+
+
+def fingerprint(obj: Any) -> str:
+    return digest(_survey(obj)[1])
+
+
+def keyed_frames(obj: Any) -> list[float]:
+    """The first and last frames of all keys and strips behind an object's motion."""
+    frames = []
+    for item in _survey(obj)[0]:
+        in_strips = list(animation.strips(item))
+        frames += [frame for strip in in_strips for frame in (strip.frame_start, strip.frame_end)]
+        if not in_strips:
+            keyed = (curve for curve in animation.curves(item) if curve.keyframe_points and not curve.driver)
+            frames += [frame for curve in keyed for frame in curve.range()]
+    return frames

@@ -1,0 +1,129 @@
+"""Guides: live construction lines for a wire or solid."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..blender import attributes, geometry
+from ..blender.data import transformed, world_matrix
+from ..core import ApparentLine, ApparentSphere
+from ..core.arrays import ZERO, Array, lengths, perpendiculars, unit
+from ..core.sight import Observer
+from ..core.steady import SteadyMotion
+from ..materials import names
+from ..properties.common import settings
+from .members import Member
+from .paint import opaque
+from .shapes import Edges
+from .stage import Stage
+
+#: A polyline (n, 3), and whether it is drawn faintly.
+Line = tuple[Array, bool]
+_TURN = np.linspace(0, 2 * np.pi, 181)
+
+
+def _emitters(member: Member, count: int) -> Array:
+    """`count` rest points: spread along a rod, or else among the vertices."""
+    vertices = member.shape.vertices
+    if len(vertices) == 2:
+        return np.linspace(vertices[0], vertices[1], count)
+    return vertices[np.unique(np.linspace(0, len(vertices), count, endpoint=False).astype(int))]
+
+
+def _rays(member: Member, stage: Stage, observer: Observer, own: Any) -> list[Line]:
+    starts = stage.apparent(member, _emitters(member, own.ray_count)).positions
+    return [(np.array([start, observer.shown_at]), False) for start in starts]
+
+
+def _setup(member: Member, stage: Stage, observer: Observer) -> tuple[Any, ...]:
+    """The arguments that core's closed forms share."""
+    motion = stage.motion(member.group)
+    if (
+        not isinstance(motion, SteadyMotion)
+        or any(observer.velocity)
+        or observer.measured
+        or member.group.view != "SCENE"
+    ):
+        raise ValueError("it needs steady motion, seen by an observer at rest")
+    return motion.beta, observer.position, observer.time, motion.offset, motion.sync_time
+
+
+def _curvature(member: Member, stage: Stage, observer: Observer, _own: Any) -> list[Line]:
+    if not isinstance(member.shape, Edges):
+        raise ValueError("it needs a wire to follow")
+    start, end = member.shape.vertices[member.shape.edges[0]]
+    line, length = (
+        ApparentLine(start, end - start, *_setup(member, stage, observer)),
+        float(lengths(end - start)),
+    )
+    s = float(np.clip(line.apex, 0, length))
+    tangent, normal, _ = line.frenet_frame(s)
+    if not normal.any():  # A straight line or a corner.
+        return []
+    (centre, radius), apex = line.osculating_circle(s), line.positions(s)
+    stage.notes.append(f"radius = {radius:.2f}")
+    lines = [(centre + radius * (np.outer(np.cos(_TURN), tangent) + np.outer(np.sin(_TURN), normal)), False)]
+    lines += [(np.array([apex, centre]), False), (apex + np.outer([-0.15, 0.15], length * tangent), True)]
+    if abs(unit(line.beta, "velocity") @ unit(end - start, "the rod")) < 1e-6:
+        shape = line.hyperbola()
+        for side in (-s, length - s):
+            far = shape.centre + side * shape.across + abs(side) * shape.a / shape.b * shape.axis
+            lines.append((np.array([shape.centre, far]), True))
+    return lines
+
+
+def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> list[Line]:
+    radius = float(lengths(member.shape.vertices - member.centre).max())
+    setup = _setup(member, stage, observer)
+    eye, centre = np.array(observer.position), stage.apparent(member, member.centre[None]).positions[0]
+    moving, resting = (
+        ApparentSphere(member.centre, radius, *setup),
+        ApparentSphere(centre, radius, ZERO, eye, 0.0),
+    )
+    stage.notes.append(
+        f"size = {math.degrees(moving.angular_size()):.1f}° (at rest {math.degrees(resting.angular_size()):.1f}°)"
+    )
+    ahead, lines = unit(centre - eye, "the line of sight"), []
+    normal = np.cross(ahead, setup[0])
+    normal = unit(normal, "normal") if lengths(normal) > 1e-6 else perpendiculars(ahead)[0]
+    for sphere in (moving, resting):
+        axis, half = sphere.silhouette()
+        reach = 1.2 * lengths(sphere.outline(_TURN) - eye).max()
+        sides = [
+            eye + reach * (math.cos(half) * axis + math.sin(turn) * np.cross(normal, axis))
+            for turn in (-half, half)
+        ]
+        lines += [(np.array([eye, side]), sphere is resting) for side in sides]
+    return [*lines, (resting.circle(normal, _TURN), True)]
+
+
+_KINDS = {"RAYS": _rays, "CURVATURE": _curvature, "SILHOUETTE": _silhouette}
+
+
+def draw_guide(guide: Any, stage: Stage) -> None:
+    member, own, lines = stage.target_of(guide), settings(guide.evaluated_get(stage.depsgraph)), []
+    observer = stage.observer(member.group.time_offset) if member else None
+    if member is not None and observer is not None:
+        try:
+            lines = _KINDS[own.guide](member, stage, observer, own)
+        except ValueError as error:
+            stage.report(guide, error)
+    lines = lines or [(np.zeros((2, 3)), True)]
+    sizes, faint = np.array([len(points) for points, _ in lines]), np.array([faint for _, faint in lines])
+    to_local = np.linalg.pinv(world_matrix(guide, stage.depsgraph))
+    points = transformed(np.concatenate([points for points, _ in lines]), to_local).astype(np.float32)
+    if guide.type != "CURVES" or guide.mode != "OBJECT":
+        return
+
+    def write() -> None:
+        geometry.resize_curves(guide.data, sizes)
+        attributes.write(guide.data, "radius", np.full(len(points), own.thickness / 2 * points.any()))
+        colors = np.where(faint[:, None], (0.3, 0.3, 0.3), tuple(own.color)).repeat(sizes, axis=0)
+        attributes.write(guide.data, names.COLOR, opaque(colors), "FLOAT_COLOR")
+        attributes.write_positions(guide.data, points)
+
+    slot = ("guide", guide.session_uid)
+    if not np.array_equal(attributes.positions(guide.data), points):
+        stage.cache.memos.pop(slot, None)
+    stage.cache.memo(slot, (own.thickness, tuple(own.color)), write)

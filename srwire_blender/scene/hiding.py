@@ -1,0 +1,98 @@
+"""Hiding sources while they have a result, and giving them back as they were."""
+
+from typing import Any
+
+import bpy
+
+from ..blender.data import INDIRECT_VISIBILITY, assign
+from ..properties.common import settings
+from . import sampler
+
+_EYE = "eye"
+
+
+def _hidden_state(source: Any) -> dict[str, bool]:
+    # Blender does not build the surface of a metaball that is disabled in renders.
+    return (
+        dict.fromkeys(("visible_camera", *INDIRECT_VISIBILITY), False)
+        if source.type == "META"
+        else {"hide_render": True}
+    )
+
+
+def set_eye(scene: bpy.types.Scene, source: Any, hidden: bool, first_layer: int = 0) -> None:
+    for layer in scene.view_layers[first_layer:]:
+        try:
+            source.hide_set(hidden, view_layer=layer)
+        except RuntimeError:
+            continue  # The source's collection is excluded from this layer.
+
+
+def _entries_elsewhere(scene: bpy.types.Scene, source: Any) -> list[Any]:
+    others = (each for each in bpy.data.scenes if each != scene)
+    return [entry for each in others for entry in settings(each).hidden_sources if entry.object == source]
+
+
+def hide(
+    scene: bpy.types.Scene, source: Any, depsgraph: bpy.types.Depsgraph | None, arrived: bool = False
+) -> None:
+    """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
+    changed = [
+        name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value
+    ]
+    if arrived or not source.hide_get(view_layer=depsgraph.view_layer if depsgraph else None):
+        changed.append(_EYE)
+    elsewhere = _entries_elsewhere(scene, source)
+    entry = settings(scene).hidden_sources.add()
+    entry.object, entry.changed = source, elsewhere[0].changed if elsewhere else " ".join(changed)
+    _keep_hidden(scene, entry, depsgraph)
+
+
+def _keep_hidden(scene: bpy.types.Scene, entry: Any, depsgraph: bpy.types.Depsgraph | None) -> None:
+    source, old = entry.object, entry.sampler
+    needed = sampler.is_needed(source)
+    if old is not None and not (needed and settings(old).source == source):
+        entry.sampler = None
+        sampler.release(old)
+    if needed and entry.sampler is None:
+        entry.sampler = sampler.sampler_of(source, depsgraph)
+    if entry.layers == 0 or source.library:  # A file does not store changes to linked objects.
+        for name, value in _hidden_state(source).items():
+            assign(source, name, value)
+    if entry.layers != len(scene.view_layers):
+        set_eye(scene, source, True, entry.layers)
+        entry.layers = len(scene.view_layers)
+
+
+def _give_back(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
+    if _EYE in changed:
+        set_eye(scene, source, False)
+    if not _entries_elsewhere(scene, source):
+        for name, value in _hidden_state(source).items():
+            if name in changed:
+                setattr(source, name, not value)
+
+
+def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgraph | None) -> None:
+    """Make `sources` exactly the objects that srwire keeps hidden in this scene."""
+    entries, missing = settings(scene).hidden_sources, set(sources)
+    for index, entry in reversed(list(enumerate(entries))):
+        source, old = entry.object, entry.sampler
+        if source in missing:
+            missing.remove(source)
+            _keep_hidden(scene, entry, depsgraph)
+            continue
+        if source is not None and source not in sources:
+            _give_back(scene, source, entry.changed.split())
+        entry.object = entry.sampler = None
+        entries.remove(index)
+        if old is not None:
+            sampler.release(old)
+    for source in missing:
+        hide(scene, source, depsgraph, arrived=True)
+
+
+def shape_holders(scene: bpy.types.Scene) -> dict[int, Any]:
+    """By source, the object whose evaluated mesh is its shape."""
+    entries = settings(scene).hidden_sources
+    return {entry.object.session_uid: entry.sampler or entry.object for entry in entries if entry.object}

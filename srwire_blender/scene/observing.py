@@ -1,0 +1,57 @@
+"""The clock and the observer."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import finite
+from ..core.lorentz import gamma
+from ..core.sight import Observer
+from ..core.worldline import Worldline
+from ..properties.common import settings
+
+
+def frames_per_second(scene: Any) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def path_time(scene: Any) -> float:
+    """The time at which the current frame's animation takes place."""
+    return settings(scene).light_speed * scene.frame_current_final / frames_per_second(scene)
+
+
+def clock_time(scene: Any) -> float:
+    """time + light_speed × frame ÷ fps, or just time."""
+    own = settings(scene)
+    return float(finite(own.time + (path_time(scene) if own.follow_timeline else 0), "the clock's time"))
+
+
+def observer_object(scene: Any, camera: Any) -> Any:
+    """The chosen observer while it is in the scene, else the camera."""
+    chosen = settings(scene).observer
+    return chosen if chosen is not None and chosen.name in scene.objects else camera
+
+
+def observer_of(scene: Any, place: Any, worldline: Worldline | None, later: float = 0.0) -> Observer:
+    """The observation event, `later` than the evaluated scene's clock, for an observer shown at `place`."""
+    own, time = settings(scene), clock_time(scene) + later
+    shown_at, measured = tuple(finite(place, "its position").tolist()), own.view == "MEASURED"
+    proper = own.time_base == "OBSERVER"
+    if worldline is None:
+        velocity = np.array(own.observer_velocity)
+        factor = gamma(velocity)
+        time *= factor if proper else 1
+        position = velocity * time * own.observer_travels + shown_at
+        return Observer(tuple(position.tolist()), time, shown_at, tuple(velocity.tolist()), measured)
+    time = worldline.time_at(time) if proper else time
+    # Blender's camera stands as on this frame, which need not be the moment observed. Turn the picture to fit.
+    turn = worldline.rotation_at(path_time(scene)) @ worldline.rotation_at(time).T
+    position, velocity = worldline.position_at(time), worldline.velocity_at(time)
+    return Observer(
+        tuple(position.tolist()),
+        time,
+        shown_at,
+        tuple(velocity.tolist()),
+        measured,
+        tuple(turn.ravel().tolist()),
+    )

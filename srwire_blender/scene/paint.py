@@ -1,0 +1,134 @@
+"""Colour and thickness of points: depth cues, Doppler effects and false colour."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array, finite, ratio
+from ..core.spectrum import shift_colors
+from ..materials import names
+
+#: With depth cues, no line is wider in the picture than this many times its width at middle depth.
+WIDEST = 2.5
+#: Linear RGB from low to high. Doppler: red, grey, blue. Time: dark violet to yellow.
+RAMPS = {
+    "DOPPLER": np.array(
+        [(0.5, 0.003, 0.01), (0.95, 0.2, 0.07), (0.55, 0.55, 0.55), (0.06, 0.35, 0.9), (0.01, 0.04, 0.55)]
+    ),
+    "EMISSION_TIME": np.array(
+        [(0.12, 0.01, 0.25), (0.04, 0.1, 0.45), (0.01, 0.35, 0.35), (0.15, 0.6, 0.1), (0.95, 0.75, 0.02)]
+    ),
+}
+
+
+class Palette(NamedTuple):
+    """The scene's settings for colour. A power or strength of zero means off."""
+
+    ink: tuple[float, ...]
+    paper: tuple[float, ...]
+    depth_thickness: float = 0.0
+    depth_fade: float = 0.0
+    shift_power: float = 0.0
+    gain_power: float = 0.0
+    #: Whether a Doppler switch is on, even with a strength of zero.
+    shifting: bool = False
+    false_color: str = "NONE"
+    false_range: tuple[float, ...] = (0.0, 0.0)
+
+    @property
+    def needs_details(self) -> bool:
+        return self.shifting or self.false_color != "NONE"
+
+    @property
+    def on_white(self) -> bool:
+        return sum(self.paper) > 0.6
+
+    @property
+    def text(self) -> tuple[float, ...]:
+        return (0.01, 0.01, 0.012) if self.on_white else (0.9, 0.9, 0.9)
+
+    @property
+    def has_cues(self) -> bool:
+        return bool(self.depth_thickness or self.depth_fade)
+
+
+class Depths(NamedTuple):
+    """For each point, within its own wire."""
+
+    #: 0 at the nearest point in front of the camera, 1 at the farthest.
+    farness: Array
+    #: Depth ÷ the middle of those two; None without perspective.
+    relative: Array | None
+
+
+def palette_of(own: Any) -> Palette:
+    cues = (own.depth_thickness * own.depth_cues, own.depth_fade * own.depth_cues)
+    powers = (own.doppler_strength * own.doppler, 4 * own.searchlight_strength * own.searchlight)
+    finite([*cues, *powers, *own.false_color_range], "a strength or range")
+    shifting, false_range = own.doppler or own.searchlight, tuple(own.false_color_range)
+    return Palette(
+        tuple(own.ink_color), tuple(own.paper_color), *cues, *powers, shifting, own.false_color, false_range
+    )
+
+
+def ramp(kind: str, share: Array) -> Array:
+    """Colours (N, 3) for places from 0 to 1 along a false-colour scale."""
+    stops = RAMPS[kind]
+    return np.stack([np.interp(share, np.linspace(0, 1, len(stops)), each) for each in stops.T], axis=-1)
+
+
+def false_colors(details: Array, palette: Palette) -> Array:
+    """The Doppler scale is logarithmic, so that D and 1/D lie equally far from the middle."""
+    values, ends = details[1], np.array(palette.false_range)
+    if palette.false_color == "DOPPLER":
+        values, ends = np.log(details[0]), np.log(np.maximum(ends, 1e-9))
+    return ramp(palette.false_color, ratio(values - ends[0], ends[1] - ends[0]))
+
+
+def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Array]:
+    if details is None:
+        return {}
+    found = dict(zip(names.DETAILS, details, strict=True))
+    if palette.shifting:
+        log_doppler = np.log(details[0])
+        found |= {
+            names.LOG_SHIFT: palette.shift_power * log_doppler,
+            names.LOG_GAIN: palette.gain_power * log_doppler,
+        }
+    return found
+
+
+def line_colors(colors: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
+    """The finished colours (N, 3) of lines."""
+    if details is not None and palette.false_color != "NONE":
+        return false_colors(details, palette)
+    if details is not None and palette.shift_power:
+        colors = shift_colors(colors, details[0] ** palette.shift_power)
+    if details is not None and palette.gain_power:
+        colors = colors * details[0, :, None] ** palette.gain_power
+    if depths is not None and palette.depth_fade:
+        # Mixing square roots is close to mixing as the eye does, on white as on black.
+        root = np.sqrt(np.maximum(colors, 0))
+        colors = (
+            root
+            + palette.depth_fade * depths.farness[:, None] * (np.sqrt(palette.paper, dtype=np.float32) - root)
+        ) ** 2
+    return colors
+
+
+def line_radii(radii: Array, depths: Depths | None, palette: Palette) -> Array:
+    if depths is None or not palette.depth_thickness:
+        return radii
+    scale = 1 + 0.75 * palette.depth_thickness * (1 - 2 * depths.farness)
+    if (
+        depths.relative is not None
+    ):  # Perspective adds to the cue, and would bloat a line that brushes the camera.
+        scale = np.minimum(scale, np.maximum(WIDEST * depths.relative, 0.1))
+    return radii * scale
+
+
+def opaque(colors: Array) -> Array:
+    """RGB (N, 3) as float32 RGBA."""
+    rgba = np.ones((len(colors), 4), np.float32)
+    rgba[:, :3] = colors
+    return rgba

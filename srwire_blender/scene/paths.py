@@ -1,0 +1,83 @@
+"""Recorded paths: how they are stored on an object, and how they become worldlines."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..blender.digest import digest
+from ..core.arrays import ZERO, Array
+from ..core.worldline import FasterThanLight, Worldline
+from .cache import SceneCache
+from .fingerprint import fingerprint
+from .roles import PATH
+
+SAMPLES_PER_FRAME = 8
+
+
+def pose(evaluated: Any) -> list[float]:
+    """One sample: a location and a quaternion."""
+    location, rotation, _ = evaluated.matrix_world.decompose()
+    return [*location, *rotation]
+
+
+def store(obj: Any, first_frame: int, samples: Array) -> None:
+    values = samples.astype(np.float32).ravel()
+    obj[PATH] = {
+        "first": first_frame,
+        "samples": values,
+        "stamp": digest([values.tobytes()]),
+        "animation": fingerprint(obj),
+    }
+    obj.update_tag()
+
+
+def frame_range(obj: Any) -> tuple[int, int]:
+    first = obj[PATH]["first"]
+    return first, first + (len(obj[PATH]["samples"]) // 7 - 1) // SAMPLES_PER_FRAME
+
+
+def is_stale(obj: Any, evaluated: Any, frame: float) -> bool:
+    """Whether the animation was edited after recording, or the object is not where it was recorded."""
+    first, last = frame_range(obj)
+    index = (frame - first) * SAMPLES_PER_FRAME
+    if first <= frame <= last and index.is_integer():
+        recorded = np.array(obj[PATH]["samples"][7 * int(index) : 7 * int(index) + 3])
+        if not np.allclose(recorded, pose(evaluated)[:3], rtol=1e-5, atol=1e-4):
+            return True
+    return fingerprint(obj) != obj[PATH]["animation"]
+
+
+def explained(obj: Any, light_speed: float, attempt: Callable[[], Any]) -> Any:
+    """`attempt()`, with a faster-than-light error put in terms of frames and of the cure."""
+    try:
+        return attempt()
+    except FasterThanLight as error:
+        first, spans = obj[PATH]["first"], []
+        for start, end in error.stretches:
+            spans.append(f"{first + start // SAMPLES_PER_FRAME}-{first + math.ceil(end / SAMPLES_PER_FRAME)}")
+        spans = list(dict.fromkeys(spans))
+        listed = ", ".join(spans[:6]) + (" and more" if len(spans) > 6 else "")
+        raise ValueError(
+            f"it moves faster than light on frames {listed} (up to {error.speed:.3g}c); "
+            f"a light speed above {error.speed * light_speed * 1.001:.4g} would cure that"
+        ) from None
+
+
+def worldline(obj: Any, cache: SceneCache, light_speed: float, fps: float, spin: Any = ZERO) -> Worldline:
+    """Frame f of the recording is at time light_speed × f ÷ fps."""
+    path = obj[PATH]
+
+    def build() -> Worldline:
+        if not light_speed > 0:
+            raise ValueError("a recorded path needs a light speed above zero")
+        samples = np.array(path["samples"], np.float64).reshape(-1, 7)
+        times = (path["first"] + np.arange(len(samples)) / SAMPLES_PER_FRAME) * light_speed / fps
+        rounding = 6 * np.finfo(np.float32).eps * np.abs(samples[:, :3]).max()
+        return Worldline(times, samples[:, :3], samples[:, 3:], float(rounding), spin)
+
+    key = (path["stamp"], path["first"], light_speed, fps)
+    return cache.memo(
+        ("worldline", obj.session_uid, any(spin)), (key, spin), lambda: explained(obj, light_speed, build)
+    )

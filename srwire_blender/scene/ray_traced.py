@@ -1,0 +1,91 @@
+"""The ray-traced view, and the moving observer's sky: both look through the scene's ray map."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..blender.data import assign, for_camera_only
+from ..blender.geometry import new_ball
+from ..core.arrays import ZERO
+from ..core.steady import SteadyMotion
+from ..materials import portal, ray_map, sky
+from .roles import new_object, remaining_scenery
+from .stage import Stage
+
+#: The portal's radius over the farthest that the camera's near plane reaches. Figures fit in between.
+_MARGIN = 1.15
+
+
+def new_portal(scene: Any) -> Any:
+    """A small sphere around the camera that only camera rays meet."""
+    mesh = new_ball("srwire portal", 1.0)
+    mesh.materials.append(portal.new_portal_material(scene))
+    obj = new_object("Ray Portal", mesh, "PORTAL", scene.collection)
+    obj.hide_select, obj.display_type = True, "BOUNDS"
+    for_camera_only(obj)
+    return obj
+
+
+def shared_motion(stage: Stage) -> SteadyMotion:
+    """The one steady motion of all scenery. Raises ValueError with the reason if the scene does not qualify."""
+    if stage.scene.render.engine != "CYCLES":
+        raise ValueError("it needs Cycles as the render engine")
+    if stage.camera is None or stage.camera.type != "CAMERA" or stage.camera.data.type == "ORTHO":
+        raise ValueError("it needs a perspective or panoramic camera")
+    if stage.watcher != stage.camera:
+        raise ValueError(f'the observer is "{stage.watcher.name}", not the camera')
+    if stage.settings.view != "SEEN" or stage.palette.false_color != "NONE":
+        raise ValueError("it cannot show the Measured view or false colour")
+    motions: dict[Any, str] = {}
+    for group, members in stage.groups.items():
+        motion, name = stage.motion(group), stage.objects[members[0].uid].name
+        if group.view != "SCENE" or group.time_offset:
+            raise ValueError(f'"{name}" is a ghost')
+        if not isinstance(motion, SteadyMotion):
+            raise ValueError(f'"{name}" is not in steady motion')
+        motions.setdefault(motion if any(motion.beta) else SteadyMotion(), name)
+    if len(motions) > 1:
+        raise ValueError('"{}" and "{}" are in different rest frames'.format(*motions.values()))
+    motion = next(iter(motions), SteadyMotion())
+    if any(motion.beta) and (others := remaining_scenery(stage.depsgraph.view_layer)):
+        raise ValueError(f'"{others[0].name}" is not in the scenery\'s rest frame; convert or hide it')
+    return motion
+
+
+def open_portal(stage: Stage, portals: list[Any]) -> None:
+    """Decide whether this frame is ray-traced, and aim the portal or shrink it to nothing."""
+    observer, palette, radius = stage.observer(), stage.palette, 0.0
+    if stage.settings.ray_traced and observer is not None and portals:
+        try:
+            motion = shared_motion(stage)
+            if palette.shifting:
+                portal.add_color_step(stage.scene)
+        except ValueError as error:
+            stage.report(stage.scene, f"the ray-traced view is off, because {error}")
+        else:
+            stage.ray_traced, sight, lens = True, motion.sight(observer), stage.lens
+            origin = sight.eye[1:] + motion.offset
+            ray_map.write(
+                stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power
+            )
+            radius = _MARGIN * lens.near / math.cos(lens.half_angle if lens.half_angle < math.pi else 0.7)
+    for obj in portals:
+        assign(obj, "location", stage.lens.position)
+        assign(obj, "scale", (radius,) * 3)
+
+
+def show_sky(stage: Stage, observer_can_move: bool, can_shift: bool) -> None:
+    """Aberrate and shift the world for a moving observer. The world is at rest in the scene's frame."""
+    observer, palette = stage.observer() if observer_can_move else None, stage.palette
+    if stage.ray_traced or observer is None:
+        sky.restore_world(stage.scene)
+        return
+    sky.aberrate_world(stage.scene, can_shift)
+    ray_map.write(
+        stage.scene,
+        np.linalg.inv(observer.from_scene),
+        np.array(ZERO),
+        palette.shift_power,
+        palette.gain_power,
+    )

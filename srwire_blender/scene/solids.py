@@ -1,0 +1,126 @@
+"""Writing solids."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..blender import attributes, geometry
+from ..blender.attributes import Layer
+from ..blender.data import same
+from ..core import faces as cutting
+from ..core.arrays import Array, lengths, ratio
+from ..core.faces import Tessellation
+from ..materials import names
+from . import paint
+from .batch import Batch
+from .members import Member
+from .paint import Palette
+from .roles import POINT_LIMIT
+from .shapes import Faces
+from .stage import Stage
+
+
+def _at_corners(mesh: Tessellation, values: Array) -> Array:
+    """Values (T, 3, …) at the source's corners, at the corners of the tessellation."""
+    own = values[mesh.parent]
+    if values.dtype.kind != "f":
+        return np.take_along_axis(
+            own, mesh.weights.argmax(axis=2).reshape(-1, 3, *[1] * (own.ndim - 2)), axis=1
+        )
+    return (mesh.weights @ own.reshape(len(own), 3, -1)).reshape(own.shape)
+
+
+def _at_vertices(mesh: Tessellation, shape: Faces, values: Array) -> Array:
+    result = np.empty((len(mesh.vertices), *values.shape[1:]), values.dtype)
+    result[mesh.triangles] = _at_corners(mesh, values[shape.triangles])
+    return result
+
+
+def _carried_over(mesh: Tessellation, shape: Faces, layer: Layer) -> Array:
+    if layer.domain == "FACE":
+        return layer.values[mesh.parent]
+    return (
+        _at_corners(mesh, layer.values)
+        if layer.domain == "CORNER"
+        else _at_vertices(mesh, shape, layer.values)
+    )
+
+
+def _mark_sharp(data: Any, mesh: Tessellation, shape: Faces) -> None:
+    """A side lies on side k of its parent if both its ends have no weight at the opposite corner."""
+    on_side = mesh.weights[:, :, [2, 0, 1]] == 0
+    sides = (on_side & np.roll(on_side, -1, axis=1) & shape.sharp[mesh.parent, None]).any(axis=2)
+    sharp = np.zeros(len(data.edges), bool)
+    sharp[attributes.gather(data.loops, "edge_index", 1, np.int32)[sides.ravel()]] = True
+    attributes.write(data, "sharp_edge", sharp, "BOOLEAN", "EDGE")
+
+
+def _build(data: Any, mesh: Tessellation, shape: Faces) -> None:
+    geometry.set_triangles(data, mesh.vertices, mesh.triangles)
+    for name, layer in shape.layers.items():
+        attributes.write(data, name, _carried_over(mesh, shape, layer), layer.data_type, layer.domain)
+    if shape.uv_name in data.uv_layers:
+        data.uv_layers.active = data.uv_layers[shape.uv_name]
+        data.uv_layers.active.active_render = True
+    if shape.color_name in shape.layers:
+        data.color_attributes.default_color_name = data.color_attributes.active_color_name = shape.color_name
+    if shape.sharp.any():
+        _mark_sharp(data, mesh, shape)
+    if shape.normals is not None:
+        # Cutting flat triangles would make a smooth surface look faceted. Blender stores custom normals
+        # relative to the surface, so those set on the rest shape follow it as it bends.
+        normals = _at_corners(mesh, shape.normals).reshape(-1, 3)
+        data.normals_split_custom_set(ratio(normals, lengths(normals)[:, None]).astype(np.float32))
+
+
+class SolidBatch(Batch):
+    """Always a single member."""
+
+    def __init__(self, members: list[Member], previous: Batch | None) -> None:
+        super().__init__(members)
+        self._shape: Faces = members[0].shape
+        self._layout: Any = None
+        self._written.add(names.COLOR)
+        #: The automatic tessellation, to hold on to between the subframes of motion blur.
+        self._held: Tessellation | None = None
+        if (
+            isinstance(previous, SolidBatch)
+            and previous._held
+            and same(previous._shape.triangles, self._shape.triangles)
+        ):
+            self._held = previous._held._replace(
+                vertices=_at_vertices(previous._held, self._shape, self._shape.vertices)
+            )
+
+    def _pieces(self, stage: Stage) -> int | None:
+        levels = self.members[0].style.pieces
+        return None if levels is None else max(levels + math.floor(math.log2(stage.detail) + 0.5), 0)
+
+    def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
+        shape, layout = self._shape, self._pieces(stage)
+        if layout is None:
+            if not hold or self._held is None:
+                gauge, limit = (
+                    self._gauge(stage, cutting.SOLID_TOLERANCE, details),
+                    self._limit(len(shape.vertices)),
+                )
+                self._held = cutting.adaptive_tessellation(shape.vertices, shape.triangles, gauge, limit)
+            mesh = self._held
+            layout = (mesh.triangles, mesh.vertices)  # type: ignore[assignment]
+        if same(layout, self._layout):
+            return
+        if isinstance(layout, int):
+            mesh = cutting.even_tessellation(shape.vertices, shape.triangles, layout, POINT_LIMIT)
+        _build(datas[0], mesh, shape)
+        self._layout, self.complete = layout, mesh.complete
+        self.points, self.slices = (
+            np.ascontiguousarray(mesh.vertices.T, np.float32),
+            [slice(0, len(mesh.vertices))],
+        )
+
+    def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
+        found = paint.detail_attributes(details, palette)
+        if details is not None and palette.false_color != "NONE":
+            found[names.COLOR] = paint.opaque(paint.false_colors(details, palette))
+        self._write_attributes(datas, found)

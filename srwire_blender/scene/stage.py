@@ -1,0 +1,230 @@
+"""One update's situation: the observer, the camera, and how each group of members moves."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import ZERO, Array, vector
+from ..core.lens import Lens
+from ..core.path import PathMotion
+from ..core.sight import Motion, Observer, Sight, Undeformed
+from ..core.spin import SpinningMotion, check_rim
+from ..core.steady import SteadyMotion
+from ..core.worldline import Worldline
+from ..properties.common import settings
+from . import observing, optics, paths
+from .cache import SceneCache
+from .members import Group, Member
+from .paint import Palette, palette_of
+from .roles import PATH, mover_of
+from .velocity import velocity_of
+
+
+class Look(NamedTuple):
+    """A group's sight, and a value that differs whenever the group's picture does."""
+
+    sight: Sight
+    key: Any
+    #: Whether positions stay the same as time passes.
+    timeless: bool = False
+
+
+def _rounded_out(bounds: Array) -> Array:
+    """A slightly larger box that rounding errors in `bounds` do not change."""
+    step = 2.0 ** (math.ceil(math.log2(max(np.abs(bounds).max(), 1e-9) * 1.01)) - 7)
+    return np.array([np.floor(bounds[0] / step - 0.01), np.ceil(bounds[1] / step + 0.01)]) * step
+
+
+class Stage:
+    """Lives for one update only. What cannot be computed is shown at rest and noted in `problems`."""
+
+    def __init__(
+        self,
+        scene: Any,
+        depsgraph: Any,
+        cache: SceneCache,
+        objects: dict[int, Any],
+        members: list[Member],
+        frame: float,
+    ) -> None:
+        self.scene, self.depsgraph, self.cache, self.objects = scene, depsgraph, cache, objects
+        self.evaluated = depsgraph.scene_eval
+        self.settings = settings(self.evaluated)
+        self.problems: list[str] = []
+        #: Figures that guides have worked out, for the caption.
+        self.notes: list[str] = []
+        self.groups: dict[Group, list[Member]] = {}
+        for member in members:
+            self.groups.setdefault(member.group, []).append(member)
+        self.camera = optics.active_camera(scene, frame)
+        self.watcher = observing.observer_object(scene, self.camera)
+        self.detail = self.settings.viewport_detail if depsgraph.mode == "VIEWPORT" else 1.0
+        self.ray_traced = False
+        self._motions: dict[Group, Motion | None] = {}
+        self._looks: dict[Group, Look] = {}
+        self._observers: dict[float, Observer | None] = {}
+        try:
+            self.palette = palette_of(self.settings)
+        except ValueError as error:
+            self.palette = Palette((1, 1, 1), ZERO)
+            self.report(scene, error)
+
+    def report(self, owner: Any, problem: Any) -> None:
+        message = f"{owner.name}: {problem}"
+        if message not in self.problems:
+            self.problems.append(message)
+
+    def worldline(self, obj: Any, spin: Any = ZERO) -> Worldline:
+        if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), self.evaluated.frame_current_final):
+            self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
+        fps = observing.frames_per_second(self.evaluated)
+        return paths.worldline(obj, self.cache, self.settings.light_speed, fps, spin)
+
+    def observer(self, later: float = 0.0) -> Observer | None:
+        if later not in self._observers:
+            self._observers[later] = None
+            if self.watcher is None:
+                self.report(self.scene, "there is no camera; add one, or choose an observer")
+                return None
+            try:
+                place = self.watcher.evaluated_get(self.depsgraph).matrix_world.translation
+                worldline = self.worldline(self.watcher) if PATH in self.watcher else None
+                self._observers[later] = observing.observer_of(self.evaluated, place, worldline, later)
+            except ValueError as error:
+                self.report(self.watcher, f"as the observer, {error}")
+        return self._observers[later]
+
+    @cached_property
+    def lens(self) -> Lens:
+        viewer = self.camera or self.watcher
+        if (
+            viewer is None
+            or not np.isfinite(np.array(viewer.evaluated_get(self.depsgraph).matrix_world)).all()
+        ):
+            return Lens(ZERO, (0, 0, -1), math.pi, 0.01, 0.1)
+        return optics.lens_of(viewer.evaluated_get(self.depsgraph), self.evaluated, self.detail)
+
+    def mover(self, group: Group) -> Any:
+        return mover_of(self.objects[self.groups[group][0].uid])
+
+    def offset(self, group: Group) -> tuple[float, ...]:
+        """Where the group's rest frame stands."""
+        mover = self.mover(group)
+        place = mover.evaluated_get(self.depsgraph).matrix_world.translation if mover else ZERO
+        return tuple(place) if np.isfinite(place).all() else ZERO
+
+    def _read_motion(self, group: Group, mover: Any) -> Motion:
+        evaluated, members = mover.evaluated_get(self.depsgraph), self.groups[group]
+        spin = tuple(vector(settings(evaluated).spin, "its spin").tolist())
+
+        def vertices() -> Array:
+            return np.concatenate([member.shape.vertices for member in members])
+
+        if PATH in mover:
+            worldline = self.worldline(mover, spin)
+
+            def check() -> None:
+                paths.explained(mover, self.settings.light_speed, lambda: worldline.check_turning(vertices()))
+
+            self.cache.memo(("rim", mover.session_uid, group.view), (worldline, members), check)
+            return PathMotion(worldline)
+        steady = SteadyMotion(
+            velocity_of(evaluated), tuple(evaluated.matrix_world.translation), settings(evaluated).sync_time
+        )
+        if not any(spin):
+            return steady
+        self.cache.memo(
+            ("rim", mover.session_uid, group.view), (spin, members), lambda: check_rim(spin, vertices().T)
+        )
+        return SpinningMotion(steady, spin)
+
+    def motion(self, group: Group) -> Motion | None:
+        """None for a group that is shown at rest, by choice or because of a problem."""
+        if group not in self._motions:
+            mover, self._motions[group] = self.mover(group), None
+            if mover is not None and group.view != "REST":
+                try:
+                    self._motions[group] = self._read_motion(group, mover)
+                except ValueError as error:
+                    self.report(mover, error)
+        return self._motions[group]
+
+    def sight(self, group: Group, observer: Observer) -> Sight:
+        """How any observer sees a group that has a motion."""
+        motion, bounds = self.motion(group), np.zeros((2, 3))
+        assert motion is not None
+        if isinstance(motion, PathMotion):
+            boxes = np.array(
+                [
+                    m.bounds
+                    for each, members in self.groups.items()
+                    if each.mover == group.mover
+                    for m in members
+                ]
+            )
+            bounds = _rounded_out(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
+        return motion.sight(observer, bounds)
+
+    def look(self, group: Group) -> Look:
+        if group not in self._looks:
+            self._looks[group] = self._new_look(group)
+        return self._looks[group]
+
+    def _new_look(self, group: Group) -> Look:
+        motion, observer, offset = self.motion(group), self.observer(group.time_offset), self.offset(group)
+        if motion is None or observer is None:
+            still = replace(observer, velocity=ZERO) if observer else Observer(ZERO, 0.0, ZERO)
+            return Look(Undeformed(SteadyMotion(ZERO, offset).sight(still), offset), (offset, still), True)
+        observer = replace(observer, measured=True) if group.view == "MEASURED" else observer
+        sight = self.sight(group, observer)
+        key = (motion, observer, getattr(sight, "body", None))
+        resting = isinstance(motion, SteadyMotion) and not any(motion.beta) and PATH not in self.watcher
+        if self.ray_traced or (resting and not any(observer.velocity)):
+            return Look(Undeformed(sight, offset), (offset, key), True)
+        return Look(sight, key)
+
+    def apparent(self, member: Member, points: Array, details: bool = False) -> Any:
+        """The appearance of some rest points (N, 3) that move with a member."""
+        return self.look(member.group).sight.look(points.T, details)
+
+    def member_of(self, result: Any) -> Member | None:
+        reading = self.cache.readings.get(result.session_uid)
+        return reading.member if reading else None
+
+    def target_of(self, helper: Any) -> Member | None:
+        target = settings(helper).target
+        if target is None or target.session_uid not in self.objects:
+            self.report(helper, "the wire or solid that it follows was deleted")
+            return None
+        return self.member_of(target)
+
+    def velocity(self, group: Group) -> Array:
+        """The velocity of a group's origin at the moment shown."""
+        motion = self.motion(group)
+        if isinstance(motion, PathMotion):
+            shown = self.apparent(self.groups[group][0], np.zeros((1, 3)), details=True)
+            return motion.worldline.velocity_at(shown.details[1, 0])
+        steady = motion.frame if isinstance(motion, SpinningMotion) else motion
+        return np.array(steady.beta if isinstance(steady, SteadyMotion) else ZERO)
+
+    def fit_false_colors(self) -> None:
+        """Give an empty false-colour range the values that occur in the scene."""
+        low, high = self.palette.false_range
+        if self.palette.false_color == "NONE" or low != high or not self.groups:
+            return
+        found = []
+        for members in self.groups.values():
+            points = np.concatenate([member.shape.vertices for member in members])
+            found.append(
+                self.apparent(members[0], points[:: max(len(points) // 20_000, 1)], details=True).details
+            )
+        doppler, emitted, _ = np.concatenate(found, axis=1).astype(float)
+        if self.palette.false_color == "DOPPLER":
+            high = max(doppler.max(), 1 / doppler.min(), 1.01)
+            low = 1 / high
+        else:
+            low, high = emitted.min(), max(emitted.max(), emitted.min() + 1e-3)
+        self.palette = self.palette._replace(false_range=(float(low), float(high)))

@@ -1,0 +1,135 @@
+"""Writing wires."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..blender import attributes, geometry
+from ..blender.data import same
+from ..core import edges as cutting
+from ..core.arrays import Array, lengths, ratio
+from ..materials import names
+from . import modifiers, paint
+from .batch import Batch
+from .edge_colors import FROM_PAINT, FROM_SOURCE
+from .members import Member
+from .paint import Palette
+from .stage import Stage
+
+
+class WireBatch(Batch):
+    def __init__(self, members: list[Member], previous: Batch | None) -> None:
+        super().__init__(members)
+        first_vertex = np.cumsum([0, *(len(member.shape.vertices) for member in members)])
+        self._first_edge = np.cumsum([0, *(len(member.shape.edges) for member in members)])
+        self._vertices = np.concatenate([member.shape.vertices for member in members])
+        self._edges = np.concatenate(
+            [m.shape.edges + start for m, start in zip(members, first_vertex, strict=False)]
+        )
+        self._lengths = lengths(self._vertices[self._edges[:, 1]] - self._vertices[self._edges[:, 0]])
+        #: A number of even segments, or cuts.
+        self._layout: Any = None
+        self._sizes = np.zeros(0, int)
+        #: The members whose radii and colours must be written even without depth cues or effects.
+        self._bare: set[int] = set()
+        self._plain: Any = None
+        self._base_colors: tuple[Any, Array] | None = None
+        #: The cuts to hold on to if the source deforms between the subframes of motion blur.
+        self._held: Any = None
+        if isinstance(previous, WireBatch) and np.array_equal(previous._edges, self._edges):
+            self._held = previous._held
+
+    def _pieces(self, stage: Stage) -> int | None:
+        pieces = self.members[0].style.pieces
+        return None if pieces is None else math.ceil(pieces * stage.detail)
+
+    def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
+        layout: Any = self._pieces(stage)
+        if layout is None:
+            if not hold or self._held is None:
+                gauge = self._gauge(stage, cutting.WIRE_TOLERANCE, details)
+                limit = self._limit(2 * len(self._edges))
+                self._held = cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, gauge, limit)
+            layout, self.complete = self._held, self._held.complete
+        if same(layout, self._layout):
+            return
+        old_sizes, self._layout, self._base_colors = self._sizes, layout, None
+        if isinstance(layout, int):
+            self.points = cutting.even_points(self._vertices, self._edges, layout)
+            self._sizes = np.full(len(self._edges), layout + 1)
+        else:
+            self.points, self._sizes = cutting.cut_points(self._vertices, self._edges, layout)
+        starts = self._first_edge.tolist()
+        ends = np.cumsum(np.add.reduceat(self._sizes, starts[:-1])).tolist()
+        self.slices = [slice(a, b) for a, b in zip([0, *ends], ends, strict=False)]
+        resized = np.add.reduceat(self._sizes != old_sizes if len(old_sizes) else self._sizes, starts[:-1])
+        for index in np.flatnonzero(resized).tolist():
+            geometry.resize_curves(datas[index], self._sizes[starts[index] : starts[index + 1]])
+            self._bare.add(index)
+        if len(self.members) == 1:  # Only a large wire can cross the limit for tubes.
+            modifiers.equip(stage.objects[self.members[0].uid], stage.scene.render.engine)
+        self._bare |= {index for index, member in enumerate(self.members) if member.shape.colors is not None}
+
+    def _shares(self) -> Array:
+        """How far along its edge each point lies."""
+        if isinstance(self._layout, int):
+            return np.tile(np.linspace(0, 1, self._layout + 1, dtype=np.float32), len(self._edges))
+        return np.insert(
+            np.tile(np.float32([0, 1]), len(self._edges)), 2 * self._layout.edge + 1, self._layout.share
+        )
+
+    def _colors(self, palette: Palette) -> Array:
+        """Each point's colour (N, 3) before any effect."""
+        if self._base_colors is None or self._base_colors[0] != palette.ink:
+            ends = np.empty((len(self._edges), 2, 3), np.float32)
+            for member, start, stop in zip(
+                self.members, self._first_edge, self._first_edge[1:], strict=False
+            ):
+                ends[start:stop] = member.style.color or palette.ink
+                if member.shape.colors is not None:
+                    own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
+                    own &= member.style.painted or not member.style.color
+                    ends[start:stop][own] = member.shape.colors[own, :, :3]
+            colors = ends[:, 0].repeat(self._sizes, axis=0)
+            if (ends[:, 0] != ends[:, 1]).any():
+                colors += self._shares()[:, None] * (ends[:, 1] - ends[:, 0]).repeat(self._sizes, axis=0)
+            self._base_colors = (palette.ink, colors)
+        return self._base_colors[1]
+
+    def _for_each_point(self, values: Any) -> Array:
+        return np.asarray(values, np.float32).repeat([part.stop - part.start for part in self.slices])
+
+    def _depths(self, stage: Stage) -> paint.Depths:
+        lens = stage.lens
+        if lens.half_angle == math.pi and not lens.parallel:
+            depth = lengths(self.positions - np.float32(lens.position))
+        else:
+            depth = np.maximum(
+                self.positions @ np.float32(lens.forward) - np.float32(np.dot(lens.position, lens.forward)), 0
+            )
+        starts = [part.start for part in self.slices]
+        near, far = np.minimum.reduceat(depth, starts), np.maximum.reduceat(depth, starts)
+        # A drawing that faces the camera has no depth to show, and rounding must not invent any.
+        size = np.array([lengths(member.bounds[1] - member.bounds[0]) for member in self.members])
+        farness = ratio(
+            depth - self._for_each_point(near), self._for_each_point(np.maximum(far - near, 0.25 * size))
+        )
+        return paint.Depths(
+            farness, None if lens.parallel else ratio(depth, self._for_each_point((near + far) / 2))
+        )
+
+    def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
+        self._write_attributes(datas, paint.detail_attributes(details, palette))
+        plain = None if palette.has_cues or palette.needs_details else palette.ink
+        chosen = self._bare if plain is not None and plain == self._plain else range(len(datas))
+        if chosen:
+            depths = self._depths(stage) if palette.has_cues else None
+            radii = paint.line_radii(
+                self._for_each_point([m.style.thickness / 2 for m in self.members]), depths, palette
+            )
+            colors = paint.opaque(paint.line_colors(self._colors(palette), details, depths, palette))
+            for index in chosen:
+                attributes.write(datas[index], "radius", radii[self.slices[index]])
+                attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")
+        self._plain, self._bare = plain, set()
