@@ -1,0 +1,41 @@
+"""The scripting interface. Bad values raise ValueError and leave the scene as it was."""
+
+from .export.bake import bake
+from .export.svg import export_svg
+from .tools.cameras import add_camera, add_outside_view, add_tracker, follow
+from .tools.context import problems
+from .tools.convert import convert, convert_scenery
+from .tools.edge_paint import color_edges
+from .tools.looks import set_look
+from .tools.primitives import add_primitive
+from .tools.recording import clear_motion, record_motion
+from .tools.rest_frames import add_rest_frame, appear_here
+from .tools.results import make_solid, make_wire, restore
+from .tools.teaching import add_diagram, add_dot, add_ghost, add_guide, add_label
+
+__all__ = [
+    "add_camera",
+    "add_diagram",
+    "add_dot",
+    "add_ghost",
+    "add_guide",
+    "add_label",
+    "add_outside_view",
+    "add_primitive",
+    "add_rest_frame",
+    "add_tracker",
+    "appear_here",
+    "bake",
+    "clear_motion",
+    "color_edges",
+    "convert",
+    "convert_scenery",
+    "export_svg",
+    "follow",
+    "make_solid",
+    "make_wire",
+    "problems",
+    "record_motion",
+    "restore",
+    "set_look",
+]

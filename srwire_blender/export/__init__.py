@@ -1,0 +1,1 @@
+"""Files that leave the add-on behind: SVG drawings and baked copies."""

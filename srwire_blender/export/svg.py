@@ -1,0 +1,193 @@
+"""The camera's view of the wires as an SVG drawing."""
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import bpy
+import numpy as np
+
+from ..blender import attributes, geometry
+from ..blender.data import transformed, world_matrix
+from ..core.arrays import Array, lengths
+from ..core.camera import clip_coordinates, pixels_from_clip
+from ..figures.drawing import Item, Label, Patch, Stroke, clip_shares, dot
+from ..figures.objects import items_of
+from ..materials import names
+from ..properties.common import settings
+from ..scene.guides import draw_guide
+from ..scene.optics import picture_size
+from ..scene.roles import with_role
+from ..scene.stage import Stage
+from ..tools.context import current_stage, problems, scene_of
+from .files import check_writable, whole
+
+#: Longer lines are cut into pieces of this many pixels, since each piece has one width, colour and depth.
+_PIECE = 12
+#: An SVG font size that matches a size of 1 in Blender's font.
+_FONT = 0.95
+
+
+class View(NamedTuple):
+    matrix: Array
+    projection: Array
+    size: tuple[int, int]
+
+    def clip(self, points: Array) -> Array:
+        return clip_coordinates(points, self.matrix, self.projection)
+
+    def pixels_per_unit(self, clip: Array) -> Array:
+        return self.projection[0, 0] * self.size[0] / 2 / clip[..., 3]
+
+
+def _text(value: str) -> str:
+    """ElementTree escapes markup, but XML has no way to hold control characters."""
+    return "".join(each if each.isprintable() else " " for each in value)
+
+
+def _hex(linear: Any) -> list[str]:
+    rgb = np.clip(np.reshape(linear, (-1, 3)), 0, 1)
+    encoded = np.where(rgb < 0.0031308, 12.92 * rgb, 1.055 * rgb ** (1 / 2.4) - 0.055)
+    return [f"#{value:06x}" for value in (np.round(255 * encoded).astype(int) @ (65536, 256, 1)).tolist()]
+
+
+def _segments(obj: Any, stage: Stage, view: View) -> Array:
+    """The visible straight pieces (n, 2, 8): clip coordinates, radius and colour at both ends."""
+    data, matrix = obj.data, world_matrix(obj, stage.depsgraph)
+    points = transformed(attributes.positions(data), matrix)
+    radii = attributes.read(data, "radius", np.zeros(len(points))) * abs(np.linalg.det(matrix)) ** (1 / 3)
+    rows = np.column_stack(
+        [view.clip(points), radii, attributes.read(data, names.COLOR, np.zeros((len(points), 4)))[:, :3]]
+    )
+    first = np.delete(np.arange(len(rows)), np.cumsum(geometry.curve_sizes(data)) - 1)
+    start, end = rows[first], rows[first + 1]
+    # In front of the near plane and before the far one, and within a margin around the picture.
+    planes = np.array(
+        [(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]
+    ).T
+    low, high = clip_shares(start[:, :4] @ planes, end[:, :4] @ planes)
+    keep = (low < high) & (start[:, 4] + end[:, 4] > 0)
+    start, end = ((start + share[:, None] * (end - start))[keep] for share in (low, high))
+    span = lengths(pixels_from_clip(end[:, :4], view.size) - pixels_from_clip(start[:, :4], view.size))
+    pieces = np.maximum(np.ceil(span / _PIECE).astype(int), 1)
+    owner = np.arange(len(start)).repeat(pieces)
+    shares = ((np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner])[:, None] + (0, 1)) / pieces[
+        owner, None
+    ]
+    near, far = start[owner, 3, None], end[owner, 3, None]
+    shares = shares * near / (shares * near + (1 - shares) * far)  # Even steps in the picture, not in space.
+    return start[owner, None] + shares[..., None] * (end - start)[owner, None]
+
+
+def _add_wires(root: ElementTree.Element, wires: list[Any], stage: Stage, view: View) -> None:
+    group = ElementTree.SubElement(root, "g", {"stroke-linecap": "round"})
+    ElementTree.SubElement(group, "desc").text = _text(", ".join(obj.name for obj in wires))
+    segments = np.concatenate([np.zeros((0, 2, 8)), *(_segments(obj, stage, view) for obj in wires)])
+    middles = segments.mean(axis=1)
+    order = np.argsort(-middles[:, 2] / middles[:, 3], kind="stable")
+    ends, middles = pixels_from_clip(segments[order, :, :4], view.size).reshape(-1, 4), middles[order]
+    widths = 2 * middles[:, 4] * view.pixels_per_unit(middles)
+    for line, width, color in zip(ends.tolist(), widths.tolist(), _hex(middles[:, 5:]), strict=True):
+        values = {name: f"{value:.2f}" for name, value in zip(("x1", "y1", "x2", "y2"), line, strict=True)}
+        ElementTree.SubElement(group, "line", {**values, "stroke": color, "stroke-width": f"{width:.3g}"})
+
+
+def _add_item(root: ElementTree.Element, item: Item, height: int) -> None:
+    def listed(points: Any) -> str:
+        return " ".join(f"{x * height:.2f},{(1 - y) * height:.2f}" for x, y in points)
+
+    (color,) = _hex(item.color)
+    if isinstance(item, Patch):
+        ElementTree.SubElement(root, "polygon", points=listed(item.points), fill=color)
+    elif isinstance(item, Stroke):
+        style = {
+            "stroke": color,
+            "stroke-width": f"{item.width * height:.3g}",
+            "stroke-linecap": "round",
+            "fill": "none",
+        }
+        ElementTree.SubElement(root, "path", style, d=" ".join(f"M{listed(each)}" for each in item.segments))
+    else:
+        x, y = listed([(item.place[0], item.baseline)]).split(",")
+        style = {
+            "font-size": f"{_FONT * item.size * height:.3g}",
+            "text-anchor": ("start", "middle", "end")[round(2 * item.anchor)],
+        }
+        ElementTree.SubElement(root, "text", style, x=x, y=y, fill=color).text = _text(item.text)
+
+
+def _mark(obj: Any, stage: Stage, view: View) -> list[Item]:
+    """A label or a dot, as an item of a drawing."""
+    evaluated, height = obj.evaluated_get(stage.depsgraph), view.size[1]
+    clip = view.clip(np.array(evaluated.matrix_world.translation))
+    if clip[2] < -clip[3]:
+        return []
+    x, y = pixels_from_clip(clip, view.size) / height
+    scale = float(view.pixels_per_unit(clip)) / height
+    if obj.type == "FONT":
+        return [Label(obj.data.body, (x, 1 - y), stage.palette.text, obj.data.size * scale, 0.5)]
+    return [dot((x, 1 - y), evaluated.dimensions.x / 2 * scale, stage.palette.text)]
+
+
+def _document(stage: Stage) -> ElementTree.Element:
+    scene, size = stage.scene, picture_size(stage.evaluated)
+    if (
+        stage.camera is None
+        or stage.camera.type != "CAMERA"
+        or stage.camera.data.type not in ("PERSP", "ORTHO")
+    ):
+        raise ValueError(f"{scene.name}: an SVG needs a perspective or orthographic camera")
+    if stage.settings.ray_traced:
+        raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")
+    wires, marks, figures = (
+        [
+            obj
+            for obj in with_role(scene, *roles)
+            if not obj.hide_render and obj.evaluated_get(stage.depsgraph).is_evaluated
+        ]
+        for roles in (("WIRE", "GUIDE"), ("MARK",), ("FIGURE",))
+    )
+    if not wires and not figures:
+        raise ValueError(f"{scene.name}: there are no wires to export")
+    camera, render = stage.camera.evaluated_get(stage.depsgraph), scene.render
+    projection = camera.calc_matrix_camera(
+        stage.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
+    )
+    view = View(np.array(camera.matrix_world.normalized().inverted()), np.array(projection), size)
+    frame = {"width": str(size[0]), "height": str(size[1])}
+    style = {"font-family": "Helvetica, Arial, DejaVu Sans, sans-serif", "xml:space": "preserve"}
+    root = ElementTree.Element(
+        "svg", frame | style, xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {size[0]} {size[1]}"
+    )
+    ElementTree.SubElement(root, "title").text = _text(scene.name)
+    if not render.film_transparent:
+        ElementTree.SubElement(root, "rect", frame, fill=_hex(stage.palette.paper)[0])
+    for guide in with_role(scene, "GUIDE"):
+        draw_guide(guide, stage)  # For the figures that it adds to the caption.
+    _add_wires(root, wires, stage, view)
+    items = [item for obj in marks for item in _mark(obj, stage, view)]
+    for figure in sorted(figures, key=lambda obj: settings(obj).figure == "CAPTION"):
+        items += items_of(figure, stage, size[0] / size[1])
+    for item in items:
+        _add_item(root, item, size[1])
+    return root
+
+
+def export_svg(scene: bpy.types.Scene | None, filepath: str | os.PathLike[str]) -> None:
+    """Write the current frame's wires, labels and figures, sorted from far to near."""
+    scene, path = scene or scene_of(), Path(bpy.path.abspath(os.fspath(filepath)))
+    check_writable(path)
+    own = settings(scene)
+    detail, own.viewport_detail = own.viewport_detail, 1.0
+    try:
+        if found := problems(scene):
+            raise ValueError(found[0])
+        stage = current_stage(scene)
+        stage.fit_false_colors()
+        root = _document(stage)
+    finally:
+        own.viewport_detail = detail
+    ElementTree.indent(root, "")
+    with whole(path) as draft:
+        ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

@@ -1,0 +1,82 @@
+"""The first half of a bake: playing the live scene and keeping what it shows on each frame."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..blender import attributes
+from ..live import handlers
+from ..live.update import update
+from ..materials import ray_map
+from ..properties.common import settings
+from ..scene import observing
+from ..scene.roles import with_role
+from ..tools.context import evaluated, problems
+from .bake import LIVE_ROLES
+
+
+@dataclass
+class Takes:
+    frames: range
+    #: For each object, its data on every frame. Frames that look alike share one.
+    geometry: dict[Any, list[Any]] = field(default_factory=dict)
+    #: For each (owner, property), its value on every frame.
+    values: dict[tuple[Any, str], list[Any]] = field(default_factory=dict)
+
+
+def _content(data: Any) -> bytes:
+    hasher = hashlib.sha1(repr(list(data.materials)).encode(), usedforsecurity=False)
+    for name in sorted(each.name for each in data.attributes):
+        if layer := attributes.read_layer(data, name):
+            hasher.update(layer.values.tobytes())
+    return hasher.digest()
+
+
+def _add_velocities(scene: Any, frame: int, copies: dict[Any, Any]) -> None:
+    """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
+    half, ends = max(scene.render.motion_blur_shutter / 2, 0.01), []
+    with handlers.paused():
+        for time in (frame - half, frame + half):
+            scene.frame_set(int(time // 1), subframe=time % 1)
+            update(scene, evaluated(scene), editing=False, held_frame=frame)
+            ends.append({obj: attributes.positions(obj.data) for obj in copies})
+    for obj, data in copies.items():
+        if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(
+            attributes.positions(data)
+        ):
+            velocity = (ends[1][obj] - ends[0][obj]) * observing.frames_per_second(scene) / (2 * half)
+            attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
+
+
+def _live_values(scene: Any) -> list[tuple[Any, str]]:
+    found = [(obj, name) for obj in with_role(scene, "TRACKER", "PORTAL") for name in ("location", "scale")]
+    found += [(obj, "parent") for obj in with_role(scene, "FIGURE")]
+    tree = settings(scene).ray_map
+    return found + [(socket, "default_value") for socket in (ray_map.number_sockets(tree) if tree else ())]
+
+
+def record(scene: Any, progress: Callable[[float], None]) -> Takes:
+    takes, latest, world = Takes(range(scene.frame_start, scene.frame_end + 1)), {}, scene.world  # type: ignore[var-annotated]
+    for done, frame in enumerate(takes.frames):
+        scene.frame_set(frame)
+        if found := problems(scene):
+            raise ValueError(f"on frame {frame}, {found[0]}")
+        if scene.world != world:
+            raise ValueError(
+                "the ray-traced view is keyed while the observer moves; bake each part by itself"
+            )
+        for owner, name in _live_values(scene):
+            value = getattr(owner, name)
+            takes.values.setdefault((owner, name), []).append(
+                tuple(value) if name in ("location", "scale") else value
+            )
+        copies = {obj: obj.data.copy() for obj in with_role(scene, *LIVE_ROLES)}
+        if scene.render.use_motion_blur:
+            _add_velocities(scene, frame, copies)
+        for obj, data in copies.items():
+            kept, content = takes.geometry.setdefault(obj, []), _content(data)
+            kept.append(kept[-1] if latest.get(obj) == content else data)
+            latest[obj] = content
+        progress((done + 1) / len(takes.frames))
+    return takes

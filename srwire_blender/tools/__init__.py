@@ -1,0 +1,1 @@
+"""What a button or a script does to a scene."""

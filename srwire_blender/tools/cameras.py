@@ -1,0 +1,89 @@
+"""Cameras: placed as in a textbook, following a result, or watching from outside."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+from numpy.typing import ArrayLike
+
+from ..core import view_matrix
+from ..core.arrays import ZERO, lengths, perpendiculars, unit
+from ..properties.common import settings
+from ..scene.roles import new_object, with_role
+from .context import current_stage, evaluated, require, scene_of
+from .teaching import add_dot, add_guide
+
+
+def add_camera(
+    location: ArrayLike, target: ArrayLike = ZERO, fov: float = 40.0, up: ArrayLike = (0, 0, 1)
+) -> bpy.types.Object:
+    """A new active camera that looks at `target`. `fov` is its horizontal field of view in degrees."""
+    if not 0 < fov < 180:
+        raise ValueError(f"a camera's field of view lies between 0° and 180°, not {fov}°")
+    scene, matrix = scene_of(), np.linalg.inv(view_matrix(location, target, up))
+    distance = float(lengths(matrix[:3, 3] - np.asarray(target)))
+    data = bpy.data.cameras.new("Camera")
+    data.sensor_fit, data.angle = "HORIZONTAL", math.radians(fov)
+    # Figures hang at the near plane. Too near, and single precision would blur them.
+    data.clip_start, data.clip_end = distance * min(0.5 / fov, 0.3), distance * 1e4
+    camera = bpy.data.objects.new("Camera", data)
+    camera.matrix_world = Matrix(matrix.tolist())
+    scene.collection.objects.link(camera)
+    scene.camera = camera
+    return camera
+
+
+def add_tracker(result: bpy.types.Object) -> bpy.types.Object:
+    """The Empty that stays at a result's apparent centre."""
+    require(result, "a wire or solid", "WIRE", "SOLID")
+    scene = scene_of(result)
+    tracker = next((each for each in with_role(scene, "TRACKER") if settings(each).target == result), None)
+    if tracker is None:
+        tracker = new_object(f"{result.name} Centre", None, "TRACKER", scene.collection)
+        tracker.empty_display_size = 0.1
+        settings(tracker).target = result
+    evaluated(scene)
+    return tracker
+
+
+def follow(result: bpy.types.Object, camera: bpy.types.Object | None = None) -> None:
+    """Keep a camera, by default the active one, aimed at a result's apparent centre, with a Track To constraint."""
+    require(result, "a wire or solid", "WIRE", "SOLID")
+    scene = scene_of(result)
+    viewer: Any = camera or scene.camera
+    if viewer is None:
+        raise ValueError(f"{scene.name}: there is no camera to follow with")
+    constraint = viewer.constraints.get("srwire Follow") or viewer.constraints.new("TRACK_TO")
+    constraint.name, constraint.target = "srwire Follow", add_tracker(result)
+    evaluated(scene)
+
+
+def add_outside_view(result: bpy.types.Object) -> bpy.types.Object:
+    """Watch the photo-object from the side. The observer stays, marked by a dot and met by light rays."""
+    require(result, "a wire or solid", "WIRE", "SOLID")
+    stage = current_stage(scene_of(result))
+    member, observer = stage.member_of(result), stage.observer()
+    if member is None or observer is None:
+        raise ValueError(stage.problems[0] if stage.problems else f"{result.name}: it has nothing to show")
+    vertices = member.shape.vertices
+    seen = stage.apparent(member, vertices[:: max(len(vertices) // 1000, 1)]).positions
+    points = np.vstack([seen, observer.shown_at])
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    ahead = seen.mean(axis=0) - observer.shown_at
+    across = unit(ahead, "the line of sight") if ahead.any() else np.array([1.0, 0, 0])
+    # Look along the direction in which observer, light and motion are flattest.
+    spread = np.vstack([points - middle, stage.velocity(member.group) * lengths(ahead)])
+    normal = np.linalg.svd(spread - np.outer(spread @ across, across), full_matrices=False)[2][0]
+    normal = np.cross(across, normal) if abs(normal @ across) < 0.5 else perpendiculars(across)[0]
+    normal *= -1 if normal[2] < 0 else 1
+    radius = float(lengths(points - middle).max())
+    watcher = stage.watcher
+    settings(stage.scene).observer = watcher
+    camera = add_camera(middle + 3.6 * radius * normal, middle, 40, np.cross(across, normal))
+    camera.name = "Outside Camera"
+    dot = add_dot(ZERO, radius / 25)
+    dot.name, dot.parent = "Observer Marker", watcher
+    settings(add_guide(result, "RAYS")).thickness = radius / 250
+    return camera

@@ -1,0 +1,80 @@
+"""Turning an object's animation into a worldline."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..live import handlers, upkeep
+from ..properties.common import settings
+from ..scene import cache as caches
+from ..scene import observing, paths
+from ..scene.fingerprint import keyed_frames
+from ..scene.roles import PATH, role_of
+from .context import evaluated, require, scene_of
+
+#: The longest recording, in frames.
+FRAME_LIMIT = 100_000
+
+
+def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
+    now, samples = (scene.frame_current, scene.frame_subframe), []
+    with handlers.paused():
+        depsgraph = evaluated(scene)
+        try:
+            for index in range((last - first) * paths.SAMPLES_PER_FRAME + 1):
+                whole, part = divmod(index, paths.SAMPLES_PER_FRAME)
+                scene.frame_set(first + whole, subframe=part / paths.SAMPLES_PER_FRAME)
+                samples.append(paths.pose(obj.evaluated_get(depsgraph)))
+        finally:
+            scene.frame_set(now[0], subframe=now[1])
+    return np.array(samples)
+
+
+def _changed(scene: Any) -> None:
+    caches.forget()
+    evaluated(scene)
+
+
+def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) -> None:
+    """Make a rest frame, an observer or a source follow its own animation as real motion.
+
+    `frames` is the first and last frame; by default the scene's range and all keys. Beyond them the
+    motion goes on steadily. A path that is faster than light raises ValueError and changes nothing.
+    """
+    require(obj, "an object")
+    if role_of(obj) in ("WIRE", "SOLID"):
+        raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
+    scene = scene_of(obj)
+    known = frames or [
+        scene.frame_start,
+        scene.frame_end,
+        *keyed_frames(obj),
+        *(paths.frame_range(obj) if PATH in obj else ()),
+    ]
+    first = math.floor(min(known))
+    last = max(math.ceil(max(known)), first + 1)
+    if last - first > FRAME_LIMIT:
+        raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
+    upkeep.adopt(scene)
+    earlier = obj[PATH].to_dict() if PATH in obj else None
+    paths.store(obj, first, _sample(scene, obj, first, last))
+    try:
+        paths.worldline(
+            obj, caches.of(scene), settings(scene).light_speed, observing.frames_per_second(scene)
+        )
+    except ValueError as error:
+        del obj[PATH]
+        if earlier:
+            obj[PATH] = earlier
+        raise ValueError(f"{obj.name}: {error}") from None
+    finally:
+        _changed(scene)
+
+
+def clear_motion(obj: bpy.types.Object) -> None:
+    """Forget a recorded path. The animation itself stays."""
+    require(obj, "an object")
+    if obj.pop(PATH, None) is not None:
+        _changed(scene_of(obj))

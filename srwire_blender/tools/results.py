@@ -1,0 +1,207 @@
+"""Making wires and solids, and giving sources back."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..blender import attributes
+from ..blender.data import remove_object
+from ..core.arrays import lengths
+from ..live import handlers, upkeep
+from ..properties.common import FORMAT_VERSION, settings
+from ..scene import hiding, members, optics, picks, placement
+from ..scene.cache import Changes
+from ..scene.members import Member, Reading
+from ..scene.roles import has_geometry, new_object, results_of, sources_of, with_role
+from .context import evaluated, leave_edit_mode, require, scene_of
+
+#: A new wire is about this share of the picture's height thick, unless its edges lie too close for that.
+LINE_WEIGHT = 1 / 270
+
+
+def _home(scene: Any, source: Any) -> Any:
+    """The source's collection, so that hiding or excluding it acts on the result too."""
+    own = {scene.collection, *scene.collection.children_recursive}
+    editable = (
+        each
+        for each in source.users_collection
+        if each in own and not each.library and not each.override_library
+    )
+    return next(editable, scene.collection)
+
+
+def _new_result(
+    scene: Any, sources: Sequence[Any], rest: Any, role: str, name: str, pieces: int | None
+) -> Any:
+    data = bpy.data.hair_curves.new(name) if role == "WIRE" else bpy.data.meshes.new(name)
+    result = new_object(name, data, role, _home(scene, sources[0]) if len(sources) == 1 else scene.collection)
+    own = settings(result)
+    own.source, own.rest_frame = sources[0], rest
+    for source in sources[1:]:
+        own.extra_sources.add().object = source
+    if pieces is not None:
+        setattr(own, "segments" if role == "WIRE" else "subdivisions", min(pieces, 2**31 - 1))
+    # Its origin is the world's, which is no place to turn or scale it about.
+    result.lock_rotation = result.lock_scale = (True, True, True)
+    result.color, result.pass_index = sources[0].color, sources[0].pass_index
+    return result
+
+
+def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
+    shape = holder.evaluated_get(depsgraph)
+    mesh = shape.to_mesh()
+    try:
+        selected = np.flatnonzero(attributes.gather(mesh.edges, "select", 1, bool))
+        if not len(selected):
+            raise ValueError(f'"{settings(wire).source.name}" has no selected edges')
+        picks.store(wire, mesh, selected)
+    finally:
+        shape.to_mesh_clear()
+
+
+def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
+    size, camera = (
+        float(lengths(np.ptp(member.bounds, axis=0))),
+        optics.active_camera(scene, scene.frame_current),
+    )
+    thickness = size / 150
+    if camera is not None and camera.type == "CAMERA":
+        seen = camera.evaluated_get(depsgraph)
+        place = member.centre + settings(wire).anchor
+        distance = (
+            1.0
+            if seen.data.type == "ORTHO"
+            else max(lengths(place - seen.matrix_world.translation), size / 4)
+        )
+        thickness = LINE_WEIGHT * distance * np.ptp(optics.picture_corners(seen.data, scene)[:, 1])
+    return float(f"{min(thickness, 0.12 * size / np.sqrt(len(member.shape.edges))) or 0.02:.2g}")
+
+
+def tidy(scene: Any) -> None:
+    """Hide the sources that have results, and give back the rest."""
+    objects = [obj for obj in scene.objects if settings(obj).role != "NONE"]
+    upkeep.tend(scene, objects, evaluated(scene), editing=True)
+
+
+Order = tuple[Sequence[Any], str, str]
+
+
+def make_results(
+    orders: Sequence[Order],
+    rest: Any,
+    pieces: int | None = None,
+    selected_only: bool = False,
+    edges: str = "ALL",
+    progress: Callable[[float], None] | None = None,
+) -> tuple[list[Any], list[str]]:
+    """One result for each (sources, role, name), in two evaluations. Also returns why any were left out."""
+    require(rest, "a rest frame", "REST_FRAME")
+    sources = list(dict.fromkeys(source for order in orders for source in order[0]))
+    for source in sources:
+        require(source, "an object")
+        if not has_geometry(source):
+            raise ValueError(f'"{source.name}" has no edges or faces of its own to convert')
+        leave_edit_mode(source)
+    scene, made, failures = scene_of(sources[0]), [], []
+    if settings(scene).format_version > FORMAT_VERSION:
+        raise ValueError(f"{scene.name}: it was saved by a newer srwire; update the add-on")
+    with handlers.paused():
+        depsgraph, hidden = evaluated(scene), hiding.shape_holders(scene)
+        for source in sources:
+            if source.session_uid not in hidden:
+                hiding.hide(scene, source, depsgraph)
+        holders = hiding.shape_holders(scene)
+        results = [_new_result(scene, listed, rest, role, name, pieces) for listed, role, name in orders]
+        for result in results:
+            placement.drop_anchor(result)
+            settings(result).edges = edges
+        upkeep.watch_inputs(scene, results)
+        depsgraph = evaluated(scene)
+        for done, result in enumerate(results):
+            try:
+                if selected_only and result.type == "CURVES":
+                    _pick_selected(result, holders[settings(result).source.session_uid], depsgraph)
+                reading = members.read(result, Reading(), holders, Changes(), depsgraph)
+                if reading.member is None:
+                    raise ValueError((reading.failure or "").removeprefix("its source "))
+            except ValueError as error:
+                failures.append(str(error))
+                remove_object(result)
+            else:
+                if result.type == "CURVES":
+                    settings(result).thickness = _thickness(reading.member, result, scene, depsgraph)
+                made.append(result)
+            if progress:
+                progress((done + 1) / len(results))
+        if failures:
+            tidy(scene)
+    evaluated(scene)
+    return made, failures
+
+
+def _make_one(
+    source: Any, rest: Any, role: str, pieces: Any, name: str, least: int, selected_only: bool = False
+) -> Any:
+    require(source, "an object")
+    if pieces is not None and not (hasattr(pieces, "__index__") and operator.index(pieces) >= least):
+        raise ValueError(
+            f'"{source.name}": {name} must be a whole number of at least {least}, or None, not {pieces!r}'
+        )
+    order = ([source], role, f"{source.name} {role.title()}")
+    made, failures = make_results([order], rest, None if pieces is None else int(pieces), selected_only)
+    if failures:
+        raise ValueError(failures[0])
+    return made[0]
+
+
+def make_wire(
+    source: bpy.types.Object, rest: bpy.types.Object, selected_only: bool = False, segments: int | None = None
+) -> bpy.types.Object:
+    """Show the source's edges moving with `rest`, each in `segments` pieces (None: automatic). Hides the source."""
+    return _make_one(source, rest, "WIRE", segments, "segments", 1, selected_only)
+
+
+def make_solid(
+    source: bpy.types.Object, rest: bpy.types.Object, subdivisions: int | None = None
+) -> bpy.types.Object:
+    """Show the source's surfaces moving with `rest`, each side halved `subdivisions` times (None: automatic)."""
+    return _make_one(source, rest, "SOLID", subdivisions, "subdivisions", 0)
+
+
+def restore(*objects: bpy.types.Object) -> list[bpy.types.Object]:
+    """Remove results with their helpers, and show their sources again. Returns the sources.
+
+    Each object may be a result, a source or a rest frame.
+    """
+    for obj in objects:
+        require(obj, "an object")
+    scene = scene_of(objects[0] if objects else None)
+    results = list(dict.fromkeys(result for obj in objects for result in results_of(scene, obj)))
+    if not results:
+        raise ValueError(
+            f'"{objects[0].name}" has no wire or solid to remove' if objects else "nothing is selected"
+        )
+    sources = list(dict.fromkeys(source for result in results for source in sources_of(result)))
+    for source in sources:
+        if not source.users_collection:  # The artist deleted it, and only its result kept it alive.
+            scene.collection.objects.link(source)
+    for helper in with_role(scene, "TRACKER", "GUIDE"):
+        if settings(helper).target in results:
+            _remove_helper(scene, helper)
+    for result in results:
+        leave_edit_mode(result)
+        remove_object(result)
+    with handlers.paused():
+        tidy(scene)
+    evaluated(scene)
+    return sources
+
+
+def _remove_helper(scene: Any, helper: Any) -> None:
+    for camera in (obj for obj in scene.objects if obj.type == "CAMERA"):
+        for constraint in [each for each in camera.constraints if getattr(each, "target", None) == helper]:
+            camera.constraints.remove(constraint)
+    remove_object(helper)
