@@ -1,0 +1,105 @@
+"""Parsing the command line. This needs no Blender, so a slip is reported at once."""
+
+import argparse
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from ..core import gamma
+
+_MAY_BE_NEGATIVE = ("--beta", "--time", "--frames")
+
+
+class UsageError(ValueError):
+    pass
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(message)
+
+
+def _numbers(text: str, separator: str, kind: type, counts: tuple[int, ...], example: str) -> tuple:
+    try:
+        values = tuple(kind(part) for part in text.lower().replace("−", "-").split(separator))
+    except ValueError:
+        values = ()
+    if len(values) not in counts or not all(map(math.isfinite, values)):
+        raise argparse.ArgumentTypeError(f"expected something like {example}, not {text!r}")
+    return values
+
+
+def _beta(text: str) -> tuple[float, ...]:
+    values = _numbers(text, ",", float, (1, 3), "0.9 or 0.9,0,0")
+    try:
+        gamma((*values, 0, 0)[:3])
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return values
+
+
+def _frames(text: str) -> range:
+    values = _numbers(text, ":", int, (1, 2), "1:100")
+    if not 0 <= values[0] <= values[-1] <= 1_000_000:
+        raise argparse.ArgumentTypeError(f"{text} does not run forwards within frames 0 to 1,000,000")
+    return range(values[0], values[-1] + 1)
+
+
+def _size(text: str) -> tuple[int, ...]:
+    values = _numbers(text.replace("×", "x"), "x", int, (2,), "1920x1080")
+    if not all(4 <= each <= 16384 for each in values):
+        raise argparse.ArgumentTypeError("width and height must be from 4 to 16384")
+    return values
+
+
+def _samples(text: str) -> int:
+    (value,) = _numbers(text, ",", int, (1,), "64")
+    if not 1 <= value <= 1 << 24:
+        raise argparse.ArgumentTypeError("it must be from 1 to 16,777,216")
+    return value
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="srwire", description="What a camera sees near the speed of light.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("examples", help="list the example scenes")
+    render = commands.add_parser("render", help="render an example, a .blend or a model")
+    render.add_argument("input", help="an example's name, a .blend, or an OBJ, STL, PLY, glTF or FBX model")
+    render.add_argument("-o", "--output", type=Path, required=True, help="a .png, .mp4, .svg or .blend file")
+    render.add_argument(
+        "--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or one number for the speed"
+    )
+    render.add_argument(
+        "--time",
+        type=lambda text: _numbers(text, ",", float, (1,), "2.5")[0],
+        metavar="T",
+        help="the observation time; for an animation, that of frame 0",
+    )
+    render.add_argument("--style", choices=("wire", "solid"), type=str.lower, help="show edges or surfaces")
+    render.add_argument("--edges", choices=("all", "feature"), type=str.lower, help="which edges wires show")
+    render.add_argument("--size", type=_size, metavar="WxH", help="the picture's size in pixels")
+    render.add_argument("--samples", type=_samples, metavar="N", help="samples for each pixel")
+    render.add_argument(
+        "--force", action="store_true", help="render frames again that an earlier run has finished"
+    )
+    bake = commands.add_parser("bake", help="write a copy of a .blend that needs no add-on")
+    bake.add_argument("input", help="a .blend, or an example's name")
+    bake.add_argument("-o", "--output", type=Path, required=True, help="the .blend to write")
+    for each in (render, bake):
+        each.add_argument("--frames", type=_frames, metavar="A:B", help="the first and last frame")
+        each.add_argument(
+            "--run-scripts", action="store_true", help="let scripts and Python drivers in the .blend run"
+        )
+        each.add_argument("--verbose", action="store_true", help="show Blender's own output")
+    return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    joined: list[str] = []
+    for word in argv:  # argparse would take -0.9,0,0 for an option.
+        if joined and joined[-1] in _MAY_BE_NEGATIVE:
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return _parser().parse_args(joined)

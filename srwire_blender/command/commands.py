@@ -1,0 +1,92 @@
+"""One function for each subcommand."""
+
+import hashlib
+from argparse import Namespace
+from pathlib import Path
+
+import bpy
+
+from .. import addon, api
+from .. import examples as example_scenes
+from ..export.bake import expected_size, size_text
+from ..export.files import check_writable, is_same_file
+from . import inputs, outputs
+from .console import Console
+
+
+def _checked(options: Namespace, suffixes: tuple[str, ...]) -> tuple[Path | None, Path]:
+    """Everything that can be wrong with the two paths, before any long work."""
+    path, output = inputs.check(options.input), options.output.absolute()
+    if output.suffix.lower() not in suffixes:
+        raise ValueError(f"cannot write {output.name}: use {', '.join(suffixes)}")
+    if path is not None and is_same_file(path, output):
+        raise ValueError(f"{output.name} is the input; choose another output")
+    check_writable(output)
+    addon.register()
+    return path, output
+
+
+def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
+    """A text that differs if the pictures could: other options, files, code or Blender."""
+    chosen = {
+        name: value
+        for name, value in vars(options).items()
+        if name not in ("input", "output", "frames", "force", "verbose")
+    }
+    hasher = hashlib.sha1(repr((chosen, bpy.app.version)).encode(), usedforsecurity=False)
+    hasher.update(path.read_bytes() if path else options.input.encode())
+    for file in sorted(Path(addon.__file__).parent.rglob("*.py")):
+        hasher.update(file.read_bytes())
+    hasher.update(
+        repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode()
+    )
+    if path is not None and path.suffix.lower() != ".blend":  # A model's framing depends on the frames.
+        hasher.update(
+            repr(
+                (options.frames, [file.stat().st_mtime for file in path.parent.glob("*.[mM][tT][lL]")])
+            ).encode()
+        )
+    return hasher.hexdigest()
+
+
+def examples(_options: Namespace, console: Console) -> None:
+    for name in example_scenes.NAMES:
+        console.say(f"{name:20}{example_scenes.summary(name)}")
+
+
+def render(options: Namespace, console: Console) -> None:
+    path, output = _checked(options, (".png", ".mp4", ".svg", ".blend"))
+    scene, suffix = inputs.prepare(options, path), output.suffix.lower()
+    if bpy.app.autoexec_fail:
+        console.say("Scripts in the file were not run; --run-scripts allows them")
+    used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
+    targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]
+    if clash := {file.resolve() for file in used} & {target.resolve() for target in (output, *targets)}:
+        raise ValueError(f"{clash.pop().name} is used by the input; choose another output")
+    if suffix == ".blend":
+        outputs.blend(scene, output, pack=path is not None and path.suffix.lower() != ".blend")
+    elif suffix == ".mp4":
+        outputs.film(scene, output, console)
+    elif options.frames:
+        outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console)
+        return
+    elif suffix == ".svg":
+        api.export_svg(scene, output)
+    else:
+        outputs.still(scene, output, console)
+    console.say(f"Wrote {options.output}")
+
+
+def bake(options: Namespace, console: Console) -> None:
+    path, output = _checked(options, (".blend",))
+    if path is not None and path.suffix.lower() != ".blend":
+        raise ValueError(f"cannot bake {path.name}: write a .blend with `srwire render` first")
+    scene = inputs.open_scene(options.input, options.run_scripts)
+    if options.frames:
+        scene.frame_start, scene.frame_end = options.frames[0], options.frames[-1]
+    outputs.require_no_problems(scene)
+    console.say(
+        f"Frames {scene.frame_start} to {scene.frame_end}: about {size_text(expected_size(scene))} before compression"
+    )
+    api.bake(scene, output, lambda share: console.progress("Baking", share), options.run_scripts)
+    console.say(f"Wrote {options.output} ({size_text(output.stat().st_size)})")

@@ -1,0 +1,60 @@
+"""Progress and errors on the terminal, without Blender's own chatter."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+
+def _flush() -> None:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if os.name == "posix":
+        ctypes.CDLL(None).fflush(None)
+
+
+class Console:
+    def __init__(self) -> None:
+        self._out: TextIO = sys.stdout
+        self._last = ""
+
+    @contextmanager
+    def quiet(self, wanted: bool) -> Iterator[None]:
+        """Send everything but this console's own lines to nowhere. Blender writes from C, hence descriptors."""
+        if not wanted:
+            yield
+            return
+        _flush()
+        saved = os.dup(1), os.dup(2)
+        with open(os.devnull, "w") as nowhere, open(os.dup(1), "w", errors="backslashreplace") as out:
+            self._out = out if sys.stdout is sys.__stdout__ else sys.stdout
+            for descriptor in (1, 2):
+                os.dup2(nowhere.fileno(), descriptor)
+            try:
+                yield
+            finally:
+                _flush()
+                self._out = sys.stdout
+                for descriptor, original in zip((1, 2), saved, strict=True):
+                    os.dup2(original, descriptor)
+                    os.close(original)
+
+    def say(self, line: str) -> None:
+        print("\r\033[K" * self._out.isatty() + line, file=self._out, flush=True)
+
+    def progress(self, what: str, share: float) -> None:
+        """A terminal gets one line that updates; a log gets a line for every tenth."""
+        live = self._out.isatty()
+        line = f"{what} {int(share * 100) if live else int(share * 10) * 10}%"
+        if line != self._last:
+            self._last = line
+            print("\r\033[K" * live + line, end="" if live else "\n", file=self._out, flush=True)
+
+    def fail(self, message: str) -> None:
+        print(
+            "\r\033[K" * sys.stderr.isatty() + "srwire: " + " ".join(message.split()),
+            file=sys.stderr,
+            flush=True,
+        )

@@ -1,0 +1,146 @@
+"""Opening what the command line names, and applying its options to the scene."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from .. import api, examples
+from ..blender import animation
+from ..core.arrays import ratio
+from ..properties.common import settings
+from ..scene.roles import PATH, remaining_scenery, role_of, sources_of, with_role
+from ..scene.velocity import velocity_of
+from ..tools.context import evaluated
+from . import model_files, staging
+
+#: A model's film, unless --frames says otherwise.
+_FILM = range(1, 97)
+
+
+def check(name: str) -> Path | None:
+    """The file that `name` means, or None for an example."""
+    path = Path(name)
+    if name in examples.NAMES:
+        return None
+    if not path.is_file():
+        hint = "" if path.suffix else "; `srwire examples` lists the examples"
+        raise ValueError(f"there is no file {name}{hint}")
+    if path.suffix.lower() not in (".blend", *model_files.IMPORTERS):
+        raise ValueError(f"cannot read {path.name}: use .blend, {', '.join(model_files.IMPORTERS)}")
+    if path.stat().st_size == 0:
+        raise ValueError(f"cannot read {path.name}: it is empty")
+    return path
+
+
+def open_scene(name: str, run_scripts: bool) -> Any:
+    """An example or a .blend."""
+    if name in examples.NAMES:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        examples.build(name)
+    else:
+        try:
+            bpy.ops.wm.open_mainfile(filepath=str(Path(name).absolute()), use_scripts=run_scripts)
+        except RuntimeError:
+            raise ValueError(
+                f"cannot read {Path(name).name}: it is damaged, cut short or from a newer Blender"
+            ) from None
+    return bpy.context.scene
+
+
+def _velocity(beta: tuple[float, ...], current: Any) -> Any:
+    """One number is a speed in the current direction."""
+    if len(beta) == 3:
+        return beta
+    return beta[0] * (
+        ratio(np.array(current), np.linalg.norm(current)) if any(current) else np.array([1.0, 0, 0])
+    )
+
+
+def _set_velocity(scene: Any, beta: tuple[float, ...]) -> None:
+    """For every rest frame in steady motion; if there is none, for a moving observer."""
+    steady, own = [each for each in with_role(scene, "REST_FRAME") if PATH not in each], settings(scene)
+    moving = [rest for rest in steady if animation.animated_paths(rest) or any(velocity_of(rest))]
+    if not moving and any(own.observer_velocity):
+        animation.remove_curves(scene, "srwire.observer_velocity")
+        own.observer_velocity = _velocity(beta, own.observer_velocity)
+        return
+    if not moving and (not steady or any(PATH in obj for obj in scene.objects)):
+        raise ValueError("--beta needs a rest frame or an observer in steady motion, and this scene has none")
+    for rest in moving or steady:
+        velocity = _velocity(beta, velocity_of(rest))
+        animation.remove_curves(rest, ("srwire.velocity", "srwire.speed", "srwire.direction"))
+        settings(rest).velocity = velocity
+
+
+def _set_style(scene: Any, role: str) -> None:
+    """Turn wires into solids or the reverse. Lines that have no surface stay wires."""
+    for old in [each for each in with_role(scene, "WIRE", "SOLID") if role_of(each) != role]:
+        try:
+            made = api.convert(sources_of(old), settings(old).rest_frame, role).results
+        except ValueError:
+            continue
+        for new in made:
+            for name in ("view", "time_offset", "anchor", "anchor_rotation"):
+                setattr(settings(new), name, getattr(settings(old), name))
+        for helper in with_role(scene, "TRACKER", "GUIDE"):
+            if settings(helper).target == old:
+                settings(helper).target = made[0]
+        api.restore(old)
+
+
+def _adjust(scene: Any, options: Namespace, animated: bool) -> None:
+    own = settings(scene)
+    if options.time is not None:
+        animation.remove_curves(scene, "srwire.time")
+        own.time, own.follow_timeline = options.time, animated
+    plain = None
+    if not own.format_version and (
+        options.beta or options.style
+    ):  # A plain file gets what the Convert button does.
+        plain = api.convert(
+            remaining_scenery(bpy.context.view_layer), style=(options.style or "wire").upper(), merge=True
+        )  # type: ignore[arg-type]
+    elif options.style:
+        _set_style(scene, options.style.upper())
+    if options.beta:
+        _set_velocity(scene, options.beta)
+    if plain:
+        api.appear_here(plain.rest_frame)
+    for wire in with_role(scene, "WIRE") if options.edges else ():
+        settings(wire).edges = options.edges.upper()
+
+
+def _set_size(scene: Any, size: tuple[int, int] | None) -> None:
+    if size:
+        scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
+
+
+def prepare(options: Namespace, path: Path | None) -> Any:
+    """The scene to render."""
+    film = options.output.suffix.lower() == ".mp4"
+    scene: Any
+    if path is None or path.suffix.lower() == ".blend":
+        scene = open_scene(options.input, options.run_scripts)
+        _set_size(scene, options.size)
+        evaluated(scene)
+        _adjust(scene, options, film or options.frames is not None)
+    else:
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+        scene = bpy.context.scene
+        _set_size(scene, options.size)
+        model_files.import_model(path)
+        beta, frames = (
+            _velocity(options.beta or staging.DEFAULT_BETA, (1, 0, 0)),
+            options.frames or (_FILM if film else None),
+        )
+        staging.stage_model(
+            path.name, beta, options.time, frames, options.style or "wire", options.edges or "all"
+        )
+    if options.samples:
+        scene.cycles.samples = scene.eevee.taa_render_samples = options.samples
+    if options.frames:
+        scene.frame_start, scene.frame_end = options.frames[0], options.frames[-1]
+    return scene

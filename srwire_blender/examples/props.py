@@ -1,0 +1,122 @@
+"""Objects that several examples use."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import bmesh
+import bpy
+from mathutils import Matrix
+
+from .. import api
+from . import kit
+
+DICE_TIMES = (14.012, 15.1, 16.12)
+
+
+def die(location: Any) -> Any:
+    """The paper's die: 0.5 wide, with its red front towards +y."""
+    obj = api.add_primitive("DIE", 0.5, location)
+    obj.rotation_euler.z = math.pi / 2
+    return obj
+
+
+def dice_row() -> list[Any]:
+    return [die((0, -10 + 2 * n, -0.75)) for n in range(8)]
+
+
+def dice_scene(observer: Any, times: tuple[float, ...] = DICE_TIMES) -> Any:
+    """A die at 0.9c above a row at rest, at several observation times. The camera sees 32° × 16°."""
+    scene = kit.slide(height=946, time=times[0])
+    scene.srwire.caption_text = "also at ct = {:g} and {:g}".format(*times[1:])
+    scene.srwire.depth_fade = 0.6
+    api.add_camera(observer, fov=32)
+    still = kit.still_frame()
+    for each in dice_row():
+        kit.wire(each, still, (0.08, 0.08, 0.08)).srwire.thickness = 0.014
+    moving = kit.wire(die((0, 0, 0)), api.add_rest_frame((0, 0.9, 0)))
+    moving.srwire.thickness = 0.014
+    for time in times[1:]:
+        api.add_ghost(moving, "TIME", time - times[0])
+    return moving
+
+
+def perpendicular_rod() -> Any:
+    """The paper's rod: 4 long, across its motion at 0.75c, about to hit an observer at the origin."""
+    rod = api.add_primitive("ROD", 4)
+    rod.rotation_euler.z = math.pi / 2
+    return kit.wire(rod, api.add_rest_frame((0.75, 0, 0)), kit.RED, 1.6)
+
+
+def globe(location: Any = (0, 0, 0), radius: float = 1.0, pole: str = "X", count: int = 6) -> Any:
+    """A sphere of lines, with its poles along an axis."""
+    obj = api.add_primitive("SPHERE", 2 * radius, location, count)
+    obj.rotation_euler = _POLES[pole]
+    return obj
+
+
+_POLES = {"X": (0, math.pi / 2, 0), "Y": (math.pi / 2, 0, 0), "Z": (0, 0, 0)}
+
+
+def mesh_object(
+    name: str, fill: Callable[[Any], Any], materials: list[Any], location: Any = (0, 0, 0)
+) -> Any:
+    """An object whose geometry `fill` puts into a BMesh."""
+    mesh, geometry = bpy.data.meshes.new(name), bmesh.new()
+    fill(geometry)
+    geometry.to_mesh(mesh)
+    geometry.free()
+    for each in materials:
+        mesh.materials.append(each)
+    return kit.add(name, mesh, location)
+
+
+def box(geometry: Any, centre: Any, size: Any, slot: int = 0) -> None:
+    made = bmesh.ops.create_cube(geometry, size=1, matrix=Matrix.LocRotScale(centre, None, size))
+    paint(made["verts"], slot)
+
+
+def paint(vertices: list[Any], slot: int, smooth: bool = False) -> None:
+    for face in {face for vertex in vertices for face in vertex.link_faces}:
+        face.material_index, face.smooth = slot, smooth
+
+
+def ball(
+    location: Any = (0, 0, 0),
+    radius: float = 1.0,
+    pole: str = "X",
+    colors: Any = ((0.7, 0.03, 0.02), (0.85, 0.85, 0.8)),
+) -> Any:
+    """A ball chequered in 6 bands and 12 sectors, like the lines of `globe`."""
+
+    def fill(geometry: Any) -> None:
+        bmesh.ops.create_uvsphere(geometry, u_segments=48, v_segments=24, radius=radius)
+        for face in geometry.faces:
+            x, y, z = face.calc_center_median().normalized()
+            face.smooth = True
+            face.material_index = (
+                math.floor(6 * math.acos(z) / math.pi) + math.floor(6 * math.atan2(y, x) / math.pi)
+            ) % 2
+
+    obj = mesh_object("Ball", fill, [kit.material("Chequer", color) for color in colors], location)
+    obj.rotation_euler = _POLES[pole]
+    return obj
+
+
+def solid_above_wire(camera: Any, degrees: float, build: Callable[[str], dict[Any, list[Any]]]) -> list[Any]:
+    """The same scene twice, tilted up and down about the observer. `build(style)` gives the sources by rest frame."""
+    results = []
+    for style, sign in (("SOLID", 1), ("WIRE", -1)):
+        tilt = Matrix.Rotation(sign * math.radians(degrees), 3, camera.matrix_world.col[0].xyz)
+        for rest, sources in build(style).items():
+            kit.turn_about(camera.location, tilt, [rest, *sources])
+            results += api.convert(sources, rest, style).results
+    return results
+
+
+def stars(graph: Any, direction: Any, scale: float = 60.0) -> Any:
+    """Stars as black bodies from 3,000 to 10,000 K, on a faint warm glow."""
+    cells = graph.node("ShaderNodeTexVoronoi", named={"Vector": direction, "Scale": scale}).outputs
+    heat, size, _ = graph.split(cells["Color"])
+    light = (1.0 - graph.value(cells["Distance"]) / (size * size * 0.17 + 0.05)).at_least(0.0) * 5.0 + 0.002
+    return graph.vector("SCALE", graph.out("ShaderNodeBlackbody", heat * heat * 7000.0 + 3000.0), light)

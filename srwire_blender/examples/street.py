@@ -1,0 +1,9 @@
+"""Down a street at 0.9c: walls bow, beams arch, and houses already passed lean into view."""
+
+from . import kit, town
+
+
+def build() -> None:
+    scene = town.street(y=-30)
+    scene.srwire.observer_velocity, scene.srwire.observer_travels = (0, 0.9, 0), True
+    kit.timeline(1, 144, light_speed=12, now=84)

@@ -1,0 +1,1 @@
+"""Panels, menus and operators. They hold no logic of their own."""

@@ -1,0 +1,65 @@
+"""Entries in Blender's Add and Export menus, and the examples."""
+
+from typing import Any
+
+import bpy
+
+from .. import examples
+from ..tools.primitives import KINDS
+
+_ICONS = {
+    "ROD": "IPO_LINEAR",
+    "CIRCLE": "MESH_CIRCLE",
+    "SPHERE": "MESH_UVSPHERE",
+    "GRID": "MESH_GRID",
+    "LATTICE": "LATTICE_DATA",
+    "CLOCK": "TIME",
+}
+
+
+class ExamplesMenu(bpy.types.Menu):
+    bl_idname = "SRWIRE_MT_examples"
+    bl_label = "Examples"
+
+    def draw(self, _context: Any) -> None:
+        row = self.layout.row()  # type: ignore[union-attr]
+        for heading, names in examples.SECTIONS.items():
+            column = row.column()
+            column.label(text=heading)
+            column.separator()
+            for name in names:
+                column.operator("srwire.load_example", text=examples.title(name)).name = name
+
+
+class AddMenu(bpy.types.Menu):
+    bl_idname = "SRWIRE_MT_add"
+    bl_label = "srwire"
+
+    def draw(self, _context: Any) -> None:
+        layout: Any = self.layout
+        for kind in KINDS:
+            layout.operator(
+                "srwire.add_primitive", text=kind.title(), icon=_ICONS.get(kind, "MESH_CUBE")
+            ).kind = kind
+        layout.separator()
+        layout.operator("srwire.add_rest_frame", icon="EMPTY_AXIS")
+        layout.menu(ExamplesMenu.bl_idname, icon="SCENE_DATA")
+
+
+def _add_entry(self: Any, _context: Any) -> None:
+    self.layout.menu(AddMenu.bl_idname, icon="LIGHT_SUN")
+
+
+def _export_entries(self: Any, _context: Any) -> None:
+    self.layout.operator("srwire.export_svg", text="srwire Wires (.svg)")
+    self.layout.operator("srwire.bake", text="srwire Baked Copy (.blend)")
+
+
+def register() -> None:
+    bpy.types.VIEW3D_MT_add.append(_add_entry)
+    bpy.types.TOPBAR_MT_file_export.append(_export_entries)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_export.remove(_export_entries)
+    bpy.types.VIEW3D_MT_add.remove(_add_entry)

@@ -1,0 +1,68 @@
+"""Operators for rest frames and recorded motion."""
+
+from typing import Any
+
+from bpy.props import StringProperty
+
+from .. import api
+from .base import Action, active_mover, select_only
+
+
+class AddRestFrame(Action):
+    """Add a rest frame at the 3D cursor. Select it along with objects to convert them into it"""
+
+    bl_idname = "srwire.add_rest_frame"
+    bl_label = "Rest Frame"
+
+    def run(self, context: Any) -> None:
+        rest = api.add_rest_frame((0.9, 0, 0), context.scene.cursor.location)
+        if context.scene.camera:
+            api.appear_here(rest)
+        select_only(context, [rest])
+
+
+class AppearHere(Action):
+    """Set the sync time so that, on this frame, the rest frame's members are seen where they stand"""
+
+    bl_idname = "srwire.appear_here"
+    bl_label = "Appear Here Now"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        cls.poll_message_set("Select a rest frame or one of its members")
+        return active_mover(context) is not None
+
+    def run(self, context: Any) -> None:
+        api.appear_here(active_mover(context))
+
+
+class Recording(Action):
+    name: StringProperty(
+        name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"}
+    )
+
+    def subject(self, context: Any) -> Any:
+        obj = context.scene.objects.get(self.name) or context.object
+        if obj is None:
+            raise ValueError("Select an animated rest frame, source or camera")
+        return obj
+
+
+class RecordMotion(Recording):
+    """Make the object's own animation real motion, with acceleration and turning. The light speed turns frames into time"""
+
+    bl_idname = "srwire.record_motion"
+    bl_label = "Record Motion"
+
+    def run(self, context: Any) -> None:
+        api.record_motion(self.subject(context))
+
+
+class ClearMotion(Recording):
+    """Forget the recorded path and go back to a steady velocity. The animation stays"""
+
+    bl_idname = "srwire.clear_motion"
+    bl_label = "Clear Recorded Motion"
+
+    def run(self, context: Any) -> None:
+        api.clear_motion(self.subject(context))

@@ -1,0 +1,112 @@
+"""Panels for the active object."""
+
+from typing import Any
+
+from ..properties.common import settings
+from ..scene.roles import PATH, role_of, sources_of
+from ..scene.velocity import animated_form, velocity_of
+from . import readouts
+from .base import Sidebar, active_mover, active_result, choices, paragraph
+
+
+class RestFramePanel(Sidebar):
+    bl_idname = "SRWIRE_PT_rest_frame"
+    bl_label = "Motion"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return active_mover(context) is not None
+
+    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+        mover = active_mover(context)
+        own, keyed = settings(mover), animated_form(mover)
+        layout.label(text=mover.name, icon="EMPTY_AXIS")
+        if PATH not in mover:
+            choices(layout, own, "velocity_mode")
+            column = layout.column()
+            if keyed not in (None, own.velocity_mode):
+                column.enabled = False
+                paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
+            for name in ("speed", "direction") if own.velocity_mode == "SPEED" else ("velocity",):
+                column.prop(own, name)
+            readouts.speed_line(layout, lambda: velocity_of(mover))
+            layout.prop(own, "sync_time")
+            layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
+        header, body = layout.panel("srwire_spin", default_closed=PATH not in mover)
+        header.label(text="Spin and Path")
+        if body:
+            body.prop(own, "spin")
+            result = active_result(context)
+            source = settings(result).source if result else None
+            # An artist who has animated the object itself means that animation.
+            animated_source = source is not None and source.animation_data and not mover.animation_data
+            readouts.recording(
+                body, context.scene, source if animated_source and PATH not in mover else mover
+            )
+
+
+class ResultPanel(Sidebar):
+    bl_idname = "SRWIRE_PT_result"
+    bl_label = "Wire or Solid"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return active_result(context) is not None
+
+    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+        result = active_result(context)
+        own, wire = settings(result), role_of(result) == "WIRE"
+        if wire:
+            layout.prop(own, "thickness")
+            row = layout.row(align=True, heading="Colour")
+            row.prop(own, "use_color", text="")
+            row.prop(own, "color", text="")
+        row = layout.row(align=True, heading="Automatic")
+        row.prop(own, "automatic", text="")
+        count = row.row()
+        count.active = not own.automatic
+        count.prop(own, "segments" if wire else "subdivisions", text="Pieces" if wire else "Levels")
+        if own.source is not None and settings(own.source).clock_period:
+            layout.prop(settings(own.source), "clock_period")
+        row = layout.row(align=True)
+        shown = any(source.visible_get() for source in sources_of(result)[:1])
+        row.operator("srwire.show_source", text="Hide Source" if shown else "Edit Source")
+        row.operator("srwire.restore", text="Restore")
+        header, body = layout.panel("srwire_result", default_closed=True)
+        header.label(text="More")
+        if body:
+            features = (
+                ("feature_angle", "use_sharp", "use_seams", "use_boundaries")
+                if own.edges == "FEATURE"
+                else ()
+            )
+            for name in (
+                "rest_frame",
+                *(("use_edge_colors", "edges", *features) if wire else ()),
+                "view",
+                "time_offset",
+                "write_attributes",
+            ):
+                body.prop(own, name)
+
+
+class HelperPanel(Sidebar):
+    bl_idname = "SRWIRE_PT_helper"
+    bl_label = "Guide or Diagram"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return context.object is not None and role_of(context.object) in ("GUIDE", "FIGURE", "TRACKER")
+
+    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+        own = settings(context.object)
+        shown = {
+            "TRACKER": ["target"],
+            "GUIDE": ["target", "guide", "thickness", "color", *["ray_count"] * (own.guide == "RAYS")],
+            "FIGURE": [
+                "placement",
+                *["span", "centre_time", "second_observer"] * (own.figure == "MINKOWSKI"),
+            ],
+        }
+        for name in shown[own.role]:
+            layout.prop(own, name)

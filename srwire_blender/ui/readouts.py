@@ -1,0 +1,38 @@
+"""Live figures for the panels."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import gamma
+from ..properties.common import settings
+from ..scene import cache as caches
+from ..scene import observing, paths
+from ..scene.roles import PATH
+
+
+def speed_line(layout: Any, read_velocity: Any) -> None:
+    """β and γ, or a warning sign."""
+    row = layout.row()
+    row.alignment = "RIGHT"
+    try:
+        velocity = read_velocity()
+        row.label(text=f"β = {np.linalg.norm(velocity):.4g}    γ = {gamma(velocity):.3f}")
+    except ValueError:
+        row.alert = True
+        row.label(text="No valid speed", icon="ERROR")
+
+
+def recording(layout: Any, scene: Any, obj: Any) -> None:
+    """The Record Motion button; for a recorded object also its frames and its current speed."""
+    if PATH in obj:
+        layout.label(text="Recorded frames {} to {}".format(*paths.frame_range(obj)), icon="ANIM")
+        clock = (settings(scene).light_speed, observing.frames_per_second(scene))
+        speed_line(
+            layout,
+            lambda: paths.worldline(obj, caches.of(scene), *clock).velocity_at(observing.path_time(scene)),
+        )
+    row = layout.row(align=True)
+    row.operator("srwire.record_motion", icon="REC").name = obj.name
+    if PATH in obj:
+        row.operator("srwire.clear_motion", text="", icon="X").name = obj.name
