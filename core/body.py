@@ -50,7 +50,9 @@ def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> A
             previous, goal = eased[index - 1], velocities[index]
             gap = float(_rapidity_between(previous, goal))
             depth = float(_depth(corners[index], goal - previous))
-            allowed = RIGID_LIMIT * ticks[index - 1] * math.exp(-caution * gap)
+            # The sample on a corner holds the mean of two velocities, so the next one may be farther off.
+            lag = max(gap, float(_rapidity_between(previous, velocities[min(index + 1, len(eased) - 1)])))
+            allowed = RIGID_LIMIT * ticks[index - 1] * math.exp(-caution * lag)
             if gap * depth <= allowed:
                 break
             eased[index] = _towards(previous, goal, gap, allowed / depth)

@@ -1,7 +1,6 @@
 """A worldline through recorded samples. It is straight between them and steady beyond both ends."""
 
 import numpy as np
-
 from numpy.typing import ArrayLike
 
 from .arrays import ZERO, Array, finite, lengths, ratio, vector

@@ -1,7 +1,7 @@
 """Giving Mesh and Curves data a new topology."""
 
-import bmesh
 import bpy
+import bmesh
 import numpy as np
 
 from ..core.arrays import Array

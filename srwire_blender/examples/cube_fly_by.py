@@ -9,8 +9,8 @@ from . import kit
 
 def build() -> Any:
     observer = (0.5, 2, 0.05)
-    kit.slide(width=1080, time=math.hypot(*observer))
-    api.add_camera(observer, (0, 0, 0), fov=32)
+    kit.slide(width=1080, time=math.hypot(*observer)).srwire.caption = False
+    api.add_camera(observer, fov=32)
     source = api.add_primitive("CUBOID", 0.5)
     source.rotation_euler.z = math.pi / 2
     cube = kit.wire(source, api.add_rest_frame((0, 0.9, 0)), weight=1.2)

@@ -24,4 +24,5 @@ def build() -> Any:
     results = props.solid_above_wire(camera, 4, dice)
     for result in results:
         result.srwire.thickness = 0.011
+    results[0].srwire.subdivisions = 4  # Fine enough at any size for the pips to stay on top of the faces.
     return results[0]

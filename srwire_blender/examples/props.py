@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import bmesh
 import bpy
+import bmesh
 from mathutils import Matrix
 
 from .. import api

@@ -34,16 +34,18 @@ def sync(result: Any, objects: set[Any]) -> bool:
     if curve is None:
         curve = result.driver_add(PATH)
         curve.driver.type = "SUM"
-    variables, missing = curve.driver.variables, set(objects)
+    # Dimensions depend on shape and transform. Without them it takes two: the transform, and keyed settings.
+    missing = {(obj, "SINGLE_PROP") for obj in objects}
+    missing |= {(obj, "TRANSFORMS") for obj in objects if obj.type not in _WITH_DIMENSIONS}
+    variables = curve.driver.variables
     for variable in list(variables):
-        if variable.targets[0].id in missing:
-            missing.remove(variable.targets[0].id)
+        if (variable.targets[0].id, variable.type) in missing:
+            missing.remove((variable.targets[0].id, variable.type))
         else:
             variables.remove(variable)
-    for obj in missing:
+    for obj, kind in missing:
         variable = variables.new()
-        variable.name = f"object_{obj.session_uid}"
-        # Dimensions depend on both shape and transform.
-        variable.type = "SINGLE_PROP" if obj.type in _WITH_DIMENSIONS else "TRANSFORMS"
-        variable.targets[0].id, variable.targets[0].data_path = obj, "dimensions[0]"
+        variable.name, variable.type = f"{kind.lower()}_{obj.session_uid}", kind
+        variable.targets[0].id = obj
+        variable.targets[0].data_path = "dimensions[0]" if obj.type in _WITH_DIMENSIONS else "empty_display_size"
     return bool(missing)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import bmesh
 import bpy
+import bmesh
 
 from ..core.arrays import vector
 from ..scene.edge_colors import PAINT, PAINTED
