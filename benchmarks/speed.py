@@ -1,0 +1,183 @@
+"""Frame changes, conversion and memory. Run all cases, or name some: `python benchmarks/speed.py wires`."""
+
+import argparse
+import math
+import tracemalloc
+from typing import Any
+
+import bpy
+import numpy as np
+from common import (
+    BETA,
+    EYE,
+    add,
+    alternating,
+    frame_time,
+    fresh_scene,
+    handled_by,
+    native_deformation,
+    next_frame,
+    random_edges,
+    report,
+    seconds,
+)
+
+from srwire_blender import api
+from srwire_blender.blender import animation, attributes
+from srwire_blender.scene import cache
+
+
+def _against_nodes(label: str, result: Any) -> float:
+    twin = add(result.data.copy())
+    modifier = twin.modifiers.new("", "NODES")
+    modifier.node_group, constant = native_deformation(), attributes.positions(result.data)
+
+    def live() -> float:
+        modifier.show_viewport = False
+        return frame_time()
+
+    def native() -> float:
+        modifier.show_viewport = True
+        with handled_by(None):
+            return frame_time()
+
+    def floor() -> float:
+        modifier.show_viewport = False
+        with handled_by(lambda *_: attributes.write_positions(result.data, constant)):
+            return frame_time()
+
+    times = alternating(5, live=live, native=native, floor=floor)
+    report(f"{label}: Geometry Nodes", times["native"])
+    for name, text in (("live", "srwire"), ("floor", "only copying the array in")):
+        report(f"{label}: {text}", times[name], against=("Geometry Nodes", times["native"]))
+    bpy.data.objects.remove(twin)
+    return times["live"]
+
+
+def _python_loop(points: list[list[float]], data: Any) -> None:
+    (bx, by, bz), (ex, ey, ez), squared = BETA, EYE, 1 / (1 - np.dot(BETA, BETA).item())
+    shrink = math.sqrt(squared) / (math.sqrt(squared) + 1)
+    for point, (x, y, z) in zip(data.points, points, strict=False):
+        moved = 9 - shrink * (bx * x + by * y + bz * z)
+        x, y, z = x + bx * moved - ex, y + by * moved - ey, z + bz * moved - ez
+        along = bx * x + by * y + bz * z
+        delay = squared * (math.sqrt(along * along + (x * x + y * y + z * z) / squared) - along)
+        point.position = (x - bx * delay + ex, y - by * delay + ey, z - bz * delay + ez)
+
+
+def wires(_options: Any) -> None:
+    scene = fresh_scene()
+    wire = api.make_wire(random_edges(100_000), api.add_rest_frame(BETA), segments=9)
+    live = _against_nodes("1,000,000 points", wire)
+    loop = seconds(lambda: _python_loop(attributes.positions(wire.data).tolist(), wire.data))
+    report("1,000,000 points: a Python loop", loop, against=("srwire", live))
+    for switch in ("depth_cues", "doppler"):
+        setattr(scene.srwire, switch, True)
+        report(f"1,000,000 points with {switch}", frame_time(), against=("without", live))
+        setattr(scene.srwire, switch, False)
+
+    def sized(segments: int) -> float:
+        wire.srwire.segments = segments
+        return frame_time()
+
+    times = alternating(2, small=lambda: sized(9), large=lambda: sized(99))
+    report("10,000,000 points", times["large"], against=("1,000,000", times["small"]))
+    wire.srwire.segments = 9
+    cache.forget()
+    tracemalloc.start()
+    frame_time()
+    for label, size in zip(("kept", "peak"), tracemalloc.get_traced_memory(), strict=True):
+        report(f"The add-on's arrays, {label}", size / 1e6, "B/point")
+    tracemalloc.stop()
+
+
+def solids(_options: Any) -> None:
+    fresh_scene()
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=125, y_subdivisions=125, size=4)
+    solid = api.make_solid(bpy.context.object, api.add_rest_frame(BETA), 3)
+    _against_nodes(f"Solid, {len(solid.data.vertices):,} vertices", solid)
+
+
+def _scenery() -> list[Any]:
+    bpy.ops.mesh.primitive_cube_add(size=0.2)
+    mesh, objects = bpy.context.object.data, []
+    bpy.data.objects.remove(bpy.context.object)
+    for place in np.random.default_rng(0).uniform(-3, 3, (1000, 3)):
+        objects.append(add(mesh))
+        objects[-1].location = place
+    return objects
+
+
+def many(_options: Any) -> None:
+    scene = fresh_scene()
+    sources, rest, results = _scenery(), api.add_rest_frame(BETA), []
+    report(
+        "1,000 wires: converting", seconds(lambda: results.extend(api.convert(sources, rest).results)), "s"
+    )
+    for label in ("automatic", "8 segments"):
+
+        def floor() -> float:
+            arrays = [(each.data, attributes.positions(each.data)) for each in results]
+            with handled_by(lambda *_: [attributes.write_positions(*pair) for pair in arrays]):
+                return frame_time()
+
+        times = alternating(3, live=frame_time, floor=floor)
+        report(f"1,000 wires, {label}", times["live"], against=("writing constants", times["floor"]))
+        for each in results:
+            each.srwire.segments = 8
+    scene.srwire.follow_timeline = False
+    report("1,000 wires, unchanged", frame_time(), against=("writing constants", times["floor"]))
+    fresh_scene()
+    api.convert(_scenery(), api.add_rest_frame(BETA), merge=True)
+    report("1,000 objects sharing one wire", frame_time(21))
+
+
+def model(options: Any) -> None:
+    fresh_scene()
+    if options.model:
+        bpy.ops.wm.obj_import(filepath=options.model)
+    else:
+        bpy.ops.mesh.primitive_uv_sphere_add(segments=228, ring_count=228)
+    source, rest, made = bpy.context.selected_objects[0], api.add_rest_frame(BETA), []
+    source.scale = [4 / max(source.dimensions)] * 3
+    label = f"Model, {len(source.data.edges):,} edges"
+    report(f"{label}: converting", seconds(lambda: made.append(api.make_wire(source, rest))))
+
+    def timed(automatic: bool) -> float:
+        made[0].srwire.segments, made[0].srwire.automatic = 8, automatic
+        return frame_time()
+
+    times = alternating(5, automatic=lambda: timed(True), fixed=lambda: timed(False))
+    report(f"{label}: automatic", times["automatic"], against=("8 segments", times["fixed"]))
+
+
+def paths(_options: Any) -> None:
+    scene = fresh_scene()
+    scene.srwire.light_speed = 4
+    rest = api.add_rest_frame(BETA)
+    api.make_wire(random_edges(10_000), rest, segments=9)
+    steady = frame_time(21)
+    report("100,000 points, steady", steady)
+    rest.srwire.spin = (0, 0.2, 0.1)
+    report("100,000 points, spinning", frame_time(21), against=("steady", steady))
+    rest.srwire.spin = (0, 0, 0)
+    animation.key(rest, "location", {1: (0, 0, 0), 120: (9, 2, 0), 250: (0, 3, 4)}, "BEZIER")
+    animation.key(rest, "rotation_euler", {1: (0, 0, 0), 250: (1, 0, 2)}, "BEZIER")
+    report("Recording 250 frames", seconds(lambda: api.record_motion(rest)), "s")
+    next_frame()
+    report("100,000 points on a path", frame_time(21), against=("steady", steady))
+    assert not api.problems()
+
+
+CASES = {case.__name__: case for case in (wires, solids, many, model, paths)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=", ".join(CASES))
+    parser.add_argument(
+        "--model", help="an OBJ file for the `model` case; by default a sphere of 103,740 edges"
+    )
+    options = parser.parse_args()
+    print(f"Blender {bpy.app.version_string}, numpy {np.__version__}")
+    for name in options.cases or CASES:
+        CASES[name](options)
