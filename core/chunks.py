@@ -1,5 +1,6 @@
 """Work on long arrays in pieces that fit the processor's cache, on several cores."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -11,13 +12,15 @@ _pool = ThreadPoolExecutor(max(_HELPERS, 1), "srwire")
 
 def for_chunks(work: Callable[[slice], None], count: int) -> None:
     """Call `work` once for each slice of range(count). numpy releases the interpreter lock meanwhile."""
-    starts = iter(range(0, count, CHUNK))
+    pieces = max(math.ceil(count / CHUNK), 1)
+    size = max(math.ceil(count / pieces), 1)
+    starts = iter(range(0, count, size))
 
     def drain() -> None:
         for start in starts:
-            work(slice(start, start + CHUNK))
+            work(slice(start, start + size))
 
-    helpers = [_pool.submit(drain) for _ in range(min(_HELPERS, (count - 1) // CHUNK))]
+    helpers = [_pool.submit(drain) for _ in range(min(_HELPERS, pieces - 1))]
     try:
         drain()
     finally:

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,14 +10,18 @@ from numpy.typing import ArrayLike
 from .arrays import ZERO, Array, dots, finite, point_array, vector
 
 
-def gamma(beta: ArrayLike) -> float:
-    """γ = 1 / sqrt(1 − β²) for a velocity of shape (3,). Raises ValueError unless |β| < 1."""
-    velocity = vector(beta, "velocity")
+@lru_cache(maxsize=256)
+def _gamma(*velocity: float) -> float:
     # Exact arithmetic: in floats, 1 − β² loses as many digits as β has nines.
-    remainder = 1 - sum(Fraction(component) ** 2 for component in velocity.tolist())
+    remainder = 1 - sum(Fraction(component) ** 2 for component in velocity)
     if remainder <= 0:
         raise ValueError(f"speed {math.hypot(*velocity):.6g}c is not below the speed of light")
     return 1 / math.sqrt(remainder)
+
+
+def gamma(beta: ArrayLike) -> float:
+    """γ = 1 / sqrt(1 − β²) for a velocity of shape (3,). Raises ValueError unless |β| < 1."""
+    return _gamma(*vector(beta, "velocity").tolist())
 
 
 def boosts(proper_velocity: Array) -> Array:
@@ -30,9 +35,14 @@ def boosts(proper_velocity: Array) -> Array:
     return matrix
 
 
+@lru_cache(maxsize=256)
+def _boost(*velocity: float) -> Array:
+    return boosts(_gamma(*velocity) * np.array(velocity))
+
+
 def lorentz_matrix(beta: ArrayLike) -> Array:
     """Λ (4, 4), from the frame that moves with `beta` to the scene's frame. Its inverse is Λ(−β)."""
-    return boosts(gamma(beta) * vector(beta, "velocity"))
+    return _boost(*vector(beta, "velocity").tolist()).copy()
 
 
 def lorentz_transform(events: ArrayLike, beta: ArrayLike) -> Array:

@@ -6,12 +6,13 @@ which it crosses the light cone, and the steady closed form does the rest. Nothi
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array, lengths, ratio
 from .body import Body
-from .sight import Observer, Sight
+from .sight import SINGLE_PRECISION_GAMMA, Observer, Sight
 from .worldline import Worldline
 
 
@@ -32,12 +33,19 @@ def _columns(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->j", a, b)
 
 
+class _Tables(NamedTuple):
+    #: (4, K), from which `_earliness` tells past from future.
+    order: Array
+    #: (4, 4, K − 1), from (ξ, 1) to a stretch's first event, taken from the observer's, and to its extent.
+    starts: Array
+    steps: Array
+
+
 class PathSight(Sight):
     def __init__(self, body: Body, observer: Observer) -> None:
         super().__init__(observer)
         self.body = body
         apart = body.origins - observer.event
-        # `_table` holds four numbers a sample, from which `_earliness` tells past from future.
         if observer.measured:
             present = self.from_scene[0]
             table = -np.column_stack([present @ body.events[:, :, :3], apart @ present])
@@ -50,23 +58,44 @@ class PathSight(Sight):
         self._first = min(int(np.flatnonzero(middle > spread).max(initial=0)), last - 1)
         self._last = max(int(np.flatnonzero(middle < -spread).min(initial=last)), self._first + 1)
         window = slice(self._first, self._last + 1)
-        self._table = np.ascontiguousarray(table[window].T)
         events = body.events[window].copy()
         events[:, :, 3] = apart[window]
-        self._starts = np.ascontiguousarray(events[:-1].transpose(1, 2, 0))
-        self._steps = np.ascontiguousarray(np.diff(events, axis=0).transpose(1, 2, 0))
+        # Each table has the sample as its last axis, so that a look-up gives contiguous rows.
+        tables = table[window], events[:-1], np.diff(events, axis=0)
+        double = _Tables(*(np.ascontiguousarray(np.moveaxis(each, 0, -1)) for each in tables))
+        slow = body.to_body[window, 0, 0].max() * self.from_scene[0, 0] < SINGLE_PRECISION_GAMMA
+        single = _Tables(*(each.astype(np.float32) for each in double)) if slow else double
+        self._tables = {np.dtype(np.float64): double, np.dtype(np.float32): single}
 
     def _earliness(self, points: Array, index: Array) -> Array:
         """Positive where sample `index` of each point lies before the event sought."""
-        rows = self._table.take(index, axis=1, mode="clip")
+        rows = self._tables[points.dtype].order.take(index, axis=1, mode="clip")
         if self.observer.measured:
-            return _columns(rows[:3], points) + rows[3]
-        rows[:3] -= points
-        return rows[3] - np.sqrt(_columns(rows[:3], rows[:3]))
+            return (rows[:3] * points).sum(axis=0) + rows[3]
+        apart = rows[:3] - points
+        return rows[3] - np.sqrt(_columns(apart, apart))
 
     def _stretch_of(self, points: Array) -> Array:
-        """Bisect for the last sample that is early enough."""
+        """The last sample that is early enough.
+
+        Earliness falls almost evenly, so a few steps along its mean slope find nearly every point's. The rest are bisected.
+        """
         stretches = self._last - self._first
+        first, last = self._earliness(points, np.array([0])), self._earliness(points, np.array([stretches]))
+        slope = np.maximum(first - last, 1e-20) / stretches
+        place = first / slope
+        for _ in range(2):
+            index = np.clip(place, 0, stretches - 1).astype(np.intp)
+            place = index.astype(points.dtype) + self._earliness(points, index) / slope
+        index = np.clip(place, 0, stretches - 1).astype(np.intp)
+        missed = np.flatnonzero(
+            (self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0)
+        )
+        if len(missed):
+            index[missed] = self._bisect(points[:, missed], stretches)
+        return index
+
+    def _bisect(self, points: Array, stretches: int) -> Array:
         index = np.zeros(points.shape[1], np.intp)
         for power in reversed(range((stretches - 1).bit_length())):
             index += (self._earliness(points, index + (1 << power)) > 0) * (1 << power)
@@ -75,29 +104,30 @@ class PathSight(Sight):
     @staticmethod
     def _applied(table: Array, index: Array, points: Array) -> Array:
         """Rows of tabulated (rows, 4, K) matrices, applied to (ξ, 1)."""
-        result = np.empty((len(table), points.shape[1]))
+        result = np.empty((len(table), points.shape[1]), table.dtype)
         for row, out in zip(table, result, strict=True):
             picked = row.take(index, axis=1, mode="clip")
             np.add(_columns(picked[:3], points), picked[3], out=out)
         return result
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
-        points = points.astype(np.float64, copy=False)
+        points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
+        tables, present = self._tables[points.dtype], self.from_scene[0].astype(points.dtype)
         index = self._stretch_of(points)
-        start, step = self._applied(self._starts, index, points), self._applied(self._steps, index, points)
+        start, step = self._applied(tables.starts, index, points), self._applied(tables.steps, index, points)
         tick = np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
         if self.observer.measured:
-            share = -ratio(self.from_scene[0] @ start, self.from_scene[0] @ step)
+            share = -ratio(present @ start, present @ step)
         else:
             # The earlier root of (start + share · step)² = 0.
             half = start[0] * step[0] - _columns(start[1:], step[1:])
             gap = start[0] ** 2 - _columns(start[1:], start[1:])
             total = np.sqrt(np.maximum(half**2 - tick * gap, 0)) + np.abs(half)
             share = np.where(half < 0, ratio(gap, total), -ratio(total, tick))
-        intervals = (start + share * step).T
+        intervals = start + share * step
         relative = self._place(intervals, positions)
         if details is not None:
-            self._describe(relative, intervals, ratio(step, np.sqrt(tick)).T, details)
+            self._describe(relative, intervals, ratio(step, np.sqrt(tick)), details)
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)

@@ -11,6 +11,8 @@ from .chunks import for_chunks
 from .lorentz import lorentz_matrix
 
 Triple = tuple[float, ...]
+#: Single precision errs by a few times 6e-8 × 2γ² of the distance. Below this γ that is under 1e-5.
+SINGLE_PRECISION_GAMMA = 4.0
 IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
 
 
@@ -88,15 +90,16 @@ class Sight(ABC):
         """Write the appearance of one chunk."""
 
     def _place(self, intervals: Array, positions: Array) -> Array:
-        """Write positions from scene-frame intervals (n, 4), observer to emission; return them uncentred."""
-        relative = intervals @ self.from_scene[1:].T
-        np.add(relative, self.observer.shown_at, out=positions, casting="same_kind")
+        """Write positions from scene-frame intervals (4, n), observer to emission. Returns them uncentred, (3, n)."""
+        relative = self.from_scene[1:].astype(intervals.dtype) @ intervals
+        for axis, centre in enumerate(self.observer.shown_at):
+            positions[:, axis] = relative[axis] + centre
         return relative
 
     def _describe(self, relative: Array, intervals: Array, four_velocity: Array, details: Array) -> None:
-        """Write Doppler factor and emission time from scene-frame intervals and four-velocities (n, 4)."""
-        details[0] = doppler_towards(relative, four_velocity @ self.from_scene.T)
-        details[1] = self.observer.time + intervals[:, 0]
+        """Write Doppler factor and emission time from scene-frame intervals and four-velocities (4, n)."""
+        details[0] = doppler_towards(relative.T, (self.from_scene @ four_velocity).T)
+        details[1] = self.observer.time + intervals[0]
 
 
 class Undeformed(Sight):

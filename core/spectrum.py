@@ -36,8 +36,8 @@ class Table(NamedTuple):
         last = len(self.values) - 1
         place = np.clip((x - self.low) / (self.high - self.low), 0, 1) * last
         index = np.minimum(place.astype(np.intp), last - 1)
-        below = self.values[index]
-        return below + (place - index)[..., None] * (self.values[index + 1] - below)
+        steps = np.diff(self.values, axis=0).take(index, axis=0)
+        return self.values.take(index, axis=0) + (place - index)[..., None] * steps
 
 
 def _log_black_body(log_temperature: Array) -> Array:
@@ -91,7 +91,7 @@ def shift_colors(colors: ArrayLike, doppler: ArrayLike) -> Array:
     log_temperature = TEMPERATURE(np.log(xyz[..., 2] / xyz[..., 0]))[..., 0]
     body = _black_body(log_temperature)
     # The temperature ties blue to red, so red and green decide how much of the black body fits.
-    amount = (rgb[..., :2] / body[..., :2]).min(axis=-1, keepdims=True)
+    amount = np.minimum(rgb[..., :1] / body[..., :1], rgb[..., 1:2] / body[..., 1:2])
     shifted = _black_body(log_temperature + log_shift) / factor[..., None] ** 4
     bands = BANDS(log_shift).reshape(*log_shift.shape, 3, 3)
     return np.maximum(amount * shifted + np.einsum("...ij,...j->...i", bands, rgb - amount * body), 0)

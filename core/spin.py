@@ -1,5 +1,6 @@
 """A body that turns steadily about its rest frame's origin: every point on its exact circle."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -22,25 +23,30 @@ def check_rim(spin: Triple, points: Array) -> None:
         )
 
 
-def solve_increasing(function: Callable[[Array], tuple[Array, Array]], low: Array, high: Array) -> Array:
-    """Roots inside [low, high] of increasing functions that return (value, slope).
+def solve_increasing(
+    function: Callable[..., tuple[Array, Array]], low: Array, high: Array, *terms: Array
+) -> Array:
+    """Roots inside [low, high] of increasing functions; `function(x, *terms)` gives value and slope.
 
-    Newton's method, with a bisection wherever it leaves the bracket or fails to halve its step.
+    Newton's method, with a bisection wherever it is too slow. Solved points drop out.
     """
+    roots, open_ = np.empty_like(low), np.arange(len(low))
     guess, step = (low + high) / 2, high - low
-    tolerance = 1e-13 * (np.abs(low) + np.abs(high))
+    # Newton's error after a step is about the square of that step.
+    earlier, tolerance = 2 * step, 1e-7 * step + 1e-14 * np.abs(guess)
     for _ in range(100):
-        value, slope = function(guess)
+        value, slope = function(guess, *terms)
         low, high = np.where(value < 0, guess, low), np.where(value > 0, guess, high)
-        newton = guess - value / slope
-        change = np.abs(newton - guess)
-        settled = (change <= tolerance) | (high - low <= tolerance)
-        trusted = (newton >= low) & (newton <= high) & (change <= step / 2)
-        better = np.where(settled, guess, np.where(trusted, newton, (low + high) / 2))
-        if settled.all():
+        size, newton = np.abs(value / slope), np.clip(guess - value / slope, low, high)
+        roots[open_] = newton
+        better = np.where(size <= earlier / 2, newton, (low + high) / 2)
+        state = (open_, better, low, high, np.abs(better - guess), step, tolerance, *terms)
+        unsettled = np.flatnonzero((size > tolerance) & (high - low > tolerance))
+        if not len(unsettled):
             break
-        guess, step = better, np.abs(better - guess)
-    return guess
+        open_, guess, low, high, step, earlier, tolerance, *kept = (each[unsettled] for each in state)
+        terms = tuple(kept)
+    return roots
 
 
 @dataclass(frozen=True)
@@ -70,35 +76,41 @@ class SpinningSight(Sight):
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         x, y, z = self._axes @ points
-        radius, phase, height = np.hypot(x, y), np.arctan2(y, x), z - self._eye[2]
+        radius, phase, height = np.sqrt(x * x + y * y), np.arctan2(y, x), z - self._eye[2]
         (eye_x, eye_y, _), rate, tilt = self._eye, self._rate, self._tilt
 
-        def turned(delay: Array) -> tuple[Array, Array]:
-            angle = phase + rate * (self._now - delay)
-            return radius * np.cos(angle), radius * np.sin(angle)
+        start, away = phase + rate * self._now, math.hypot(eye_x, eye_y)
 
-        def off_light_cone(delay: Array) -> tuple[Array, Array]:
-            x, y = turned(delay)
-            distance = np.sqrt((x - eye_x) ** 2 + (y - eye_y) ** 2 + height**2)
-            return delay - distance, 1 + rate * ratio(y * eye_x - x * eye_y, distance)
+        def off_light_cone(delay: Array, angle: Array, nearest: Array, reach: Array) -> tuple[Array, Array]:
+            half = (angle - rate * delay) / 2
+            sine = np.sin(half)
+            distance = np.sqrt(nearest + reach * sine**2)
+            return delay - distance, 1 + ratio(rate / 2 * reach * sine * np.cos(half), distance)
 
-        def off_present(delay: Array) -> tuple[Array, Array]:
-            x, y = turned(delay)
-            return delay - middle - tilt[0] * x - tilt[1] * y, 1 + rate * (x * tilt[1] - y * tilt[0])
+        def off_present(delay: Array, angle: Array, middle: Array, swing: Array) -> tuple[Array, Array]:
+            now = angle - rate * delay
+            return delay - middle - swing * np.cos(now), 1 - rate * swing * np.sin(now)
 
         if self.observer.measured:
-            middle = tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y
-            delay = solve_increasing(off_present, middle - radius, middle + radius)
+            middle, swing = (
+                tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y,
+                math.hypot(*tilt[:2]) * radius,
+            )
+            angle = start - math.atan2(tilt[1], tilt[0])
+            delay = solve_increasing(off_present, middle - swing, middle + swing, angle, middle, swing)
         else:
-            away = np.hypot(eye_x, eye_y)
-            near, far = np.hypot(away - radius, height), np.hypot(away + radius, height)
-            delay = solve_increasing(off_light_cone, near, far)
+            # The squared distance to a point on its circle is nearest + reach × sin²(angle ÷ 2).
+            nearest, reach = (away - radius) ** 2 + height**2, 4 * away * radius
+            angle = start - math.atan2(eye_y, eye_x)
+            delay = solve_increasing(
+                off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach
+            )
 
-        x, y = turned(delay)
-        intervals = np.stack([-delay, x - eye_x, y - eye_y, height], axis=1) @ self._to_scene.T
+        x, y = radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay)
+        intervals = self._to_scene @ np.array([-delay, x - eye_x, y - eye_y, height])
         relative = self._place(intervals, positions)
         if details is not None:
             slowing = np.sqrt(1 - (rate * radius) ** 2)
-            velocity = np.stack([np.ones_like(x), -rate * y, rate * x, np.zeros_like(x)], axis=1)
-            self._describe(relative, intervals, velocity / slowing[:, None] @ self._to_scene.T, details)
+            velocity = np.array([np.ones_like(x), -rate * y, rate * x, np.zeros_like(x)]) / slowing
+            self._describe(relative, intervals, self._to_scene @ velocity, details)
             details[2] = (self._now - delay) * slowing

@@ -11,10 +11,7 @@ import numpy as np
 from .arrays import ZERO, Array, lengths, ratio
 from .lorentz import gamma, lorentz_matrix
 from .point import origin_from
-from .sight import Observer, Sight, Triple, doppler_towards
-
-#: Single precision errs by a few times 6e-8 × 2γ² of the distance. Below this γ that is under 1e-5.
-SINGLE_PRECISION_GAMMA = 4.0
+from .sight import SINGLE_PRECISION_GAMMA, Observer, Sight, Triple, doppler_towards
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def solve(worldlines, observer, time, velocity=(0, 0, 0), measured=False, reach=
         return event[:, 0] + np.linalg.norm(event[:, 1:], axis=1)
 
     low, high = np.full(worldlines.count, -reach), np.full(worldlines.count, reach)
-    for _ in range(80):
+    for _ in range(int(np.log2(reach)) + 45):
         middle = (low + high) / 2
         event = relative(middle)
         early = (event[:, 0] if measured else arrival(event)) < 0

@@ -91,13 +91,19 @@ def attribute(obj, name):
 def edge_points(source, segments):
     """Rest points along a plain mesh's edges, in the order of a wire."""
     update()
-    ends = to_world(attributes.positions(source.data), source.matrix_world)[[edge.vertices[:] for edge in source.data.edges]]
+    ends = to_world(attributes.positions(source.data), source.matrix_world)[
+        [edge.vertices[:] for edge in source.data.edges]
+    ]
     return np.linspace(ends[:, 0], ends[:, 1], segments + 1, axis=1).reshape(-1, 3)
 
 
-def assert_seen(wire, source, beta=BETA, eye=EYE, time=10, offset=(0, 0, 0), anchor=(0, 0, 0), atol=2e-4, **options):
+def assert_seen(
+    wire, source, beta=BETA, eye=EYE, time=10, offset=(0, 0, 0), anchor=(0, 0, 0), atol=2e-4, **options
+):
     rest = edge_points(source, wire.srwire.segments) - anchor
-    np.testing.assert_allclose(points(wire), reference.seen(rest, beta, eye, time, offset, **options), atol=atol)
+    np.testing.assert_allclose(
+        points(wire), reference.seen(rest, beta, eye, time, offset, **options), atol=atol
+    )
 
 
 def assert_same_set(actual, expected, atol=1e-3):
@@ -108,9 +114,18 @@ def assert_same_set(actual, expected, atol=1e-3):
 def snapshot(obj):
     """All that an artist would call the object, but for its visibility."""
     layers = {each.name: attributes.read_layer(obj.data, each.name) for each in obj.data.attributes}
-    stored = {name: layer.values.tobytes() for name, layer in layers.items() if layer and "select" not in name}
+    stored = {
+        name: layer.values.tobytes() for name, layer in layers.items() if layer and "select" not in name
+    }
     stack = [(each.name, each.type) for each in obj.modifiers]
-    return stored, stack, list(obj.data.materials), obj.parent, np.array(obj.matrix_basis).tobytes(), obj.users_collection
+    return (
+        stored,
+        stack,
+        list(obj.data.materials),
+        obj.parent,
+        np.array(obj.matrix_basis).tobytes(),
+        obj.users_collection,
+    )
 
 
 def read_png(path):

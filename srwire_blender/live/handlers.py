@@ -16,6 +16,7 @@ from bpy.app.handlers import persistent
 
 from ..properties.common import FORMAT_VERSION, settings
 from ..scene import cache as caches
+from ..scene import ownership
 from ..scene.roles import role_of
 from . import upkeep
 from .update import update
@@ -97,14 +98,23 @@ def _render_ends(*_: Any) -> None:
 
 
 @persistent
+def _before_file_or_undo(*_: Any) -> None:
+    ownership.return_linked_data()
+
+
+@persistent
 def _data_replaced(*_: Any) -> None:
     caches.forget()
+    refresh()
 
 
 @persistent
 def _loaded(*_: Any) -> None:
-    caches.forget()
-    refresh()
+    """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
+    scene, layer = bpy.context.scene, bpy.context.view_layer
+    if scene is not None and layer is not None and settings(scene).format_version:
+        layer.update()
+        catch_up(scene, layer.depsgraph)
 
 
 def refresh() -> None:
@@ -124,6 +134,9 @@ _HANDLERS = (
     ("redo_post", _data_replaced),
     ("load_pre", _data_replaced),
     ("load_post", _loaded),
+    ("undo_pre", _before_file_or_undo),
+    ("redo_pre", _before_file_or_undo),
+    ("save_pre", _before_file_or_undo),
 )
 
 
@@ -137,4 +150,5 @@ def unregister() -> None:
     for name, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, name):
             getattr(bpy.app.handlers, name).remove(handler)
+    ownership.return_linked_data()
     caches.forget()

@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import bpy
+import numpy as np
+
+from ..blender.attributes import gather
 from ..figures.objects import draw_figure
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
@@ -23,19 +27,22 @@ _SMALL, _BATCH = 5000, 250
 
 def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     """The scene's objects by identity, and whether any have come, gone or changed their role."""
-    objects, changes = {obj.session_uid: obj for obj in scene.objects}, cache.changes
-    unknown = (
-        objects.keys()
-        if changes.everything
-        else (objects.keys() - cache.roles.keys()) | (changes.ids & objects.keys())
-    )
-    fresh = {uid: role_of(objects[uid]) for uid in unknown}
-    differs = len(objects) != len(cache.roles) or any(
-        cache.roles.get(uid) != role for uid, role in fresh.items()
-    )
-    if differs:
-        cache.roles = {uid: fresh.get(uid) or cache.roles[uid] for uid in objects}
-    return objects, differs
+    known, cache.in_file = cache.in_file, set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
+    cache.changes.everything |= (
+        not known <= cache.in_file
+    )  # Blender clears pointers to a removed object in silence.
+    uids, changes = gather(scene.objects, "session_uid", 1, np.int32).tolist(), cache.changes
+    objects = dict(zip(uids, scene.objects, strict=True))
+    regrouped, cache.in_scene, new = uids != cache.in_scene, uids, objects.keys() - cache.in_scene
+    roles = {uid: role for uid, role in cache.roles.items() if uid in objects}
+    roles |= {
+        uid: role_of(objects[uid])
+        for uid in (uids if changes.everything else new | (objects.keys() & changes.ids))
+    }
+    if regrouped or roles != cache.roles:  # In the scene's order, so that nothing depends on what came first.
+        roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
+        regrouped, cache.roles = regrouped or roles != cache.roles, roles
+    return objects, regrouped
 
 
 def _having(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any]:
@@ -168,7 +175,7 @@ def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None =
     on = upkeep.switches(scene)
     in_use = own.format_version or any(on.values())
     objects, regrouped = _survey(scene, cache)
-    if not in_use and set(cache.roles.values()) <= {"NONE"}:
+    if not in_use and not cache.roles:
         cache.changes = Changes(everything=False)
         return []
     state = (
@@ -179,13 +186,9 @@ def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None =
         len(scene.view_layers),
     )
     edited = any(cache.changes.touch(reading.inputs) for reading in cache.readings.values())
-    edited = edited or (
-        editing and cache.changes.touch(uid for uid, role in cache.roles.items() if role != "NONE")
-    )
+    edited = edited or (editing and cache.changes.touch(cache.roles))
     if regrouped or edited or state != cache.tended:
-        if upkeep.tend(
-            scene, [objects[uid] for uid, role in cache.roles.items() if role != "NONE"], depsgraph, editing
-        ):
+        if upkeep.tend(scene, [objects[uid] for uid in cache.roles], depsgraph, editing):
             depsgraph.update()
         objects, _ = _survey(scene, cache)
         cache.tended = state

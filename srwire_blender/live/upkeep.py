@@ -13,7 +13,7 @@ from ..figures.objects import new_figure
 from ..materials import copies, portal
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
-from ..scene import hiding, modifiers, placement, ray_traced, watch
+from ..scene import hiding, modifiers, ownership, placement, ray_traced, watch
 from ..scene.roles import mover_of, role_of, sources_of
 
 
@@ -67,7 +67,8 @@ def watch_inputs(scene: Any, results: list[Any]) -> bool:
     for result, mover in zip(results, movers, strict=True):
         sources = sources_of(result)
         needed = {*sources, *(holders[each.session_uid] for each in sources)} | (skipped & {mover, observer})
-        grown |= watch.sync(result, needed)
+        if not result.library:  # A linked result brings its own driver.
+            grown |= watch.sync(result, needed)
     return grown
 
 
@@ -77,8 +78,7 @@ def tend(scene: Any, objects: list[Any], depsgraph: bpy.types.Depsgraph | None, 
     results = [obj for obj in objects if role_of(obj) in RESULTS]
     for obj in objects:
         role = role_of(obj)
-        if obj.data is not None and obj.data.users > 1 + obj.data.use_fake_user and not obj.library:
-            obj.data = obj.data.copy()
+        ownership.own_data(obj)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
             modifiers.equip(obj, scene.render.engine)
     for result in results:

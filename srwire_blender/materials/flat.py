@@ -11,13 +11,23 @@ FLAT = "flat"
 
 
 def new_flat_material(name: str) -> Any:
-    """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
     material: Any = bpy.data.materials.new(name)
     material[nodes.MARK] = FLAT
     graph, surface = nodes.blank(material)
     graph.feed(surface, graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color")))
     if hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
+    return material
+
+
+def wire_material(name: str) -> Any:
+    """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
+    kept = (each for each in bpy.data.materials if each.get(nodes.MARK) == FLAT and not each.library)
+    other = next((each for each in kept if len(each.node_tree.nodes) == 3), None)
+    material = (
+        other.copy() if other else new_flat_material(name)
+    )  # Copying is many times faster than building.
+    material.name = name
     return material
 
 

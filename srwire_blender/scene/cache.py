@@ -33,7 +33,10 @@ class SceneCache:
     changes: Changes = field(default_factory=Changes)
     #: The dependency graph that the readings came from. A render's differs from the viewport's.
     graph: tuple[int, str] | None = None
-    #: The role of every object in the scene.
+    #: Every object in the file.
+    in_file: set[int] = field(default_factory=set)
+    in_scene: list[int] = field(default_factory=list)
+    #: Those objects of the scene that have a role.
     roles: dict[int, str] = field(default_factory=dict)
     #: The scene's state at the last upkeep.
     tended: Any = None

@@ -17,7 +17,7 @@ def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
     elif solid or any(wanted):
         wanted = [copies.dressed(each, solid, shift) for each in wanted]
     else:
-        wanted = [flat.new_flat_material(result.name)]
+        wanted = [flat.wire_material(result.name)]
     if wanted == [None]:
         wanted = []
     # Slots are changed one by one: clearing them would reset every face's material index.

@@ -22,10 +22,8 @@ def _hidden_state(source: Any) -> dict[str, bool]:
 
 def set_eye(scene: bpy.types.Scene, source: Any, hidden: bool, first_layer: int = 0) -> None:
     for layer in scene.view_layers[first_layer:]:
-        try:
+        if layer.objects.get(source.name) == source:
             source.hide_set(hidden, view_layer=layer)
-        except RuntimeError:
-            continue  # The source's collection is excluded from this layer.
 
 
 def _entries_elsewhere(scene: bpy.types.Scene, source: Any) -> list[Any]:

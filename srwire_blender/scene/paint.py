@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, finite, ratio
-from ..core.spectrum import shift_colors
+from ..core.chunks import for_chunks
+from ..core.spectrum import searchlight_gain, shift_colors
 from ..materials import names
 
 #: With depth cues, no line is wider in the picture than this many times its width at middle depth.
@@ -98,22 +99,30 @@ def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Arra
     return found
 
 
-def line_colors(colors: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
-    """The finished colours (N, 3) of lines."""
-    if details is not None and palette.false_color != "NONE":
-        return false_colors(details, palette)
-    if details is not None and palette.shift_power:
-        colors = shift_colors(colors, details[0] ** palette.shift_power)
-    if details is not None and palette.gain_power:
-        colors = colors * details[0, :, None] ** palette.gain_power
-    if depths is not None and palette.depth_fade:
-        # Mixing square roots is close to mixing as the eye does, on white as on black.
-        root = np.sqrt(np.maximum(colors, 0))
-        colors = (
-            root
-            + palette.depth_fade * depths.farness[:, None] * (np.sqrt(palette.paper, dtype=np.float32) - root)
-        ) ** 2
-    return colors
+def line_colors(base: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
+    """The finished float32 RGBA (N, 4) of lines whose own colours are `base` (3, N)."""
+    rgba, paper = (
+        np.empty((base.shape[1], 4), np.float32),
+        np.sqrt(np.array(palette.paper, np.float32))[:, None],
+    )
+
+    def fill(part: slice) -> None:
+        colors = base[:, part]
+        if details is not None and palette.shift_power:
+            colors = shift_colors(colors.T, details[0, part] ** palette.shift_power).T
+        if details is not None and palette.gain_power:
+            colors = colors * searchlight_gain(details[0, part] ** (palette.gain_power / 4))
+        if details is not None and palette.false_color != "NONE":
+            colors = false_colors(details[:, part], palette).T
+        elif depths is not None and palette.depth_fade:
+            # Mixing square roots is close to mixing as the eye does, on white as on black.
+            root = np.sqrt(np.maximum(colors, 0))
+            colors = np.square(root + palette.depth_fade * depths.farness[part] * (paper - root))
+        for channel, values in enumerate((*colors, 1)):
+            rgba[part, channel] = values
+
+    for_chunks(fill, len(rgba))
+    return rgba
 
 
 def line_radii(radii: Array, depths: Depths | None, palette: Palette) -> Array:

@@ -80,7 +80,7 @@ class WireBatch(Batch):
         )
 
     def _colors(self, palette: Palette) -> Array:
-        """Each point's colour (N, 3) before any effect."""
+        """Each point's colour (3, N) before any effect."""
         if self._base_colors is None or self._base_colors[0] != palette.ink:
             ends = np.empty((len(self._edges), 2, 3), np.float32)
             for member, start, stop in zip(
@@ -91,14 +91,16 @@ class WireBatch(Batch):
                     own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
                     own &= member.style.painted or not member.style.color
                     ends[start:stop][own] = member.shape.colors[own, :, :3]
-            colors = ends[:, 0].repeat(self._sizes, axis=0)
+            colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
-                colors += self._shares()[:, None] * (ends[:, 1] - ends[:, 0]).repeat(self._sizes, axis=0)
+                colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)
             self._base_colors = (palette.ink, colors)
         return self._base_colors[1]
 
     def _for_each_point(self, values: Any) -> Array:
-        return np.asarray(values, np.float32).repeat([part.stop - part.start for part in self.slices])
+        counts = [part.stop - part.start for part in self.slices]
+        own = np.asarray(values, np.float32)
+        return own.repeat(counts) if len(own) > 1 else np.broadcast_to(own, counts)
 
     def _depths(self, stage: Stage) -> paint.Depths:
         lens = stage.lens
@@ -112,11 +114,11 @@ class WireBatch(Batch):
         near, far = np.minimum.reduceat(depth, starts), np.maximum.reduceat(depth, starts)
         # A drawing that faces the camera has no depth to show, and rounding must not invent any.
         size = np.array([lengths(member.bounds[1] - member.bounds[0]) for member in self.members])
-        farness = ratio(
-            depth - self._for_each_point(near), self._for_each_point(np.maximum(far - near, 0.25 * size))
-        )
+        per_depth = ratio(np.ones(1), np.maximum(far - near, 0.25 * size))
+        farness = (depth - self._for_each_point(near)) * self._for_each_point(per_depth)
         return paint.Depths(
-            farness, None if lens.parallel else ratio(depth, self._for_each_point((near + far) / 2))
+            farness,
+            None if lens.parallel else depth * self._for_each_point(ratio(np.full(1, 2.0), near + far)),
         )
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
@@ -128,7 +130,7 @@ class WireBatch(Batch):
             radii = paint.line_radii(
                 self._for_each_point([m.style.thickness / 2 for m in self.members]), depths, palette
             )
-            colors = paint.opaque(paint.line_colors(self._colors(palette), details, depths, palette))
+            colors = paint.line_colors(self._colors(palette), details, depths, palette)
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])
                 attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")

@@ -74,11 +74,14 @@ def test_stellar_aberration():
 
 @pytest.mark.parametrize("speed", [0.9, 0.968, 0.99, 0.9999])
 @pytest.mark.parametrize("time", [-30.0, 6.0, 40.0])
-def test_single_precision_stays_far_below_a_pixel(speed, time):
+@pytest.mark.parametrize("recorded", [False, True])
+def test_single_precision_stays_far_below_a_pixel(speed, time, recorded):
     points = np.random.default_rng(1).uniform(-1, 1, (3, 70_000)).astype(np.float32)
     beta = tuple(speed * np.array([0.6, 0.8, 0]))
     out = np.empty((points.shape[1], 3), np.float32)
-    SteadyMotion(beta).sight(Observer(EYE, time, EYE)).look(points, out=out)
+    t = np.linspace(-20, 20, 2001)
+    motion = path(t, np.outer(beta, t)) if recorded else SteadyMotion(beta)
+    motion.sight(Observer(EYE, time, EYE), np.array([[-1.0] * 3, [1.0] * 3])).look(points, out=out)
     expected = reference.seen(points.T[::97], beta, EYE, time)
     assert (
         np.linalg.norm(out[::97] - expected, axis=1) < 1e-5 * np.linalg.norm(expected - EYE, axis=1)

@@ -26,10 +26,14 @@ def busy_scene(scene, tmp_path):
     loaded, rest = bpy.data.images.load(image.filepath_raw), api.add_rest_frame((0.8, 0, 0))
     bpy.ops.mesh.primitive_uv_sphere_add(segments=12, ring_count=6, location=(0, 0, 1.3))
     bpy.ops.object.shade_smooth()
-    bpy.context.object.data.materials.append(support.glowing(lambda graph: graph.out("ShaderNodeTexImage", image=loaded)))
+    bpy.context.object.data.materials.append(
+        support.glowing(lambda graph: graph.out("ShaderNodeTexImage", image=loaded))
+    )
     api.make_solid(bpy.context.object, rest)
     wire = api.make_wire(support.cube(location=(0, 0, -1)), rest)
-    api.make_wire(support.cube(location=(0, 4, 0), size=5), api.add_rest_frame((0, 0, 0))).srwire.thickness = 0.1
+    api.make_wire(
+        support.cube(location=(0, 4, 0), size=5), api.add_rest_frame((0, 0, 0))
+    ).srwire.thickness = 0.1
     own = scene.srwire
     wire.srwire.thickness, own.time, own.light_speed, scene.frame_end = 0.12, 7, 36, 3
     own.follow_timeline = own.doppler = own.depth_cues = own.caption = True
@@ -97,6 +101,7 @@ def test_a_full_disk_leaves_the_earlier_bake(scene, moving_cube, tmp_path):
     scene.srwire.follow_timeline, scene.frame_end, moving_cube[2].srwire.segments = True, 60, 1500
     target, before = tmp_path / "baked.blend", resource.getrlimit(resource.RLIMIT_FSIZE)
     target.write_bytes(b"earlier")
+    support.update()
     assert bake.expected_size(scene) > 3e7
     job = bake.BakeJob(scene, target)
     resource.prlimit(job._process.pid, resource.RLIMIT_FSIZE, (100_000, before[1]))

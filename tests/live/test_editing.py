@@ -61,7 +61,9 @@ def test_undo_and_redo(scene):
 
 
 def test_renaming_everything(scene, moving_cube):
-    for index, item in enumerate([scene, *scene.objects, *bpy.data.hair_curves, *bpy.data.node_groups, *bpy.data.materials]):
+    for index, item in enumerate(
+        [scene, *scene.objects, *bpy.data.hair_curves, *bpy.data.node_groups, *bpy.data.materials]
+    ):
         item.name = f"übung 相対 {index}"
     assert_live()
 
@@ -85,7 +87,13 @@ def test_a_duplicate_is_its_own_wire_and_can_be_moved(moving_cube, linked):
 def test_a_wire_from_another_file(moving_cube, tmp_path, link):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"), copy=True)
     scene = support.fresh_scene()
-    (bpy.ops.wm.link if link else bpy.ops.wm.append)(directory=f"{tmp_path}/library.blend/Object/", filename="Cube Wire")
+    (bpy.ops.wm.link if link else bpy.ops.wm.append)(
+        directory=f"{tmp_path}/library.blend/Object/", filename="Cube Wire"
+    )
+    for _ in range(2):
+        bpy.ops.ed.undo_push()
+        assert_live()
+    bpy.ops.ed.undo()
     assert_live()
     assert_live(support.reopen(tmp_path / "user.blend"))
     scene = bpy.context.scene
@@ -195,7 +203,9 @@ def test_alembic_and_usd_carry_the_animation(scene, tmp_path, suffix, solid):
     if suffix == "abc":
         bpy.ops.wm.alembic_export(filepath=path, start=1, end=3, selected=True)
     else:
-        bpy.ops.wm.usd_export(filepath=path, export_animation=True, selected_objects_only=True, export_materials=False)
+        bpy.ops.wm.usd_export(
+            filepath=path, export_animation=True, selected_objects_only=True, export_materials=False
+        )
     scene = support.fresh_scene()
     (bpy.ops.wm.alembic_import if suffix == "abc" else bpy.ops.wm.usd_import)(filepath=path)
     (loaded,) = [obj for obj in scene.objects if obj.type == kind]
@@ -208,12 +218,14 @@ def test_alembic_and_usd_carry_the_animation(scene, tmp_path, suffix, solid):
 def test_memory_does_not_grow_over_5000_frames(scene):
     scene.srwire.follow_timeline, scene.srwire.light_speed = True, 0.01
     api.make_wire(support.cube(), api.add_rest_frame(BETA))
-    api.make_solid(support.cube(), api.add_rest_frame((0, 0.5, 0)), 1)
+    api.make_solid(support.cube(), scene.objects["Rest Frame"], 1)
     sizes = []
     for frames in (range(200), range(200, 5200)):
         for frame in frames:
             scene.frame_set(frame)
         gc.collect()
-        sizes.append((sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE))
+        sizes.append(
+            (sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE)
+        )
     assert sizes[1][0] - sizes[0][0] < 1000
     assert sizes[1][1] - sizes[0][1] < 5e6

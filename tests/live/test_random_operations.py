@@ -44,7 +44,9 @@ class Session:
         few = len(having("REST_FRAME")) < 3
         rest = api.add_rest_frame(self.vector(0.55), self.vector(2)) if few else self.pick("REST_FRAME")
         if len(having("WIRE", "SOLID")) < 6:
-            api.make_wire(source, rest, segments=1) if self.random.random() < 0.5 else api.make_solid(source, rest, 0)
+            api.make_wire(source, rest, segments=1) if self.random.random() < 0.5 else api.make_solid(
+                source, rest, 0
+            )
 
     def restore(self):
         if self.pick("WIRE", "SOLID"):
@@ -90,8 +92,19 @@ class Session:
             bpy.ops.ed.undo_push()
 
     def step(self):
-        edits = [self.convert, self.convert, self.restore, self.duplicate, self.rename, self.delete, self.move, self.change_frame]
-        operation = self.random.choice([*edits, self.undo, self.undo, self.redo, self.redo, self.save, self.load])
+        edits = [
+            self.convert,
+            self.convert,
+            self.restore,
+            self.duplicate,
+            self.rename,
+            self.delete,
+            self.move,
+            self.change_frame,
+        ]
+        operation = self.random.choice(
+            [*edits, self.undo, self.undo, self.redo, self.redo, self.save, self.load]
+        )
         operation()
         if operation in edits:
             bpy.ops.ed.undo_push()
@@ -107,15 +120,26 @@ def check():
         source, rest = result.srwire.source, result.srwire.rest_frame
         used.add(source)
         if source is None or rest is None:
-            assert any(each.startswith(f"{result.name}: ") for each in warnings)
+            assert any(each.startswith(f"{result.name}: ") for each in warnings), warnings
             continue
         at_rest = CORNERS + source.location + result.location - result.srwire.anchor
-        expected = reference.seen(at_rest, rest.srwire.velocity, support.EYE, 10 + scene.frame_current / 24, rest.location)
+        expected = reference.seen(
+            at_rest,
+            rest.srwire.velocity,
+            support.EYE,
+            10 + scene.frame_current / 24,
+            rest.location,
+            reach=1e3,
+        )
         support.assert_same_set(support.points(result), expected)
         compared += 1
     for source in having("NONE"):
         np.testing.assert_array_equal([vertex.co for vertex in source.data.vertices], CORNERS)
-        assert (len(source.data.polygons), len(source.modifiers), source.hide_render) == (6, 0, source in used)
+        assert (len(source.data.polygons), len(source.modifiers), source.hide_render) == (
+            6,
+            0,
+            source in used,
+        )
     return compared
 
 

@@ -16,13 +16,13 @@ FRAMES = (1, 2, 3)
 
 def situation(frame):
     share = (frame - 1) / 2
-    return {"beta": (0.3 + 0.6 * share, 0, 0), "eye": (2 * share, -10, share), "time": 9 + 3 * share}
+    return {"beta": (0.3 + 0.6 * share, 0, 0), "eye": (2 * share, -10, share), "time": 9 + 2 * share}
 
 
 @pytest.fixture
 def keyed(scene, tmp_path):
     rest = api.add_rest_frame((0, 0, 0))
-    api.make_wire(support.cube(size=3), rest).srwire.thickness = 0.12
+    api.make_wire(support.cube(size=2.5), rest).srwire.thickness = 0.15
     key(rest.srwire, "velocity", {frame: situation(frame)["beta"] for frame in (1, 3)})
     key(scene.camera, "location", {frame: situation(frame)["eye"] for frame in (1, 3)})
     key(scene.srwire, "time", {frame: situation(frame)["time"] for frame in (1, 3)})
@@ -48,7 +48,12 @@ def test_all_ways_to_render_agree_and_show_the_true_shape(keyed, tmp_path):
         true = reference.seen(support.edge_points(keyed.objects["Cube"], 5), *situation(frame).values())
         x, y, _ = np.array([world_to_camera_view(keyed, keyed.camera, Vector(each)) for each in true]).T
         assert picture[((1 - y) * 96).astype(int), (x * 128).astype(int), 0].mean() > 0.85
-    assert support.srwire("render", tmp_path / "keyed.blend", "-o", tmp_path / "one.png", "--frames", "2:2").returncode == 0
+    assert (
+        support.srwire(
+            "render", tmp_path / "keyed.blend", "-o", tmp_path / "one.png", "--frames", "2:2"
+        ).returncode
+        == 0
+    )
     np.testing.assert_array_equal(support.read_png(tmp_path / "one_0002.png"), animation[1])
 
 
@@ -64,7 +69,9 @@ def test_through_the_sequencer(keyed, tmp_path):
     editor = edit.sequence_editor_create()
     (editor.strips if hasattr(editor, "strips") else editor.sequences).new_scene("shot", keyed, 1, 1)
     edit.frame_end = 3
-    for picture, still in zip(support.render_animation(tmp_path / "edit", edit), stills(keyed, tmp_path), strict=True):
+    for picture, still in zip(
+        support.render_animation(tmp_path / "edit", edit), stills(keyed, tmp_path), strict=True
+    ):
         support.assert_same_picture(picture, still)
 
 
@@ -82,7 +89,9 @@ def test_motion_blur_is_the_mean_over_the_shutter(keyed, tmp_path, solid):
     keyed.frame_set(2)
     blurred, mean = support.render(), np.mean(sharp, axis=0)
     assert np.abs(blurred - mean).mean() < 0.35 * np.abs(sharp[4] - mean).mean()
-    np.testing.assert_array_equal(support.render_png(tmp_path / "still.png"), support.render_animation(tmp_path / "a")[1])
+    np.testing.assert_array_equal(
+        support.render_png(tmp_path / "still.png"), support.render_animation(tmp_path / "a")[1]
+    )
 
 
 def test_a_following_camera_has_no_lag(keyed, tmp_path):

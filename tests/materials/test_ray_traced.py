@@ -32,8 +32,18 @@ def test_a_solids_outline_is_the_ray_traced_one(scene, shape, how):
 def test_a_star_at_90_degrees_is_seen_at_25_84(scene, way):
     support.quick_render(scene, (300, 40))
     api.add_camera((0, 0, 0), (0, 1, 0), fov=90)
-    kit.sky(lambda graph, direction: graph.math("LESS_THAN", graph.node("ShaderNodeVectorMath", direction, (1, 0, 0), operation="DISTANCE").outputs[1], 0.06))
-    scene.srwire.observer_velocity, scene.srwire.ray_traced, scene.srwire.searchlight = (0, 0.9, 0), way == "ray-traced", True
+    kit.sky(
+        lambda graph, direction: graph.math(
+            "LESS_THAN",
+            graph.node("ShaderNodeVectorMath", direction, (1, 0, 0), operation="DISTANCE").outputs[1],
+            0.06,
+        )
+    )
+    scene.srwire.observer_velocity, scene.srwire.ray_traced, scene.srwire.searchlight = (
+        (0, 0.9, 0),
+        way == "ray-traced",
+        True,
+    )
     picture = support.render()[..., 0]
     column = np.nonzero(picture > 10)[1].mean() + 0.5
     assert np.degrees(np.arctan(column / 150 - 1)) == pytest.approx(25.84, abs=0.15)
@@ -59,7 +69,9 @@ SPOILERS = {
     "Measured": lambda scene, rest, wire: setattr(scene.srwire, "view", "MEASURED"),
     "not in steady motion": lambda scene, rest, wire: setattr(rest.srwire, "spin", (0, 0, 0.1)),
     "is a ghost": lambda scene, rest, wire: api.add_ghost(wire, "REST"),
-    "different rest frames": lambda scene, rest, wire: api.make_wire(support.cube(), api.add_rest_frame((0, 0.1, 0))),
+    "different rest frames": lambda scene, rest, wire: api.make_wire(
+        support.cube(), api.add_rest_frame((0, 0.1, 0))
+    ),
     '"Cube.001" is not in': lambda scene, rest, wire: support.cube(),
 }
 

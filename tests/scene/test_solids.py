@@ -59,14 +59,18 @@ def test_materials_uvs_and_colours_survive(scene):
     for face in source.data.polygons:
         face.material_index = face.center.x > 0
     layer = source.data.color_attributes.new("Paint", "FLOAT_COLOR", "POINT")
-    layer.data.foreach_set("color", [c for vertex in source.data.vertices for c in (*(np.array(vertex.co) + 1), 1)])
+    layer.data.foreach_set(
+        "color", [c for vertex in source.data.vertices for c in (*(np.array(vertex.co) + 1), 1)]
+    )
     solid = api.make_solid(source, api.add_rest_frame((0, 0, 0)), 2)
     corners = points(solid)[attribute(solid, ".corner_vert")]
     assert list(solid.data.materials) == materials
     assert solid.data.uv_layers.active.name == "UVMap"
     np.testing.assert_allclose(attribute(solid, "UVMap"), corners[:, :2] / 2 + 0.5, atol=1e-6)
     np.testing.assert_allclose(attribute(solid, "Paint")[:, :3], points(solid) + 1, atol=1e-6)
-    np.testing.assert_array_equal(attribute(solid, "material_index"), corners.reshape(-1, 3, 3)[..., 0].mean(axis=1) > 0)
+    np.testing.assert_array_equal(
+        attribute(solid, "material_index"), corners.reshape(-1, 3, 3)[..., 0].mean(axis=1) > 0
+    )
 
 
 def chequer(kind):
@@ -105,7 +109,9 @@ def test_editing_the_material_reaches_the_solid_and_leaves_no_old_copies(scene):
     for scale in (7, 9):
         material.node_tree.nodes["Checker Texture"].inputs["Scale"].default_value = scale
         support.update()
-        assert solid.data.materials[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
+        assert (
+            solid.data.materials[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
+        )
     assert len(bpy.data.materials) == 2
     api.restore(solid)
     assert list(bpy.data.materials) == [material]

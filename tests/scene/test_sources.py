@@ -24,7 +24,12 @@ def modifier_stack():
 def nested_instances():
     obj, geometry = cube(), {"Geometry": "Geometry"}
     graph, inputs, outputs = nodes.new_group("test", "GeometryNodeTree", geometry, geometry)
-    inner = graph.out("GeometryNodeInstanceOnPoints", graph.out("GeometryNodeMeshLine", 2), None, graph.out("GeometryNodeMeshCube", (0.2,) * 3))
+    inner = graph.out(
+        "GeometryNodeInstanceOnPoints",
+        graph.out("GeometryNodeMeshLine", 2),
+        None,
+        graph.out("GeometryNodeMeshCube", (0.2,) * 3),
+    )
     graph.feed(outputs[0], graph.out("GeometryNodeInstanceOnPoints", inputs[0], None, inner))
     obj.modifiers.new("", "NODES").node_group, obj.rotation_euler = graph.tree, (0.2, 0.3, 0.4)
     return obj
@@ -37,7 +42,11 @@ def instance_of(collection, location, home=None):
 
 
 def collection_instance():
-    inner, outer, original = bpy.data.collections.new("Inner"), bpy.data.collections.new("Outer"), cube(size=0.5)
+    inner, outer, original = (
+        bpy.data.collections.new("Inner"),
+        bpy.data.collections.new("Outer"),
+        cube(size=0.5),
+    )
     add("Part", original.data, (1, 0, 0), inner)
     add("Lamp", bpy.data.lights.new("Lamp", "POINT"), collection=inner)
     bpy.data.objects.remove(original)
@@ -100,7 +109,11 @@ def metaball():
 def messy_mesh():
     """An n-gon, three faces on one edge, a loose edge, a zero-length edge and a loose vertex."""
     ring = [(np.cos(a), np.sin(a), 0) for a in np.linspace(0, 6, 7)]
-    return support.mesh([*ring, (1, 0, 1), (1, 0, -1), (2, 2, 2), (2, 2, 2), (3, 0, 0), (9, 9, 9)], [(9, 10), (10, 11)], [range(7), (0, 1, 7), (0, 1, 8)])
+    return support.mesh(
+        [*ring, (1, 0, 1), (1, 0, -1), (2, 2, 2), (2, 2, 2), (3, 0, 0), (9, 9, 9)],
+        [(9, 10), (10, 11)],
+        [range(7), (0, 1, 7), (0, 1, 8)],
+    )
 
 
 def from_library(tmp_path):
@@ -140,13 +153,29 @@ def drawn_vertices(source, faces):
 
 def rendered_points(name):
     found = []
-    bpy.app.handlers.render_post.append(grab := lambda *_: found.append(attributes.positions(bpy.data.objects[name].data)))
+    bpy.app.handlers.render_post.append(
+        grab := lambda *_: found.append(attributes.positions(bpy.data.objects[name].data))
+    )
     bpy.ops.render.render()
     bpy.app.handlers.render_post.remove(grab)
     return found[0]
 
 
-KINDS = [modifier_stack, nested_instances, collection_instance, vertex_instances, mirrored_child, posed_armature, shape_key, bevelled_curve, text, metaball, messy_mesh, linked, override]
+KINDS = [
+    modifier_stack,
+    nested_instances,
+    collection_instance,
+    vertex_instances,
+    mirrored_child,
+    posed_armature,
+    shape_key,
+    bevelled_curve,
+    text,
+    metaball,
+    messy_mesh,
+    linked,
+    override,
+]
 
 
 @pytest.mark.parametrize("solid", [False, True], ids=["wire", "solid"])
