@@ -111,9 +111,7 @@ def _scenery() -> list[Any]:
 def many(_options: Any) -> None:
     scene = fresh_scene()
     sources, rest, results = _scenery(), api.add_rest_frame(BETA), []
-    report(
-        "1,000 wires: converting", seconds(lambda: results.extend(api.convert(sources, rest).results)), "s"
-    )
+    report("1,000 wires: converting", seconds(lambda: results.extend(api.convert(sources, rest).results)), "s")
     for label in ("automatic", "8 segments"):
 
         def floor() -> float:
@@ -174,9 +172,7 @@ CASES = {case.__name__: case for case in (wires, solids, many, model, paths)}
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(CASES))
-    parser.add_argument(
-        "--model", help="an OBJ file for the `model` case; by default a sphere of 103,740 edges"
-    )
+    parser.add_argument("--model", help="an OBJ file for the `model` case; by default a sphere of 103,740 edges")
     options = parser.parse_args()
     print(f"Blender {bpy.app.version_string}, numpy {np.__version__}")
     for name in options.cases or CASES:

@@ -15,16 +15,6 @@ LECTURE = [name for names in list(examples.SECTIONS.values())[:2] for name in na
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for name in sys.argv[1:] or LECTURE:
-            command = [
-                sys.executable,
-                "-m",
-                "srwire_blender.cli",
-                "render",
-                name,
-                "-o",
-                f"{folder}/{name}.png",
-            ]
-            run = partial(
-                subprocess.run, command, check=True, capture_output=True, cwd=Path(__file__).parents[1]
-            )
+            command = [sys.executable, "-m", "srwire_blender.cli", "render", name, "-o", f"{folder}/{name}.png"]
+            run = partial(subprocess.run, command, check=True, capture_output=True, cwd=Path(__file__).parents[1])
             report(name, seconds(run), "s")

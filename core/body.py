@@ -40,9 +40,7 @@ def _depth(corners: Array, change: Array) -> Array:
 def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> Array:
     """Follow proper velocities (K, 3) at a bounded rate, which falls as exp(−caution × lag)."""
     eased = velocities.copy()
-    needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(
-        corners[1:], np.diff(velocities, axis=0)
-    )
+    needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(corners[1:], np.diff(velocities, axis=0))
     index = 0
     for first in np.flatnonzero(needed > RIGID_LIMIT * ticks) + 1:
         index = max(index, int(first))

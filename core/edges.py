@@ -41,18 +41,14 @@ def cut_points(vertices: Array, edges: Array, cuts: Cuts) -> tuple[Array, Array]
     ends = vertices[edges[cuts.edge]]
     inner = ends[:, 0] + cuts.share[:, None] * (ends[:, 1] - ends[:, 0])
     outer = vertices.T.astype(np.float32).take(edges.ravel(), axis=1)
-    return np.insert(outer, 2 * cuts.edge + 1, inner.T, axis=1), np.bincount(
-        cuts.edge, minlength=len(edges)
-    ) + 2
+    return np.insert(outer, 2 * cuts.edge + 1, inner.T, axis=1), np.bincount(cuts.edge, minlength=len(edges)) + 2
 
 
 def _suspects(vertices: Array, edges: Array, edge_lengths: Array, gauge: Gauge) -> Array:
     """The edges that a cheap bound cannot clear. On a dense model that is hardly any."""
     if not gauge.details:
         distance = lengths(gauge.sight.look(vertices.T).positions - gauge.lens.position)
-        safe = gauge.sight.straight_length(
-            vertices.T, distance, gauge.tolerance * gauge.lens.pixel_size(distance)
-        )
+        safe = gauge.sight.straight_length(vertices.T, distance, gauge.tolerance * gauge.lens.pixel_size(distance))
         if safe is not None:
             long = np.flatnonzero(edge_lengths > safe.min())
             return long[edge_lengths[long] > safe[edges[long, 0]]]

@@ -109,6 +109,4 @@ def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int
 def adaptive_tessellation(vertices: Array, triangles: Array, gauge: Gauge, limit: int) -> Tessellation:
     """Halve sides until each is within the gauge's tolerance, using at most `limit` vertices."""
     samples = gauge.sample(vertices)
-    return _refine(
-        samples, triangles, lambda a, b: gauge.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit
-    )
+    return _refine(samples, triangles, lambda a, b: gauge.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit)

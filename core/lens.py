@@ -31,18 +31,12 @@ class Lens:
 
     def pixel_size(self, distance: Array) -> Array:
         """The length that one pixel covers at `distance`."""
-        return (
-            np.full_like(distance, self.pixel)
-            if self.parallel
-            else self.pixel * np.maximum(distance, self.near)
-        )
+        return np.full_like(distance, self.pixel) if self.parallel else self.pixel * np.maximum(distance, self.near)
 
     def _out_of_view(self, centre: Array, radius: Array) -> Array:
         distance = lengths(centre)
         off_axis = np.arccos(np.clip(ratio(centre @ self.forward, distance), -1, 1))
-        return (distance > radius) & (
-            off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle
-        )
+        return (distance > radius) & (off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle)
 
     def pixels(self, start: Array, end: Array, bend: Array) -> tuple[Array, Array]:
         """The size in pixels of `bend` off chords (N, 3), and of the chords. All are taken from the camera."""

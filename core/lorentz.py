@@ -59,9 +59,7 @@ def _origin_event(offset: ArrayLike, sync_time: float) -> Array:
     return np.array([finite(sync_time, "sync time"), *vector(offset, "offset")])
 
 
-def poincare_transform(
-    events: ArrayLike, beta: ArrayLike, offset: ArrayLike = ZERO, sync_time: float = 0.0
-) -> Array:
+def poincare_transform(events: ArrayLike, beta: ArrayLike, offset: ArrayLike = ZERO, sync_time: float = 0.0) -> Array:
     """Rest-frame events (N, 4) in the scene's frame: x = Λ x′ + (sync_time, offset)."""
     return lorentz_transform(events, beta) + _origin_event(offset, sync_time)
 

@@ -78,7 +78,8 @@ class PathSight(Sight):
     def _stretch_of(self, points: Array) -> Array:
         """The last sample that is early enough.
 
-        Earliness falls almost evenly, so a few steps along its mean slope find nearly every point's. The rest are bisected.
+        Earliness falls almost evenly, so a few steps along its mean slope find nearly every point's.
+        The rest are bisected.
         """
         stretches = self._last - self._first
         first, last = self._earliness(points, np.array([0])), self._earliness(points, np.array([stretches]))
@@ -88,9 +89,7 @@ class PathSight(Sight):
             index = np.clip(place, 0, stretches - 1).astype(np.intp)
             place = index.astype(points.dtype) + self._earliness(points, index) / slope
         index = np.clip(place, 0, stretches - 1).astype(np.intp)
-        missed = np.flatnonzero(
-            (self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0)
-        )
+        missed = np.flatnonzero((self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0))
         if len(missed):
             index[missed] = self._bisect(points[:, missed], stretches)
         return index

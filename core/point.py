@@ -13,15 +13,11 @@ from .arrays import ZERO, Array, dots, finite, point_array, ratio, vector
 from .lorentz import gamma
 
 
-def origin_from(
-    observer: ArrayLike, beta: ArrayLike, time: float, offset: ArrayLike, sync_time: float
-) -> Array:
+def origin_from(observer: ArrayLike, beta: ArrayLike, time: float, offset: ArrayLike, sync_time: float) -> Array:
     """offset + β (time − sync_time) − observer, rounded once: large terms often cancel here."""
     elapsed = Fraction(float(finite(time, "time"))) - Fraction(float(finite(sync_time, "sync time")))
     terms = np.array([vector(offset, "offset"), vector(beta, "velocity"), vector(observer, "observer")])
-    return np.array(
-        [float(Fraction(a) + Fraction(b) * elapsed - Fraction(o)) for a, b, o in terms.T.tolist()]
-    )
+    return np.array([float(Fraction(a) + Fraction(b) * elapsed - Fraction(o)) for a, b, o in terms.T.tolist()])
 
 
 def _measured_from(

@@ -23,9 +23,7 @@ def check_rim(spin: Triple, points: Array) -> None:
         )
 
 
-def solve_increasing(
-    function: Callable[..., tuple[Array, Array]], low: Array, high: Array, *terms: Array
-) -> Array:
+def solve_increasing(function: Callable[..., tuple[Array, Array]], low: Array, high: Array, *terms: Array) -> Array:
     """Roots inside [low, high] of increasing functions; `function(x, *terms)` gives value and slope.
 
     Newton's method, with a bisection wherever it is too slow. Solved points drop out.
@@ -92,19 +90,14 @@ class SpinningSight(Sight):
             return delay - middle - swing * np.cos(now), 1 - rate * swing * np.sin(now)
 
         if self.observer.measured:
-            middle, swing = (
-                tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y,
-                math.hypot(*tilt[:2]) * radius,
-            )
+            middle, swing = (tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y, math.hypot(*tilt[:2]) * radius)
             angle = start - math.atan2(tilt[1], tilt[0])
             delay = solve_increasing(off_present, middle - swing, middle + swing, angle, middle, swing)
         else:
             # The squared distance to a point on its circle is nearest + reach × sin²(angle ÷ 2).
             nearest, reach = (away - radius) ** 2 + height**2, 4 * away * radius
             angle = start - math.atan2(eye_y, eye_x)
-            delay = solve_increasing(
-                off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach
-            )
+            delay = solve_increasing(off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach)
 
         x, y = radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay)
         intervals = self._to_scene @ np.array([-delay, x - eye_x, y - eye_y, height])

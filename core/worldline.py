@@ -64,11 +64,7 @@ class Worldline:
         pad = np.array([1.0, 2.0])
         self.times = np.concatenate([times[0] - step * pad[::-1], times, times[-1] + step * pad])
         self.positions = np.concatenate(
-            [
-                positions[0] - step * pad[::-1, None] * before,
-                positions,
-                positions[-1] + step * pad[:, None] * after,
-            ]
+            [positions[0] - step * pad[::-1, None] * before, positions, positions[-1] + step * pad[:, None] * after]
         )
         self.velocities = np.concatenate([[before] * 3, (chords[1:] + chords[:-1]) / 2, [after] * 3])
         ticks = np.sqrt(step**2 - lengths(np.diff(self.positions, axis=0)) ** 2)
@@ -107,9 +103,7 @@ class Worldline:
     def _between(keys: Array, values: Array, key: float, extend: bool) -> Array:
         index = int(np.clip(np.searchsorted(keys, key) - 1, 0, len(keys) - 2))
         share = (key - keys[index]) / (keys[index + 1] - keys[index])
-        return values[index] + (share if extend else np.clip(share, 0, 1)) * (
-            values[index + 1] - values[index]
-        )
+        return values[index] + (share if extend else np.clip(share, 0, 1)) * (values[index + 1] - values[index])
 
     def position_at(self, time: float) -> Array:
         return self._between(self.times, self.positions, time, extend=True)

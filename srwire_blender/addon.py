@@ -5,6 +5,7 @@ import atexit
 import bpy
 
 from .live import handlers
+from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
 from .ui import converting, exporting, main_panel, menus, moving, object_panels, scene_panels, teaching
@@ -57,7 +58,7 @@ def register() -> None:
     for each in CLASSES:
         bpy.utils.register_class(each)
     for owner, group in ((bpy.types.Object, ObjectSettings), (bpy.types.Scene, SceneSettings)):
-        owner.srwire = bpy.props.PointerProperty(type=group, override={"LIBRARY_OVERRIDABLE"})  # type: ignore[union-attr]
+        owner.srwire = pointer("srwire", type=group)  # type: ignore[union-attr]
     menus.register()
     handlers.register()
     if not bpy.app.binary_path:  # As a Python module, Blender 4.5 hangs at exit while anything is registered.

@@ -73,12 +73,7 @@ def solve(worldlines, observer, time, velocity=(0, 0, 0), measured=False, reach=
     before, after = relative(middle - 1e-4), relative(middle + 1e-4)
     step = after - before
     tick = np.sqrt(step[:, 0] ** 2 - (step[:, 1:] ** 2).sum(axis=1))
-    return (
-        event[:, 1:] + here[1:],
-        worldlines(middle)[:, 0],
-        tick / (arrival(after) - arrival(before)),
-        middle,
-    )
+    return (event[:, 1:] + here[1:], worldlines(middle)[:, 0], tick / (arrival(after) - arrival(before)), middle)
 
 
 def seen(points, beta, observer, time, offset=(0, 0, 0), sync_time=0.0, spin=(0, 0, 0), **options):

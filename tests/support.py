@@ -14,9 +14,9 @@ from PIL import Image
 import srwire_blender
 from srwire_blender import api
 from srwire_blender.blender import attributes, nodes
-from srwire_blender.blender.animation import key
+from srwire_blender.blender.animation import curves, key
 
-__all__ = ["key"]
+__all__ = ["curves", "key"]
 
 ROOT = Path(__file__).parents[1]
 EYE, BETA = (0, -10, 0), (0.75, 0, 0)
@@ -97,13 +97,9 @@ def edge_points(source, segments):
     return np.linspace(ends[:, 0], ends[:, 1], segments + 1, axis=1).reshape(-1, 3)
 
 
-def assert_seen(
-    wire, source, beta=BETA, eye=EYE, time=10, offset=(0, 0, 0), anchor=(0, 0, 0), atol=2e-4, **options
-):
+def assert_seen(wire, source, beta=BETA, eye=EYE, time=10, offset=(0, 0, 0), anchor=(0, 0, 0), atol=2e-4, **options):
     rest = edge_points(source, wire.srwire.segments) - anchor
-    np.testing.assert_allclose(
-        points(wire), reference.seen(rest, beta, eye, time, offset, **options), atol=atol
-    )
+    np.testing.assert_allclose(points(wire), reference.seen(rest, beta, eye, time, offset, **options), atol=atol)
 
 
 def assert_same_set(actual, expected, atol=1e-3):
@@ -114,9 +110,7 @@ def assert_same_set(actual, expected, atol=1e-3):
 def snapshot(obj):
     """All that an artist would call the object, but for its visibility."""
     layers = {each.name: attributes.read_layer(obj.data, each.name) for each in obj.data.attributes}
-    stored = {
-        name: layer.values.tobytes() for name, layer in layers.items() if layer and "select" not in name
-    }
+    stored = {name: layer.values.tobytes() for name, layer in layers.items() if layer and "select" not in name}
     stack = [(each.name, each.type) for each in obj.modifiers]
     return (
         stored,

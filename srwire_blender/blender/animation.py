@@ -21,9 +21,7 @@ def _curve_lists(owner: Any) -> Iterator[Any]:
         if user.action is not None and bpy.app.version < (4, 4):
             yield user.action.fcurves
         elif user.action is not None and user.action_slot is not None:
-            bags = (
-                strip.channelbag(user.action_slot) for layer in user.action.layers for strip in layer.strips
-            )
+            bags = (strip.channelbag(user.action_slot) for layer in user.action.layers for strip in layer.strips)
             yield from (bag.fcurves for bag in bags if bag)
     yield owner.animation_data.drivers
 

@@ -8,9 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 
-INDIRECT_VISIBILITY = [
-    f"visible_{ray}" for ray in ("diffuse", "glossy", "transmission", "volume_scatter", "shadow")
-]
+INDIRECT_VISIBILITY = [f"visible_{ray}" for ray in ("diffuse", "glossy", "transmission", "volume_scatter", "shadow")]
 
 
 def assign(owner: Any, name: str, value: Any) -> None:

@@ -10,14 +10,7 @@ from . import animation, nodes
 
 _LAYOUT = set(bpy.types.Node.bl_rna.properties.keys()) - {"name", "mute"}
 _IDENTITY = set(bpy.types.ID.bl_rna.properties.keys())
-_IGNORED = {
-    "rna_type",
-    "select",
-    "is_active_output",
-    "paint_active_slot",
-    "preview_render_type",
-    "frame_current",
-}
+_IGNORED = {"rna_type", "select", "is_active_output", "paint_active_slot", "preview_render_type", "frame_current"}
 _NESTED = {"color_ramp", "elements", "mapping", "curves", "points", "texture_mapping", "image_user", "cycles"}
 
 
@@ -31,9 +24,7 @@ def plain(value: Any) -> Any:
         return value.name_full
     if isinstance(value, set):
         return sorted(value)
-    return (
-        [plain(each) for each in value] if hasattr(value, "__len__") and not isinstance(value, str) else value
-    )
+    return [plain(each) for each in value] if hasattr(value, "__len__") and not isinstance(value, str) else value
 
 
 def _values(struct: Any, skipped: set[str]) -> Iterator[Any]:
@@ -42,8 +33,9 @@ def _values(struct: Any, skipped: set[str]) -> Iterator[Any]:
         if name in skipped or name in _IGNORED:
             continue
         value = getattr(struct, name)
+        items: Any = value if prop.type == "COLLECTION" else [value]
         if name in _NESTED and isinstance(value, bpy.types.bpy_struct | bpy.types.bpy_prop_collection):
-            for item in value if prop.type == "COLLECTION" else [value]:
+            for item in items:
                 yield from _values(item, set())
         elif prop.type not in ("POINTER", "COLLECTION") or isinstance(value, bpy.types.ID):
             yield plain(value)
@@ -55,9 +47,7 @@ def _tree(tree: Any) -> Iterator[Any]:
     for node in tree.nodes:
         yield from _values(node, _LAYOUT)
         for socket in (*node.inputs, *node.outputs):
-            if hasattr(socket, "default_value") and not (
-                animated and socket.path_from_id("default_value") in animated
-            ):
+            if hasattr(socket, "default_value") and not (animated and socket.path_from_id("default_value") in animated):
                 yield plain(socket.default_value)
         if node.type == "GROUP" and node.node_tree:
             yield from _tree(node.node_tree)

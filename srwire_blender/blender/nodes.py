@@ -79,9 +79,7 @@ class Graph:
         return next(each for each in self.node(kind, *inputs, **options).outputs if each.enabled)
 
     def group(self, tree: Any, *inputs: Any) -> Any:
-        return self.node(
-            "CompositorNodeGroup" if self.compositor else "ShaderNodeGroup", *inputs, node_tree=tree
-        )
+        return self.node("CompositorNodeGroup" if self.compositor else "ShaderNodeGroup", *inputs, node_tree=tree)
 
     def value(self, socket: Any) -> Value:
         return Value(self, socket)
@@ -105,27 +103,19 @@ class Graph:
         return [Value(self, each) for each in self.node(kind, color).outputs]
 
     def join(self, *channels: Number) -> Any:
-        return self.out(
-            "CompositorNodeCombineColor" if self.compositor else "ShaderNodeCombineColor", *channels
-        )
+        return self.out("CompositorNodeCombineColor" if self.compositor else "ShaderNodeCombineColor", *channels)
 
     def attribute(self, name: str, output: str = "Fac") -> Any:
-        return self.node("ShaderNodeAttribute", attribute_name=name).outputs[
-            ("Color", "Vector", "Fac").index(output)
-        ]
+        return self.node("ShaderNodeAttribute", attribute_name=name).outputs[("Color", "Vector", "Fac").index(output)]
 
     def incoming(self, socket: Any) -> Any:
         """What feeds an input now: a socket, or its constant."""
         if socket.is_linked:
             return socket.links[0].from_socket
-        return (
-            socket.default_value if isinstance(socket.default_value, float) else tuple(socket.default_value)
-        )
+        return socket.default_value if isinstance(socket.default_value, float) else tuple(socket.default_value)
 
 
-def new_group(
-    name: str, kind: Any, inputs: dict[str, str], outputs: dict[str, str]
-) -> tuple[Graph, Any, Any]:
+def new_group(name: str, kind: Any, inputs: dict[str, str], outputs: dict[str, str]) -> tuple[Graph, Any, Any]:
     """A marked node group with the given socket types; its input sockets; its output sockets."""
     tree: Any = bpy.data.node_groups.new(f"srwire {name}", kind)
     tree[MARK] = name

@@ -67,9 +67,7 @@ def _parser() -> argparse.ArgumentParser:
     render = commands.add_parser("render", help="render an example, a .blend or a model")
     render.add_argument("input", help="an example's name, a .blend, or an OBJ, STL, PLY, glTF or FBX model")
     render.add_argument("-o", "--output", type=Path, required=True, help="a .png, .mp4, .svg or .blend file")
-    render.add_argument(
-        "--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or one number for the speed"
-    )
+    render.add_argument("--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or one number for the speed")
     render.add_argument(
         "--time",
         type=lambda text: _numbers(text, ",", float, (1,), "2.5")[0],
@@ -80,17 +78,13 @@ def _parser() -> argparse.ArgumentParser:
     render.add_argument("--edges", choices=("all", "feature"), type=str.lower, help="which edges wires show")
     render.add_argument("--size", type=_size, metavar="WxH", help="the picture's size in pixels")
     render.add_argument("--samples", type=_samples, metavar="N", help="samples for each pixel")
-    render.add_argument(
-        "--force", action="store_true", help="render frames again that an earlier run has finished"
-    )
+    render.add_argument("--force", action="store_true", help="render frames again that an earlier run has finished")
     bake = commands.add_parser("bake", help="write a copy of a .blend that needs no add-on")
     bake.add_argument("input", help="a .blend, or an example's name")
     bake.add_argument("-o", "--output", type=Path, required=True, help="the .blend to write")
     for each in (render, bake):
         each.add_argument("--frames", type=_frames, metavar="A:B", help="the first and last frame")
-        each.add_argument(
-            "--run-scripts", action="store_true", help="let scripts and Python drivers in the .blend run"
-        )
+        each.add_argument("--run-scripts", action="store_true", help="let scripts and Python drivers in the .blend run")
         each.add_argument("--verbose", action="store_true", help="show Blender's own output")
     return parser
 

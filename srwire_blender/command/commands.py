@@ -37,14 +37,10 @@ def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
     hasher.update(path.read_bytes() if path else options.input.encode())
     for file in sorted(Path(addon.__file__).parent.rglob("*.py")):
         hasher.update(file.read_bytes())
-    hasher.update(
-        repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode()
-    )
+    hasher.update(repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode())
     if path is not None and path.suffix.lower() != ".blend":  # A model's framing depends on the frames.
         hasher.update(
-            repr(
-                (options.frames, [file.stat().st_mtime for file in path.parent.glob("*.[mM][tT][lL]")])
-            ).encode()
+            repr((options.frames, [file.stat().st_mtime for file in path.parent.glob("*.[mM][tT][lL]")])).encode()
         )
     return hasher.hexdigest()
 

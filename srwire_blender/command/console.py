@@ -4,7 +4,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TextIO
 
 
@@ -33,7 +33,8 @@ class Console:
             for descriptor in (1, 2):
                 os.dup2(nowhere.fileno(), descriptor)
             try:
-                yield
+                with redirect_stdout(nowhere), redirect_stderr(nowhere):
+                    yield
             finally:
                 _flush()
                 self._out = sys.stdout
@@ -53,8 +54,4 @@ class Console:
             print("\r\033[K" * live + line, end="" if live else "\n", file=self._out, flush=True)
 
     def fail(self, message: str) -> None:
-        print(
-            "\r\033[K" * sys.stderr.isatty() + "srwire: " + " ".join(message.split()),
-            file=sys.stderr,
-            flush=True,
-        )
+        print("\r\033[K" * sys.stderr.isatty() + "srwire: " + " ".join(message.split()), file=sys.stderr, flush=True)

@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-import numpy as np
 
 from .. import api, examples
 from ..blender import animation
-from ..core.arrays import ratio
+from ..core.arrays import unit
 from ..properties.common import settings
-from ..scene.roles import PATH, remaining_scenery, role_of, sources_of, with_role
+from ..scene.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
 from ..scene.velocity import velocity_of
 from ..tools.context import evaluated
 from . import model_files, staging
@@ -54,20 +53,18 @@ def _velocity(beta: tuple[float, ...], current: Any) -> Any:
     """One number is a speed in the current direction."""
     if len(beta) == 3:
         return beta
-    return beta[0] * (
-        ratio(np.array(current), np.linalg.norm(current)) if any(current) else np.array([1.0, 0, 0])
-    )
+    return beta[0] * (unit(current if any(current) else (1, 0, 0), "velocity"))
 
 
 def _set_velocity(scene: Any, beta: tuple[float, ...]) -> None:
     """For every rest frame in steady motion; if there is none, for a moving observer."""
-    steady, own = [each for each in with_role(scene, "REST_FRAME") if PATH not in each], settings(scene)
+    steady, own = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)], settings(scene)
     moving = [rest for rest in steady if animation.animated_paths(rest) or any(velocity_of(rest))]
     if not moving and any(own.observer_velocity):
         animation.remove_curves(scene, "srwire.observer_velocity")
         own.observer_velocity = _velocity(beta, own.observer_velocity)
         return
-    if not moving and (not steady or any(PATH in obj for obj in scene.objects)):
+    if not moving and (not steady or any(is_recorded(obj) for obj in scene.objects)):
         raise ValueError("--beta needs a rest frame or an observer in steady motion, and this scene has none")
     for rest in moving or steady:
         velocity = _velocity(beta, velocity_of(rest))
@@ -97,12 +94,10 @@ def _adjust(scene: Any, options: Namespace, animated: bool) -> None:
         animation.remove_curves(scene, "srwire.time")
         own.time, own.follow_timeline = options.time, animated
     plain = None
-    if not own.format_version and (
-        options.beta or options.style
-    ):  # A plain file gets what the Convert button does.
+    if not own.format_version and (options.beta or options.style):  # A plain file gets what the Convert button does.
         plain = api.convert(
-            remaining_scenery(bpy.context.view_layer), style=(options.style or "wire").upper(), merge=True
-        )  # type: ignore[arg-type]
+            remaining_scenery(evaluated(scene).view_layer), style=(options.style or "wire").upper(), merge=True
+        )
     elif options.style:
         _set_style(scene, options.style.upper())
     if options.beta:
@@ -136,9 +131,7 @@ def prepare(options: Namespace, path: Path | None) -> Any:
             _velocity(options.beta or staging.DEFAULT_BETA, (1, 0, 0)),
             options.frames or (_FILM if film else None),
         )
-        staging.stage_model(
-            path.name, beta, options.time, frames, options.style or "wire", options.edges or "all"
-        )
+        staging.stage_model(path.name, beta, options.time, frames, options.style or "wire", options.edges or "all")
     if options.samples:
         scene.cycles.samples = scene.eevee.taa_render_samples = options.samples
     if options.frames:

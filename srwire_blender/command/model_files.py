@@ -36,9 +36,7 @@ def _clean_mtl(path: Path) -> bytes:
     def absolute(match: re.Match[bytes]) -> bytes:
         return match[1] + bytes(_beside(path, match[2]))
 
-    statement = (
-        rb"(?m)^([ \t]*(?:map_\w+|bump|refl)[ \t]+(?:-\w+(?:[ \t]+(?:on|off|sphere|[-\d.]+))+[ \t]+)*)(.+)$"
-    )
+    statement = rb"(?m)^([ \t]*(?:map_\w+|bump|refl)[ \t]+(?:-\w+(?:[ \t]+(?:on|off|sphere|[-\d.]+))+[ \t]+)*)(.+)$"
     return re.sub(statement, absolute, _plain_text(path.read_bytes()))
 
 
@@ -124,7 +122,5 @@ def import_model(path: Path) -> None:
                 raise ValueError("Blender's importer refused it")
     except (ValueError, RuntimeError) as error:
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location")]
-        reason = (
-            "it is damaged or cut short" if "Traceback" in str(error) else lines[-1].removeprefix("Error: ")
-        )
+        reason = "it is damaged or cut short" if "Traceback" in str(error) else lines[-1].removeprefix("Error: ")
         raise ValueError(f"cannot read {path.name}: {reason}") from None

@@ -36,7 +36,7 @@ def _listening(name: str, handler: Callable[..., None]) -> Iterator[None]:
         getattr(bpy.app.handlers, name).remove(handler)
 
 
-def _render(scene: Any, draft: Path, kind: str, **how: bool) -> None:
+def _render(scene: Any, draft: Path, kind: str, **how: Any) -> None:
     render = scene.render
     if scene.camera is None and not scene.sequence_editor:
         raise ValueError(f"{scene.name}: there is no camera")
@@ -44,9 +44,7 @@ def _render(scene: Any, draft: Path, kind: str, **how: bool) -> None:
         render.image_settings.media_type = "VIDEO" if kind == "FFMPEG" else "IMAGE"
     render.image_settings.file_format = kind
     render.filepath, render.use_file_extension, render.use_overwrite = str(draft), False, True
-    render.use_stamp_filename = (
-        render.use_stamp_filename and render.use_stamp
-    )  # Keeps the path out of the metadata.
+    render.use_stamp_filename = render.use_stamp_filename and render.use_stamp  # Keeps the path out of the metadata.
     handlers.render_problems.clear()
     bpy.ops.render.render(**how)
     if handlers.render_problems:

@@ -63,14 +63,10 @@ def _zoom_to_fit(scene: Any, points: Array, rest: Any, times: list[float]) -> No
     camera.data.shift_y -= 0.015 * height / width  # Room for the caption.
 
 
-def stage_model(
-    name: str, beta: Any, time: float | None, frames: range | None, style: str, edges: str
-) -> None:
+def stage_model(name: str, beta: Any, time: float | None, frames: range | None, style: str, edges: str) -> None:
     """Turn the imported objects into a finished scene. At time 0 the model is seen where it stands."""
     scene: Any = bpy.context.scene
-    objects = [
-        obj for obj in scene.objects if has_geometry(obj) and obj.visible_get() and not obj.hide_render
-    ]
+    objects = [obj for obj in scene.objects if has_geometry(obj) and obj.visible_get() and not obj.hide_render]
     points = _vertices(objects)
     centre = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
     radius = float(lengths(points - centre).max(initial=0))

@@ -11,7 +11,9 @@ SECTIONS = {
         "rod-along", "dice-side", "dice-oblique", "circle", "ball", "rod-hyperbola", "rod-light-rays",
         "cuboid-rod", "cube-fly-by", "sphere-fly-by", "sphere-size",
     ),
-    "Diagrams and Exercises": ("minkowski-rod", "minkowski-point", "exercise-rod", "exercise-sphere", "exercise-dice", "lattice"),
+    "Diagrams and Exercises": (
+        "minkowski-rod", "minkowski-point", "exercise-rod", "exercise-sphere", "exercise-dice", "lattice",
+    ),
     "Solids and Colour": ("dice-solid", "ball-solid", "rod-solid", "vienna", "star-field", "street"),
     "Real Motion": ("wheel", "orbit", "street-launch", "ships", "clock-row", "twins"),
 }  # fmt: skip

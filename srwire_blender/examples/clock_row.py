@@ -1,4 +1,4 @@
-"""Clocks that agree in their rest frame: measured (below), the leading ones lag; seen, they tick at the Doppler rate."""
+"""Synchronised clocks in motion: measured, the leading ones lag; seen, they tick at the Doppler rate."""
 
 from typing import Any
 

@@ -14,5 +14,6 @@ def build() -> Any:
     source = api.add_primitive("CUBOID", 0.5)
     source.rotation_euler.z = math.pi / 2
     cube = kit.wire(source, api.add_rest_frame((0, 0.9, 0)), weight=1.2)
-    api.add_ghost(cube, "REST").srwire.thickness *= 0.5
+    at_rest: Any = api.add_ghost(cube, "REST")
+    at_rest.srwire.thickness *= 0.5
     return cube

@@ -12,5 +12,6 @@ def build() -> Any:
     api.add_camera((0, 0, 0), (-1, 0, 0), fov=60)  # 60° × 20°
     rod = kit.wire(api.add_primitive("CUBOID", (0.2, 2, 0.2)), api.add_rest_frame((0.9, 0, 0)))
     rod.srwire.thickness = 0.003
-    api.add_ghost(rod, "CORNERS").srwire.thickness = 0.005
+    polygon: Any = api.add_ghost(rod, "CORNERS")
+    polygon.srwire.thickness = 0.005
     return rod

@@ -13,10 +13,7 @@ def build() -> Any:
     ivory = kit.material("Die", (0.75, 0.42, 0.08))
 
     def dice(style: str) -> dict[Any, list[Any]]:
-        sources = {
-            api.add_rest_frame((0, 0.9, 0)): [props.die((0, 0, 0))],
-            kit.still_frame(): props.dice_row(),
-        }
+        sources = {api.add_rest_frame((0, 0.9, 0)): [props.die((0, 0, 0))], kit.still_frame(): props.dice_row()}
         for die in (each for listed in sources.values() for each in listed if style == "SOLID"):
             die.data.materials[0] = ivory
         return sources

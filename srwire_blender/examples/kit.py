@@ -14,9 +14,7 @@ __all__ = ["key"]
 GREY, RED = (0.25, 0.25, 0.25), (0.7, 0.015, 0.015)
 
 
-def slide(
-    look: str = "PAPER", width: int = 1920, height: int = 1080, lit: bool = False, time: float = 0.0
-) -> Any:
+def slide(look: str = "PAPER", width: int = 1920, height: int = 1080, lit: bool = False, time: float = 0.0) -> Any:
     """A still with a caption, rendered by Cycles. Lines need few samples and no light."""
     scene: Any = bpy.context.scene
     api.set_look(look)
@@ -28,24 +26,20 @@ def slide(
         height,
         100,
     )
-    render.use_stamp_filename = False
+    render.use_stamp_filename, scene.frame_end = False, scene.frame_start
     cycles.samples, cycles.use_denoising, cycles.use_adaptive_sampling = 16, lit, False
     cycles.denoising_prefilter, cycles.denoising_quality = "NONE", "BALANCED"
     cycles.max_bounces, cycles.filter_width = 4 if lit else 0, 1.3
     return scene
 
 
-def timeline(
-    first: int, last: int, light_speed: float = 1.0, now: int | None = None, running: bool = True
-) -> None:
+def timeline(first: int, last: int, light_speed: float = 1.0, now: int | None = None, running: bool = True) -> None:
     scene: Any = bpy.context.scene
     scene.frame_start, scene.frame_end, scene.frame_current = first, last, first if now is None else now
     scene.srwire.follow_timeline, scene.srwire.light_speed = running, light_speed
 
 
-def plan(
-    centre: tuple[float, float], width: float, observer: Any = (0, 0, 0), label_side: Any = (0, -1)
-) -> None:
+def plan(centre: tuple[float, float], width: float, observer: Any = (0, 0, 0), label_side: Any = (0, -1)) -> None:
     """Look down on the scene from outside, with the observer as a labelled dot."""
     scene: Any = bpy.context.scene
     camera: Any = api.add_camera((*centre, width), (*centre, 0), up=(0, 1, 0))
@@ -53,9 +47,7 @@ def plan(
     scene.srwire.depth_cues = False
     scene.srwire.observer = dot = api.add_dot(observer, width / 180)
     dot.name = "Observer"
-    api.add_label(
-        "observer", (label_side[0] * width / 40, label_side[1] * width / 40, 0), width / 42
-    ).parent = dot
+    api.add_label("observer", (label_side[0] * width / 40, label_side[1] * width / 40, 0), width / 42).parent = dot
 
 
 def wire(source: Any, rest: Any, color: Any = None, weight: float = 1.0) -> Any:
@@ -76,9 +68,7 @@ def turn_about(pivot: Any, rotation: Matrix, objects: list[Any]) -> None:
     """Turn sources and rest frames, velocities included, about an observer, who then sees them just as before."""
     bpy.context.view_layer.update()  # type: ignore[union-attr]
     for obj in objects:
-        obj.matrix_world = (
-            Matrix.Translation(pivot) @ rotation.to_4x4() @ Matrix.Translation(-pivot) @ obj.matrix_world
-        )
+        obj.matrix_world = Matrix.Translation(pivot) @ rotation.to_4x4() @ Matrix.Translation(-pivot) @ obj.matrix_world
         if obj.srwire.role == "REST_FRAME":
             obj.srwire.velocity = rotation @ obj.srwire.velocity
 
@@ -106,9 +96,7 @@ def material(name: str, color: Any, glow: float = 0.0) -> Any:
     lit = {"Base Color": source, "Roughness": 0.6}
     graph.feed(
         surface,
-        graph.out("ShaderNodeEmission", source, glow)
-        if glow
-        else graph.out("ShaderNodeBsdfPrincipled", named=lit),
+        graph.out("ShaderNodeEmission", source, glow) if glow else graph.out("ShaderNodeBsdfPrincipled", named=lit),
     )
     return made
 

@@ -11,10 +11,7 @@ from . import kit, props
 
 def build() -> Any:
     scene = kit.slide("SLIDE")
-    kit.sky(
-        lambda graph, direction: graph.vector("ADD", props.stars(graph, direction), (0.004, 0.005, 0.009)),
-        0.4,
-    )
+    kit.sky(lambda graph, direction: graph.vector("ADD", props.stars(graph, direction), (0.004, 0.005, 0.009)), 0.4)
     kit.timeline(1, 120, light_speed=math.tau, now=100)  # One orbit of radius 3 in 5 seconds.
     api.add_camera((0, -11, 4.5), (0, 0, -0.45), fov=48)
     star = props.ball(radius=0.55)

@@ -58,9 +58,7 @@ def globe(location: Any = (0, 0, 0), radius: float = 1.0, pole: str = "X", count
 _POLES = {"X": (0, math.pi / 2, 0), "Y": (math.pi / 2, 0, 0), "Z": (0, 0, 0)}
 
 
-def mesh_object(
-    name: str, fill: Callable[[Any], Any], materials: list[Any], location: Any = (0, 0, 0)
-) -> Any:
+def mesh_object(name: str, fill: Callable[[Any], Any], materials: list[Any], location: Any = (0, 0, 0)) -> Any:
     """An object whose geometry `fill` puts into a BMesh."""
     mesh, geometry = bpy.data.meshes.new(name), bmesh.new()
     fill(geometry)

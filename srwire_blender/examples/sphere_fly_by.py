@@ -12,5 +12,6 @@ def build() -> Any:
     kit.slide(width=1080, time=math.hypot(*observer)).srwire.depth_fade = 0.85
     api.add_camera(observer, (-0.1, 0, -0.03), fov=50)
     sphere = kit.wire(props.globe(radius=0.5, pole="Z"), api.add_rest_frame((0, 0.9, 0)), kit.RED, 1.6)
-    api.add_ghost(sphere, "REST").srwire.thickness *= 0.6
+    at_rest: Any = api.add_ghost(sphere, "REST")
+    at_rest.srwire.thickness *= 0.6
     return sphere

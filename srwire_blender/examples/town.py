@@ -17,9 +17,7 @@ _START, _END = -72, 120
 
 def _bricks(color: Any, scale: float, upright: bool) -> Any:
     def texture(graph: Any) -> Any:
-        x, y, z = graph.node(
-            "ShaderNodeSeparateXYZ", graph.node("ShaderNodeTexCoord").outputs["Object"]
-        ).outputs
+        x, y, z = graph.node("ShaderNodeSeparateXYZ", graph.node("ShaderNodeTexCoord").outputs["Object"]).outputs
         place = graph.out("ShaderNodeCombineXYZ", *((graph.value(x) + y, z) if upright else (x, y)))
         shades = {
             "Color1": (*color, 1),

@@ -62,9 +62,8 @@ class BakeJob:
         if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene.srwire.ray_map:
             raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
         if run_scripts is None:
-            run_scripts = (
-                bpy.context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
-            )
+            preferences: Any = bpy.context.preferences
+            run_scripts = preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
         self._draft, self._folder = draft_of(self.path), Path(tempfile.mkdtemp(prefix="srwire-bake-"))
         self._process: subprocess.Popen[bytes] | None = None
         try:
@@ -80,16 +79,10 @@ class BakeJob:
         blender = [bpy.app.binary_path, "--background", "--factory-startup", "--python-expr"]
         command = blender if bpy.app.binary_path else [sys.executable, "-c"]
         with open(self._folder / "log", "wb") as log:
-            self._process = subprocess.Popen(
-                [*command, code], stdin=subprocess.DEVNULL, stdout=log, stderr=log
-            )
+            self._process = subprocess.Popen([*command, code], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
 
     def _read(self, name: str) -> str:
-        return (
-            (self._folder / name).read_text("utf-8", "replace").strip()
-            if (self._folder / name).exists()
-            else ""
-        )
+        return (self._folder / name).read_text("utf-8", "replace").strip() if (self._folder / name).exists() else ""
 
     def poll(self) -> float | None:
         """The share done so far, or None once the copy is in place. Raises ValueError if the bake failed."""
@@ -97,10 +90,7 @@ class BakeJob:
         if self._process.poll() is None:
             return float(self._read("progress") or 0)
         if not (self._folder / "done").exists():
-            reason = (
-                self._read("error")
-                or f"Blender stopped with status {self._process.returncode}; is the disk full?"
-            )
+            reason = self._read("error") or f"Blender stopped with status {self._process.returncode}; is the disk full?"
             raise ValueError(f"the bake failed: {reason}")
         self._draft.replace(self.path)
         return None

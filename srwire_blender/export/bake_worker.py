@@ -38,8 +38,8 @@ def _as_rendered(scene: Any) -> None:
 
 
 def _key_values(takes: Takes) -> None:
-    for (owner, name), values in takes.values.items():
-        by_frame: dict[float, Any] = dict(zip(takes.frames, values, strict=True))
+    for (owner, name), by_frame in takes.values.items():
+        values = by_frame.values()
         if len(set(values)) > 1 and name == "parent":  # Markers switch cameras, and a parent cannot be keyed.
             owner.parent = None
             for camera in set(values):
@@ -72,6 +72,8 @@ def _cache_geometry(scene: Any, takes: Takes, progress: Callable[[float], None])
         progress((index + 1) / len(takes.frames))
 
     for obj in moving:
+        if settings(obj).role == "FIGURE" and hasattr(obj, "cycles"):
+            obj.cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
         modifier = obj.modifiers.new("srwire cache", "NODES")
         modifier.node_group, modifier.bake_target = tree, "PACKED"
         obj.modifiers.move(len(obj.modifiers) - 1, 0)
@@ -97,11 +99,7 @@ def _forget_srwire(scene: Any) -> None:
         copies.set_free(item)
     for obj in scene.objects:
         for modifier in obj.modifiers:
-            if (
-                modifier.type == "NODES"
-                and modifier.node_group
-                and modifier.node_group.get(nodes.MARK) == "tubes"
-            ):
+            if modifier.type == "NODES" and modifier.node_group and modifier.node_group.get(nodes.MARK) == "tubes":
                 modifier.show_viewport = bpy.app.version < (5, 0)
 
 
@@ -116,9 +114,10 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
     addon.register()
     bpy.ops.wm.open_mainfile(filepath=str(folder / "scene.blend"), use_scripts=run_scripts)
     scene: Any = bpy.data.scenes[scene_name]
-    bpy.context.window_manager.windows[0].scene = scene
+    window = bpy.data.window_managers[0].windows[0]
+    window.scene = scene
     frame = scene.frame_current
-    with bpy.context.temp_override(window=bpy.context.window_manager.windows[0]):
+    with bpy.context.temp_override(window=window):
         if bpy.data.libraries:
             bpy.ops.object.make_local(type="ALL")
         bpy.ops.file.pack_all()

@@ -63,18 +63,14 @@ def _segments(obj: Any, stage: Stage, view: View) -> Array:
     first = np.delete(np.arange(len(rows)), np.cumsum(geometry.curve_sizes(data)) - 1)
     start, end = rows[first], rows[first + 1]
     # In front of the near plane and before the far one, and within a margin around the picture.
-    planes = np.array(
-        [(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]
-    ).T
+    planes = np.array([(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]).T
     low, high = clip_shares(start[:, :4] @ planes, end[:, :4] @ planes)
     keep = (low < high) & (start[:, 4] + end[:, 4] > 0)
     start, end = ((start + share[:, None] * (end - start))[keep] for share in (low, high))
     span = lengths(pixels_from_clip(end[:, :4], view.size) - pixels_from_clip(start[:, :4], view.size))
     pieces = np.maximum(np.ceil(span / _PIECE).astype(int), 1)
     owner = np.arange(len(start)).repeat(pieces)
-    shares = ((np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner])[:, None] + (0, 1)) / pieces[
-        owner, None
-    ]
+    shares = ((np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner])[:, None] + (0, 1)) / pieces[owner, None]
     near, far = start[owner, 3, None], end[owner, 3, None]
     shares = shares * near / (shares * near + (1 - shares) * far)  # Even steps in the picture, not in space.
     return start[owner, None] + shares[..., None] * (end - start)[owner, None]
@@ -132,11 +128,7 @@ def _mark(obj: Any, stage: Stage, view: View) -> list[Item]:
 
 def _document(stage: Stage) -> ElementTree.Element:
     scene, size = stage.scene, picture_size(stage.evaluated)
-    if (
-        stage.camera is None
-        or stage.camera.type != "CAMERA"
-        or stage.camera.data.type not in ("PERSP", "ORTHO")
-    ):
+    if stage.camera is None or stage.camera.type != "CAMERA" or stage.camera.data.type not in ("PERSP", "ORTHO"):
         raise ValueError(f"{scene.name}: an SVG needs a perspective or orthographic camera")
     if stage.settings.ray_traced:
         raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")

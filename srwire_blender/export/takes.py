@@ -21,8 +21,8 @@ class Takes:
     frames: range
     #: For each object, its data on every frame. Frames that look alike share one.
     geometry: dict[Any, list[Any]] = field(default_factory=dict)
-    #: For each (owner, property), its value on every frame.
-    values: dict[tuple[Any, str], list[Any]] = field(default_factory=dict)
+    #: For each (owner, property), its value by frame.
+    values: dict[tuple[Any, str], dict[float, Any]] = field(default_factory=dict)
 
 
 def _content(data: Any) -> bytes:
@@ -33,18 +33,23 @@ def _content(data: Any) -> bytes:
     return hasher.digest()
 
 
-def _add_velocities(scene: Any, frame: int, copies: dict[Any, Any]) -> None:
+def _note_values(takes: Takes, time: float, values: list[tuple[Any, str]]) -> None:
+    for owner, name in values:
+        value = getattr(owner, name)
+        takes.values.setdefault((owner, name), {})[time] = tuple(value) if name in ("location", "scale") else value
+
+
+def _sample_shutter(scene: Any, takes: Takes, frame: int, copies: dict[Any, Any]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
-    half, ends = max(scene.render.motion_blur_shutter / 2, 0.01), []
+    half, ends = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5), []
     with handlers.paused():
         for time in (frame - half, frame + half):
             scene.frame_set(int(time // 1), subframe=time % 1)
             update(scene, evaluated(scene), editing=False, held_frame=frame)
             ends.append({obj: attributes.positions(obj.data) for obj in copies})
+            _note_values(takes, time, [each for each in _live_values(scene) if each[1] == "location"])
     for obj, data in copies.items():
-        if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(
-            attributes.positions(data)
-        ):
+        if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
             velocity = (ends[1][obj] - ends[0][obj]) * observing.frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
 
@@ -57,23 +62,18 @@ def _live_values(scene: Any) -> list[tuple[Any, str]]:
 
 
 def record(scene: Any, progress: Callable[[float], None]) -> Takes:
-    takes, latest, world = Takes(range(scene.frame_start, scene.frame_end + 1)), {}, scene.world  # type: ignore[var-annotated]
+    takes, world = Takes(range(scene.frame_start, scene.frame_end + 1)), scene.world
+    latest: dict[Any, bytes] = {}
     for done, frame in enumerate(takes.frames):
         scene.frame_set(frame)
         if found := problems(scene):
             raise ValueError(f"on frame {frame}, {found[0]}")
         if scene.world != world:
-            raise ValueError(
-                "the ray-traced view is keyed while the observer moves; bake each part by itself"
-            )
-        for owner, name in _live_values(scene):
-            value = getattr(owner, name)
-            takes.values.setdefault((owner, name), []).append(
-                tuple(value) if name in ("location", "scale") else value
-            )
+            raise ValueError("the ray-traced view is keyed while the observer moves; bake each part by itself")
+        _note_values(takes, frame, _live_values(scene))
         copies = {obj: obj.data.copy() for obj in with_role(scene, *LIVE_ROLES)}
         if scene.render.use_motion_blur:
-            _add_velocities(scene, frame, copies)
+            _sample_shutter(scene, takes, frame, copies)
         for obj, data in copies.items():
             kept, content = takes.geometry.setdefault(obj, []), _content(data)
             kept.append(kept[-1] if latest.get(obj) == content else data)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core import gamma, terrell_angle
 from ..scene.paint import ramp
-from ..scene.roles import PATH
+from ..scene.roles import is_recorded
 from ..scene.stage import Stage
 from .drawing import Item, Label, box, number
 from .glyphs import typeset
@@ -19,7 +19,7 @@ def _motion_texts(stage: Stage) -> list[str]:
     speeds = list(dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values()))
     observer = stage.observer()
     named = [("β", speed) for speed in speeds if speed][:2]
-    if observer is not None and (any(observer.velocity) or PATH in stage.watcher):
+    if observer is not None and (any(observer.velocity) or is_recorded(stage.watcher)):
         named.append(("observer's β", float(np.linalg.norm(observer.velocity))))
     texts = []
     for name, speed in named or [("β", 0.0)]:
@@ -35,9 +35,7 @@ def caption(stage: Stage, aspect: float, opaque: bool) -> list[Item]:
     if not stage.settings.caption:
         return []
     measured = ["measured"] if stage.settings.view == "MEASURED" else []
-    text = _GAP.join(
-        filter(None, [stage.settings.caption_text, *_motion_texts(stage), *stage.notes, *measured])
-    )
+    text = _GAP.join(filter(None, [stage.settings.caption_text, *_motion_texts(stage), *stage.notes, *measured]))
     advance = typeset(text).advance
     size = min(0.026 * max(aspect, 1.5), 0.94 * aspect / advance)
     plate = [box(0, 0, size * (advance + 1.4), 1.9 * size, stage.palette.paper)] if opaque else []
@@ -50,24 +48,15 @@ def legend(stage: Stage, aspect: float, opaque: bool) -> list[Item]:
         return []
     size = 0.04 * min(aspect, 1)
     left, bottom, top = aspect - 5 * size, 0.3, 0.7
-    items: list[Item] = (
-        [box(left - size, bottom - size, aspect, top + 2.4 * size, palette.paper)] if opaque else []
-    )
+    items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, palette.paper)] if opaque else []
     heights = np.linspace(bottom, top, 65)
     colors = ramp(palette.false_color, np.linspace(0, 1, 64))
     items += [
-        box(left, a, left + size, b, tuple(color))
-        for a, b, color in zip(heights, heights[1:], colors, strict=False)
+        box(left, a, left + size, b, tuple(color)) for a, b, color in zip(heights, heights[1:], colors, strict=False)
     ]
     doppler = palette.false_color == "DOPPLER"
-    values = (
-        np.geomspace(*np.maximum(palette.false_range, 1e-9), 5)
-        if doppler
-        else np.linspace(*palette.false_range, 5)
-    )
+    low, high = palette.false_range
+    values = np.geomspace(max(low, 1e-9), max(high, 1e-9), 5) if doppler else np.linspace(low, high, 5)
     for value, height in zip(values, np.linspace(bottom, top, 5), strict=True):
         items.append(Label(number(value), (left + 1.4 * size, height), palette.text, 0.9 * size))
-    return [
-        *items,
-        Label("Doppler D" if doppler else "Emitted ct", (left, top + 1.4 * size), palette.text, size),
-    ]
+    return [*items, Label("Doppler D" if doppler else "Emitted ct", (left, top + 1.4 * size), palette.text, size)]

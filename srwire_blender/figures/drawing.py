@@ -51,10 +51,7 @@ class Label(NamedTuple):
 
     def triangles(self) -> Array:
         shape = typeset(self.text)
-        return (shape.triangles - (self.anchor * shape.advance, 0)) * self.size + (
-            self.place[0],
-            self.baseline,
-        )
+        return (shape.triangles - (self.anchor * shape.advance, 0)) * self.size + (self.place[0], self.baseline)
 
 
 Item = Stroke | Patch | Label

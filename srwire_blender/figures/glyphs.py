@@ -37,9 +37,7 @@ def _load(characters: set[str]) -> None:
     try:
         bar = triangles("|")[..., 0].max()
         for character in characters:
-            _glyphs[character] = Glyph(
-                triangles(character), float(triangles(character + "|")[..., 0].max() - bar)
-            )
+            _glyphs[character] = Glyph(triangles(character), float(triangles(character + "|")[..., 0].max() - bar))
     finally:
         bpy.data.batch_remove([obj, font])
 

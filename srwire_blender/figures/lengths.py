@@ -30,9 +30,5 @@ def draw(plot: Plot, stage: Stage, _own: Any) -> None:
         plot.dot(point, color)
         left = color != "green" and speed > 0.15
         plot.label(
-            f"{point[1]:.3f}",
-            point,
-            color,
-            (-0.4 if left else 0.4, -0.6 if color == "blue" else 0.6),
-            float(left),
+            f"{point[1]:.3f}", point, color, (-0.4 if left else 0.4, -0.6 if color == "blue" else 0.6), float(left)
         )

@@ -13,7 +13,7 @@ from ..core.path import PathMotion
 from ..core.sight import Observer
 from ..core.steady import SteadyMotion
 from ..scene.members import Member
-from ..scene.roles import PATH
+from ..scene.roles import is_recorded
 from ..scene.stage import Stage
 from .drawing import number
 from .plot import Plot
@@ -34,9 +34,7 @@ def _direction(stage: Stage, members: list[Member]) -> Array:
     for member in members:
         motion = stage.motion(member.group)
         velocities = (
-            motion.worldline.velocities
-            if isinstance(motion, PathMotion)
-            else stage.velocity(member.group)[None]
+            motion.worldline.velocities if isinstance(motion, PathMotion) else stage.velocity(member.group)[None]
         )
         fastest = velocities[lengths(velocities).argmax()]
         if fastest.any():
@@ -58,9 +56,7 @@ def _sighting(stage: Stage, member: Member, points: Array, observer: Observer, a
     assert details is not None
     beside = lengths(np.cross(positions - observer.position, axis)).mean()
     return Sighting(
-        np.array([axis @ observer.position, observer.time]),
-        np.column_stack([positions @ axis, details[1]]),
-        beside,
+        np.array([axis @ observer.position, observer.time]), np.column_stack([positions @ axis, details[1]]), beside
     )
 
 
@@ -69,10 +65,7 @@ def _window(plot: Plot, sightings: list[Sighting], own: Any) -> tuple[Array, Arr
     shape = plot.size / plot.size[1]
     events = np.vstack([each for sighting in sightings for each in (sighting.observed, sighting.emitted)])
     if own.span > 0:
-        middle, half = (
-            np.array([np.mean([each.observed[0] for each in sightings]), own.centre_time]),
-            own.span,
-        )
+        middle, half = (np.array([np.mean([each.observed[0] for each in sightings]), own.centre_time]), own.span)
     else:
         middle, half = (
             (events.min(axis=0) + events.max(axis=0)) / 2,
@@ -102,12 +95,7 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
     (x, time), emitted = sighting.observed, sighting.emitted
     xs = np.union1d(
         np.linspace(
-            *(
-                (plot.low[0], plot.high[0])
-                if whole_cone
-                else (x, emitted[np.abs(emitted[:, 0] - x).argmax(), 0])
-            ),
-            120,
+            *((plot.low[0], plot.high[0]) if whole_cone else (x, emitted[np.abs(emitted[:, 0] - x).argmax(), 0])), 120
         ),
         x,
     )
@@ -116,9 +104,7 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
         plot.line(emitted, "green", 1.8)
         if plot.place(emitted)[:, 0].std() > 0.3 * plot.font:
             rightmost = emitted[emitted[:, 0].argmax()]
-            plot.label(
-                f"Δx = {number(np.ptp(emitted[:, 0]), '.3f')}", rightmost, "green", (0.45, -0.75), 0.15
-            )
+            plot.label(f"Δx = {number(np.ptp(emitted[:, 0]), '.3f')}", rightmost, "green", (0.45, -0.75), 0.15)
     for event in emitted:
         plot.dot(event, "green")
 
@@ -130,7 +116,8 @@ def draw(plot: Plot, stage: Stage, own: Any) -> None:
     second = own.second_observer and tuple(own.second_observer.matrix_world.translation)
     for member in members:
         observer = stage.observer(member.group.time_offset)
-        for each in filter(None, (observer, observer and second and replace(observer, position=second))):
+        watching = [observer] if observer else []
+        for each in watching + [replace(first, position=second) for first in watching if second]:
             sightings.append(_sighting(stage, member, _ends(stage, member, axis), each, axis))
     if not sightings:
         plot.axes((-1, -1), (1, 1), "x", "ct")
@@ -141,14 +128,12 @@ def draw(plot: Plot, stage: Stage, own: Any) -> None:
     if isinstance(motion := stage.motion(members[0].group), SteadyMotion):
         _draw_rest_axes(plot, motion, axis)
     observer, times = stage.observer(), np.linspace(plot.low[1], plot.high[1], 100)
-    if observer is not None and PATH in stage.watcher:
+    if observer is not None and is_recorded(stage.watcher):
         worldline = stage.worldline(stage.watcher)
         plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")
     elif observer is not None:
         plot.line(
-            np.column_stack(
-                [axis @ observer.position + (times - observer.time) * (axis @ observer.velocity), times]
-            ),
+            np.column_stack([axis @ observer.position + (times - observer.time) * (axis @ observer.velocity), times]),
             "blue",
         )
     if second:

@@ -19,19 +19,9 @@ from . import captions, lengths, minkowski
 from .drawing import Item
 from .plot import Plot
 
-_NAMES = {
-    "CAPTION": "Caption",
-    "LEGEND": "Legend",
-    "MINKOWSKI": "Minkowski Diagram",
-    "LENGTHS": "Length Chart",
-}
+_NAMES = {"CAPTION": "Caption", "LEGEND": "Legend", "MINKOWSKI": "Minkowski Diagram", "LENGTHS": "Length Chart"}
 #: The depths, in near distances, of each kind's last and first item. Later items cover earlier ones.
-_DEPTHS = {
-    "CAPTION": (1.01, 1.02),
-    "LEGEND": (1.03, 1.04),
-    "MINKOWSKI": (1.05, 1.09),
-    "LENGTHS": (1.095, 1.12),
-}
+_DEPTHS = {"CAPTION": (1.01, 1.02), "LEGEND": (1.03, 1.04), "MINKOWSKI": (1.05, 1.09), "LENGTHS": (1.095, 1.12)}
 
 
 def new_figure(scene: Any, kind: str) -> Any:
@@ -54,16 +44,11 @@ def _panel(placement: str, aspect: float) -> tuple[float, ...]:
 
 
 def items_of(figure: Any, stage: Stage, aspect: float) -> list[Item]:
-    own, on_ground = (
-        settings(figure.evaluated_get(stage.depsgraph)),
-        not stage.evaluated.render.film_transparent,
-    )
+    own, on_ground = (settings(figure.evaluated_get(stage.depsgraph)), not stage.evaluated.render.film_transparent)
     if own.figure in ("CAPTION", "LEGEND"):
         # On plain white paper, words need no plate behind them.
         world = original_of(stage.scene.world)
-        plain = (
-            own.figure == "CAPTION" and world is not None and nodes.MARK in world and stage.palette.on_white
-        )
+        plain = own.figure == "CAPTION" and world is not None and nodes.MARK in world and stage.palette.on_white
         return (captions.caption if own.figure == "CAPTION" else captions.legend)(
             stage, aspect, on_ground and not plain
         )
@@ -73,12 +58,7 @@ def items_of(figure: Any, stage: Stage, aspect: float) -> list[Item]:
 
 
 def draw_figure(figure: Any, stage: Stage) -> None:
-    if (
-        stage.camera is None
-        or stage.camera.type != "CAMERA"
-        or figure.type != "MESH"
-        or figure.mode != "OBJECT"
-    ):
+    if stage.camera is None or stage.camera.type != "CAMERA" or figure.type != "MESH" or figure.mode != "OBJECT":
         return
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", stage.camera)

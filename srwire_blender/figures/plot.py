@@ -39,10 +39,7 @@ class Plot:
 
     def __init__(self, panel: tuple[float, ...], palette: Palette, opaque: bool) -> None:
         self.items: list[Item] = [box(*panel, palette.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
-        self.colors: dict[str, Color] = {
-            **(_ON_WHITE if palette.on_white else _ON_DARK),
-            "text": palette.text,
-        }
+        self.colors: dict[str, Color] = {**(_ON_WHITE if palette.on_white else _ON_DARK), "text": palette.text}
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
         self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
         self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
@@ -63,16 +60,12 @@ class Plot:
         ys = _ticks(self.low[1], self.high[1], self.size[1] / (2.0 * font))
         grid = [[(x, low[1]), (x, high[1])] for x in xs] + [[(low[0], y), (high[0], y)] for y in ys]
         self.items.append(Stroke(self.place(grid), self.colors["grid"], font / 30))
-        self.items.append(
-            Stroke(segments_of([(left, top), (left, bottom), (right, bottom)]), text, font / 16)
-        )
+        self.items.append(Stroke(segments_of([(left, top), (left, bottom), (right, bottom)]), text, font / 16))
         self.items += [
-            Label(number(x, ".6g"), (self.place((x, 0))[0], bottom - 0.7 * font), text, 0.8 * font, 0.5)
-            for x in xs
+            Label(number(x, ".6g"), (self.place((x, 0))[0], bottom - 0.7 * font), text, 0.8 * font, 0.5) for x in xs
         ]
         self.items += [
-            Label(number(y, ".6g"), (left - 0.3 * font, self.place((0, y))[1]), text, 0.8 * font, 1.0)
-            for y in ys
+            Label(number(y, ".6g"), (left - 0.3 * font, self.place((0, y))[1]), text, 0.8 * font, 1.0) for y in ys
         ]
         self.items.append(Label(x_name, ((left + right) / 2, bottom - 1.8 * font), text, 1.1 * font, 0.5))
         self.items.append(Label(y_name, (left - 0.3 * font, top + 1.1 * font), text, 1.1 * font, 1.0))

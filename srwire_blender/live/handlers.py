@@ -64,7 +64,7 @@ def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
 
 
 def catch_up(scene: Any, depsgraph: Any) -> bool:
-    """Act on changes that Blender has evaluated but srwire has not, as after a pause. Returns whether there were any."""
+    """Act on changes that were noted but not followed, as after a pause. Returns whether there were any."""
     changes = caches.of(scene).changes
     due = not _pauses and (changes.everything or bool(changes.ids))
     if due:

@@ -14,7 +14,7 @@ from ..scene import clocks, dressing, guides, hiding, members, ray_traced, track
 from ..scene.batch import AUTOMATIC_LIMIT
 from ..scene.cache import Changes, SceneCache
 from ..scene.members import Member, Reading
-from ..scene.roles import PATH, role_of
+from ..scene.roles import is_recorded, role_of
 from ..scene.shapes import Edges
 from ..scene.solids import SolidBatch
 from ..scene.stage import Stage
@@ -28,16 +28,13 @@ _SMALL, _BATCH = 5000, 250
 def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     """The scene's objects by identity, and whether any have come, gone or changed their role."""
     known, cache.in_file = cache.in_file, set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
-    cache.changes.everything |= (
-        not known <= cache.in_file
-    )  # Blender clears pointers to a removed object in silence.
+    cache.changes.everything |= not known <= cache.in_file  # Blender clears pointers to a removed object in silence.
     uids, changes = gather(scene.objects, "session_uid", 1, np.int32).tolist(), cache.changes
     objects = dict(zip(uids, scene.objects, strict=True))
     regrouped, cache.in_scene, new = uids != cache.in_scene, uids, objects.keys() - cache.in_scene
     roles = {uid: role for uid, role in cache.roles.items() if uid in objects}
     roles |= {
-        uid: role_of(objects[uid])
-        for uid in (uids if changes.everything else new | (objects.keys() & changes.ids))
+        uid: role_of(objects[uid]) for uid in (uids if changes.everything else new | (objects.keys() & changes.ids))
     }
     if regrouped or roles != cache.roles:  # In the scene's order, so that nothing depends on what came first.
         roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
@@ -49,9 +46,7 @@ def _having(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any
     return [objects[uid] for uid, role in cache.roles.items() if role in roles]
 
 
-def _read(
-    scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes
-) -> list[int]:
+def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes) -> list[int]:
     """Make `cache.readings` current. Returns the results that were read again."""
     readings, again, holders = {}, [], None
     for uid, role in cache.roles.items():
@@ -73,11 +68,7 @@ def _sorted_into_batches(stage: Stage) -> list[list[Member]]:
     for group, grouped in stage.groups.items():
         for member in grouped:
             shape, style = member.shape, member.style
-            small = (
-                type(shape) is Edges
-                and member.clock is None
-                and len(shape.edges) * (style.pieces or 8) < _SMALL
-            )
+            small = type(shape) is Edges and member.clock is None and len(shape.edges) * (style.pieces or 8) < _SMALL
             key = (group, style.pieces, style.details) if small else member.uid
             lists.setdefault(key, []).append(clocks.posed(member, stage))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
@@ -90,9 +81,7 @@ def _write(stage: Stage, again: set[int], hold: bool) -> None:
         batch, first = previous.pop(uids, None), stage.objects[uids[0]]
         reusable = batch is not None and batch.members == listed
         if reusable and again:  # Someone else may have written to the data: the artist, or another scene.
-            reusable = all(
-                batch.is_intact(i, stage.objects[uid].data) for i, uid in enumerate(uids) if uid in again
-            )
+            reusable = all(batch.is_intact(i, stage.objects[uid].data) for i, uid in enumerate(uids) if uid in again)
         if not reusable:
             batch = (WireBatch if first.type == "CURVES" else SolidBatch)(listed, batch)
         try:
@@ -102,9 +91,7 @@ def _write(stage: Stage, again: set[int], hold: bool) -> None:
         else:
             stage.cache.batches[uids] = batch
             if not batch.complete:
-                stage.report(
-                    first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number"
-                )
+                stage.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
 
 
 def _dress(stage: Stage, again: list[int]) -> None:
@@ -129,7 +116,7 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
         if reading.failure or reading.warnings:
             for message in filter(None, (reading.failure, *reading.warnings)):
                 stage.report(objects[uid], message)
-    observer_can_move = on["observer_velocity"] or (stage.watcher is not None and PATH in stage.watcher)
+    observer_can_move = on["observer_velocity"] or (stage.watcher is not None and is_recorded(stage.watcher))
     if stage.groups or helpers or observer_can_move:
         ray_traced.open_portal(stage, helping("PORTAL"))
     ray_traced.show_sky(stage, observer_can_move, on["doppler"] or on["searchlight"])
@@ -144,24 +131,13 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
         draw_figure(figure, stage)
 
 
-def stage_of(
-    scene: Any, depsgraph: Any, objects: dict[int, Any] | None = None, frame: float | None = None
-) -> Stage:
+def stage_of(scene: Any, depsgraph: Any, objects: dict[int, Any] | None = None, frame: float | None = None) -> Stage:
     """The situation of a scene whose readings are current."""
     cache = caches.of(scene)
     objects = objects or {obj.session_uid: obj for obj in scene.objects}
-    found = [
-        reading.member
-        for uid, reading in cache.readings.items()
-        if reading.member is not None and uid in objects
-    ]
+    found = [reading.member for uid, reading in cache.readings.items() if reading.member is not None and uid in objects]
     return Stage(
-        scene,
-        depsgraph,
-        cache,
-        objects,
-        found,
-        depsgraph.scene_eval.frame_current_final if frame is None else frame,
+        scene, depsgraph, cache, objects, found, depsgraph.scene_eval.frame_current_final if frame is None else frame
     )
 
 
@@ -197,7 +173,5 @@ def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None =
     stage = stage_of(scene, depsgraph, objects, held_frame)
     _show(stage, again, held_frame is not None, on)
     if regrouped:
-        cache.memos = {
-            slot: memo for slot, memo in cache.memos.items() if type(slot) is str or slot[1] in objects
-        }
+        cache.memos = {slot: memo for slot, memo in cache.memos.items() if type(slot) is str or slot[1] in objects}
     return stage.problems

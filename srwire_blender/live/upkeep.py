@@ -57,11 +57,7 @@ def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
 
 def watch_inputs(scene: Any, results: list[Any]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
-    holders, movers, observer = (
-        hiding.shape_holders(scene),
-        list(map(mover_of, results)),
-        settings(scene).observer,
-    )
+    holders, movers, observer = (hiding.shape_holders(scene), list(map(mover_of, results)), settings(scene).observer)
     skipped = {obj for obj in {observer, *movers} if obj is not None and watch.may_be_skipped(scene, obj)}
     grown = False
     for result, mover in zip(results, movers, strict=True):

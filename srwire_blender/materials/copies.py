@@ -26,9 +26,7 @@ def set_free(item: Any) -> None:
 
 def discard(item: Any) -> None:
     """Remove a copy together with its copied node groups."""
-    groups = {
-        node.node_tree for node in nodes.walk(item.node_tree) if node.type == "GROUP" and node.node_tree
-    }
+    groups = {node.node_tree for node in nodes.walk(item.node_tree) if node.type == "GROUP" and node.node_tree}
     bpy.data.batch_remove([item, *(group for group in groups if group.get(nodes.MARK) == "copy")])
 
 
@@ -43,13 +41,9 @@ def _with_nodes(item: Any) -> Any:
     if nodes.tree_of(item) is None:
         graph, surface = nodes.blank(item)
         if isinstance(item, bpy.types.World):
-            graph.feed(surface, graph.out("ShaderNodeBackground", (*item.color, 1)))
+            graph.feed(surface, graph.out("ShaderNodeBackground", (*item.color[:], 1)))
         else:
-            values = {
-                "Base Color": item.diffuse_color,
-                "Metallic": item.metallic,
-                "Roughness": item.roughness,
-            }
+            values = {"Base Color": item.diffuse_color, "Metallic": item.metallic, "Roughness": item.roughness}
             graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", named=values))
     return item.node_tree
 
@@ -85,9 +79,7 @@ def _stored_coordinate(graph: Graph, socket: Any) -> Any:
     if other is None:
         return position
     location, rotation, scale = other.matrix_world.decompose()
-    return graph.out(
-        "ShaderNodeMapping", position, location, rotation.to_euler(), scale, vector_type="TEXTURE"
-    )
+    return graph.out("ShaderNodeMapping", position, location, rotation.to_euler(), scale, vector_type="TEXTURE")
 
 
 def dressed(material: Any, stick: bool, shift: bool) -> Any:
@@ -100,9 +92,7 @@ def dressed(material: Any, stick: bool, shift: bool) -> Any:
         if stick:
             rewrite.replace_coordinates(graph, _stored_coordinate)
         if shift:
-            rewrite.shift_shaders(
-                graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN))
-            )
+            rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
 
     return working_copy(bpy.data.materials, material, f"stick={stick} shift={shift}", edit)
 

@@ -23,10 +23,8 @@ def new_flat_material(name: str) -> Any:
 def wire_material(name: str) -> Any:
     """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
     kept = (each for each in bpy.data.materials if each.get(nodes.MARK) == FLAT and not each.library)
-    other = next((each for each in kept if len(each.node_tree.nodes) == 3), None)
-    material = (
-        other.copy() if other else new_flat_material(name)
-    )  # Copying is many times faster than building.
+    other = next((each for each in kept if len(nodes.tree_of(each).nodes) == 3), None)
+    material = other.copy() if other else new_flat_material(name)  # Copying is many times faster than building.
     material.name = name
     return material
 
@@ -43,9 +41,7 @@ def past_portal(graph: nodes.Graph) -> nodes.Value:
 
 def before_portal_only(graph: nodes.Graph, shader: Any) -> Any:
     """`shader` for rays straight from the camera. Others pass through."""
-    return graph.out(
-        "ShaderNodeMixShader", past_portal(graph), shader, graph.out("ShaderNodeBsdfTransparent")
-    )
+    return graph.out("ShaderNodeMixShader", past_portal(graph), shader, graph.out("ShaderNodeBsdfTransparent"))
 
 
 def figure_material() -> Any:

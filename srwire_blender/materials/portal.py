@@ -24,9 +24,7 @@ def new_portal_material(scene: bpy.types.Scene) -> Any:
     graph, surface = nodes.blank(material)
     outward = graph.vector("SCALE", graph.node("ShaderNodeNewGeometry").outputs["Incoming"], -1.0)
     ray = ray_map.mapped(graph, scene, outward)
-    portal = graph.out(
-        "ShaderNodeBsdfRayPortal", named={"Position": ray["Origin"], "Direction": ray["Direction"]}
-    )
+    portal = graph.out("ShaderNodeBsdfRayPortal", named={"Position": ray["Origin"], "Direction": ray["Direction"]})
     graph.feed(surface, before_portal_only(graph, portal))
     first = 1.0 - past_portal(graph)
     for name, output in _PASSES.items():
@@ -47,9 +45,7 @@ def _start_compositor(scene: Any) -> Any:
         graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=scene))
         scene.compositing_node_group = graph.tree
     elif scene.node_tree is not None and len(scene.node_tree.nodes) > 2:
-        raise ValueError(
-            "its colours need the compositor, but this scene's own compositing nodes are switched off"
-        )
+        raise ValueError("its colours need the compositor, but this scene's own compositing nodes are switched off")
     else:
         scene.use_nodes = True
         scene.node_tree[nodes.MARK] = "compositor"
@@ -78,9 +74,7 @@ def add_color_step(scene: Any) -> None:
 
 def remove_color_step(scene: Any) -> None:
     """Leave the compositor and the passes as they were."""
-    passes = [
-        (layer, each.name) for layer in scene.view_layers for each in layer.aovs if each.name in _PASSES
-    ]
+    passes = [(layer, each.name) for layer in scene.view_layers for each in layer.aovs if each.name in _PASSES]
     tree = _compositor(scene)
     if passes and tree is not None:
         for step in [node for node in tree.nodes if nodes.MARK in node]:

@@ -24,9 +24,7 @@ def _build() -> Any:
     numbers = [graph.value(graph.out("ShaderNodeValue", name=f"number {index}")) for index in range(_COUNT)]
     unit = graph.node("ShaderNodeSeparateXYZ", graph.vector("NORMALIZE", inputs["Direction"])).outputs
     # The light left at the interval (−1, direction). In the other frame that took 1/D.
-    time, *space = (
-        graph.dot(numbers[row + 1 : row + 4], unit, numbers[row] * -1.0) for row in range(0, 16, 4)
-    )
+    time, *space = (graph.dot(numbers[row + 1 : row + 4], unit, numbers[row] * -1.0) for row in range(0, 16, 4))
     log_doppler = (time * -1.0).log() * -1.0
     graph.feed(outputs["Direction"], graph.vector("NORMALIZE", graph.out("ShaderNodeCombineXYZ", *space)))
     graph.feed(outputs["Origin"], graph.out("ShaderNodeCombineXYZ", *numbers[16:19]))
@@ -50,9 +48,7 @@ def number_sockets(tree: Any) -> list[Any]:
     return [tree.nodes[f"number {index}"].outputs[0] for index in range(_COUNT)]
 
 
-def write(
-    scene: bpy.types.Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float
-) -> None:
+def write(scene: bpy.types.Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float) -> None:
     values = [*matrix.ravel(), *origin, shift_power, gain_power]
     for socket, value in zip(number_sockets(ray_map_of(scene)), values, strict=True):
         assign(socket, "default_value", float(value))

@@ -8,9 +8,8 @@ from ..blender.nodes import Graph, Value
 from .shift import shifted
 
 #: Textures that use Generated coordinates when nothing is plugged in.
-_PROCEDURAL = {
-    f"TEX_{kind}" for kind in "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY".split()
-}
+_KINDS = "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY"
+_PROCEDURAL = {f"TEX_{kind}" for kind in _KINDS.split()}
 _COORDINATES = {("TEX_COORD", "Generated"), ("TEX_COORD", "Object"), ("NEW_GEOMETRY", "Position")}
 #: In a world these point along the ray as well.
 _DIRECTIONS = {("TEX_COORD", "Normal"), ("NEW_GEOMETRY", "Incoming"), ("NEW_GEOMETRY", "Normal")}
@@ -46,9 +45,7 @@ def own_trees(tree: Any) -> list[Any]:
     return trees
 
 
-def replace_coordinates(
-    graph: Graph, replacement: Callable[[Graph, Any], Any], directions: bool = False
-) -> None:
+def replace_coordinates(graph: Graph, replacement: Callable[[Graph, Any], Any], directions: bool = False) -> None:
     """Feed every user of a texture coordinate from `replacement(graph, coordinate socket)` instead."""
     for node in list(graph.tree.nodes):
         if _has_implicit_coordinates(node):
@@ -74,9 +71,7 @@ def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[Any, Any]]) -> 
 
     Only the camera sees the shift: light between things at rest with each other is unchanged.
     """
-    shaders = [
-        n for n in graph.tree.nodes if n.outputs and n.outputs[0].type == "SHADER" and n.type not in _FILTERS
-    ]
+    shaders = [n for n in graph.tree.nodes if n.outputs and n.outputs[0].type == "SHADER" and n.type not in _FILTERS]
     if not shaders:
         return
     to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
@@ -85,11 +80,7 @@ def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[Any, Any]]) -> 
         glow = node.inputs.get("Emission Strength")
         dark = glow and not (glow.is_linked or glow.default_value or graph.tree.animation_data)
         for socket in node.inputs:
-            if (
-                socket.name in _COLORS
-                and socket.type == "RGBA"
-                and not (dark and socket.name == "Emission Color")
-            ):
+            if socket.name in _COLORS and socket.type == "RGBA" and not (dark and socket.name == "Emission Color"):
                 group = shifted(graph, graph.incoming(socket), log_shift, log_gain)
                 _keep_animation(graph, socket, group.inputs[0])
                 graph.feed(socket, group.outputs[0])

@@ -29,9 +29,7 @@ def _look_up(graph: Graph, table: spectrum.Table, x: Value) -> list[Value]:
             for point in curve.points:
                 point.handle_type = "VECTOR"
         node.mapping.update()
-        columns += [
-            each + middle for each, middle in zip(graph.split(node.outputs[0]), middles, strict=False)
-        ]
+        columns += [each + middle for each, middle in zip(graph.split(node.outputs[0]), middles, strict=False)]
     return columns
 
 

@@ -14,28 +14,19 @@ def settings(owner: bpy.types.ID) -> Any:
     return owner.srwire  # type: ignore[attr-defined]
 
 
-def tag(self: bpy.types.PropertyGroup, _context: bpy.types.Context) -> None:
+def tag(self: Any, _context: bpy.types.Context) -> None:
     """Without an update callback, a value set from Python would not reach the evaluated copy."""
     self.id_data.update_tag()
 
 
 def prop(kind: Any, name: str, description: str = "", **options: Any) -> Any:
     """A property that is live and can be overridden on linked data."""
-    return kind(
-        name=name, description=description, override={"LIBRARY_OVERRIDABLE"}, **{"update": tag, **options}
-    )
+    return kind(name=name, description=description, override={"LIBRARY_OVERRIDABLE"}, **{"update": tag, **options})
 
 
 def color(name: str, description: str, default: tuple[float, float, float], **options: Any) -> Any:
     return prop(
-        bpy.props.FloatVectorProperty,
-        name,
-        description,
-        subtype="COLOR",
-        min=0,
-        soft_max=1,
-        default=default,
-        **options,
+        bpy.props.FloatVectorProperty, name, description, subtype="COLOR", min=0, soft_max=1, default=default, **options
     )
 
 

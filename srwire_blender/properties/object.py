@@ -82,9 +82,7 @@ class ObjectSettings(bpy.types.PropertyGroup):
     )
 
     # Rest frames
-    velocity: velocity(
-        "Velocity", f"β, as a fraction of the speed of light. {STEADY_NOTE}", update=_components_changed
-    )
+    velocity: velocity("Velocity", f"β, as a fraction of the speed of light. {STEADY_NOTE}", update=_components_changed)
     speed: prop(
         FloatProperty,
         "Speed",
@@ -125,22 +123,12 @@ class ObjectSettings(bpy.types.PropertyGroup):
     rest_frame: pointer("Rest Frame", "The rest frame this moves with", poll=_is_rest_frame)
     #: Where the rest frame stood, and how it was turned, when this joined it.
     anchor: prop(FloatVectorProperty, "Anchor", options={"HIDDEN"})
-    anchor_rotation: prop(
-        FloatVectorProperty, "Anchor Rotation", size=4, default=(1, 0, 0, 0), options={"HIDDEN"}
-    )
+    anchor_rotation: prop(FloatVectorProperty, "Anchor Rotation", size=4, default=(1, 0, 0, 0), options={"HIDDEN"})
     anchored_to: pointer("Anchored To", options={"HIDDEN"})
     watch: FloatProperty(options={"HIDDEN", "ANIMATABLE"})
-    automatic: prop(
-        BoolProperty, "Automatic", "Spend points where the shape bends in the picture", default=True
-    )
+    automatic: prop(BoolProperty, "Automatic", "Spend points where the shape bends in the picture", default=True)
     segments: prop(
-        IntProperty,
-        "Segments",
-        "Pieces for each edge",
-        min=1,
-        soft_max=128,
-        default=16,
-        update=_count_changed,
+        IntProperty, "Segments", "Pieces for each edge", min=1, soft_max=128, default=16, update=_count_changed
     )
     subdivisions: prop(
         IntProperty,
@@ -173,14 +161,9 @@ class ObjectSettings(bpy.types.PropertyGroup):
         step=0.1,
         precision=4,
     )
-    use_color: prop(
-        BoolProperty, "Own Colour", "Use this colour instead of the source's colours or the scene's ink"
-    )
+    use_color: prop(BoolProperty, "Own Colour", "Use this colour instead of the source's colours or the scene's ink")
     color: color(
-        "Colour",
-        "The colour of all edges that were not coloured one by one",
-        (1.0, 0.35, 0.03),
-        update=_color_changed,
+        "Colour", "The colour of all edges that were not coloured one by one", (1.0, 0.35, 0.03), update=_color_changed
     )
     use_edge_colors: prop(
         BoolProperty,
@@ -212,9 +195,7 @@ class ObjectSettings(bpy.types.PropertyGroup):
     # Helpers
     target: pointer("Target", "The wire or solid that this follows", poll=_is_result)
     guide: choice("Guide", *GUIDES)
-    ray_count: prop(
-        IntProperty, "Rays", "How many light rays to draw", min=1, max=10000, soft_max=50, default=9
-    )
+    ray_count: prop(IntProperty, "Rays", "How many light rays to draw", min=1, max=10000, soft_max=50, default=9)
     figure: choice(
         "Figure",
         ("CAPTION", "Caption", "β, γ and time"),

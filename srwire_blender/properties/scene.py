@@ -1,14 +1,7 @@
 """`Scene.srwire`: the clock, the observer and the look."""
 
 import bpy
-from bpy.props import (
-    BoolProperty,
-    CollectionProperty,
-    FloatProperty,
-    FloatVectorProperty,
-    IntProperty,
-    StringProperty,
-)
+from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 
 from .common import STEADY_NOTE, choice, color, pointer, prop, strength, velocity
 
@@ -28,9 +21,7 @@ class SceneSettings(bpy.types.PropertyGroup):
     format_version: IntProperty(options={"HIDDEN"})
 
     time: prop(FloatProperty, "Time", "The observation time ct, in scene units. The timeline adds to it")
-    follow_timeline: prop(
-        BoolProperty, "Follow Timeline", "Let time pass as the animation plays", default=True
-    )
+    follow_timeline: prop(BoolProperty, "Follow Timeline", "Let time pass as the animation plays", default=True)
     light_speed: prop(
         FloatProperty,
         "Light Speed",
@@ -49,12 +40,8 @@ class SceneSettings(bpy.types.PropertyGroup):
         ("MEASURED", "Measured", "Where each point is at the observation time: length contraction only"),
     )
 
-    observer: pointer(
-        "Observer", f"Whose past light cone is used; empty means the active camera. {STEADY_NOTE}"
-    )
-    observer_velocity: velocity(
-        "Observer Velocity", f"The observer's β at the moment of observation. {STEADY_NOTE}"
-    )
+    observer: pointer("Observer", f"Whose past light cone is used; empty means the active camera. {STEADY_NOTE}")
+    observer_velocity: velocity("Observer Velocity", f"The observer's β at the moment of observation. {STEADY_NOTE}")
     observer_travels: prop(
         BoolProperty,
         "Travel",
@@ -79,21 +66,15 @@ class SceneSettings(bpy.types.PropertyGroup):
     )
 
     ink_color: color("Ink", "The colour of edges that have none of their own", (1.0, 0.35, 0.03))
-    paper_color: color(
-        "Paper", "The colour that far lines fade into, and the ground of figures", (0.05, 0.05, 0.05)
-    )
+    paper_color: color("Paper", "The colour that far lines fade into, and the ground of figures", (0.05, 0.05, 0.05))
     depth_cues: prop(BoolProperty, "Depth Cues", "Draw nearer lines thicker and stronger in colour")
     depth_thickness: strength("How much thicker the nearest lines are than the farthest", 0.6, "Thickness")
     depth_fade: strength("How far the farthest lines fade into the paper colour", 0.6, "Fade")
     caption: prop(BoolProperty, "Caption", "Show β, γ and the time in the picture")
     caption_text: prop(StringProperty, "Title", "Words in front of the caption's figures")
-    caption_angle: prop(
-        BoolProperty, "Terrell Angle", "Add arctan(βγ), by which a distant body appears turned"
-    )
+    caption_angle: prop(BoolProperty, "Terrell Angle", "Add arctan(βγ), by which a distant body appears turned")
 
-    doppler: prop(
-        BoolProperty, "Doppler Colour", "Shift colours: bluer when approaching, redder when receding"
-    )
+    doppler: prop(BoolProperty, "Doppler Colour", "Shift colours: bluer when approaching, redder when receding")
     doppler_strength: strength("The colour shift uses the Doppler factor to this power; 1 is the true effect")
     searchlight: prop(BoolProperty, "Searchlight", "Brighten what approaches and dim what recedes, by D⁴")
     searchlight_strength: strength("The brightness uses D⁴ to this power; 1 is the true effect")
@@ -104,10 +85,7 @@ class SceneSettings(bpy.types.PropertyGroup):
         ("EMISSION_TIME", "Emission Time", "Colour by when the light left"),
     )
     false_color_range: prop(
-        FloatVectorProperty,
-        "Range",
-        "The values at the two ends of the legend; equal values fit the scene",
-        size=2,
+        FloatVectorProperty, "Range", "The values at the two ends of the legend; equal values fit the scene", size=2
     )
     ray_traced: prop(
         BoolProperty,

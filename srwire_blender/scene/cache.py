@@ -17,7 +17,7 @@ class Changes:
     ids: set[int] = field(default_factory=set)
     geometry: set[int] = field(default_factory=set)
 
-    def note(self, depsgraph: bpy.types.Depsgraph) -> None:
+    def note(self, depsgraph: Any) -> None:
         for update in depsgraph.updates:
             uid = update.id.original.session_uid
             self.ids.add(uid)

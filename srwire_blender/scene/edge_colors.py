@@ -56,9 +56,7 @@ def _from_attribute(mesh: Any, edges: Array, colors: Array) -> None:
         following = np.arange(1, len(faces) + 1)
         last = np.flatnonzero(np.diff(faces, append=-1))
         following[last] = attributes.gather(mesh.polygons, "loop_start", 1, np.int32)
-        backwards = (
-            edges[corner_edges, 0] != attributes.gather(mesh.loops, "vertex_index", 1, np.int32)
-        ).astype(int)
+        backwards = (edges[corner_edges, 0] != attributes.gather(mesh.loops, "vertex_index", 1, np.int32)).astype(int)
         colors[corner_edges, backwards], colors[corner_edges, 1 - backwards] = values, values[following]
 
 

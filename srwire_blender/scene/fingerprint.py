@@ -11,16 +11,10 @@ from ..blender.digest import digest, plain
 from .roles import role_of
 
 # Fixed lists, since the text is saved in files and must not depend on Blender's version.
-_OBJECT = (
-    "location rotation_mode rotation_euler rotation_quaternion scale delta_location delta_rotation_euler"
-)
-_CONSTRAINT = (
-    "type mute influence offset offset_factor use_curve_follow use_fixed_location forward_axis up_axis"
-)
-_STRIP = (
-    "frame_start frame_end action_frame_start action_frame_end repeat blend_type extrapolation use_reverse"
-)
-_MODIFIER = "type mute mode_before mode_after cycles_before cycles_after coefficients amplitude phase_multiplier strength scale"
+_OBJECT = "location rotation_mode rotation_euler rotation_quaternion scale delta_location delta_rotation_euler"
+_CONSTRAINT = "type mute influence offset offset_factor use_curve_follow use_fixed_location forward_axis up_axis"
+_STRIP = "frame_start frame_end action_frame_start action_frame_end repeat blend_type extrapolation use_reverse"
+_MODIFIER = "type mute mode_before mode_after cycles_before cycles_after coefficients amplitude strength scale"
 _KEY = {"co": 2, "handle_left": 2, "handle_right": 2}
 
 
@@ -67,7 +61,8 @@ def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
 
 def _survey(obj: Any) -> tuple[list[Any], list[Any]]:
     """The datablocks behind an object's motion, and their description."""
-    linked, seen, described = [obj], [], []
+    linked, seen = [obj], []
+    described: list[Any] = []
     for item in linked:
         is_tracker = isinstance(item, bpy.types.Object) and role_of(item) == "TRACKER"
         if item is not None and item not in seen and not is_tracker:
@@ -88,5 +83,5 @@ def keyed_frames(obj: Any) -> list[float]:
         frames += [frame for strip in in_strips for frame in (strip.frame_start, strip.frame_end)]
         if not in_strips:
             keyed = (curve for curve in animation.curves(item) if curve.keyframe_points and not curve.driver)
-            frames += [frame for curve in keyed for frame in curve.range()]
+            frames += [frame for curve in keyed for frame in curve.range()[:]]
     return frames

@@ -53,10 +53,7 @@ def _curvature(member: Member, stage: Stage, observer: Observer, _own: Any) -> l
     if not isinstance(member.shape, Edges):
         raise ValueError("it needs a wire to follow")
     start, end = member.shape.vertices[member.shape.edges[0]]
-    line, length = (
-        ApparentLine(start, end - start, *_setup(member, stage, observer)),
-        float(lengths(end - start)),
-    )
+    line, length = (ApparentLine(start, end - start, *_setup(member, stage, observer)), float(lengths(end - start)))
     s = float(np.clip(line.apex, 0, length))
     tangent, normal, _ = line.frenet_frame(s)
     if not normal.any():  # A straight line or a corner.
@@ -77,10 +74,7 @@ def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> 
     radius = float(lengths(member.shape.vertices - member.centre).max())
     setup = _setup(member, stage, observer)
     eye, centre = np.array(observer.position), stage.apparent(member, member.centre[None]).positions[0]
-    moving, resting = (
-        ApparentSphere(member.centre, radius, *setup),
-        ApparentSphere(centre, radius, ZERO, eye, 0.0),
-    )
+    moving, resting = (ApparentSphere(member.centre, radius, *setup), ApparentSphere(centre, radius, ZERO, eye, 0.0))
     stage.notes.append(
         f"size = {math.degrees(moving.angular_size()):.1f}° (at rest {math.degrees(resting.angular_size()):.1f}°)"
     )
@@ -91,8 +85,7 @@ def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> 
         axis, half = sphere.silhouette()
         reach = 1.2 * lengths(sphere.outline(_TURN) - eye).max()
         sides = [
-            eye + reach * (math.cos(half) * axis + math.sin(turn) * np.cross(normal, axis))
-            for turn in (-half, half)
+            eye + reach * (math.cos(half) * axis + math.sin(turn) * np.cross(normal, axis)) for turn in (-half, half)
         ]
         lines += [(np.array([eye, side]), sphere is resting) for side in sides]
     return [*lines, (resting.circle(normal, _TURN), True)]

@@ -31,13 +31,9 @@ def _entries_elsewhere(scene: bpy.types.Scene, source: Any) -> list[Any]:
     return [entry for each in others for entry in settings(each).hidden_sources if entry.object == source]
 
 
-def hide(
-    scene: bpy.types.Scene, source: Any, depsgraph: bpy.types.Depsgraph | None, arrived: bool = False
-) -> None:
+def hide(scene: bpy.types.Scene, source: Any, depsgraph: bpy.types.Depsgraph | None, arrived: bool = False) -> None:
     """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
-    changed = [
-        name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value
-    ]
+    changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
     if arrived or not source.hide_get(view_layer=depsgraph.view_layer if depsgraph else None):
         changed.append(_EYE)
     elsewhere = _entries_elsewhere(scene, source)

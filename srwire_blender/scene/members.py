@@ -90,18 +90,11 @@ class Reading:
 
 
 def _material_inputs(materials: list[Any]) -> set[int]:
-    groups = (
-        node.node_tree
-        for each in materials
-        for node in nodes.walk(nodes.tree_of(each))
-        if node.type == "GROUP"
-    )
+    groups = (node.node_tree for each in materials for node in nodes.walk(nodes.tree_of(each)) if node.type == "GROUP")
     return {each.session_uid for each in (*materials, *groups) if each is not None}
 
 
-def _read_edges(
-    result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool
-) -> tuple[Edges, str | None]:
+def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool) -> tuple[Edges, str | None]:
     if picks.PICKS not in result:
         return shapes.read_edges(mesh, materials, None, features), None
     picked = picks.resolve(result, mesh)
@@ -123,9 +116,7 @@ def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: A
     if mesh is None:
         raise ValueError(f'its source "{source.name}" has no geometry')
     try:
-        slots = (
-            [slot.material for slot in evaluated.material_slots] if holder == source else list(mesh.materials)
-        )
+        slots = [slot.material for slot in evaluated.material_slots] if holder == source else list(mesh.materials)
         materials = [each.original if each else None for each in slots]
         if result.type == "CURVES":
             editing = depsgraph.mode == "VIEWPORT" and not result.library
@@ -138,9 +129,7 @@ def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: A
     if not np.isfinite(shape.vertices).all():
         raise ValueError(f'its source "{source.name}" has a vertex that is not a finite number')
     uids = tuple(each.session_uid if each else None for each in materials)
-    return Part(
-        shape, options, frozenset(_material_inputs(materials)), uids, warning, np.full((4, 4), np.nan)
-    )
+    return Part(shape, options, frozenset(_material_inputs(materials)), uids, warning, np.full((4, 4), np.nan))
 
 
 def _placed_edges(parts: list[Part]) -> Edges:
@@ -172,9 +161,7 @@ def _placed_faces(part: Part, modelled_at: Array) -> Faces:
             if layer.domain == "CORNER":
                 shape.layers[name] = layer._replace(values=layer.values[:, ::-1])
         normals = None if shape.normals is None else shape.normals[:, ::-1]
-        shape = shape._replace(
-            triangles=shape.triangles[:, ::-1], sharp=shape.sharp[:, [1, 0, 2]], normals=normals
-        )
+        shape = shape._replace(triangles=shape.triangles[:, ::-1], sharp=shape.sharp[:, [1, 0, 2]], normals=normals)
     return shape
 
 
@@ -204,23 +191,17 @@ def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member
     wire, source = result.type == "CURVES", settings(result).source
     shape = _placed_edges(parts) if wire else _placed_faces(parts[0], np.array(own.anchor))
     pieces = None if own.automatic else own.segments if wire else own.subdivisions
-    _check_size(
-        shape, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection"
-    )
+    _check_size(shape, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection")
     if not np.isfinite([own.thickness, own.time_offset]).all():
         raise ValueError("its thickness or time offset is not a finite number")
     materials = materials_of(result, reading)
     reading.inputs |= _material_inputs(materials)
     details = own.write_attributes or any(map(copies.reads_details, materials))
-    style = Style(
-        pieces, own.thickness, tuple(own.color) if own.use_color else None, own.use_edge_colors, details
-    )
+    style = Style(pieces, own.thickness, tuple(own.color) if own.use_color else None, own.use_edge_colors, details)
     matrix = world_matrix(result, depsgraph)
     if np.linalg.det(matrix) == 0:
         raise ValueError("its scale is zero")
-    period = (
-        settings(source.evaluated_get(depsgraph)).clock_period if source and shape.hand is not None else 0
-    )
+    period = settings(source.evaluated_get(depsgraph)).clock_period if source and shape.hand is not None else 0
     axis = parts[0].matrix[:3, 2]
     return Member(
         result.session_uid,
@@ -251,10 +232,7 @@ def _read_parts(
             matrix = placement.rest_matrix(result, source, mover, depsgraph)
             carried = mover is not None and placement.is_carried(source, mover)
             if not (
-                carried
-                and placement.barely_differs(
-                    matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max()
-                )
+                carried and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())
             ):
                 part = part._replace(matrix=matrix)
         reading.parts[uid] = part

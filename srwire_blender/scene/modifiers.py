@@ -20,9 +20,7 @@ def _pass_through() -> Any:
 
 def _tubes() -> Any:
     graph, inputs, outputs = nodes.new_group("tubes", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
-    tubes = graph.node(
-        "GeometryNodeCurveToMesh", inputs[0], graph.out("GeometryNodeCurvePrimitiveCircle", 6, 1.0)
-    )
+    tubes = graph.node("GeometryNodeCurveToMesh", inputs[0], graph.out("GeometryNodeCurvePrimitiveCircle", 6, 1.0))
     if "Scale" in tubes.inputs:
         graph.feed(tubes.inputs["Scale"], graph.out("GeometryNodeInputRadius"))
     graph.feed(outputs[0], tubes.outputs[0])

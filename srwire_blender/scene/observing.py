@@ -48,10 +48,5 @@ def observer_of(scene: Any, place: Any, worldline: Worldline | None, later: floa
     turn = worldline.rotation_at(path_time(scene)) @ worldline.rotation_at(time).T
     position, velocity = worldline.position_at(time), worldline.velocity_at(time)
     return Observer(
-        tuple(position.tolist()),
-        time,
-        shown_at,
-        tuple(velocity.tolist()),
-        measured,
-        tuple(turn.ravel().tolist()),
+        tuple(position.tolist()), time, shown_at, tuple(velocity.tolist()), measured, tuple(turn.ravel().tolist())
     )

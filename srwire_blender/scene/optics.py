@@ -39,16 +39,11 @@ def picture_corners(camera: Any, scene: Any) -> Array:
 def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
     """The lens of an evaluated camera. Any other object looks all around, like a panoramic one."""
     matrix, size = np.array(viewer.matrix_world), np.array(picture_size(scene))
-    position, forward = (
-        tuple(matrix[:3, 3].tolist()),
-        tuple((-viewer.matrix_world.col[2].xyz.normalized())[:]),
-    )
+    position, forward = (tuple(matrix[:3, 3].tolist()), tuple((-viewer.matrix_world.col[2].xyz.normalized())[:]))
     camera = viewer.data if viewer.type == "CAMERA" else None
     near = camera.clip_start if camera else 0.01
     if camera is None or camera.type not in ("PERSP", "ORTHO"):
-        return Lens(
-            position, forward, math.pi, 0.7 * float((np.array([2, 1]) * math.pi / size).min()) / detail, near
-        )
+        return Lens(position, forward, math.pi, 0.7 * float((np.array([2, 1]) * math.pi / size).min()) / detail, near)
     corners = picture_corners(camera, scene)
     pixel = float(((corners[1] - corners[0]) / size).min()) / detail
     if camera.type == "ORTHO":

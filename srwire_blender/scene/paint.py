@@ -67,9 +67,7 @@ def palette_of(own: Any) -> Palette:
     powers = (own.doppler_strength * own.doppler, 4 * own.searchlight_strength * own.searchlight)
     finite([*cues, *powers, *own.false_color_range], "a strength or range")
     shifting, false_range = own.doppler or own.searchlight, tuple(own.false_color_range)
-    return Palette(
-        tuple(own.ink_color), tuple(own.paper_color), *cues, *powers, shifting, own.false_color, false_range
-    )
+    return Palette(tuple(own.ink_color), tuple(own.paper_color), *cues, *powers, shifting, own.false_color, false_range)
 
 
 def ramp(kind: str, share: Array) -> Array:
@@ -92,19 +90,13 @@ def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Arra
     found = dict(zip(names.DETAILS, details, strict=True))
     if palette.shifting:
         log_doppler = np.log(details[0])
-        found |= {
-            names.LOG_SHIFT: palette.shift_power * log_doppler,
-            names.LOG_GAIN: palette.gain_power * log_doppler,
-        }
+        found |= {names.LOG_SHIFT: palette.shift_power * log_doppler, names.LOG_GAIN: palette.gain_power * log_doppler}
     return found
 
 
 def line_colors(base: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
     """The finished float32 RGBA (N, 4) of lines whose own colours are `base` (3, N)."""
-    rgba, paper = (
-        np.empty((base.shape[1], 4), np.float32),
-        np.sqrt(np.array(palette.paper, np.float32))[:, None],
-    )
+    rgba, paper = (np.empty((base.shape[1], 4), np.float32), np.sqrt(np.array(palette.paper, np.float32))[:, None])
 
     def fill(part: slice) -> None:
         colors = base[:, part]
@@ -129,9 +121,7 @@ def line_radii(radii: Array, depths: Depths | None, palette: Palette) -> Array:
     if depths is None or not palette.depth_thickness:
         return radii
     scale = 1 + 0.75 * palette.depth_thickness * (1 - 2 * depths.farness)
-    if (
-        depths.relative is not None
-    ):  # Perspective adds to the cue, and would bloat a line that brushes the camera.
+    if depths.relative is not None:  # Perspective adds to the cue, and would bloat a line that brushes the camera.
         scale = np.minimum(scale, np.maximum(WIDEST * depths.relative, 0.1))
     return radii * scale
 

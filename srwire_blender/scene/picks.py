@@ -15,11 +15,7 @@ def _ends(mesh: Any, indices: Array) -> Array:
 
 
 def store(wire: Any, mesh: Any, indices: Array) -> None:
-    wire[PICKS] = {
-        "count": len(mesh.edges),
-        "indices": indices.astype(np.int32),
-        "ends": _ends(mesh, indices).ravel(),
-    }
+    wire[PICKS] = {"count": len(mesh.edges), "indices": indices.astype(np.int32), "ends": _ends(mesh, indices).ravel()}
 
 
 def stored_ends(wire: Any) -> Array:

@@ -9,7 +9,7 @@ from mathutils import Matrix, Quaternion
 from ..blender.data import assign, carriers, world_matrix
 from ..core.arrays import Array
 from ..properties.common import settings
-from .roles import PATH, mover_of, sources_of
+from .roles import is_recorded, mover_of, sources_of
 
 
 def is_carried(obj: Any, mover: Any) -> bool:
@@ -51,7 +51,7 @@ def rest_matrix(result: Any, source: Any, mover: Any, depsgraph: bpy.types.Depsg
     if carried:
         location, rotation, _ = Matrix(world_matrix(mover, depsgraph).tolist()).decompose()
     matrix[:3, 3] -= location
-    if PATH in mover:
+    if is_recorded(mover):
         matrix[:3] = np.array(rotation.to_matrix()).T @ matrix[:3]
     return matrix
 
@@ -59,6 +59,4 @@ def rest_matrix(result: Any, source: Any, mover: Any, depsgraph: bpy.types.Depsg
 def barely_differs(a: Array, b: Array, reach: float) -> bool:
     """Whether two rest matrices differ only by Blender's rounding of positions as far out as `reach`."""
     difference = np.abs(a - b)
-    return bool(
-        difference[:, :3].max() <= 1e-6 * np.abs(a[:3, :3]).max() and difference[:, 3].max() <= 3e-7 * reach
-    )
+    return bool(difference[:, :3].max() <= 1e-6 * np.abs(a[:3, :3]).max() and difference[:, 3].max() <= 3e-7 * reach)

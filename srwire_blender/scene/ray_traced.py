@@ -66,9 +66,7 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
         else:
             stage.ray_traced, sight, lens = True, motion.sight(observer), stage.lens
             origin = sight.eye[1:] + motion.offset
-            ray_map.write(
-                stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power
-            )
+            ray_map.write(stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power)
             radius = _MARGIN * lens.near / math.cos(lens.half_angle if lens.half_angle < math.pi else 0.7)
     for obj in portals:
         assign(obj, "location", stage.lens.position)
@@ -83,9 +81,5 @@ def show_sky(stage: Stage, observer_can_move: bool, can_shift: bool) -> None:
         return
     sky.aberrate_world(stage.scene, can_shift)
     ray_map.write(
-        stage.scene,
-        np.linalg.inv(observer.from_scene),
-        np.array(ZERO),
-        palette.shift_power,
-        palette.gain_power,
+        stage.scene, np.linalg.inv(observer.from_scene), np.array(ZERO), palette.shift_power, palette.gain_power
     )

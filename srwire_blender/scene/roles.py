@@ -18,6 +18,10 @@ def role_of(obj: bpy.types.Object) -> str:
     return settings(obj).role
 
 
+def is_recorded(obj: Any) -> bool:
+    return PATH in obj
+
+
 def with_role(scene: bpy.types.Scene, *roles: str) -> list[Any]:
     return [obj for obj in scene.objects if role_of(obj) in roles]
 
@@ -43,16 +47,14 @@ def results_of(scene: bpy.types.Scene, obj: bpy.types.Object) -> list[Any]:
     """The results that `obj` stands for: itself, those made from it, or a rest frame's members."""
     if role_of(obj) in RESULTS:
         return [obj]
-    return [
-        each for each in with_role(scene, *RESULTS) if obj in (settings(each).rest_frame, *sources_of(each))
-    ]
+    return [each for each in with_role(scene, *RESULTS) if obj in (settings(each).rest_frame, *sources_of(each))]
 
 
 def mover_of(result: bpy.types.Object) -> Any:
     """What gives a result its motion: a recorded source or parent of it, or else its rest frame."""
     own = settings(result)
     if own.source is not None and not own.extra_sources:
-        recorded = next((each for each in carriers(own.source) if PATH in each), None)
+        recorded = next((each for each in carriers(own.source) if is_recorded(each)), None)
         if recorded is not None:
             return recorded
     return own.rest_frame

@@ -23,9 +23,7 @@ _CHILD, _MATRIX = "srwire_child", "srwire_matrix"
 def _instances_children(source: Any) -> bool:
     """Vertex, face and particle instancing, which Geometry Nodes cannot see."""
     kinds = (system.settings.render_type for system in source.particle_systems)
-    return source.instance_type in ("VERTS", "FACES") or any(
-        kind in ("OBJECT", "COLLECTION") for kind in kinds
-    )
+    return source.instance_type in ("VERTS", "FACES") or any(kind in ("OBJECT", "COLLECTION") for kind in kinds)
 
 
 def is_needed(source: Any) -> bool:
@@ -39,26 +37,18 @@ def _child_instances(source: Any, mesh: Any, graph: Graph, points: Any, depsgrap
     owners, matrices = [], []
     to_source = source.evaluated_get(depsgraph).matrix_world.inverted_safe()
     for instance in depsgraph.object_instances:
-        if (
-            instance.is_instance
-            and instance.parent.original == source
-            and instance.instance_object.original != source
-        ):
+        if instance.is_instance and instance.parent.original == source and instance.instance_object.original != source:
             owners.append(children.setdefault(instance.instance_object.original, len(children)))
             matrices.append(np.array(to_source @ instance.matrix_world).T)
     mesh.vertices.add(len(owners))
     attributes.write(mesh, _CHILD, np.array(owners), "INT")
-    mesh.attributes.new(_MATRIX, "FLOAT4X4", "POINT").data.foreach_set(
-        "value", np.array(matrices, np.float32).ravel()
-    )
+    mesh.attributes.new(_MATRIX, "FLOAT4X4", "POINT").data.foreach_set("value", np.array(matrices, np.float32).ravel())
     owner = graph.out("GeometryNodeInputNamedAttribute", _CHILD, data_type="INT")
     matrix = graph.out("GeometryNodeInputNamedAttribute", _MATRIX, data_type="FLOAT4X4")
     placed = []
     for child, number in children.items():
         shape = graph.node("GeometryNodeObjectInfo", child).outputs["Geometry"]
-        copies = graph.out(
-            "GeometryNodeInstanceOnPoints", points, graph.math("COMPARE", owner, number, 0.5), shape
-        )
+        copies = graph.out("GeometryNodeInstanceOnPoints", points, graph.math("COMPARE", owner, number, 0.5), shape)
         placed.append(graph.out("GeometryNodeSetInstanceTransform", copies, None, matrix))
     return placed
 
@@ -90,12 +80,8 @@ def _new_sampler(source: Any, depsgraph: bpy.types.Depsgraph | None) -> Any:
     for name, kind, field in ((names.OBJECT, "FLOAT_VECTOR", "Position"), (LOCAL_INDEX, "INT", "Index")):
         values = {"Name": name, "Value": graph.out(f"GeometryNodeInput{field}")}
         geometry = graph.out("GeometryNodeStoreNamedAttribute", geometry, named=values, data_type=kind)
-    real = graph.node(
-        "GeometryNodeSeparateComponents", graph.out("GeometryNodeRealizeInstances", geometry)
-    ).outputs
-    graph.feed(
-        outputs[0], _joined(graph, [real["Mesh"], graph.out("GeometryNodeCurveToMesh", real["Curve"])])
-    )
+    real = graph.node("GeometryNodeSeparateComponents", graph.out("GeometryNodeRealizeInstances", geometry)).outputs
+    graph.feed(outputs[0], _joined(graph, [real["Mesh"], graph.out("GeometryNodeCurveToMesh", real["Curve"])]))
     sampler: Any = bpy.data.objects.new(_NAME, mesh)
     sampler.modifiers.new("srwire sampler", "NODES").node_group = graph.tree
     settings(sampler).role, settings(sampler).source = "SAMPLER", source

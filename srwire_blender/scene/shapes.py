@@ -68,11 +68,7 @@ def _feature_mask(mesh: Any, features: Features) -> Array:
     faces = np.bincount(corner_edges, minlength=count)
     # For two unit normals, |n₁ + n₂|² = 2 + 2 cos(angle).
     total = np.stack([np.bincount(corner_edges, axis, count) for axis in normals.T], axis=1)
-    keep = (
-        (faces == 0)
-        | (faces > 2)
-        | ((faces == 2) & (dots(total, total) < 2 + 2 * np.cos(features.angle) - 1e-6))
-    )
+    keep = (faces == 0) | (faces > 2) | ((faces == 2) & (dots(total, total) < 2 + 2 * np.cos(features.angle) - 1e-6))
     if features.boundaries:
         keep |= faces == 1
     for wanted, flag in ((features.sharp, "use_edge_sharp"), (features.seams, "use_seam")):
@@ -88,9 +84,7 @@ def read_edges(mesh: Any, materials: list[Any], picked: Array | None, features: 
         keep = keep[_feature_mask(mesh, features)[keep]]
     colors = edge_colors(mesh, edges, materials)
     used, kept = _without_loose_vertices(len(mesh.vertices), edges[keep])
-    return Edges(
-        attributes.positions(mesh)[used], kept, None if colors is None else colors[keep], _hand(mesh, used)
-    )
+    return Edges(attributes.positions(mesh)[used], kept, None if colors is None else colors[keep], _hand(mesh, used))
 
 
 def _generated(mesh: Any, source: Any, local: Array) -> Array:
@@ -99,11 +93,7 @@ def _generated(mesh: Any, source: Any, local: Array) -> Array:
     first = np.zeros(1, int) if index is None else np.union1d(np.flatnonzero(index.values == 0), 0)
     if len(first) == 1 and source.type == "MESH" and len(source.data.vertices) > 3:
         data = source.data
-        undeformed = (
-            attributes.positions(data)
-            if len(data.vertices) == len(local) and source.mode != "EDIT"
-            else local
-        )
+        undeformed = attributes.positions(data) if len(data.vertices) == len(local) and source.mode != "EDIT" else local
         return ratio(undeformed - data.texspace_location, 2 * np.array(data.texspace_size)) + 0.5
     instance = np.searchsorted(first, np.arange(len(local)), side="right") - 1
     low, high = np.minimum.reduceat(local, first)[instance], np.maximum.reduceat(local, first)[instance]
@@ -129,18 +119,10 @@ def read_faces(mesh: Any, source: Any, coordinates: bool) -> Faces:
     used, triangles = _without_loose_vertices(
         len(vertices), attributes.gather(mesh.loops, "vertex_index", 1, np.int32)[corners]
     )
-    wanted = [
-        each.name
-        for each in mesh.attributes
-        if not each.name.startswith(".") and each.name not in _NOT_COPIED
-    ]
+    wanted = [each.name for each in mesh.attributes if not each.name.startswith(".") and each.name not in _NOT_COPIED]
     uv_name = next((layer.name for layer in mesh.uv_layers if layer.active_render), "")
     wanted.sort(key=lambda name: name != uv_name)  # A baked cache renders with its first UV map.
-    layers = {
-        name: layer
-        for name in wanted
-        if (layer := attributes.read_layer(mesh, name)) and layer.domain != "EDGE"
-    }
+    layers = {name: layer for name in wanted if (layer := attributes.read_layer(mesh, name)) and layer.domain != "EDGE"}
     local = layers.pop(names.OBJECT, Layer("FLOAT_VECTOR", "POINT", vertices))
     if coordinates and len(triangles):
         layers[names.OBJECT] = local

@@ -25,9 +25,7 @@ def _at_corners(mesh: Tessellation, values: Array) -> Array:
     """Values (T, 3, …) at the source's corners, at the corners of the tessellation."""
     own = values[mesh.parent]
     if values.dtype.kind != "f":
-        return np.take_along_axis(
-            own, mesh.weights.argmax(axis=2).reshape(-1, 3, *[1] * (own.ndim - 2)), axis=1
-        )
+        return np.take_along_axis(own, mesh.weights.argmax(axis=2).reshape(-1, 3, *[1] * (own.ndim - 2)), axis=1)
     return (mesh.weights @ own.reshape(len(own), 3, -1)).reshape(own.shape)
 
 
@@ -40,11 +38,7 @@ def _at_vertices(mesh: Tessellation, shape: Faces, values: Array) -> Array:
 def _carried_over(mesh: Tessellation, shape: Faces, layer: Layer) -> Array:
     if layer.domain == "FACE":
         return layer.values[mesh.parent]
-    return (
-        _at_corners(mesh, layer.values)
-        if layer.domain == "CORNER"
-        else _at_vertices(mesh, shape, layer.values)
-    )
+    return _at_corners(mesh, layer.values) if layer.domain == "CORNER" else _at_vertices(mesh, shape, layer.values)
 
 
 def _mark_sharp(data: Any, mesh: Tessellation, shape: Faces) -> None:
@@ -101,10 +95,7 @@ class SolidBatch(Batch):
         shape, layout = self._shape, self._pieces(stage)
         if layout is None:
             if not hold or self._held is None:
-                gauge, limit = (
-                    self._gauge(stage, cutting.SOLID_TOLERANCE, details),
-                    self._limit(len(shape.vertices)),
-                )
+                gauge, limit = (self._gauge(stage, cutting.SOLID_TOLERANCE, details), self._limit(len(shape.vertices)))
                 self._held = cutting.adaptive_tessellation(shape.vertices, shape.triangles, gauge, limit)
             mesh = self._held
             layout = (mesh.triangles, mesh.vertices)  # type: ignore[assignment]
@@ -114,10 +105,7 @@ class SolidBatch(Batch):
             mesh = cutting.even_tessellation(shape.vertices, shape.triangles, layout, POINT_LIMIT)
         _build(datas[0], mesh, shape)
         self._layout, self.complete = layout, mesh.complete
-        self.points, self.slices = (
-            np.ascontiguousarray(mesh.vertices.T, np.float32),
-            [slice(0, len(mesh.vertices))],
-        )
+        self.points, self.slices = (np.ascontiguousarray(mesh.vertices.T, np.float32), [slice(0, len(mesh.vertices))])
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
         found = paint.detail_attributes(details, palette)

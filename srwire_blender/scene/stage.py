@@ -19,7 +19,7 @@ from . import observing, optics, paths
 from .cache import SceneCache
 from .members import Group, Member
 from .paint import Palette, palette_of
-from .roles import PATH, mover_of
+from .roles import is_recorded, mover_of
 from .velocity import velocity_of
 
 
@@ -91,7 +91,7 @@ class Stage:
                 return None
             try:
                 place = self.watcher.evaluated_get(self.depsgraph).matrix_world.translation
-                worldline = self.worldline(self.watcher) if PATH in self.watcher else None
+                worldline = self.worldline(self.watcher) if is_recorded(self.watcher) else None
                 self._observers[later] = observing.observer_of(self.evaluated, place, worldline, later)
             except ValueError as error:
                 self.report(self.watcher, f"as the observer, {error}")
@@ -100,10 +100,7 @@ class Stage:
     @cached_property
     def lens(self) -> Lens:
         viewer = self.camera or self.watcher
-        if (
-            viewer is None
-            or not np.isfinite(np.array(viewer.evaluated_get(self.depsgraph).matrix_world)).all()
-        ):
+        if viewer is None or not np.isfinite(np.array(viewer.evaluated_get(self.depsgraph).matrix_world)).all():
             return Lens(ZERO, (0, 0, -1), math.pi, 0.01, 0.1)
         return optics.lens_of(viewer.evaluated_get(self.depsgraph), self.evaluated, self.detail)
 
@@ -123,7 +120,7 @@ class Stage:
         def vertices() -> Array:
             return np.concatenate([member.shape.vertices for member in members])
 
-        if PATH in mover:
+        if is_recorded(mover):
             worldline = self.worldline(mover, spin)
 
             def check() -> None:
@@ -136,9 +133,7 @@ class Stage:
         )
         if not any(spin):
             return steady
-        self.cache.memo(
-            ("rim", mover.session_uid, group.view), (spin, members), lambda: check_rim(spin, vertices().T)
-        )
+        self.cache.memo(("rim", mover.session_uid, group.view), (spin, members), lambda: check_rim(spin, vertices().T))
         return SpinningMotion(steady, spin)
 
     def motion(self, group: Group) -> Motion | None:
@@ -158,12 +153,7 @@ class Stage:
         assert motion is not None
         if isinstance(motion, PathMotion):
             boxes = np.array(
-                [
-                    m.bounds
-                    for each, members in self.groups.items()
-                    if each.mover == group.mover
-                    for m in members
-                ]
+                [m.bounds for each, members in self.groups.items() if each.mover == group.mover for m in members]
             )
             bounds = _rounded_out(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
         return motion.sight(observer, bounds)
@@ -181,7 +171,7 @@ class Stage:
         observer = replace(observer, measured=True) if group.view == "MEASURED" else observer
         sight = self.sight(group, observer)
         key = (motion, observer, getattr(sight, "body", None))
-        resting = isinstance(motion, SteadyMotion) and not any(motion.beta) and PATH not in self.watcher
+        resting = isinstance(motion, SteadyMotion) and not any(motion.beta) and not is_recorded(self.watcher)
         if self.ray_traced or (resting and not any(observer.velocity)):
             return Look(Undeformed(sight, offset), (offset, key), True)
         return Look(sight, key)
@@ -218,9 +208,7 @@ class Stage:
         found = []
         for members in self.groups.values():
             points = np.concatenate([member.shape.vertices for member in members])
-            found.append(
-                self.apparent(members[0], points[:: max(len(points) // 20_000, 1)], details=True).details
-            )
+            found.append(self.apparent(members[0], points[:: max(len(points) // 20_000, 1)], details=True).details)
         doppler, emitted, _ = np.concatenate(found, axis=1).astype(float)
         if self.palette.false_color == "DOPPLER":
             high = max(doppler.max(), 1 / doppler.min(), 1.01)

@@ -47,7 +47,5 @@ def sync(result: Any, objects: set[Any]) -> bool:
         variable = variables.new()
         variable.name, variable.type = f"{kind.lower()}_{obj.session_uid}", kind
         variable.targets[0].id = obj
-        variable.targets[0].data_path = (
-            "dimensions[0]" if obj.type in _WITH_DIMENSIONS else "empty_display_size"
-        )
+        variable.targets[0].data_path = "dimensions[0]" if obj.type in _WITH_DIMENSIONS else "empty_display_size"
     return bool(missing)

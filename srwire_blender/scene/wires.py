@@ -24,9 +24,7 @@ class WireBatch(Batch):
         first_vertex = np.cumsum([0, *(len(member.shape.vertices) for member in members)])
         self._first_edge = np.cumsum([0, *(len(member.shape.edges) for member in members)])
         self._vertices = np.concatenate([member.shape.vertices for member in members])
-        self._edges = np.concatenate(
-            [m.shape.edges + start for m, start in zip(members, first_vertex, strict=False)]
-        )
+        self._edges = np.concatenate([m.shape.edges + start for m, start in zip(members, first_vertex, strict=False)])
         self._lengths = lengths(self._vertices[self._edges[:, 1]] - self._vertices[self._edges[:, 0]])
         #: A number of even segments, or cuts.
         self._layout: Any = None
@@ -76,16 +74,14 @@ class WireBatch(Batch):
         if isinstance(self._layout, int):
             return np.tile(np.linspace(0, 1, self._layout + 1, dtype=np.float32), len(self._edges))
         return np.insert(
-            np.tile(np.float32([0, 1]), len(self._edges)), 2 * self._layout.edge + 1, self._layout.share
+            np.tile(np.arange(2, dtype=np.float32), len(self._edges)), 2 * self._layout.edge + 1, self._layout.share
         )
 
     def _colors(self, palette: Palette) -> Array:
         """Each point's colour (3, N) before any effect."""
         if self._base_colors is None or self._base_colors[0] != palette.ink:
             ends = np.empty((len(self._edges), 2, 3), np.float32)
-            for member, start, stop in zip(
-                self.members, self._first_edge, self._first_edge[1:], strict=False
-            ):
+            for member, start, stop in zip(self.members, self._first_edge, self._first_edge[1:], strict=False):
                 ends[start:stop] = member.style.color or palette.ink
                 if member.shape.colors is not None:
                     own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
@@ -105,10 +101,10 @@ class WireBatch(Batch):
     def _depths(self, stage: Stage) -> paint.Depths:
         lens = stage.lens
         if lens.half_angle == math.pi and not lens.parallel:
-            depth = lengths(self.positions - np.float32(lens.position))
+            depth = lengths(self.positions - np.array(lens.position, np.float32))
         else:
             depth = np.maximum(
-                self.positions @ np.float32(lens.forward) - np.float32(np.dot(lens.position, lens.forward)), 0
+                self.positions @ np.array(lens.forward, np.float32) - float(np.dot(lens.position, lens.forward)), 0
             )
         starts = [part.start for part in self.slices]
         near, far = np.minimum.reduceat(depth, starts), np.maximum.reduceat(depth, starts)
@@ -117,8 +113,7 @@ class WireBatch(Batch):
         per_depth = ratio(np.ones(1), np.maximum(far - near, 0.25 * size))
         farness = (depth - self._for_each_point(near)) * self._for_each_point(per_depth)
         return paint.Depths(
-            farness,
-            None if lens.parallel else depth * self._for_each_point(ratio(np.full(1, 2.0), near + far)),
+            farness, None if lens.parallel else depth * self._for_each_point(ratio(np.full(1, 2.0), near + far))
         )
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:

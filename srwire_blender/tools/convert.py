@@ -27,11 +27,7 @@ def _orders(sources: list[Any], style: str, merged_name: str | None) -> list[Ord
     orders: list[Order] = []
     for role in _ROLES[style]:
         # A clock needs a wire of its own, for its hand to turn.
-        shared = (
-            [each for each in sources if not settings(each).clock_period]
-            if role == "WIRE" and merged_name
-            else []
-        )
+        shared = [each for each in sources if not settings(each).clock_period] if role == "WIRE" and merged_name else []
         orders += [(shared, role, f"{merged_name} Wire")] if shared else []
         alone = set(sources) - set(shared)
         orders += [([each], role, f"{each.name} {role.title()}") for each in sources if each in alone]
@@ -54,9 +50,7 @@ def convert(
     Without `rest`, they get a new rest frame that crosses the picture at `speed` and appears where they stand.
     """
     if style not in _ROLES or edges not in ("ALL", "FEATURE"):
-        raise ValueError(
-            f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}"
-        )
+        raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
     if isinstance(objects, bpy.types.Collection):
         name, listed = objects.name, [obj for obj in objects.all_objects if not obj.hide_render]
     else:

@@ -11,18 +11,12 @@ from ..scene.edge_colors import PAINT, PAINTED
 from .context import require
 
 
-def color_edges(
-    source: bpy.types.Object, color: Sequence[float] | None, edges: Iterable[int] | None = None
-) -> None:
+def color_edges(source: bpy.types.Object, color: Sequence[float] | None, edges: Iterable[int] | None = None) -> None:
     """Give edges of a mesh their own linear RGB colour, or none. `edges` are indices; by default the selection."""
     require(source, "an object")
     if source.type != "MESH":
         raise ValueError(f'"{source.name}" is not a mesh')
-    rgb, data, editing = (
-        None if color is None else vector(color[:3], "color"),
-        source.data,
-        source.mode == "EDIT",
-    )
+    rgb, data, editing = (None if color is None else vector(color[:3], "color"), source.data, source.mode == "EDIT")
     mesh: Any = bmesh.from_edit_mesh(data) if editing else bmesh.new()  # type: ignore[arg-type]
     if not editing:
         mesh.from_mesh(data)

@@ -12,10 +12,7 @@ from ..scene.paint import palette_of
 from .context import scene_of
 
 #: Paper and ink.
-LOOKS = {
-    "PAPER": ((1.0, 1.0, 1.0), (0.004, 0.012, 0.06)),
-    "SLIDE": ((0.006, 0.008, 0.016), (0.75, 0.88, 1.0)),
-}
+LOOKS = {"PAPER": ((1.0, 1.0, 1.0), (0.004, 0.012, 0.06)), "SLIDE": ((0.006, 0.008, 0.016), (0.75, 0.88, 1.0))}
 
 
 def plain_material(name: str, color: Any) -> Any:

@@ -98,13 +98,9 @@ def _clock(sketch: Sketch, _count: int) -> None:
     sketch.face(sketch.add(_ring() / 2))
     for hour, (y, x, _) in enumerate(_ring(12)):
         inner, half = (0.33, 0.014) if hour % 3 == 0 else (0.39, 0.007)
-        tick = np.array([(-half, inner), (half, inner), (half, 0.46), (-half, 0.46)]) @ np.array(
-            [(y, -x), (x, y)]
-        )
+        tick = np.array([(-half, inner), (half, inner), (half, 0.46), (-half, 0.46)]) @ np.array([(y, -x), (x, y)])
         sketch.face(sketch.add(np.column_stack([tick, np.full(4, 0.01)])), shade=1)
-    sketch.hand = sketch.red = sketch.add(
-        [(0, -0.09, 0.02), (0.035, 0, 0.02), (0, 0.43, 0.02), (-0.035, 0, 0.02)]
-    )
+    sketch.hand = sketch.red = sketch.add([(0, -0.09, 0.02), (0.035, 0, 0.02), (0, 0.43, 0.02), (-0.035, 0, 0.02)])
     sketch.face(sketch.hand, shade=2)
 
 
@@ -130,15 +126,11 @@ def _shade_material(name: str, color: tuple[float, ...]) -> Any:
     return material
 
 
-def add_primitive(
-    kind: str, size: ArrayLike = 1.0, location: ArrayLike = ZERO, count: int = 6
-) -> bpy.types.Object:
+def add_primitive(kind: str, size: ArrayLike = 1.0, location: ArrayLike = ZERO, count: int = 6) -> bpy.types.Object:
     """A new source. `size` is one length or three; `count` is the cells of a sphere, grid or lattice."""
     extent, place = finite(size, "size"), vector(location, "location")
     if kind not in KINDS or extent.shape not in ((), (3,)) or not 1 <= count <= 500:
-        raise ValueError(
-            f"a primitive is one of {', '.join(KINDS)}, with one size or three, and a count from 1 to 500"
-        )
+        raise ValueError(f"a primitive is one of {', '.join(KINDS)}, with one size or three, and a count from 1 to 500")
     sketch, mesh = Sketch(), bpy.data.meshes.new(kind.title())
     KINDS[kind](sketch, count)
     mesh.from_pydata((np.array(sketch.vertices) * extent).tolist(), sketch.edges, sketch.faces)

@@ -11,7 +11,7 @@ from ..properties.common import settings
 from ..scene import cache as caches
 from ..scene import observing, paths
 from ..scene.fingerprint import keyed_frames
-from ..scene.roles import PATH, role_of
+from ..scene.roles import PATH, is_recorded, role_of
 from .context import evaluated, require, scene_of
 
 #: The longest recording, in frames.
@@ -51,19 +51,17 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
         scene.frame_start,
         scene.frame_end,
         *keyed_frames(obj),
-        *(paths.frame_range(obj) if PATH in obj else ()),
+        *(paths.frame_range(obj) if is_recorded(obj) else ()),
     ]
     first = math.floor(min(known))
     last = max(math.ceil(max(known)), first + 1)
     if last - first > FRAME_LIMIT:
         raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
     upkeep.adopt(scene)
-    earlier = obj[PATH].to_dict() if PATH in obj else None
+    earlier = obj[PATH].to_dict() if is_recorded(obj) else None
     paths.store(obj, first, _sample(scene, obj, first, last))
     try:
-        paths.worldline(
-            obj, caches.of(scene), settings(scene).light_speed, observing.frames_per_second(scene)
-        )
+        paths.worldline(obj, caches.of(scene), settings(scene).light_speed, observing.frames_per_second(scene))
     except ValueError as error:
         del obj[PATH]
         if earlier:

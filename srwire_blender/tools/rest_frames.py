@@ -1,5 +1,6 @@
 """Making rest frames and timing them."""
 
+import math
 from typing import Any
 
 import bpy
@@ -7,12 +8,12 @@ import numpy as np
 from mathutils import Matrix
 from numpy.typing import ArrayLike
 
-from ..core.arrays import ZERO, finite, lengths, vector
+from ..core.arrays import ZERO, finite, vector
 from ..core.lorentz import gamma
 from ..core.steady import SteadyMotion
 from ..live import upkeep
 from ..properties.common import settings
-from ..scene.roles import PATH, new_object, with_role
+from ..scene.roles import is_recorded, new_object, with_role
 from ..scene.velocity import velocity_of
 from .context import current_stage, require, scene_of
 
@@ -20,9 +21,7 @@ from .context import current_stage, require, scene_of
 LIGHT_SECONDS = 10.0
 
 
-def add_rest_frame(
-    velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: float = 0.0
-) -> bpy.types.Object:
+def add_rest_frame(velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: float = 0.0) -> bpy.types.Object:
     """A new rest frame whose origin passes `location` at `sync_time`, with `velocity` in units of c."""
     scene = scene_of()
     try:
@@ -40,26 +39,19 @@ def add_rest_frame(
 def appear_here(rest: bpy.types.Object) -> None:
     """Set a rest frame's sync time so that, on this frame, its members are seen where they stand."""
     require(rest, "a rest frame", "REST_FRAME")
-    if PATH in rest:
-        raise ValueError(
-            f"{rest.name}: it follows a recorded path, so its animation decides where it appears"
-        )
+    if is_recorded(rest):
+        raise ValueError(f"{rest.name}: it follows a recorded path, so its animation decides where it appears")
     stage = current_stage(scene_of(rest))
     observer, evaluated = stage.observer(), rest.evaluated_get(stage.depsgraph)
     if observer is None:
         raise ValueError(stage.problems[0])
     boxes = np.array(
-        [
-            m.bounds
-            for group, grouped in stage.groups.items()
-            if group.mover == rest.session_uid
-            for m in grouped
-        ]
+        [m.bounds for group, grouped in stage.groups.items() if group.mover == rest.session_uid for m in grouped]
     )
     steady = len(boxes) and not any(settings(evaluated).spin)
     centre = (boxes[:, 0].min(axis=0) + boxes[:, 1].max(axis=0)) / 2 if steady else np.zeros(3)
     try:
-        motion = SteadyMotion(velocity_of(evaluated), tuple(evaluated.matrix_world.translation))
+        motion = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:])
     except ValueError as error:
         raise ValueError(f"{rest.name}: {error}") from None
     settings(rest).sync_time = motion.sync_time_to_show(centre, observer)
@@ -75,20 +67,12 @@ def add_fly_by(objects: list[Any], speed: float) -> Any:
         raise ValueError(stage.problems[0])
     evaluated = [obj.evaluated_get(stage.depsgraph) for obj in objects]
     corners = np.array(
-        [
-            each.matrix_world @ Matrix.Translation(corner).translation
-            for each in evaluated
-            for corner in each.bound_box
-        ]
+        [each.matrix_world @ Matrix.Translation(corner).translation for each in evaluated for corner in each.bound_box]
     )
     centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    right = (
-        (stage.camera or stage.watcher).evaluated_get(stage.depsgraph).matrix_world.col[0].xyz.normalized()
-    )
+    right = (stage.camera or stage.watcher).evaluated_get(stage.depsgraph).matrix_world.col[0].xyz.normalized()
     first = not with_role(scene, "REST_FRAME")
     rest = add_rest_frame(right * speed, centre)
     if first and not settings(scene).is_property_set("light_speed"):
-        settings(scene).light_speed = float(
-            f"{max(lengths(centre - observer.shown_at), 0.01) / LIGHT_SECONDS:.1g}"
-        )
+        settings(scene).light_speed = float(f"{max(math.dist(centre, observer.shown_at), 0.01) / LIGHT_SECONDS:.1g}")
     return rest

@@ -26,16 +26,12 @@ def _home(scene: Any, source: Any) -> Any:
     """The source's collection, so that hiding or excluding it acts on the result too."""
     own = {scene.collection, *scene.collection.children_recursive}
     editable = (
-        each
-        for each in source.users_collection
-        if each in own and not each.library and not each.override_library
+        each for each in source.users_collection if each in own and not each.library and not each.override_library
     )
     return next(editable, scene.collection)
 
 
-def _new_result(
-    scene: Any, sources: Sequence[Any], rest: Any, role: str, name: str, pieces: int | None
-) -> Any:
+def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: str, pieces: int | None) -> Any:
     data = bpy.data.hair_curves.new(name) if role == "WIRE" else bpy.data.meshes.new(name)
     result = new_object(name, data, role, _home(scene, sources[0]) if len(sources) == 1 else scene.collection)
     own = settings(result)
@@ -46,6 +42,7 @@ def _new_result(
         setattr(own, "segments" if role == "WIRE" else "subdivisions", min(pieces, 2**31 - 1))
     # Its origin is the world's, which is no place to turn or scale it about.
     result.lock_rotation = result.lock_scale = (True, True, True)
+    result.visible_diffuse = role == "SOLID"  # Lines glow to show their colour, not to light the scene.
     result.color, result.pass_index = sources[0].color, sources[0].pass_index
     return result
 
@@ -63,18 +60,13 @@ def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
 
 
 def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
-    size, camera = (
-        float(lengths(np.ptp(member.bounds, axis=0))),
-        optics.active_camera(scene, scene.frame_current),
-    )
+    size, camera = (float(lengths(np.ptp(member.bounds, axis=0))), optics.active_camera(scene, scene.frame_current))
     thickness = size / 150
     if camera is not None and camera.type == "CAMERA":
         seen = camera.evaluated_get(depsgraph)
         place = member.centre + settings(wire).anchor
         distance = (
-            1.0
-            if seen.data.type == "ORTHO"
-            else max(lengths(place - seen.matrix_world.translation), size / 4)
+            1.0 if seen.data.type == "ORTHO" else max(float(lengths(place - seen.matrix_world.translation)), size / 4)
         )
         thickness = LINE_WEIGHT * distance * np.ptp(optics.picture_corners(seen.data, scene)[:, 1])
     return float(f"{min(thickness, 0.12 * size / np.sqrt(len(member.shape.edges))) or 0.02:.2g}")
@@ -147,9 +139,7 @@ def _make_one(
 ) -> Any:
     require(source, "an object")
     if pieces is not None and not (hasattr(pieces, "__index__") and operator.index(pieces) >= least):
-        raise ValueError(
-            f'"{source.name}": {name} must be a whole number of at least {least}, or None, not {pieces!r}'
-        )
+        raise ValueError(f'"{source.name}": {name} must be a whole number of at least {least}, or None, not {pieces!r}')
     order = ([source], role, f"{source.name} {role.title()}")
     made, failures = make_results([order], rest, None if pieces is None else int(pieces), selected_only)
     if failures:
@@ -164,9 +154,7 @@ def make_wire(
     return _make_one(source, rest, "WIRE", segments, "segments", 1, selected_only)
 
 
-def make_solid(
-    source: bpy.types.Object, rest: bpy.types.Object, subdivisions: int | None = None
-) -> bpy.types.Object:
+def make_solid(source: bpy.types.Object, rest: bpy.types.Object, subdivisions: int | None = None) -> bpy.types.Object:
     """Show the source's surfaces moving with `rest`, each side halved `subdivisions` times (None: automatic)."""
     return _make_one(source, rest, "SOLID", subdivisions, "subdivisions", 0)
 
@@ -181,9 +169,7 @@ def restore(*objects: bpy.types.Object) -> list[bpy.types.Object]:
     scene = scene_of(objects[0] if objects else None)
     results = list(dict.fromkeys(result for obj in objects for result in results_of(scene, obj)))
     if not results:
-        raise ValueError(
-            f'"{objects[0].name}" has no wire or solid to remove' if objects else "nothing is selected"
-        )
+        raise ValueError(f'"{objects[0].name}" has no wire or solid to remove' if objects else "nothing is selected")
     sources = list(dict.fromkeys(source for result in results for source in sources_of(result)))
     for source in sources:
         if not source.users_collection:  # The artist deleted it, and only its result kept it alive.

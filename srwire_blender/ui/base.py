@@ -38,6 +38,18 @@ def select_only(context: Any, objects: list[Any]) -> None:
             context.view_layer.objects.active = obj
 
 
+def show_as_rendered(screen: Any, through_camera: bool = False) -> None:
+    """Solid shading cannot show a wire's colours, so switch a screen's viewports to Material Preview."""
+    for area in screen.areas if screen else ():
+        if area.type == "VIEW_3D":
+            space = area.spaces.active
+            if space.shading.type in ("SOLID", "WIREFRAME"):
+                space.shading.type = "MATERIAL"
+            space.shading.use_scene_world = space.shading.use_scene_lights = True
+            if through_camera:
+                space.region_3d.view_perspective = "CAMERA"
+
+
 @contextmanager
 def progress_cursor(context: Any) -> Iterator[Callable[[float], None]]:
     manager = context.window_manager

@@ -47,16 +47,14 @@ class Converting(Action):
         rest = context.scene.objects.get(self.rest_frame) or next(iter(chosen), None)
         with progress_cursor(context) as progress:
             edges = "FEATURE" if self.features else "ALL"
-            done = api.convert(
-                objects, rest, self.style, speed=self.speed, edges=edges, progress=progress, **options
-            )
+            done = api.convert(objects, rest, self.style, speed=self.speed, edges=edges, progress=progress, **options)
         select_only(context, done.results)
         if done.skipped:
             self.report({"WARNING"}, f"Skipped {len(done.skipped)}: {done.skipped[0]}")
 
 
 class Convert(Converting):
-    """Show the selected objects, or in Edit Mode the selected edges, moving near the speed of light. The originals are hidden, not changed"""
+    """Show the selected objects or edges moving near the speed of light. The originals are hidden, not changed"""
 
     bl_idname = "srwire.convert"
     bl_label = "Convert Selection"
@@ -73,9 +71,7 @@ class Convert(Converting):
     def run(self, context: Any) -> None:
         editing = context.mode == "EDIT_MESH"
         objects = (
-            [obj for obj in context.objects_in_mode if obj.data.total_edge_sel]
-            if editing
-            else context.selected_objects
+            [obj for obj in context.objects_in_mode if obj.data.total_edge_sel] if editing else context.selected_objects
         )
         if not objects:
             raise ValueError(f'"{context.object.name}" has no selected edges')
@@ -89,9 +85,7 @@ class ConvertCollection(Converting):
     bl_label = "Convert Collection"
 
     merge: BoolProperty(
-        name="Share One Wire",
-        description="Much faster for hundreds of objects; they keep their colours",
-        default=True,
+        name="Share One Wire", description="Much faster for hundreds of objects; they keep their colours", default=True
     )
 
     def run(self, context: Any) -> None:

@@ -19,6 +19,7 @@ class ExportSvg(ExportHelper, Action):  # type: ignore[misc]
     bl_label = "Export SVG"
     bl_options = {"REGISTER"}
 
+    filepath: StringProperty(name="File Path", subtype="FILE_PATH")
     filename_ext = ".svg"
     filter_glob: StringProperty(default="*.svg", options={"HIDDEN"})
 
@@ -34,12 +35,14 @@ class Bake(ExportHelper, Action):  # type: ignore[misc]
     bl_label = "Bake Copy"
     bl_options = {"REGISTER"}
 
+    filepath: StringProperty(name="File Path", subtype="FILE_PATH")
     filename_ext = ".blend"
     filter_glob: StringProperty(default="*.blend", options={"HIDDEN"})
 
-    def invoke(self, context: Any, event: Any) -> set[Any]:
+    def invoke(self, context: Any, event: Any) -> Any:
         self.filepath = f"{Path(bpy.data.filepath or 'untitled').with_suffix('')}_baked.blend"
-        return ExportHelper.invoke(self, context, event)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout

@@ -18,9 +18,7 @@ class MainPanel(Sidebar):
         big.scale_y = 1.5
         editing = context.mode == "EDIT_MESH"
         big.operator(
-            "srwire.convert",
-            text="Convert Selected Edges" if editing else "Convert Selection",
-            icon="LIGHT_SUN",
+            "srwire.convert", text="Convert Selected Edges" if editing else "Convert Selection", icon="LIGHT_SUN"
         )
         if editing:
             layout.operator("srwire.color_edges", icon="BRUSH_DATA")

@@ -38,9 +38,7 @@ class AddMenu(bpy.types.Menu):
     def draw(self, _context: Any) -> None:
         layout: Any = self.layout
         for kind in KINDS:
-            layout.operator(
-                "srwire.add_primitive", text=kind.title(), icon=_ICONS.get(kind, "MESH_CUBE")
-            ).kind = kind
+            layout.operator("srwire.add_primitive", text=kind.title(), icon=_ICONS.get(kind, "MESH_CUBE")).kind = kind
         layout.separator()
         layout.operator("srwire.add_rest_frame", icon="EMPTY_AXIS")
         layout.menu(ExamplesMenu.bl_idname, icon="SCENE_DATA")

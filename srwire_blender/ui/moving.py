@@ -37,9 +37,7 @@ class AppearHere(Action):
 
 
 class Recording(Action):
-    name: StringProperty(
-        name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"}
-    )
+    name: StringProperty(name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"})
 
     def subject(self, context: Any) -> Any:
         obj = context.scene.objects.get(self.name) or context.object
@@ -49,7 +47,7 @@ class Recording(Action):
 
 
 class RecordMotion(Recording):
-    """Make the object's own animation real motion, with acceleration and turning. The light speed turns frames into time"""
+    """Make the object's own animation real motion. The light speed turns its frames into time"""
 
     bl_idname = "srwire.record_motion"
     bl_label = "Record Motion"

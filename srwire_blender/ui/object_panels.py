@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..properties.common import settings
-from ..scene.roles import PATH, role_of, sources_of
+from ..scene.roles import is_recorded, role_of, sources_of
 from ..scene.velocity import animated_form, velocity_of
 from . import readouts
 from .base import Sidebar, active_mover, active_result, choices, paragraph
@@ -21,7 +21,7 @@ class RestFramePanel(Sidebar):
         mover = active_mover(context)
         own, keyed = settings(mover), animated_form(mover)
         layout.label(text=mover.name, icon="EMPTY_AXIS")
-        if PATH not in mover:
+        if not is_recorded(mover):
             choices(layout, own, "velocity_mode")
             column = layout.column()
             if keyed not in (None, own.velocity_mode):
@@ -32,7 +32,7 @@ class RestFramePanel(Sidebar):
             readouts.speed_line(layout, lambda: velocity_of(mover))
             layout.prop(own, "sync_time")
             layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
-        header, body = layout.panel("srwire_spin", default_closed=PATH not in mover)
+        header, body = layout.panel("srwire_spin", default_closed=not is_recorded(mover))
         header.label(text="Spin and Path")
         if body:
             body.prop(own, "spin")
@@ -40,9 +40,7 @@ class RestFramePanel(Sidebar):
             source = settings(result).source if result else None
             # An artist who has animated the object itself means that animation.
             animated_source = source is not None and source.animation_data and not mover.animation_data
-            readouts.recording(
-                body, context.scene, source if animated_source and PATH not in mover else mover
-            )
+            readouts.recording(body, context.scene, source if animated_source and not is_recorded(mover) else mover)
 
 
 class ResultPanel(Sidebar):
@@ -75,11 +73,7 @@ class ResultPanel(Sidebar):
         header, body = layout.panel("srwire_result", default_closed=True)
         header.label(text="More")
         if body:
-            features = (
-                ("feature_angle", "use_sharp", "use_seams", "use_boundaries")
-                if own.edges == "FEATURE"
-                else ()
-            )
+            features = ("feature_angle", "use_sharp", "use_seams", "use_boundaries") if own.edges == "FEATURE" else ()
             for name in (
                 "rest_frame",
                 *(("use_edge_colors", "edges", *features) if wire else ()),
@@ -103,10 +97,7 @@ class HelperPanel(Sidebar):
         shown = {
             "TRACKER": ["target"],
             "GUIDE": ["target", "guide", "thickness", "color", *["ray_count"] * (own.guide == "RAYS")],
-            "FIGURE": [
-                "placement",
-                *["span", "centre_time", "second_observer"] * (own.figure == "MINKOWSKI"),
-            ],
+            "FIGURE": ["placement", *["span", "centre_time", "second_observer"] * (own.figure == "MINKOWSKI")],
         }
         for name in shown[own.role]:
             layout.prop(own, name)

@@ -8,7 +8,7 @@ from ..core import gamma
 from ..properties.common import settings
 from ..scene import cache as caches
 from ..scene import observing, paths
-from ..scene.roles import PATH
+from ..scene.roles import is_recorded
 
 
 def speed_line(layout: Any, read_velocity: Any) -> None:
@@ -25,14 +25,13 @@ def speed_line(layout: Any, read_velocity: Any) -> None:
 
 def recording(layout: Any, scene: Any, obj: Any) -> None:
     """The Record Motion button; for a recorded object also its frames and its current speed."""
-    if PATH in obj:
+    if is_recorded(obj):
         layout.label(text="Recorded frames {} to {}".format(*paths.frame_range(obj)), icon="ANIM")
         clock = (settings(scene).light_speed, observing.frames_per_second(scene))
         speed_line(
-            layout,
-            lambda: paths.worldline(obj, caches.of(scene), *clock).velocity_at(observing.path_time(scene)),
+            layout, lambda: paths.worldline(obj, caches.of(scene), *clock).velocity_at(observing.path_time(scene))
         )
     row = layout.row(align=True)
     row.operator("srwire.record_motion", icon="REC").name = obj.name
-    if PATH in obj:
+    if is_recorded(obj):
         row.operator("srwire.clear_motion", text="", icon="X").name = obj.name

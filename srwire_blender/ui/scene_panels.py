@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..scene import observing
-from ..scene.roles import PATH
+from ..scene.roles import is_recorded
 from . import readouts
 from .base import Sidebar, choices, paragraph, switched
 
@@ -26,7 +26,7 @@ class ObserverPanel(Sidebar):
     def fill(self, layout: Any, context: Any, own: Any) -> None:
         layout.prop(own, "observer", placeholder="Active Camera")
         observer = observing.observer_object(context.scene, context.scene.camera)
-        if observer is None or PATH not in observer:
+        if observer is None or not is_recorded(observer):
             layout.prop(own, "observer_velocity", text="Velocity")
             readouts.speed_line(layout, lambda: tuple(own.observer_velocity))
             layout.prop(own, "observer_travels")
@@ -74,10 +74,7 @@ class LightPanel(Sidebar):
             )
         elif own.doppler or own.searchlight or own.false_color != "NONE":
             paragraph(
-                layout,
-                context,
-                "Colours show in Material Preview and renders. Edit materials on the source.",
-                "INFO",
+                layout, context, "Colours show in Material Preview and renders. Edit materials on the source.", "INFO"
             )
 
 

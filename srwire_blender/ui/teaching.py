@@ -7,19 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 from .. import api, examples
 from ..properties.object import GUIDES
 from ..tools.primitives import KINDS
-from .base import Action, ResultAction, active_result, select_only
-
-
-def _show_as_rendered(context: Any, through_camera: bool = False) -> None:
-    """Solid shading cannot show a wire's colours, so switch viewports to Material Preview."""
-    for area in context.screen.areas if context.screen else ():
-        if area.type == "VIEW_3D":
-            space = area.spaces.active
-            if space.shading.type in ("SOLID", "WIREFRAME"):
-                space.shading.type = "MATERIAL"
-            space.shading.use_scene_world = space.shading.use_scene_lights = True
-            if through_camera:
-                space.region_3d.view_perspective = "CAMERA"
+from .base import Action, ResultAction, active_result, select_only, show_as_rendered
 
 
 class AddPrimitive(Action):
@@ -30,18 +18,14 @@ class AddPrimitive(Action):
 
     kind: EnumProperty(name="Kind", items=[(kind, kind.title(), "") for kind in KINDS])
     size: FloatProperty(name="Size", subtype="DISTANCE", default=2, min=0.0001)
-    count: IntProperty(
-        name="Cells", description="Of a sphere, grid or lattice", default=6, min=1, max=500, soft_max=24
-    )
+    count: IntProperty(name="Cells", description="Of a sphere, grid or lattice", default=6, min=1, max=500, soft_max=24)
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         return context.mode == "OBJECT"
 
     def run(self, context: Any) -> None:
-        select_only(
-            context, [api.add_primitive(self.kind, self.size, context.scene.cursor.location, self.count)]
-        )
+        select_only(context, [api.add_primitive(self.kind, self.size, context.scene.cursor.location, self.count)])
 
 
 class AddGhost(ResultAction):
@@ -69,9 +53,7 @@ class AddGhost(ResultAction):
             layout.prop(self, name)
 
     def run(self, context: Any) -> None:
-        for later in (
-            [self.step * (index + 1) for index in range(self.count)] if self.kind == "TIME" else [0.0]
-        ):
+        for later in [self.step * (index + 1) for index in range(self.count)] if self.kind == "TIME" else [0.0]:
             api.add_ghost(active_result(context), self.kind, later).select_set(False)
 
 
@@ -103,7 +85,7 @@ class AddDiagram(Action):
 
     def run(self, context: Any) -> None:
         select_only(context, [api.add_diagram(self.kind)])
-        _show_as_rendered(context, through_camera=True)
+        show_as_rendered(context.screen, through_camera=True)
 
 
 class Follow(ResultAction):
@@ -124,7 +106,7 @@ class OutsideView(ResultAction):
 
     def run(self, context: Any) -> None:
         api.add_outside_view(active_result(context))
-        _show_as_rendered(context, through_camera=True)
+        show_as_rendered(context.screen, through_camera=True)
 
 
 class SetLook(Action):
@@ -138,7 +120,7 @@ class SetLook(Action):
 
     def run(self, context: Any) -> None:
         api.set_look(self.look, self.transparent)
-        _show_as_rendered(context)
+        show_as_rendered(context.screen)
 
 
 class LoadExample(Action):
@@ -156,4 +138,4 @@ class LoadExample(Action):
 
     def run(self, context: Any) -> None:
         examples.load(self.name)
-        _show_as_rendered(context, through_camera=True)
+        show_as_rendered(context.screen, through_camera=True)

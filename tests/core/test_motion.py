@@ -83,9 +83,7 @@ def test_single_precision_stays_far_below_a_pixel(speed, time, recorded):
     motion = path(t, np.outer(beta, t)) if recorded else SteadyMotion(beta)
     motion.sight(Observer(EYE, time, EYE), np.array([[-1.0] * 3, [1.0] * 3])).look(points, out=out)
     expected = reference.seen(points.T[::97], beta, EYE, time)
-    assert (
-        np.linalg.norm(out[::97] - expected, axis=1) < 1e-5 * np.linalg.norm(expected - EYE, axis=1)
-    ).all()
+    assert (np.linalg.norm(out[::97] - expected, axis=1) < 1e-5 * np.linalg.norm(expected - EYE, axis=1)).all()
 
 
 @VIEWS
@@ -142,9 +140,7 @@ def test_at_a_corner_every_point_stays_slower_than_light_and_nothing_jumps(after
     frames = np.array([look(motion, time=time)[0] for time in np.arange(3, 10, 0.05)])
     assert np.linalg.norm(np.diff(frames, axis=0), axis=2).max() < 0.5
     np.testing.assert_allclose(
-        look(motion, time=35.0, measured=True)[0],
-        reference.seen(POINTS, after, EYE, 35, measured=True),
-        atol=1e-6,
+        look(motion, time=35.0, measured=True)[0], reference.seen(POINTS, after, EYE, 35, measured=True), atol=1e-6
     )
 
 

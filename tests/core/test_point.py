@@ -31,9 +31,7 @@ def test_any_direction_matches_the_light_cone_solver(speed):
     rng = np.random.default_rng(1)
     for _ in range(20):
         point, direction, observer, offset = rng.normal(size=(4, 3)) * 10
-        assert_exact(
-            point, speed * direction / np.linalg.norm(direction), observer, rng.normal() * 30, offset, 2.5
-        )
+        assert_exact(point, speed * direction / np.linalg.norm(direction), observer, rng.normal() * 30, offset, 2.5)
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -69,9 +67,7 @@ def test_emission_lies_on_the_light_cone_and_the_worldline(point, beta, observer
     position = core.apparent_positions([point], beta, observer, time, offset, sync)[0]
     emitted = core.emission_times([point], beta, observer, time, offset, sync)[0]
     assert np.linalg.norm(position - observer) == pytest.approx(time - emitted, rel=1e-11, abs=1e-11)
-    np.testing.assert_allclose(
-        core.measured_positions([point], beta, emitted, offset, sync)[0], position, atol=1e-8
-    )
+    np.testing.assert_allclose(core.measured_positions([point], beta, emitted, offset, sync)[0], position, atol=1e-8)
     at_rest = core.inverse_poincare_transform([emitted, *position], beta, offset, sync)
     np.testing.assert_allclose(at_rest[1:], point, atol=1e-6)
 

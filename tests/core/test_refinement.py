@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 import reference
@@ -34,10 +36,8 @@ def wire_error(ends, beta, observer, time, camera, target, spin=(0, 0, 0)):
     rest = edges.cut_points(ends, pairs, cuts)[0].T
     line = reference.seen(rest, beta, observer, time, spin=spin)
     # Fill in the straight segments, so that one which crosses the camera's plane keeps its visible part.
-    line = np.concatenate([np.linspace(a, b, 6) for a, b in zip(line[:-1], line[1:], strict=True)])
-    true, ahead = on_screen(
-        reference.seen(np.linspace(*ends, 1501), beta, observer, time, spin=spin), camera, target
-    )
+    line = np.concatenate([np.linspace(a, b, 6) for a, b in itertools.pairwise(line)])
+    true, ahead = on_screen(reference.seen(np.linspace(*ends, 1501), beta, observer, time, spin=spin), camera, target)
     true = true[ahead & ((true > 0) & (true < SIZE)).all(axis=1)]
     drawn, ahead = on_screen(line, camera, target)
     return (reference.distance_to_polyline(true, drawn[ahead]).max() if len(true) else 0), len(rest)
@@ -52,9 +52,7 @@ def test_a_long_edge_brushing_past_the_camera(time, target):
 
 
 def test_a_rod_at_the_instant_it_is_a_corner():
-    error, count = wire_error(
-        [(0, -1.7, 0), (0, 2.3, 0)], (0.75, 0, 0), (0, 0, 0), 0.0, (0, -1, 6), (-1, 0, 0)
-    )
+    error, count = wire_error([(0, -1.7, 0), (0, 2.3, 0)], (0.75, 0, 0), (0, 0, 0), 0.0, (0, -1, 6), (-1, 0, 0))
     assert 0 < error < 0.5
     assert count < 50
 
@@ -79,9 +77,7 @@ def assert_tiles_the_square(mesh, half):
     sides = np.sort(np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], -1).reshape(-1, 2), axis=1)
     sides, uses = np.unique(sides, axis=0, return_counts=True)
     assert (np.abs(mesh.vertices[sides[uses == 1]].mean(axis=1)).max(axis=1) == half).all(), "a crack"
-    np.testing.assert_allclose(
-        mesh.weights @ (half * SQUARE[0])[SQUARE[1][mesh.parent]], corners, atol=1e-6 * half
-    )
+    np.testing.assert_allclose(mesh.weights @ (half * SQUARE[0])[SQUARE[1][mesh.parent]], corners, atol=1e-6 * half)
 
 
 def test_a_large_ground_plane_is_within_a_pixel_everywhere():

@@ -9,26 +9,18 @@ def configuration(seed):
     rng = np.random.default_rng(seed)
     point, direction, beta, observer, offset = rng.normal(size=(5, 3)) * 3
     beta *= rng.uniform(0.2, 0.99) / np.linalg.norm(beta)
-    return (
-        point,
-        direction / np.linalg.norm(direction),
-        (beta, observer, rng.normal() * 5, offset, rng.normal()),
-    )
+    return (point, direction / np.linalg.norm(direction), (beta, observer, rng.normal() * 5, offset, rng.normal()))
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_line_against_the_point_map_and_finite_differences(seed):
     point, direction, setup = configuration(seed)
     line, s, h = core.ApparentLine(point, direction, *setup), np.linspace(-4, 4, 9), 1e-3
-    before, here, after = (
-        core.apparent_positions(point + np.outer(s + d, direction), *setup) for d in (-h, 0, h)
-    )
+    before, here, after = (core.apparent_positions(point + np.outer(s + d, direction), *setup) for d in (-h, 0, h))
     np.testing.assert_allclose(line.positions(s), here, atol=1e-9)
     first, second = (after - before) / (2 * h), (after - 2 * here + before) / h**2
     speed, cross = np.linalg.norm(first, axis=1), np.cross(first, second)
-    np.testing.assert_allclose(
-        line.curvature(s), np.linalg.norm(cross, axis=1) / speed**3, rtol=1e-3, atol=1e-7
-    )
+    np.testing.assert_allclose(line.curvature(s), np.linalg.norm(cross, axis=1) / speed**3, rtol=1e-3, atol=1e-7)
     tangent, normal, binormal = line.frenet_frame(s)
     np.testing.assert_allclose(tangent, first / speed[:, None], atol=1e-5)
     np.testing.assert_allclose(binormal, cross / np.linalg.norm(cross, axis=1)[:, None], atol=1e-3)
@@ -68,9 +60,7 @@ def test_rod_lengths(time, length):
     ends, setup = [(-0.5, 0, 0), (0.5, 0, 0)], ((0.5, 0, 0), (0, 0, 0), time)
     assert core.apparent_length(1, 0.5, approaching=time < 0) == pytest.approx(length, abs=5e-4)
     assert np.ptp(reference.seen(ends, *setup)[:, 0]) == pytest.approx(core.apparent_length(1, 0.5, time < 0))
-    assert np.ptp(reference.seen(ends, *setup, measured=True)[:, 0]) == pytest.approx(
-        core.measured_length(1, 0.5)
-    )
+    assert np.ptp(reference.seen(ends, *setup, measured=True)[:, 0]) == pytest.approx(core.measured_length(1, 0.5))
 
 
 def angles_from(axis, vectors):

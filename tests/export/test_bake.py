@@ -31,9 +31,7 @@ def busy_scene(scene, tmp_path):
     )
     api.make_solid(bpy.context.object, rest)
     wire = api.make_wire(support.cube(location=(0, 0, -1)), rest)
-    api.make_wire(
-        support.cube(location=(0, 4, 0), size=5), api.add_rest_frame((0, 0, 0))
-    ).srwire.thickness = 0.1
+    api.make_wire(support.cube(location=(0, 4, 0), size=5), api.add_rest_frame((0, 0, 0))).srwire.thickness = 0.1
     own = scene.srwire
     wire.srwire.thickness, own.time, own.light_speed, scene.frame_end = 0.12, 7, 36, 3
     own.follow_timeline = own.doppler = own.depth_cues = own.caption = True

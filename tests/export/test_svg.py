@@ -19,9 +19,7 @@ def test_a_rasterised_svg_matches_cycles(scene, tmp_path, name):
     for obj in scene.objects:
         obj.hide_render |= obj.type == "FONT"
     api.export_svg(scene, tmp_path / "out.svg")
-    drawn = support.read_png(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_path=str(tmp_path / "out.svg")))))[
-        ..., :3
-    ]
+    drawn = support.read_png(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_path=str(tmp_path / "out.svg")))))[..., :3]
     rendered = support.render_png(tmp_path / "out.png")[..., :3]
     # Both as ink in linear light, over blocks: the two smooth their edges differently.
     paper = np.array(scene.srwire.paper_color)
@@ -37,9 +35,7 @@ def test_lines_run_from_far_to_near_and_get_thicker(scene, tmp_path):
     for y in (0, 5, -3):
         api.make_wire(api.add_primitive("ROD", 0.2, (0, y, 0)), rest).srwire.thickness = 0.1
     api.export_svg(scene, tmp_path / "out.svg")
-    widths = [
-        float(line.get("stroke-width")) for line in ElementTree.parse(tmp_path / "out.svg").iter(f"{SVG}line")
-    ]
+    widths = [float(line.get("stroke-width")) for line in ElementTree.parse(tmp_path / "out.svg").iter(f"{SVG}line")]
     assert widths == sorted(widths)
     assert widths[-1] / widths[0] == pytest.approx(15 / 7, rel=0.01)
 
@@ -51,9 +47,7 @@ def test_names_and_captions_are_text(scene, moving_cube, tmp_path):
     assert bpy.ops.srwire.export_svg(filepath=str(tmp_path / "out.svg")) == {"FINISHED"}
     root = ElementTree.parse(tmp_path / "out.svg").getroot()
     assert not list(root.iter(f"{SVG}script"))
-    assert [next(root.iter(SVG + tag)).text[: len(nasty) - 1] for tag in ("title", "desc", "text")] == [
-        nasty[:-1]
-    ] * 3
+    assert [next(root.iter(SVG + tag)).text[: len(nasty) - 1] for tag in ("title", "desc", "text")] == [nasty[:-1]] * 3
     assert "β = 0.750     γ = 1.512     ct = 10.00" in next(root.iter(f"{SVG}text")).text
 
 

@@ -203,9 +203,7 @@ def test_alembic_and_usd_carry_the_animation(scene, tmp_path, suffix, solid):
     if suffix == "abc":
         bpy.ops.wm.alembic_export(filepath=path, start=1, end=3, selected=True)
     else:
-        bpy.ops.wm.usd_export(
-            filepath=path, export_animation=True, selected_objects_only=True, export_materials=False
-        )
+        bpy.ops.wm.usd_export(filepath=path, export_animation=True, selected_objects_only=True, export_materials=False)
     scene = support.fresh_scene()
     (bpy.ops.wm.alembic_import if suffix == "abc" else bpy.ops.wm.usd_import)(filepath=path)
     (loaded,) = [obj for obj in scene.objects if obj.type == kind]
@@ -224,8 +222,6 @@ def test_memory_does_not_grow_over_5000_frames(scene):
         for frame in frames:
             scene.frame_set(frame)
         gc.collect()
-        sizes.append(
-            (sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE)
-        )
+        sizes.append((sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE))
     assert sizes[1][0] - sizes[0][0] < 1000
     assert sizes[1][1] - sizes[0][1] < 5e6

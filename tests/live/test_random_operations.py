@@ -44,9 +44,7 @@ class Session:
         few = len(having("REST_FRAME")) < 3
         rest = api.add_rest_frame(self.vector(0.55), self.vector(2)) if few else self.pick("REST_FRAME")
         if len(having("WIRE", "SOLID")) < 6:
-            api.make_wire(source, rest, segments=1) if self.random.random() < 0.5 else api.make_solid(
-                source, rest, 0
-            )
+            api.make_wire(source, rest, segments=1) if self.random.random() < 0.5 else api.make_solid(source, rest, 0)
 
     def restore(self):
         if self.pick("WIRE", "SOLID"):
@@ -102,9 +100,7 @@ class Session:
             self.move,
             self.change_frame,
         ]
-        operation = self.random.choice(
-            [*edits, self.undo, self.undo, self.redo, self.redo, self.save, self.load]
-        )
+        operation = self.random.choice([*edits, self.undo, self.undo, self.redo, self.redo, self.save, self.load])
         operation()
         if operation in edits:
             bpy.ops.ed.undo_push()
@@ -124,22 +120,13 @@ def check():
             continue
         at_rest = CORNERS + source.location + result.location - result.srwire.anchor
         expected = reference.seen(
-            at_rest,
-            rest.srwire.velocity,
-            support.EYE,
-            10 + scene.frame_current / 24,
-            rest.location,
-            reach=1e3,
+            at_rest, rest.srwire.velocity, support.EYE, 10 + scene.frame_current / 24, rest.location, reach=1e3
         )
         support.assert_same_set(support.points(result), expected)
         compared += 1
     for source in having("NONE"):
         np.testing.assert_array_equal([vertex.co for vertex in source.data.vertices], CORNERS)
-        assert (len(source.data.polygons), len(source.modifiers), source.hide_render) == (
-            6,
-            0,
-            source in used,
-        )
+        assert (len(source.data.polygons), len(source.modifiers), source.hide_render) == (6, 0, source in used)
     return compared
 
 

@@ -49,9 +49,7 @@ def test_all_ways_to_render_agree_and_show_the_true_shape(keyed, tmp_path):
         x, y, _ = np.array([world_to_camera_view(keyed, keyed.camera, Vector(each)) for each in true]).T
         assert picture[((1 - y) * 96).astype(int), (x * 128).astype(int), 0].mean() > 0.85
     assert (
-        support.srwire(
-            "render", tmp_path / "keyed.blend", "-o", tmp_path / "one.png", "--frames", "2:2"
-        ).returncode
+        support.srwire("render", tmp_path / "keyed.blend", "-o", tmp_path / "one.png", "--frames", "2:2").returncode
         == 0
     )
     np.testing.assert_array_equal(support.read_png(tmp_path / "one_0002.png"), animation[1])
@@ -69,9 +67,7 @@ def test_through_the_sequencer(keyed, tmp_path):
     editor = edit.sequence_editor_create()
     (editor.strips if hasattr(editor, "strips") else editor.sequences).new_scene("shot", keyed, 1, 1)
     edit.frame_end = 3
-    for picture, still in zip(
-        support.render_animation(tmp_path / "edit", edit), stills(keyed, tmp_path), strict=True
-    ):
+    for picture, still in zip(support.render_animation(tmp_path / "edit", edit), stills(keyed, tmp_path), strict=True):
         support.assert_same_picture(picture, still)
 
 

@@ -67,9 +67,7 @@ def test_a_lit_surface_brightens_too(scene, doppler):
 def test_keyed_strengths_and_keyed_material_colours_in_an_animation(scene, tmp_path):
     material = support.glowing(COLOR)
     support.key(
-        material.node_tree.nodes["Emission"].inputs[0],
-        "default_value",
-        {1: (0.1, 0, 0, 1), 2: (0, 0.05, 0, 1)},
+        material.node_tree.nodes["Emission"].inputs[0], "default_value", {1: (0.1, 0, 0, 1), 2: (0, 0.05, 0, 1)}
     )
     approaching(scene, 2.0, material)
     scene.srwire.searchlight, scene.frame_end = True, 2
@@ -86,12 +84,7 @@ def test_switching_off_leaves_everything_as_it_was(scene):
     graph, surface = nodes.blank(material)
     graph.feed(surface, graph.group(group.tree).outputs[0])
     api.set_look("SLIDE")
-    solid, world, before, own = (
-        approaching(scene, 1.5, material),
-        scene.world,
-        shading_digest(material),
-        scene.srwire,
-    )
+    solid, world, before, own = (approaching(scene, 1.5, material), scene.world, shading_digest(material), scene.srwire)
     own.searchlight, own.observer_velocity = True, (0, 1e-4, 0)
     for own.ray_traced in (False, True):
         np.testing.assert_allclose(middle(), np.multiply(COLOR, 1.5**4), rtol=0.01)
@@ -110,9 +103,7 @@ def test_false_colour_has_a_legend_and_the_right_ends(scene, style):
     np.testing.assert_allclose(support.render()[8, 7, :3], (0.01, 0.04, 0.55), atol=0.01)
     assert len(scene.objects["Legend"].data.polygons) > 200
     scene.srwire.false_color, scene.srwire.false_color_range = "EMISSION_TIME", (0, 0)
-    latest = support.attribute(result, "srwire_color")[
-        support.attribute(result, "emission_time").argmax(), :3
-    ]
+    latest = support.attribute(result, "srwire_color")[support.attribute(result, "emission_time").argmax(), :3]
     assert latest[0] > 0.8
     scene.srwire.false_color = "NONE"
     np.testing.assert_allclose(middle(), COLOR, rtol=2e-3)

@@ -34,9 +34,7 @@ def test_a_star_at_90_degrees_is_seen_at_25_84(scene, way):
     api.add_camera((0, 0, 0), (0, 1, 0), fov=90)
     kit.sky(
         lambda graph, direction: graph.math(
-            "LESS_THAN",
-            graph.node("ShaderNodeVectorMath", direction, (1, 0, 0), operation="DISTANCE").outputs[1],
-            0.06,
+            "LESS_THAN", graph.node("ShaderNodeVectorMath", direction, (1, 0, 0), operation="DISTANCE").outputs[1], 0.06
         )
     )
     scene.srwire.observer_velocity, scene.srwire.ray_traced, scene.srwire.searchlight = (
@@ -69,9 +67,7 @@ SPOILERS = {
     "Measured": lambda scene, rest, wire: setattr(scene.srwire, "view", "MEASURED"),
     "not in steady motion": lambda scene, rest, wire: setattr(rest.srwire, "spin", (0, 0, 0.1)),
     "is a ghost": lambda scene, rest, wire: api.add_ghost(wire, "REST"),
-    "different rest frames": lambda scene, rest, wire: api.make_wire(
-        support.cube(), api.add_rest_frame((0, 0.1, 0))
-    ),
+    "different rest frames": lambda scene, rest, wire: api.make_wire(support.cube(), api.add_rest_frame((0, 0.1, 0))),
     '"Cube.001" is not in': lambda scene, rest, wire: support.cube(),
 }
 

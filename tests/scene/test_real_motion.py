@@ -25,9 +25,7 @@ def test_observer_and_object_at_right_angles(scene, moving_cube, view):
     scene.srwire.observer_velocity, scene.srwire.view = (0, 0, 0.8), view
     assert_seen(wire, cube, velocity=(0, 0, 0.8), measured=view == "MEASURED")
     scene.srwire.observer_velocity = BETA
-    np.testing.assert_allclose(
-        np.diff(points(wire), axis=0), np.diff(support.edge_points(cube, 4), axis=0), atol=1e-4
-    )
+    np.testing.assert_allclose(np.diff(points(wire), axis=0), np.diff(support.edge_points(cube, 4), axis=0), atol=1e-4)
 
 
 def test_a_travelling_observer_on_its_own_time(scene, moving_cube):
@@ -112,9 +110,7 @@ def test_recorded_rotation_equals_spin(running, moving_cube, parented):
     api.record_motion(rest)
     running.srwire.time = 10
     running.frame_set(24)
-    np.testing.assert_allclose(
-        points(wire), reference.seen(at_rest, (0, 0, 0), EYE, 12, spin=(0, 0, 0.5)), atol=2e-4
-    )
+    np.testing.assert_allclose(points(wire), reference.seen(at_rest, (0, 0, 0), EYE, 12, spin=(0, 0, 0.5)), atol=2e-4)
     running.srwire.light_speed = 1
     assert "faster than light on frames 0-48" in api.problems()[0]
 
@@ -194,9 +190,7 @@ def reading(clock):
 
 def test_a_row_of_clocks(scene):
     rest, factor = api.add_rest_frame((0.6, 0, 0)), 1.25
-    clocks = [
-        api.make_wire(api.add_primitive("CLOCK", 0.02, (x, 0, 0)), rest, segments=1) for x in (-2, 0, 2)
-    ]
+    clocks = [api.make_wire(api.add_primitive("CLOCK", 0.02, (x, 0, 0)), rest, segments=1) for x in (-2, 0, 2)]
     scene.srwire.view, scene.srwire.time = "MEASURED", 2.5
     assert list(map(reading, clocks)) == pytest.approx([2.5 / factor - 0.6 * x for x in (-2, 0, 2)], abs=0.01)
     scene.srwire.view, scene.camera.location, readings = "SEEN", (10, 0, 0), []

@@ -59,9 +59,7 @@ def test_materials_uvs_and_colours_survive(scene):
     for face in source.data.polygons:
         face.material_index = face.center.x > 0
     layer = source.data.color_attributes.new("Paint", "FLOAT_COLOR", "POINT")
-    layer.data.foreach_set(
-        "color", [c for vertex in source.data.vertices for c in (*(np.array(vertex.co) + 1), 1)]
-    )
+    layer.data.foreach_set("color", [c for vertex in source.data.vertices for c in (*(np.array(vertex.co) + 1), 1)])
     solid = api.make_solid(source, api.add_rest_frame((0, 0, 0)), 2)
     corners = points(solid)[attribute(solid, ".corner_vert")]
     assert list(solid.data.materials) == materials
@@ -109,9 +107,7 @@ def test_editing_the_material_reaches_the_solid_and_leaves_no_old_copies(scene):
     for scale in (7, 9):
         material.node_tree.nodes["Checker Texture"].inputs["Scale"].default_value = scale
         support.update()
-        assert (
-            solid.data.materials[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
-        )
+        assert solid.data.materials[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
     assert len(bpy.data.materials) == 2
     api.restore(solid)
     assert list(bpy.data.materials) == [material]

@@ -42,11 +42,7 @@ def instance_of(collection, location, home=None):
 
 
 def collection_instance():
-    inner, outer, original = (
-        bpy.data.collections.new("Inner"),
-        bpy.data.collections.new("Outer"),
-        cube(size=0.5),
-    )
+    inner, outer, original = (bpy.data.collections.new("Inner"), bpy.data.collections.new("Outer"), cube(size=0.5))
     add("Part", original.data, (1, 0, 0), inner)
     add("Lamp", bpy.data.lights.new("Lamp", "POINT"), collection=inner)
     bpy.data.objects.remove(original)

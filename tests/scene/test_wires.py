@@ -101,9 +101,7 @@ def test_camera_markers_switch_the_observer_on_their_very_frame(scene, moving_cu
     for frame, eye in ((4, EYE), (5, (6, -3, 0)), (2, EYE)):
         scene.frame_set(frame)
         rest = support.edge_points(cube, 0)[:1]
-        assert wire.data.points[0].position[:] == pytest.approx(
-            reference.seen(rest, BETA, eye, 10)[0], abs=1e-4
-        )
+        assert wire.data.points[0].position[:] == pytest.approx(reference.seen(rest, BETA, eye, 10)[0], abs=1e-4)
 
 
 @pytest.mark.parametrize("velocity", [(0.8, 0.8, 0), (1, 0, 0), (np.nan, 0, 0)])
@@ -151,9 +149,7 @@ def test_attributes_come_when_forced_or_read_by_a_material(moving_cube):
     cube, _, wire = moving_cube
     assert "doppler" not in wire.data.attributes
     wire.srwire.write_attributes = True
-    _, emitted, doppler, proper = reference.solve(
-        reference.steady(support.edge_points(cube, 4), BETA), EYE, 10
-    )
+    _, emitted, doppler, proper = reference.solve(reference.steady(support.edge_points(cube, 4), BETA), EYE, 10)
     for name, expected in (("doppler", doppler), ("emission_time", emitted), ("proper_time", proper)):
         np.testing.assert_allclose(attribute(wire, name), expected, atol=1e-4)
     wire.srwire.write_attributes = False
@@ -198,9 +194,7 @@ def test_unchanged_wires_are_not_written(scene, moving_cube, monkeypatch):
     scene.srwire.follow_timeline = True
     api.make_wire(cube, api.add_rest_frame((0, 0, 0)))
     written, write = [], attributes.write_positions
-    monkeypatch.setattr(
-        attributes, "write_positions", lambda data, values: (written.append(data), write(data, values))
-    )
+    monkeypatch.setattr(attributes, "write_positions", lambda data, values: (written.append(data), write(data, values)))
     for frame in (2, 3, 3):
         scene.frame_set(frame)
     assert written == [wire.data] * 2
@@ -249,9 +243,7 @@ def test_edge_colours_by_precedence(scene, moving_cube):
             if domain == "POINT"
             else [cube.data.vertices[each.vertex_index] for each in cube.data.loops]
         )
-        layer.data.foreach_set(
-            "color", [c for vertex in owners for c in (*(np.array(vertex.co) / 2 + 0.5), 1)]
-        )
+        layer.data.foreach_set("color", [c for vertex in owners for c in (*(np.array(vertex.co) / 2 + 0.5), 1)])
         cube.data.update_tag()
         np.testing.assert_allclose(
             attribute(wire, "srwire_color")[:, :3], support.edge_points(cube, 4) / 2 + 0.5, atol=1e-6
@@ -269,9 +261,7 @@ def test_feature_edges(scene):
     assert len(wire.data.curves) == 12
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=3, y_subdivisions=3)
     grid = bpy.context.object
-    inner = [
-        edge for edge in grid.data.edges if all(grid.data.vertices[v].co.length < 0.6 for v in edge.vertices)
-    ]
+    inner = [edge for edge in grid.data.edges if all(grid.data.vertices[v].co.length < 0.6 for v in edge.vertices)]
     inner[0].use_seam = inner[1].use_edge_sharp = True
     wire = api.convert([grid], edges="FEATURE").results[0]
     for switch, left in (("use_seams", 13), ("use_boundaries", 1)):

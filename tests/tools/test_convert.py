@@ -43,20 +43,15 @@ def test_appear_here_now(scene, view):
 def test_restore_gives_the_source_back_as_it_was(scene, hidden):
     cube, rest = support.cube(), api.add_rest_frame(BETA)
     cube.hide_render = hidden
-    before, blocks = (
-        support.snapshot(cube),
-        (len(bpy.data.objects), len(bpy.data.meshes), len(bpy.data.materials)),
-    )
+    before, blocks = (support.snapshot(cube), (len(bpy.data.objects), len(bpy.data.meshes), len(bpy.data.materials)))
     api.convert([cube], rest, "BOTH")
     assert support.snapshot(cube) == before
     api.restore(cube)
     assert (support.snapshot(cube), cube.hide_render, cube.hide_get()) == (before, hidden, False)
-    assert (
-        len(bpy.data.objects),
-        len(bpy.data.meshes),
-        len(bpy.data.materials),
-        len(bpy.data.hair_curves),
-    ) == (*blocks, 0)
+    assert (len(bpy.data.objects), len(bpy.data.meshes), len(bpy.data.materials), len(bpy.data.hair_curves)) == (
+        *blocks,
+        0,
+    )
 
 
 REFUSALS = {
@@ -64,9 +59,7 @@ REFUSALS = {
     '"Dots" has no faces': lambda cube, rest: api.make_solid(bpy.data.objects["Dots"], rest),
     '"Camera" has no edges': lambda cube, rest: api.make_wire(bpy.data.objects["Camera"], rest),
     '"Cube" is not a rest frame': lambda cube, rest: api.make_wire(cube, cube),
-    '"Cube" would need 24,000,012 points.*20,000,000': lambda cube, rest: api.make_wire(
-        cube, rest, segments=2_000_000
-    ),
+    '"Cube" would need 24,000,012 points.*20,000,000': lambda cube, rest: api.make_wire(cube, rest, segments=2_000_000),
     '"Cube" would need .* points': lambda cube, rest: api.make_solid(cube, rest, 10**12),
     '"Cube": segments must be': lambda cube, rest: api.make_wire(cube, rest, segments=0),
     '"Cube": subdivisions must be': lambda cube, rest: api.make_solid(cube, rest, 1.5),
@@ -112,9 +105,7 @@ def test_a_collection_shares_one_wire_and_keeps_its_colours(scene):
     assert not any(obj.hide_render for obj in others)
     np.testing.assert_array_equal(support.attribute(wire, "srwire_color")[::24, :3], colors)
     houses[1].location.z = 5
-    np.testing.assert_allclose(
-        points(wire), np.vstack([support.edge_points(house, 1) for house in houses]), atol=1e-5
-    )
+    np.testing.assert_allclose(points(wire), np.vstack([support.edge_points(house, 1) for house in houses]), atol=1e-5)
     bpy.data.objects.remove(houses[0])
     assert len(points(wire)) == 48
     assert api.restore(wire) == houses[1:]

@@ -20,10 +20,7 @@ def test_the_pinhole_camera_agrees_with_blenders(scene):
     camera.data.sensor_fit, camera.data.angle_y = "VERTICAL", 0.6
     support.update()
     world = np.random.default_rng(0).uniform(-2, 2, (50, 3)) + target
-    expected = np.array([world_to_camera_view(scene, camera, Vector(each))[:2] for each in world]) * (
-        1,
-        -1,
-    ) + (0, 1)
+    expected = np.array([world_to_camera_view(scene, camera, Vector(each))[:2] for each in world]) * (1, -1) + (0, 1)
     actual = core.project(world, core.view_matrix(eye, target), core.projection_matrix(0.6, 16 / 9), size)
     assert np.abs(actual - expected * size).max() < 0.01
 
@@ -50,10 +47,7 @@ def test_primitives(scene, kind, edges):
 
 def test_ghosts_are_live(scene, moving_cube):
     cube, rest, wire = moving_cube
-    ghosts = {
-        kind: api.add_ghost(wire, kind, 3 * (kind == "TIME"))
-        for kind in ("REST", "MEASURED", "CORNERS", "TIME")
-    }
+    ghosts = {kind: api.add_ghost(wire, kind, 3 * (kind == "TIME")) for kind in ("REST", "MEASURED", "CORNERS", "TIME")}
     rest.srwire.velocity = beta = (0, 0, 0.5)
     assert_seen(ghosts["REST"], cube, (0, 0, 0))
     assert_seen(ghosts["MEASURED"], cube, beta, measured=True)
@@ -78,11 +72,7 @@ def test_the_outside_view_keeps_the_observer_and_shows_everything(scene, moving_
 
 
 def words(figure):
-    return [
-        item.text
-        for item in items_of(figure, current_stage(bpy.context.scene), 1.5)
-        if isinstance(item, Label)
-    ]
+    return [item.text for item in items_of(figure, current_stage(bpy.context.scene), 1.5) if isinstance(item, Label)]
 
 
 def test_diagrams_and_the_caption_move_with_the_timeline(scene):

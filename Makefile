@@ -1,0 +1,48 @@
+# PYTHON_VERSION picks Blender: 3.11 gives 4.5 LTS, 3.13 gives 5.2 LTS. By default, the first that is installed.
+PYTHON_VERSION ?=
+VENV ?= .venv$(PYTHON_VERSION)
+BLENDER ?= blender
+PYTHON = $(VENV)/bin/python
+
+.PHONY: demo setup test lint zip benchmark examples gallery walk farm
+
+demo: setup
+	$(VENV)/bin/srwire render ball -o demo.png
+
+setup: $(VENV)/ready
+
+$(VENV)/ready: pyproject.toml scripts/setup.sh
+	scripts/setup.sh $(VENV) $(PYTHON_VERSION)
+
+test: setup
+	$(PYTHON) -m pytest -q
+
+# The stubs go by the name bpy too, so they get an environment of their own.
+.venv-lint/ready: Makefile | setup
+	$(PYTHON) -m venv .venv-lint
+	.venv-lint/bin/python -m pip install --quiet ruff==0.17.8 mypy==2.5.0 fake-bpy-module-4.5==20260730 numpy==2.3.5
+	touch $@
+
+lint: .venv-lint/ready
+	.venv-lint/bin/ruff check .
+	.venv-lint/bin/ruff format --check .
+	.venv-lint/bin/mypy
+
+zip: setup
+	$(PYTHON) scripts/build_zip.py dist/srwire.zip
+
+benchmark: setup
+	$(PYTHON) benchmarks/speed.py
+	$(PYTHON) benchmarks/stills.py
+
+examples: setup
+	$(PYTHON) scripts/build_examples.py
+
+gallery: setup
+	$(PYTHON) scripts/build_gallery.py
+
+walk: zip
+	$(PYTHON) scripts/window_walk.py $(BLENDER)
+
+farm: zip
+	$(PYTHON) scripts/farm_check.py $(BLENDER)

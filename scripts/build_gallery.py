@@ -1,0 +1,52 @@
+"""Render blend_examples/pictures and write the gallery page. Name some examples to render only those."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+from PIL import Image
+
+import srwire_blender
+from srwire_blender import examples
+
+FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
+HEAD = """# Example scenes
+
+Open a file with the add-on enabled, or pick it under **Examples** in the srwire tab, which builds it in a new
+scene. Change β in the Motion panel and press F12. From a terminal, use `srwire render NAME -o picture.png`;
+`-o film.mp4` plays those marked ▶. The scripts are in [srwire_blender/examples](../srwire_blender/examples).
+"""
+
+
+def render(name: str, width: int, height: int) -> None:
+    """Lit scenes are slow, so they are rendered at the gallery's size; lines at their own, then reduced."""
+    lit, scale = bpy.context.scene.cycles.use_denoising, (1440 if name == "street" else 960) / 1920
+    size = round(width * scale), round(height * scale)
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--size", "{}x{}".format(*size), "--samples", "24"] if lit else []
+        subprocess.run(
+            [sys.executable, "-m", "srwire_blender.cli", "render", name, "-o", f"{folder}/x.png", *options], check=True
+        )
+        with Image.open(f"{folder}/x.png") as image:
+            image.convert("RGB").resize(size, Image.LANCZOS).save(FOLDER / "pictures" / f"{name}.webp", quality=88)
+
+
+if __name__ == "__main__":
+    srwire_blender.register()
+    (FOLDER / "pictures").mkdir(exist_ok=True)
+    lines = [HEAD]
+    for heading, names in examples.SECTIONS.items():
+        lines += [f"## {heading}\n", "| Picture | What to notice |", "|---|---|"]
+        for example in names:
+            bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+            examples.build(example)
+            scene = bpy.context.scene
+            if example in (sys.argv[1:] or examples.NAMES):
+                render(example, scene.render.resolution_x, scene.render.resolution_y)
+            link = f"**[{example}]({example}.blend)**{' ▶' * (scene.frame_end > scene.frame_start)}"
+            picture = f'<img src="pictures/{example}.webp" alt="{example}" width="440">'
+            lines.append(f"| {picture} | {link}<br>{examples.summary(example)} |")
+        lines.append("")
+    (FOLDER / "README.md").write_text("\n".join(lines), "utf-8")

@@ -1,0 +1,69 @@
+#!/usr/bin/env bash
+# Make a virtual environment in which bpy loads: scripts/setup.sh FOLDER ["3.11 3.13"]
+set -euo pipefail
+cd "$(dirname "$0")/.."
+venv=$1
+versions=${2:-3.11 3.13}
+
+# What bpy links, then what Workbench and EEVEE need to render without a display.
+libraries="libX11.so.6 libXrender.so.1 libXfixes.so.3 libXi.so.6 libXxf86vm.so.1 libxkbcommon.so.0 libSM.so.6 libGL.so.1 libEGL.so.1 libEGL_mesa.so.0"
+packages="libx11-6 libxrender1 libxfixes3 libxi6 libxxf86vm1 libxkbcommon0 libsm6 libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
+
+fail() {
+  echo "srwire: $*" >&2
+  exit 1
+}
+
+apt_install() {
+  local sudo=""
+  [ "$(id -u)" = 0 ] || sudo="sudo -n"
+  command -v apt-get >/dev/null && $sudo apt-get update -qq && $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
+}
+
+find_python() {
+  local version candidate
+  for version in $versions; do
+    for candidate in "python$version" python3 "${PYENV_ROOT:-$HOME/.pyenv}/versions/$version".*/bin/python; do
+      if "$candidate" -c "import sys, ensurepip; sys.exit(not sys.version.startswith('$version.'))" 2>/dev/null; then
+        echo "$candidate"
+        return
+      fi
+    done
+  done
+  return 1
+}
+
+get_python() {
+  local version
+  for version in $versions; do
+    if command -v uv >/dev/null && uv python install "$version" >&2; then
+      uv python find "$version"
+      return
+    fi
+    if apt_install "python$version-venv" 2>/dev/null; then
+      echo "python$version"
+      return
+    fi
+  done
+  return 1
+}
+
+if [ "$(uname)" = Linux ]; then
+  known=$(PATH="$PATH:/sbin" ldconfig -p)
+  for library in $libraries; do
+    if [[ $known != *"$library"* ]]; then
+      # shellcheck disable=SC2086
+      apt_install $packages || fail "$library is missing. On Debian or Ubuntu run: sudo apt-get install $packages"
+      break
+    fi
+  done
+fi
+
+if [ ! -x "$venv/bin/python" ]; then
+  python=$(find_python || get_python) ||
+    fail "bpy needs Python ${versions// / or }. Install it, for example with: uv python install ${versions%% *}"
+  "$python" -m venv "$venv"
+fi
+"$venv/bin/python" -m pip install --quiet --editable ".[test]"
+"$venv/bin/python" -c "import bpy" || fail "bpy does not load; the line above names what is missing"
+touch "$venv/ready"

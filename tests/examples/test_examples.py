@@ -1,0 +1,136 @@
+"""The example scripts, their files, and the paper's numbers measured from the scenes."""
+
+import bpy
+import numpy as np
+import pytest
+import support
+from support import points
+
+from srwire_blender import api, examples
+from srwire_blender.blender.digest import plain
+
+FOLDER = support.ROOT / "blend_examples"
+
+
+def settings_of(owner):
+    names = {prop.identifier for prop in owner.srwire.bl_rna.properties}
+    names -= {"rna_type", "watch", "hidden_sources", "extra_sources"}
+    return {name: plain(getattr(owner.srwire, name)) for name in names}
+
+
+def describe(scene):
+    """What a scene shows, in numbers."""
+    assert api.problems(scene) == []
+    render = scene.render
+    found = {
+        "scene": settings_of(scene),
+        "render": [render.resolution_x, render.resolution_y, scene.frame_end, scene.cycles.samples],
+    }
+    found["camera"] = [scene.camera.name, scene.camera.data.type, scene.camera.data.lens, scene.camera.data.ortho_scale]
+    for obj in scene.objects:
+        found[obj.name] = {**settings_of(obj), "matrix": plain(obj.matrix_world), "text": getattr(obj.data, "body", "")}
+        found[obj.name]["materials"] = [slot.name for slot in obj.material_slots]
+        if obj.type in ("MESH", "CURVES") and obj.srwire.role != "FIGURE":
+            found[obj.name]["extent"] = [points(obj).min(axis=0).tolist(), points(obj).max(axis=0).tolist()]
+    return found
+
+
+def flat(value, path=""):
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {name: leaf for key, item in items for name, leaf in flat(item, f"{path}/{key}").items()}
+
+
+@pytest.mark.parametrize("name", examples.NAMES)
+def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    examples.build(name)
+    scene = bpy.context.scene
+    expected = flat(describe(scene))
+    for frame in (scene.frame_start, scene.frame_end):
+        scene.frame_set(frame)
+        assert api.problems() == []
+    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / f"{name}.blend"))
+    assert flat(describe(bpy.context.scene)) == pytest.approx(expected, rel=2e-3, abs=2e-3), "run `make examples`"
+    assert (FOLDER / f"{name}.blend").stat().st_size < 500_000
+    assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
+    assert (FOLDER / "pictures" / f"{name}.webp").exists()
+
+
+def test_loading_an_example_keeps_the_open_scene(scene, moving_cube):
+    before = set(scene.objects)
+    assert bpy.ops.srwire.load_example(name="circle") == {"FINISHED"}
+    assert (bpy.context.scene.name, set(scene.objects)) == ("Circle", before)
+    bpy.context.window.scene = scene
+    support.assert_seen(moving_cube[2], moving_cube[0])
+
+
+def test_the_rods_lengths(scene):
+    scene = examples.load("rod-along")
+    for name, length in (("Rod Wire", 1.732), ("Rod Wire at Another Time", 0.577)):
+        assert np.ptp(points(scene.objects[name])[:, 0]) == pytest.approx(length, abs=5e-4)
+
+
+def test_the_hyperbola_and_its_circle(scene):
+    scene = examples.load("rod-hyperbola")
+    x, y, _ = points(scene.objects["Rod Wire"]).T
+    squared, beta, time = 1 / (1 - 0.75**2), 0.75, -0.5
+    np.testing.assert_allclose(
+        (x - squared * beta * time) ** 2 / (squared * beta**2 * time) ** 2 - y**2 / (squared * (beta * time) ** 2),
+        1,
+        rtol=1e-4,
+    )
+    circle = points(scene.objects["Rod Wire Circle"])[:180]
+    np.testing.assert_allclose(
+        np.linalg.norm(circle - (squared * (beta * time - abs(time)), 0, 0), axis=1), abs(time), atol=1e-5
+    )
+
+
+def test_the_rods_ends_emit_at_minus_4_286(scene):
+    wire = examples.load("rod-light-rays").objects["Rod Wire"]
+    wire.srwire.write_attributes = True
+    assert support.attribute(wire, "emission_time")[0] == pytest.approx(-4.286, abs=5e-4)
+    assert support.attribute(wire, "proper_time")[0] == pytest.approx(-2.835, abs=5e-4)
+
+
+@pytest.mark.parametrize("frame", [50, 100])
+def test_the_terrell_angle_read_from_the_picture(scene, frame):
+    scene = examples.load("exercise-sphere")
+    support.quick_render(scene, (640, 360))
+    scene.srwire.caption, scene.srwire.depth_fade = False, 0
+    scene.frame_set(frame)
+    picture = support.render()
+    columns, pole = np.nonzero(picture[..., 1] < 0.5)[1], np.nonzero(picture[..., 0] < 0.2)[1].mean()
+    # The paper's recipe, α = arcsin(d / r). The outline's lines add about a pixel to r.
+    angle = np.arcsin((pole - (columns.min() + columns.max()) / 2) / (np.ptp(columns) / 2 - 0.5))
+    speed = scene.objects["Rest Frame"].srwire.speed
+    assert np.degrees(angle) == pytest.approx(np.degrees(np.arctan(speed / np.sqrt(1 - speed**2))), abs=1)
+
+
+def test_the_middle_die_stays_put_as_the_observer_circles(scene):
+    scene = examples.load("exercise-dice")
+    tracker = api.add_tracker(bpy.context.object)
+    for frame in (1, 49, 140):
+        scene.frame_set(frame)
+        assert tracker.location[:] == pytest.approx((0, 0, 2), abs=1e-3)
+
+
+def test_the_cuboid_rods_camera(scene):
+    scene = examples.load("cuboid-rod")
+    x, y, z = scene.camera.data.view_frame(scene=scene)[0]
+    assert 2 * np.degrees(np.arctan([x / -z, y / -z])) == pytest.approx([60, 20], abs=0.05)
+
+
+def test_the_travelling_twin_comes_home_younger(scene):
+    scene = examples.load("twins")
+    clocks = [scene.objects[name] for name in ("Clock Wire", "Clock.001 Wire")]
+    curve = next(each for each in support.curves(clocks[1].srwire.rest_frame) if each.array_index == 0)
+    path, step = np.array([curve.evaluate(frame) for frame in np.arange(0, 192, 0.25)]), 0.25 * 4.5 / 24
+    lost = (step - np.sqrt(step**2 - np.diff(path) ** 2)).sum()
+    scene.frame_set(scene.frame_end)
+    for clock in clocks:
+        clock.srwire.write_attributes = True
+    home, away = (support.attribute(clock, "proper_time").mean() for clock in clocks)
+    assert home - away == pytest.approx(lost, abs=0.01)
+    assert lost > 5

@@ -1,0 +1,93 @@
+"""The zip, the wheel and a git URL, each installed away from the checkout."""
+
+import ast
+import shutil
+import subprocess
+import zipfile
+
+import pytest
+import support
+from support import ROOT, python
+
+INSTALL_AND_CONVERT = """
+import bpy, os, sys, addon_utils
+bpy.ops.extensions.package_install_files(filepath=sys.argv[1], repo="user_default", enable_on_install=True)
+assert bpy.ops.srwire.convert() == {"FINISHED"}
+wire = bpy.context.object
+before = wire.data.points[0].position.copy()
+bpy.context.scene.frame_set(30)
+assert wire.data.points[0].position != before
+assert bpy.ops.srwire.load_example(name="rod-hyperbola") == {"FINISHED"}
+assert not addon_utils._extensions_warnings_get(), addon_utils._extensions_warnings_get()
+assert not {"core", "srwire_blender"} & set(sys.modules)
+bpy.ops.preferences.addon_disable(module="bl_ext.user_default.srwire")
+assert not hasattr(bpy.context.scene, "srwire")
+print("all is well", flush=True)
+os._exit(0)
+"""
+
+
+def test_the_zip_installs_in_a_clean_profile_and_converts(tmp_path):
+    built = python(ROOT / "scripts" / "build_zip.py", tmp_path / "srwire.zip")
+    assert built.returncode == 0, built.stdout + built.stderr
+    assert {"LICENSE", "core/point.py"} <= set(zipfile.ZipFile(tmp_path / "srwire.zip").namelist())
+    (tmp_path / "profile").mkdir()
+    clean = {"BLENDER_USER_RESOURCES": str(tmp_path / "profile"), "PYTHONPATH": ""}
+    done = python("-c", INSTALL_AND_CONVERT, tmp_path / "srwire.zip", cwd=tmp_path, env=clean)
+    assert "all is well" in done.stdout, done.stdout + done.stderr
+    assert "policy" not in (done.stdout + done.stderr).lower()
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_command_works_outside_the_checkout(tmp_path, origin):
+    copy, site = tmp_path / "copy", tmp_path / "site"
+    for name in ("core", "srwire_blender"):
+        shutil.copytree(ROOT / name, copy / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, copy)
+    if origin == "wheel":  # By way of the source distribution.
+        built = python("-m", "build", "--no-isolation", copy)
+        assert built.returncode == 0, built.stdout + built.stderr
+        (source,) = (copy / "dist").glob("*.whl")
+    else:
+        for step in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "test"],
+        ):
+            subprocess.run(["git", *step], cwd=copy, check=True, capture_output=True)
+        source = f"git+{copy.as_uri()}"
+    installed = python(
+        "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", site, source
+    )
+    assert installed.returncode == 0, installed.stderr
+    shutil.rmtree(copy)
+    assert (site / "srwire_blender" / "core" / "point.py").exists()
+    assert not (site / "core").exists()
+    options = ("--size", "96x64", "--samples", "2")
+    done = python(
+        site / "bin" / "srwire", "render", "ball", "-o", "x.png", *options, cwd=tmp_path, env={"PYTHONPATH": str(site)}
+    )
+    assert done.returncode == 0, done.stderr
+    assert support.read_png(tmp_path / "x.png")[..., 1].min() < 0.7
+
+
+def test_a_script_that_leaves_the_addon_registered_exits():
+    assert python("-c", "import srwire_blender; srwire_blender.register()").returncode == 0
+
+
+LAYERS = "core properties blender materials scene figures live tools export api examples ui addon command cli"
+
+
+def test_imports_point_one_way():
+    """The one exception is the baking process, which is a program of its own."""
+    layers, package = LAYERS.split(), ROOT / "srwire_blender"
+    for path in sorted(
+        {*package.glob("*.py"), *package.glob("*/*.py")}
+        - {package / "__init__.py", package / "export" / "bake_worker.py"}
+    ):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                for target in [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]:
+                    assert layers.index(target) < layers.index(parts[0]), f"{path.name} imports {target}"
