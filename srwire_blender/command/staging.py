@@ -40,6 +40,9 @@ def _light(camera: Any, objects: list[Any]) -> None:
     clay = kit.material("Clay", (0.75, 0.42, 0.2))
     for obj in objects:
         materials = [each for each in obj.data.materials if each] if obj.type == "MESH" else [clay]
+        if obj.type == "MESH" and not obj.data.has_custom_normals and len(obj.data.polygons) > 200:
+            obj.data.shade_smooth()  # The file said nothing about shading.
+            obj.data.set_sharp_from_angle(angle=math.radians(50))
         if not any(plain_color(each) or each.node_tree.links[1:] for each in materials):
             obj.data.materials.clear()
             obj.data.materials.append(kit.vertex_colors(obj.data) if obj.data.color_attributes else clay)

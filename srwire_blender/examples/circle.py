@@ -16,5 +16,5 @@ def build() -> Any:
     for time in (3.5, 5.5, 10, 16, 24):
         tracker = api.add_tracker(circle if time == 10 else api.add_ghost(circle, "TIME", time - 10))
         api.add_dot((0, 0, 0), 0.09).parent = tracker
-        api.add_label(f"ct = {time}", (0, 1.7, 0), 0.65).parent = tracker
+        api.add_label(f"time {time}", (0, 1.7, 0), 0.65).parent = tracker
     return circle

@@ -9,6 +9,7 @@ import bmesh
 from mathutils import Matrix
 
 from .. import api
+from ..tools.primitives import CUBE_CORNERS, CUBE_FACES
 from . import kit
 
 DICE_TIMES = (14.012, 15.1, 16.12)
@@ -70,8 +71,9 @@ def mesh_object(name: str, fill: Callable[[Any], Any], materials: list[Any], loc
 
 
 def box(geometry: Any, centre: Any, size: Any, slot: int = 0) -> None:
-    made = bmesh.ops.create_cube(geometry, size=1, matrix=Matrix.LocRotScale(centre, None, size))
-    paint(made["verts"], slot)
+    corners = [geometry.verts.new(corner) for corner in CUBE_CORNERS * size + centre]
+    for face in CUBE_FACES:
+        geometry.faces.new([corners[index] for index in face]).material_index = slot
 
 
 def paint(vertices: list[Any], slot: int, smooth: bool = False) -> None:

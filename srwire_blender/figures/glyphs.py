@@ -1,16 +1,18 @@
-"""Blender's built-in font as triangles, so that a whole figure can be one mesh."""
+"""The font of Blender's interface as triangles, so that a whole figure can be one mesh."""
 
 import string
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
+from mathutils.geometry import delaunay_2d_cdt
 
 from ..blender import attributes
 from ..core.arrays import Array
 
-#: Made together on first use, so that a render rarely has to create objects.
-_COMMON = string.ascii_letters + string.digits + " .,:=()+-−°′βγτα"
+#: Made on first use, so that changing numbers do not make a render create objects.
+_COMMON = string.digits + ".−"
 
 
 class Glyph(NamedTuple):
@@ -23,23 +25,40 @@ class Glyph(NamedTuple):
 _glyphs: dict[str, Glyph] = {}
 
 
+def _filled(points: Array, edges: Array) -> Array:
+    """Triangles wherever the outline winds around them. Blender's own fill spoils outlines that overlap."""
+    if not len(edges):
+        return np.zeros((0, 3, 2))
+    corners, _, faces, *_ = delaunay_2d_cdt(points.tolist(), edges.tolist(), [], 0, 1e-6, False)
+    triangles = np.array(corners)[np.array(faces)]
+    ends = (points[edges] - triangles.mean(axis=1)[:, None, None]) @ (1, 1j)
+    return triangles[np.abs(np.angle(ends[..., 1] / ends[..., 0]).sum(axis=1)) > np.pi]
+
+
 def _load(characters: set[str]) -> None:
     font: Any = bpy.data.curves.new("srwire glyphs", "FONT")
-    font.resolution_u = 4
+    font.resolution_u, font.fill_mode = 4, "NONE"
+    # In the default typeface a t looks like a τ, which would turn time into proper time.
+    typeface = Path(bpy.utils.system_resource("DATAFILES", path="fonts"), "Inter.woff2")
+    loaded = [bpy.data.fonts.load(str(typeface))] if typeface.is_file() else []
+    if loaded:
+        font.font, font.size = loaded[0], 1.15
     obj = bpy.data.objects.new("srwire glyphs", font)
 
-    def triangles(text: str) -> Array:
+    def outline(text: str) -> tuple[Array, Array]:
         font.body = text
         mesh: Any = obj.to_mesh()
-        corners = attributes.gather(mesh.loop_triangles, "vertices", 3, np.int32)
-        return attributes.positions(mesh)[corners][..., :2]
+        if mesh is None:  # A space.
+            return np.zeros((0, 2)), np.zeros((0, 2), int)
+        return attributes.positions(mesh)[:, :2], attributes.gather(mesh.edges, "vertices", 2, np.int32)
 
     try:
-        bar = triangles("|")[..., 0].max()
+        bar = outline("|")[0][:, 0].max()
         for character in characters:
-            _glyphs[character] = Glyph(triangles(character), float(triangles(character + "|")[..., 0].max() - bar))
+            advance = float(outline(character + "|")[0][:, 0].max() - bar)
+            _glyphs[character] = Glyph(_filled(*outline(character)), advance)
     finally:
-        bpy.data.batch_remove([obj, font])
+        bpy.data.batch_remove([obj, font, *loaded])
 
 
 def typeset(text: str) -> Glyph:

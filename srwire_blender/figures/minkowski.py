@@ -88,7 +88,7 @@ def _draw_rest_axes(plot: Plot, motion: SteadyMotion, axis: Array) -> None:
         for name, step in (("x′", np.array([1, speed])), ("ct′", np.array([speed, 1]))):
             plot.line(origin + np.outer([-2, 2], step) * (plot.high - plot.low).max(), "grey", 0.5)
             reach = (np.where(step > 0, plot.high, plot.low) - origin) / step
-            plot.label(name, origin + 0.92 * reach.min() * step, "grey", (0.15, -0.5))
+            plot.label(name, origin + (0.72 if name == "x′" else 0.92) * reach.min() * step, "grey", (0, 0), 0.5)
 
 
 def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
@@ -103,8 +103,7 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
     if len(emitted) == 2:
         plot.line(emitted, "green", 1.8)
         if plot.place(emitted)[:, 0].std() > 0.3 * plot.font:
-            rightmost = emitted[emitted[:, 0].argmax()]
-            plot.label(f"Δx = {number(np.ptp(emitted[:, 0]), '.3f')}", rightmost, "green", (0.45, -0.75), 0.15)
+            plot.label(f"Δx = {number(np.ptp(emitted[:, 0]), '.3f')}", emitted.mean(axis=0), "green", (1.6, 0.0))
     for event in emitted:
         plot.dot(event, "green")
 

@@ -39,6 +39,7 @@ class Plot:
 
     def __init__(self, panel: tuple[float, ...], palette: Palette, opaque: bool) -> None:
         self.items: list[Item] = [box(*panel, palette.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
+        self._paper = palette.paper if opaque else None
         self.colors: dict[str, Color] = {**(_ON_WHITE if palette.on_white else _ON_DARK), "text": palette.text}
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
         self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
@@ -96,7 +97,12 @@ class Plot:
         """`shift` is in font sizes."""
         if self.shows(point):
             place = self.place(point) + self.font * np.array(shift)
-            self.items.append(Label(text, place, self.colors[color], 0.9 * self.font, anchor))
+            label = Label(text, place, self.colors[color], 0.85 * self.font, anchor)
+            if self._paper:  # A plate keeps lines from running through the words.
+                corners = label.triangles().reshape(-1, 2)
+                (left, bottom), (right, top) = corners.min(0) - self.font / 8, corners.max(0) + self.font / 8
+                self.items.append(box(left, bottom, right, top, self._paper))
+            self.items.append(label)
 
     def key(self, entries: dict[str, str]) -> None:
         """A row of coloured names above the axes."""

@@ -10,10 +10,11 @@ from ..figures.objects import draw_figure
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
-from ..scene import clocks, dressing, guides, hiding, members, ray_traced, trackers
+from ..scene import clocks, dressing, guides, hiding, modifiers, ray_traced, trackers
 from ..scene.batch import AUTOMATIC_LIMIT
 from ..scene.cache import Changes, SceneCache
-from ..scene.members import Member, Reading
+from ..scene.members import Member
+from ..scene.reading import Reading, read
 from ..scene.roles import is_recorded, role_of
 from ..scene.shapes import Edges
 from ..scene.solids import SolidBatch
@@ -56,7 +57,7 @@ def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any]
                 if not objects[uid].evaluated_get(depsgraph).is_evaluated:
                     continue  # It is excluded or disabled here.
                 holders = hiding.shape_holders(scene) if holders is None else holders
-                reading = members.read(objects[uid], reading or Reading(), holders, changes, depsgraph)
+                reading = read(objects[uid], reading or Reading(), holders, changes, depsgraph)
                 again.append(uid)
             readings[uid] = reading
     cache.readings = readings
@@ -103,6 +104,7 @@ def _dress(stage: Stage, again: list[int]) -> None:
     for uid in cache.readings if changed else again:
         if cache.readings[uid].member is not None:
             dressing.dress(stage.objects[uid], cache.readings[uid], palette, shift)
+            modifiers.equip(stage.objects[uid], stage.scene.render.engine)
 
 
 def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> None:

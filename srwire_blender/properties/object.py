@@ -48,6 +48,10 @@ def _count_changed(self: Any, _context: bpy.types.Context) -> None:
     self.automatic = False
 
 
+def _angle_changed(self: Any, _context: bpy.types.Context) -> None:
+    self.fit_angle = False
+
+
 def _color_changed(self: Any, _context: bpy.types.Context) -> None:
     self.use_color = True
 
@@ -176,6 +180,9 @@ class ObjectSettings(bpy.types.PropertyGroup):
         ("ALL", "All", "Every edge"),
         ("FEATURE", "Features", "Only creases, marked edges, boundaries and loose edges"),
     )
+    fit_angle: prop(
+        BoolProperty, "Fit Angle", "Use 30°, or less on a smooth, dense model that has few creases", default=True
+    )
     feature_angle: prop(
         FloatProperty,
         "Angle",
@@ -184,6 +191,7 @@ class ObjectSettings(bpy.types.PropertyGroup):
         min=0,
         max=math.pi,
         default=math.radians(30),
+        update=_angle_changed,
     )
     use_sharp: prop(BoolProperty, "Sharp", "Keep edges marked sharp", default=True)
     use_seams: prop(BoolProperty, "Seams", "Keep edges marked as seams", default=True)

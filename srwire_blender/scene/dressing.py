@@ -5,8 +5,9 @@ from typing import Any
 from ..blender import nodes
 from ..blender.data import assign
 from ..materials import copies, flat
-from .members import Reading, materials_of
+from . import modifiers
 from .paint import Palette
+from .reading import Reading, materials_of
 
 
 def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
@@ -30,6 +31,8 @@ def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
             slots[index] = material
     if not solid and wanted[0] is not None and wanted[0].get(nodes.MARK) == flat.FLAT and reading.member:
         color = (*(reading.member.style.color or palette.ink), 1.0)
-        if wanted[0].users > 1 and not wanted[0].library:  # A duplicate needs a viewport colour of its own.
+        if (
+            wanted[0].users > 1 + modifiers.has_tubes(result) and not wanted[0].library
+        ):  # A duplicate needs a viewport colour of its own.
             slots[0] = wanted[0].copy()
         assign(slots[0], "diffuse_color", color)

@@ -19,11 +19,13 @@ def _pass_through() -> Any:
 
 
 def _tubes() -> Any:
-    graph, inputs, outputs = nodes.new_group("tubes", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
+    graph, inputs, outputs = nodes.new_group(
+        "tubes", "GeometryNodeTree", {**_GEOMETRY, "Material": "Material"}, _GEOMETRY
+    )
     tubes = graph.node("GeometryNodeCurveToMesh", inputs[0], graph.out("GeometryNodeCurvePrimitiveCircle", 6, 1.0))
     if "Scale" in tubes.inputs:
         graph.feed(tubes.inputs["Scale"], graph.out("GeometryNodeInputRadius"))
-    graph.feed(outputs[0], tubes.outputs[0])
+    graph.feed(outputs[0], graph.out("GeometryNodeSetMaterial", tubes.outputs[0], named={"Material": inputs[1]}))
     return graph.tree
 
 
@@ -37,6 +39,10 @@ def _add(obj: Any, name: str, build: Any) -> Any:
     modifier.node_group = nodes.shared(bpy.data.node_groups, name, build)
     modifier.show_expanded = False
     return modifier
+
+
+def has_tubes(obj: Any) -> bool:
+    return _find(obj, "tubes") is not None
 
 
 def equip(obj: Any, engine: str) -> None:
@@ -59,3 +65,8 @@ def equip(obj: Any, engine: str) -> None:
     if tubes is not None:
         assign(tubes, "show_viewport", in_viewport)
         assign(tubes, "show_render", in_render)
+    if tubes is not None and old:  # Blender 4.3 does not pass a curve's material on to its tube.
+        socket = tubes.node_group.interface.items_tree["Material"].identifier
+        if tubes.get(socket) != (material := next(iter(obj.data.materials), None)):
+            tubes[socket] = material
+            obj.update_tag()

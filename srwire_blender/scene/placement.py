@@ -6,10 +6,13 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Quaternion
 
-from ..blender.data import assign, carriers, world_matrix
-from ..core.arrays import Array
+from ..blender.attributes import Layer
+from ..blender.data import assign, carriers, transformed, world_matrix
+from ..core.arrays import Array, lengths, ratio
+from ..materials import names
 from ..properties.common import settings
 from .roles import is_recorded, mover_of, sources_of
+from .shapes import Edges, Faces
 
 
 def is_carried(obj: Any, mover: Any) -> bool:
@@ -60,3 +63,37 @@ def barely_differs(a: Array, b: Array, reach: float) -> bool:
     """Whether two rest matrices differ only by Blender's rounding of positions as far out as `reach`."""
     difference = np.abs(a - b)
     return bool(difference[:, :3].max() <= 1e-6 * np.abs(a[:3, :3]).max() and difference[:, 3].max() <= 3e-7 * reach)
+
+
+def placed_edges(parts: list[tuple[Edges, Array]]) -> Edges:
+    """Several sources' edges, each under its rest matrix, as one shape."""
+    shapes = [shape for shape, _ in parts]
+    starts = np.cumsum([0, *(len(shape.vertices) for shape in shapes)])
+    colors = None
+    if any(shape.colors is not None for shape in shapes):
+        colors = np.concatenate(
+            [np.zeros((len(s.edges), 2, 4), np.float32) if s.colors is None else s.colors for s in shapes]
+        )
+    return Edges(
+        np.concatenate([transformed(shape.vertices, matrix) for shape, matrix in parts]),
+        np.concatenate([shape.edges + start for shape, start in zip(shapes, starts, strict=False)]),
+        colors,
+        shapes[0].hand if len(parts) == 1 else None,
+    )
+
+
+def placed_faces(shape: Faces, matrix: Array, modelled_at: Array) -> Faces:
+    linear = matrix[:3, :3]
+    shape = shape._replace(vertices=transformed(shape.vertices, matrix), layers=dict(shape.layers))
+    if names.OBJECT in shape.layers:
+        shape.layers[names.POSITION] = Layer("FLOAT_VECTOR", "POINT", shape.vertices + modelled_at)
+    if shape.normals is not None:
+        normals = shape.normals @ np.linalg.pinv(linear)
+        shape = shape._replace(normals=ratio(normals, lengths(normals)[..., None]).astype(np.float32))
+    if np.linalg.det(linear) < 0:  # A mirror turns every triangle inside out.
+        for name, layer in shape.layers.items():
+            if layer.domain == "CORNER":
+                shape.layers[name] = layer._replace(values=layer.values[:, ::-1])
+        normals = None if shape.normals is None else shape.normals[:, ::-1]
+        shape = shape._replace(triangles=shape.triangles[:, ::-1], sharp=shape.sharp[:, [1, 0, 2]], normals=normals)
+    return shape

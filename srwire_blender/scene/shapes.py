@@ -1,5 +1,6 @@
 """A source's evaluated mesh as arrays, in its own coordinates."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,8 @@ _NOT_COPIED = {"position", "sharp_face", "custom_normal", "crease_vert", LOCAL_I
 
 
 class Features(NamedTuple):
-    angle: float
+    #: None fits the model.
+    angle: float | None
     sharp: bool
     seams: bool
     boundaries: bool
@@ -61,6 +63,13 @@ def _without_loose_vertices(count: int, elements: Array) -> tuple[Array, Array]:
     return used, (np.cumsum(used, dtype=np.int32) - 1)[elements]
 
 
+def _fitting_angle(angles: Array) -> float:
+    """30° finds the creases of a built thing. A scan has hardly any, so it keeps its most curved eighth."""
+    crease = math.radians(30)
+    gently_curved = ((angles > math.radians(5)) & (angles < crease)).mean() if len(angles) > 5000 else 0
+    return min(float(np.quantile(angles, 7 / 8)), crease) if gently_curved > 0.2 else crease
+
+
 def _feature_mask(mesh: Any, features: Features) -> Array:
     count = len(mesh.edges)
     corner_edges = attributes.gather(mesh.loops, "edge_index", 1, np.int32)
@@ -68,7 +77,12 @@ def _feature_mask(mesh: Any, features: Features) -> Array:
     faces = np.bincount(corner_edges, minlength=count)
     # For two unit normals, |n₁ + n₂|² = 2 + 2 cos(angle).
     total = np.stack([np.bincount(corner_edges, axis, count) for axis in normals.T], axis=1)
-    keep = (faces == 0) | (faces > 2) | ((faces == 2) & (dots(total, total) < 2 + 2 * np.cos(features.angle) - 1e-6))
+    angles = np.where(faces == 2, np.arccos(np.clip(dots(total, total) / 2 - 1, -1, 1)), 0)
+    keep = (
+        (faces == 0)
+        | (faces > 2)
+        | (angles > max(_fitting_angle(angles) if features.angle is None else features.angle, 2e-3))
+    )
     if features.boundaries:
         keep |= faces == 1
     for wanted, flag in ((features.sharp, "use_edge_sharp"), (features.seams, "use_seam")):

@@ -19,6 +19,8 @@ from .edge_paint import color_edges
 RED = (0.8, 0.015, 0.015)
 #: Edges in a full circle. A circle 1,000 pixels across then strays 0.15 pixels from round.
 ROUND = 128
+CUBE_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+CUBE_FACES = ([0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3])
 _PIPS = {1: [(0, 0)], 2: [(-1, -1), (1, 1)], 4: [(-1, -1), (-1, 1), (1, -1), (1, 1)]}
 _PIPS |= {3: _PIPS[1] + _PIPS[2], 5: _PIPS[1] + _PIPS[4], 6: [*_PIPS[4], (-1, 0), (1, 0)]}
 
@@ -60,8 +62,8 @@ def _rod(sketch: Sketch, _count: int) -> None:
 
 def _cuboid(sketch: Sketch, _count: int) -> None:
     """The front, at +X, has red edges."""
-    sketch.add(itertools.product((-0.5, 0.5), repeat=3))
-    for face in ([0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]):
+    sketch.add(CUBE_CORNERS)
+    for face in CUBE_FACES:
         sketch.face(face)
     sketch.red = [4, 5, 6, 7]
 

@@ -12,14 +12,15 @@ from ..blender.data import remove_object
 from ..core.arrays import lengths
 from ..live import handlers, upkeep
 from ..properties.common import FORMAT_VERSION, settings
-from ..scene import hiding, members, optics, picks, placement
+from ..scene import hiding, optics, picks, placement
 from ..scene.cache import Changes
-from ..scene.members import Member, Reading
+from ..scene.members import Member
+from ..scene.reading import Reading, read
 from ..scene.roles import has_geometry, new_object, results_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
 
 #: A new wire is about this share of the picture's height thick, unless its edges lie too close for that.
-LINE_WEIGHT = 1 / 270
+LINE_WEIGHT = 1 / 210
 
 
 def _home(scene: Any, source: Any) -> Any:
@@ -116,7 +117,7 @@ def make_results(
             try:
                 if selected_only and result.type == "CURVES":
                     _pick_selected(result, holders[settings(result).source.session_uid], depsgraph)
-                reading = members.read(result, Reading(), holders, Changes(), depsgraph)
+                reading = read(result, Reading(), holders, Changes(), depsgraph)
                 if reading.member is None:
                     raise ValueError((reading.failure or "").removeprefix("its source "))
             except ValueError as error:

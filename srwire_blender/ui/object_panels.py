@@ -73,7 +73,11 @@ class ResultPanel(Sidebar):
         header, body = layout.panel("srwire_result", default_closed=True)
         header.label(text="More")
         if body:
-            features = ("feature_angle", "use_sharp", "use_seams", "use_boundaries") if own.edges == "FEATURE" else ()
+            features = (
+                ("fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries")
+                if own.edges == "FEATURE"
+                else ()
+            )
             for name in (
                 "rest_frame",
                 *(("use_edge_colors", "edges", *features) if wire else ()),

@@ -37,7 +37,7 @@ def describe(scene):
 
 def flat(value, path=""):
     if not isinstance(value, dict | list):
-        return {path: value}
+        return {path: "" if value is None else value}
     items = value.items() if isinstance(value, dict) else enumerate(value)
     return {name: leaf for key, item in items for name, leaf in flat(item, f"{path}/{key}").items()}
 

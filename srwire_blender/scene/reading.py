@@ -1,0 +1,185 @@
+"""Reading a result and its sources from the dependency graph, as little as will do."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+
+from ..blender import nodes
+from ..blender.data import world_matrix
+from ..core.arrays import Array, lengths, ratio
+from ..core.faces import even_vertex_count
+from ..materials import copies, rewrite
+from ..properties.common import FORMAT_VERSION, settings
+from . import picks, placement, shapes
+from .cache import Changes
+from .members import Clock, Group, Member, Style
+from .roles import POINT_LIMIT, mover_of, source_slots
+from .shapes import Edges
+
+
+class Part(NamedTuple):
+    """One source. It is read again only if the options, or one of the datablocks in `inputs`, change."""
+
+    shape: Any
+    options: Any
+    inputs: frozenset[int]
+    materials: tuple[int | None, ...]
+    warning: str | None
+    matrix: Array
+
+
+@dataclass
+class Reading:
+    member: Member | None = None
+    parts: dict[int, Part] = field(default_factory=dict)
+    #: The datablocks whose change calls for a new reading.
+    inputs: set[int] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+    #: Why there is no member.
+    failure: str | None = None
+
+
+def _material_inputs(materials: list[Any]) -> set[int]:
+    groups = (node.node_tree for each in materials for node in nodes.walk(nodes.tree_of(each)) if node.type == "GROUP")
+    return {each.session_uid for each in (*materials, *groups) if each is not None}
+
+
+def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool) -> tuple[Edges, str | None]:
+    if picks.PICKS not in result:
+        return shapes.read_edges(mesh, materials, None, features), None
+    picked = picks.resolve(result, mesh)
+    if picked is None:
+        ends = picks.stored_ends(result)
+        kept = Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2))
+        return (
+            kept,
+            "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
+        )
+    if editing:
+        picks.store(result, mesh, picked)
+    return shapes.read_edges(mesh, materials, picked, features), None
+
+
+def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: Any) -> Part:
+    evaluated, warning = holder.evaluated_get(depsgraph), None
+    mesh = evaluated.to_mesh()
+    if mesh is None:
+        raise ValueError(f'its source "{source.name}" has no geometry')
+    try:
+        slots = [slot.material for slot in evaluated.material_slots] if holder == source else list(mesh.materials)
+        materials = [each.original if each else None for each in slots]
+        if result.type == "CURVES":
+            editing = depsgraph.mode == "VIEWPORT" and not result.library
+            shape, warning = _read_edges(result, mesh, materials, options, editing)
+        else:
+            coordinates = any(rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials)
+            shape = shapes.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
+    finally:
+        evaluated.to_mesh_clear()
+    if not np.isfinite(shape.vertices).all():
+        raise ValueError(f'its source "{source.name}" has a vertex that is not a finite number')
+    uids = tuple(each.session_uid if each else None for each in materials)
+    return Part(shape, options, frozenset(_material_inputs(materials)), uids, warning, np.full((4, 4), np.nan))
+
+
+def _check_size(shape: Any, pieces: int | None, names_of_sources: str) -> None:
+    wire = isinstance(shape, Edges)
+    count = len(shape.edges if wire else shape.triangles)
+    if count == 0:
+        raise ValueError(f"{names_of_sources} has no {'edges' if wire else 'faces'} to show")
+    if wire:
+        points = count * ((pieces or 1) + 1)
+    else:
+        points = even_vertex_count(len(shape.vertices), 3 * count // 2, count, min(pieces or 0, 64))
+    if points > POINT_LIMIT:
+        raise ValueError(f"{names_of_sources} would need {points:,} points, and the limit is {POINT_LIMIT:,}")
+
+
+def materials_of(result: Any, reading: Reading) -> list[Any]:
+    """The artist's materials for a result: a solid's come from its source, a wire's from its own slots."""
+    if result.type == "CURVES":
+        return [copies.original_of(each) for each in result.data.materials]
+    known = {each.session_uid: each for each in bpy.data.materials}
+    return [known.get(uid) for part in reading.parts.values() for uid in part.materials] or [None]  # type: ignore[arg-type]
+
+
+def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member:
+    own, parts = settings(result.evaluated_get(depsgraph)), list(reading.parts.values())
+    wire, source = result.type == "CURVES", settings(result).source
+    placed = [(part.shape, part.matrix) for part in parts]
+    shape = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(own.anchor))
+    pieces = None if own.automatic else own.segments if wire else own.subdivisions
+    _check_size(shape, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection")
+    if not np.isfinite([own.thickness, own.time_offset]).all():
+        raise ValueError("its thickness or time offset is not a finite number")
+    materials = materials_of(result, reading)
+    reading.inputs |= _material_inputs(materials)
+    details = own.write_attributes or any(map(copies.reads_details, materials))
+    style = Style(pieces, own.thickness, tuple(own.color) if own.use_color else None, own.use_edge_colors, details)
+    matrix = world_matrix(result, depsgraph)
+    if np.linalg.det(matrix) == 0:
+        raise ValueError("its scale is zero")
+    period = settings(source.evaluated_get(depsgraph)).clock_period if source and shape.hand is not None else 0
+    axis = parts[0].matrix[:3, 2]
+    return Member(
+        result.session_uid,
+        Group(mover.session_uid if mover else None, own.view, own.time_offset),
+        shape,
+        style,
+        None if np.array_equal(matrix, np.eye(4)) else np.linalg.inv(matrix),
+        Clock(parts[0].matrix[:3, 3], ratio(axis, lengths(axis)), period) if period > 0 else None,
+    )
+
+
+def _read_parts(
+    result: Any, reading: Reading, old: Reading, holders: dict[int, Any], changes: Changes, depsgraph: Any
+) -> None:
+    own, mover = settings(result.evaluated_get(depsgraph)), mover_of(result)
+    options = None
+    if own.edges == "FEATURE":
+        options = shapes.Features(
+            None if own.fit_angle else own.feature_angle, own.use_sharp, own.use_seams, own.use_boundaries
+        )
+    for source in filter(None, source_slots(result)):
+        uid = source.session_uid
+        holder, part = holders.get(uid, source), old.parts.get(uid)
+        reading.inputs |= {uid, holder.session_uid}
+        reshaped = not changes.geometry.isdisjoint((uid, holder.session_uid))
+        if part is None or reshaped or part.options != options or changes.touch(part.inputs):
+            fresh = _read_part(result, source, holder, options, depsgraph)
+            part = fresh if part is None else fresh._replace(matrix=part.matrix)
+        if np.isnan(part.matrix[0, 0]) or changes.touch((uid, result.session_uid)):
+            matrix = placement.rest_matrix(result, source, mover, depsgraph)
+            carried = mover is not None and placement.is_carried(source, mover)
+            if not (
+                carried and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())
+            ):
+                part = part._replace(matrix=matrix)
+        reading.parts[uid] = part
+        reading.inputs |= part.inputs
+        reading.warnings += filter(None, [part.warning])
+
+
+def read(result: Any, old: Reading, holders: dict[int, Any], changes: Changes, depsgraph: Any) -> Reading:
+    """Read a result again. If nothing about it differs, the member is the old one itself."""
+    reading, mover = Reading(inputs={result.session_uid}), mover_of(result)
+    reading.inputs |= {each.session_uid for each in (result.data, *source_slots(result)) if each is not None}
+    try:
+        if settings(result).format_version > FORMAT_VERSION:
+            raise ValueError("it was made by a newer srwire; update the add-on")
+        if result.type != {"WIRE": "CURVES", "SOLID": "MESH"}[settings(result).role]:
+            raise ValueError("it was converted to another kind of object, so it no longer updates")
+        if result.mode != "OBJECT":
+            raise ValueError("changes made by hand will be overwritten; edit its source instead")
+        if not any(source_slots(result)):
+            raise ValueError("its source was deleted, so it keeps its last shape")
+        if mover is None:
+            reading.warnings.append("it has no rest frame, so it is shown at rest")
+        _read_parts(result, reading, old, holders, changes, depsgraph)
+        member = _member(result, reading, mover, depsgraph)
+        reading.member = old.member if old.member is not None and member.equals(old.member) else member
+    except ValueError as error:
+        reading.failure = str(error)
+    return reading
