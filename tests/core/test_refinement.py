@@ -66,6 +66,20 @@ def test_a_spinning_rod_that_looks_like_an_s():
     assert 0 < wire_error([(-2, 0, 0), (2, 0, 0)], (0, 0, 0), eye, 9.0, eye, (0, 0, 0), (0, 0.45, 0))[0] < 0.5
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_cheap_bounds_never_clear_an_edge_that_bends(seed):
+    rng = np.random.default_rng(seed)
+    direction, eye = rng.normal(size=(2, 3))
+    motion, eye = SteadyMotion(tuple(rng.uniform(0.1, 0.99) * direction / np.linalg.norm(direction))), tuple(5 * eye)
+    gauge = gauge_for(motion, eye, rng.uniform(-5, 15), eye, (0, 0, 0), edges.WIRE_TOLERANCE)
+    starts, steps = rng.uniform(-0.9, 0.9, (2, 500, 3))
+    samples = gauge.sample(starts)
+    safe = gauge.straight_length(starts, np.linalg.norm(samples[:, 3:6], axis=1))
+    ends = starts + safe[:, None] * steps / np.linalg.norm(steps, axis=1, keepdims=True)
+    assert not gauge.too_coarse(samples, gauge.sample(ends), sliding_shows=True)[0].any()
+    assert not gauge.clears(np.array([[-1.0] * 3, [1.0] * 3]), safe.min() * 1.001)
+
+
 SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], float), np.array([(0, 1, 2), (0, 2, 3)])
 
 
