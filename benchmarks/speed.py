@@ -96,6 +96,14 @@ def solids(_options: Any) -> None:
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=125, y_subdivisions=125, size=4)
     solid = api.make_solid(bpy.context.object, api.add_rest_frame(BETA), 3)
     _against_nodes(f"Solid, {len(solid.data.vertices):,} vertices", solid)
+    scene = fresh_scene()
+    bpy.ops.mesh.primitive_plane_add(size=200, location=(0, 0, -1))
+    ground = api.make_solid(bpy.context.object, api.add_rest_frame(BETA))
+    for scene.srwire.viewport_detail in (1.0, 0.1):
+        time = frame_time()
+        report(
+            f"Automatic ground, detail {scene.srwire.viewport_detail:.1f}, {len(ground.data.vertices):,} vertices", time
+        )
 
 
 def _scenery() -> list[Any]:

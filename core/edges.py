@@ -23,6 +23,9 @@ class Cuts(NamedTuple):
     complete: bool = True
 
 
+UNCUT = Cuts(np.zeros(0, np.intp), np.zeros(0))
+
+
 def even_points(vertices: Array, edges: Array, segments: int) -> Array:
     """Rest points (3, E × (segments + 1)) in float32, edge by edge, from vertices (V, 3) and edges (E, 2)."""
     shares = np.linspace(0, 1, segments + 1)
@@ -46,13 +49,11 @@ def cut_points(vertices: Array, edges: Array, cuts: Cuts) -> tuple[Array, Array]
 
 def _suspects(vertices: Array, edges: Array, edge_lengths: Array, gauge: Gauge) -> Array:
     """The edges that a cheap bound cannot clear. On a dense model that is hardly any."""
-    if not gauge.details:
-        distance = lengths(gauge.sight.look(vertices.T).positions - gauge.lens.position)
-        safe = gauge.sight.straight_length(vertices.T, distance, gauge.tolerance * gauge.lens.pixel_size(distance))
-        if safe is not None:
-            long = np.flatnonzero(edge_lengths > safe.min())
-            return long[edge_lengths[long] > safe[edges[long, 0]]]
-    return np.arange(len(edges))
+    safe = gauge.straight_length(vertices, lengths(gauge.sight.look(vertices.T).positions - gauge.lens.position))
+    if safe is None:
+        return np.arange(len(edges))
+    long = np.flatnonzero(edge_lengths > safe.min())
+    return long[edge_lengths[long] > safe[edges[long, 0]]]
 
 
 def _ungraded(edge: Array, length: Array) -> Array:
@@ -68,7 +69,7 @@ def adaptive_cuts(vertices: Array, edges: Array, edge_lengths: Array, gauge: Gau
     """Halve segments until each is within the gauge's tolerance, using at most `limit` points in all."""
     edge = _suspects(vertices, edges, edge_lengths, gauge)
     if not len(edge):
-        return Cuts(edge, np.zeros(0))
+        return UNCUT
     used, ends = np.unique(edges[edge].ravel(), return_inverse=True)
     samples = gauge.sample(vertices[used])
     start, end = samples[ends[0::2]], samples[ends[1::2]]

@@ -1,5 +1,6 @@
 """How large a bend looks in the final picture."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +70,19 @@ class Gauge:
         positions, details = self.sight.look(points.T, self.details)
         extra = [] if details is None else [np.log(details[0]), details[1]]
         return np.column_stack([points, positions - self.lens.position, *extra])
+
+    def straight_length(self, points: Array, distance: Array) -> Array | None:
+        """For rest points (N, 3) at `distance` from the camera, the length up to which edges need no test."""
+        if self.details:
+            return None
+        return self.sight.straight_length(points.T, distance, self.tolerance * self.lens.pixel_size(distance))
+
+    def clears(self, bounds: Array, longest: float) -> bool:
+        """Whether no edge up to `longest` inside the box (2, 3) can be too coarse, as on most dense models."""
+        point, distance = self.sight.nearest(bounds)
+        distance -= math.dist(self.sight.observer.shown_at, self.lens.position)
+        safe = self.straight_length(point[None], np.array([distance]))
+        return safe is not None and bool(longest <= safe[0])
 
     def too_coarse(self, start: Array, end: Array, sliding_shows: bool) -> tuple[Array, Array]:
         """Which segments between samples to halve, and the samples at their middles.

@@ -85,6 +85,10 @@ class Sight(ABC):
         """
         return None
 
+    def nearest(self, bounds: Array) -> tuple[Array, float]:
+        """The point of a box (2, 3) where `straight_length` is least, and how near the observer the box can appear."""
+        return bounds[0], 0.0
+
     @abstractmethod
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         """Write the appearance of one chunk."""

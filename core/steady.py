@@ -78,6 +78,10 @@ class SteadySight(Sight):
             details[1] = self.observer.time + self._to_time @ terms[:4]
             details[2] = self.eye[0] - delay
 
+    def nearest(self, bounds: Array) -> tuple[Array, float]:
+        point = np.clip(self.eye[1:], *bounds)
+        return point, float(lengths(point - self.eye[1:]) / (2 * self.boost[0, 0]))
+
     def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
         """Only |d| is not linear, and along a length L it sags by at most L² / (8 |d|)."""
         push = np.zeros(1) if self.observer.measured else lengths(self.boost[1:, 0])

@@ -29,7 +29,6 @@ def dice_row() -> list[Any]:
 def dice_scene(observer: Any, times: tuple[float, ...] = DICE_TIMES) -> Any:
     """A die at 0.9c above a row at rest, at several observation times. The camera sees 32° × 16°."""
     scene = kit.slide(height=946, time=times[0])
-    scene.srwire.caption_text = "also at ct = {:g} and {:g}".format(*times[1:])
     scene.srwire.depth_fade = 0.6
     api.add_camera(observer, fov=32)
     still = kit.still_frame()

@@ -12,7 +12,7 @@ def build() -> Any:
     kit.slide(time=math.hypot(*observer))
     sphere = core.ApparentSphere((0, 0, 0), 0.5, (0.9, 0, 0), observer, math.hypot(*observer))
     left = sphere.photo_object(math.pi / 2, math.pi)[0]
-    kit.plan(((left + 2.3) / 2, 0), 4.2 - left, observer)
+    kit.plan(((left + 2.3) / 2, 0.2), 4.2 - left, observer)
     circle = kit.wire(api.add_primitive("CIRCLE", 1), api.add_rest_frame((0.9, 0, 0)), kit.RED, 1.7)
     api.add_guide(circle, "SILHOUETTE")
     return circle

@@ -78,8 +78,11 @@ class BakeJob:
         code = _WORKER.format(init=str(Path(__file__).parents[1] / "__init__.py"), arguments=arguments)
         blender = [bpy.app.binary_path, "--background", "--factory-startup", "--python-expr"]
         command = blender if bpy.app.binary_path else [sys.executable, "-c"]
+        environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._folder))
         with open(self._folder / "log", "wb") as log:
-            self._process = subprocess.Popen([*command, code], stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            self._process = subprocess.Popen(
+                [*command, code], env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            )
 
     def _read(self, name: str) -> str:
         return (self._folder / name).read_text("utf-8", "replace").strip() if (self._folder / name).exists() else ""

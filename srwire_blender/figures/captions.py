@@ -28,7 +28,9 @@ def _motion_texts(stage: Stage) -> list[str]:
         texts += [f"{name} = {speed:.{digits}f}", f"γ = {gamma((speed, 0, 0)):.3f}"]
         if stage.settings.caption_angle:
             texts.append(f"arctan(βγ) = {math.degrees(terrell_angle(speed)):.1f}°")
-    return texts + ([f"ct = {number(observer.time)}"] if observer else [])
+    observers = map(stage.observer, sorted({0.0, *(group.time_offset for group in stage.groups)})[:6])
+    times = ", ".join(number(each.time) for each in observers if each)
+    return texts + ([f"ct = {times}"] if times else [])
 
 
 def caption(stage: Stage, aspect: float, opaque: bool) -> list[Item]:

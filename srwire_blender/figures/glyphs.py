@@ -39,7 +39,8 @@ def _load(characters: set[str]) -> None:
     font: Any = bpy.data.curves.new("srwire glyphs", "FONT")
     font.resolution_u, font.fill_mode = 4, "NONE"
     # In the default typeface a t looks like a τ, which would turn time into proper time.
-    typeface = Path(bpy.utils.system_resource("DATAFILES", path="fonts"), "Inter.woff2")
+    fonts = bpy.utils.system_resource("DATAFILES", path="fonts")  # type: ignore[attr-defined]
+    typeface = Path(fonts, "Inter.woff2")
     loaded = [bpy.data.fonts.load(str(typeface))] if typeface.is_file() else []
     if loaded:
         font.font, font.size = loaded[0], 1.15

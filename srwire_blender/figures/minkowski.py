@@ -124,8 +124,6 @@ def draw(plot: Plot, stage: Stage, own: Any) -> None:
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
     plot.axes(*_window(plot, sightings, own), name, "ct")
     plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
-    if isinstance(motion := stage.motion(members[0].group), SteadyMotion):
-        _draw_rest_axes(plot, motion, axis)
     observer, times = stage.observer(), np.linspace(plot.low[1], plot.high[1], 100)
     if observer is not None and is_recorded(stage.watcher):
         worldline = stage.worldline(stage.watcher)
@@ -139,7 +137,10 @@ def draw(plot: Plot, stage: Stage, own: Any) -> None:
         plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue")
     for member in members:
         _draw_worldlines(plot, stage, member, _ends(stage, member, axis), axis)
+    few = len(sightings) <= 2
+    if few and isinstance(motion := stage.motion(members[0].group), SteadyMotion):
+        _draw_rest_axes(plot, motion, axis)
     for sighting in sightings:
-        _draw_sighting(plot, sighting, whole_cone=len(sightings) <= 2)
+        _draw_sighting(plot, sighting, whole_cone=few)
     for sighting in sightings:
         plot.dot(sighting.observed, "blue")

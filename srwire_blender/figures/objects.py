@@ -26,7 +26,8 @@ _DEPTHS = {"CAPTION": (1.01, 1.02), "LEGEND": (1.03, 1.04), "MINKOWSKI": (1.05, 
 
 def new_figure(scene: Any, kind: str) -> Any:
     mesh = bpy.data.meshes.new(_NAMES[kind])
-    mesh.materials.append(figure_material())
+    mesh.materials.append(figure_material("figure", 1.0))
+    mesh.materials.append(figure_material("figure ground", 0.03))
     obj = new_object(_NAMES[kind], mesh, "FIGURE", scene.collection)
     settings(obj).figure = kind
     obj.hide_select = kind in ("CAPTION", "LEGEND")
@@ -78,3 +79,5 @@ def draw_figure(figure: Any, stage: Stage) -> None:
         geometry.set_triangles(figure.data, points, np.arange(len(points)).reshape(-1, 3))
         if len(points):
             attributes.write(figure.data, names.COLOR, colors, "FLOAT_COLOR")
+            ground = np.repeat([item.color == stage.palette.paper for item in items], counts)[::3]
+            attributes.write(figure.data, "material_index", ground, "INT", "FACE")

@@ -60,6 +60,10 @@ def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
         if problem not in (render_problems if rendering else cache.problems):
             print(f"srwire: {problem}", file=sys.stderr)
             render_problems.extend([problem] * rendering)
+    if problems != cache.problems and depsgraph.mode == "VIEWPORT":
+        for window in bpy.data.window_managers[0].windows:
+            for area in window.screen.areas:
+                area.tag_redraw()
     cache.problems = problems
 
 

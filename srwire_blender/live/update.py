@@ -10,7 +10,7 @@ from ..figures.objects import draw_figure
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
-from ..scene import clocks, dressing, guides, hiding, modifiers, ray_traced, trackers
+from ..scene import clocks, dressing, guides, hiding, modifiers, ray_traced, trackers, watch
 from ..scene.batch import AUTOMATIC_LIMIT
 from ..scene.cache import Changes, SceneCache
 from ..scene.members import Member
@@ -33,10 +33,9 @@ def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     uids, changes = gather(scene.objects, "session_uid", 1, np.int32).tolist(), cache.changes
     objects = dict(zip(uids, scene.objects, strict=True))
     regrouped, cache.in_scene, new = uids != cache.in_scene, uids, objects.keys() - cache.in_scene
+    changes.ids |= new
     roles = {uid: role for uid, role in cache.roles.items() if uid in objects}
-    roles |= {
-        uid: role_of(objects[uid]) for uid in (uids if changes.everything else new | (objects.keys() & changes.ids))
-    }
+    roles |= {uid: role_of(objects[uid]) for uid in (uids if changes.everything else objects.keys() & changes.ids)}
     if regrouped or roles != cache.roles:  # In the scene's order, so that nothing depends on what came first.
         roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
         regrouped, cache.roles = regrouped or roles != cache.roles, roles
@@ -45,6 +44,39 @@ def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
 
 def _having(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any]:
     return [objects[uid] for uid, role in cache.roles.items() if role in roles]
+
+
+def _tend(
+    scene: Any,
+    depsgraph: Any,
+    cache: SceneCache,
+    objects: dict[int, Any],
+    regrouped: bool,
+    editing: bool,
+    on: dict[str, bool],
+) -> bool:
+    """Run the upkeep if anything calls for it. Returns whether it ran."""
+    changes, observer, render = cache.changes, settings(scene).observer, scene.render
+    state = (on, observer and observer.session_uid, render.engine, render.use_lock_interface, len(scene.view_layers))
+    if editing or cache.tended is None:
+        movers = filter(None, (observer, *_having(cache, objects, "REST_FRAME")))
+        skipped = [obj.session_uid for obj in movers if watch.may_be_skipped(scene, obj)]
+    else:
+        skipped = cache.tended[1]
+    everything = changes.everything or (state, skipped) != cache.tended
+    touched = [
+        objects[uid]
+        for uid, role in cache.roles.items()
+        if everything
+        or (uid in cache.readings and changes.touch(cache.readings[uid].inputs))
+        or (uid in changes.ids and role != "REST_FRAME" and (editing or role in RESULTS))
+    ]
+    if not (everything or regrouped or touched):
+        return False
+    if upkeep.tend(scene, [objects[uid] for uid in cache.roles], depsgraph, editing, touched):
+        depsgraph.update()
+    cache.tended = (state, skipped)
+    return True
 
 
 def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes) -> list[int]:
@@ -156,20 +188,8 @@ def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None =
     if not in_use and not cache.roles:
         cache.changes = Changes(everything=False)
         return []
-    state = (
-        on,
-        own.observer and own.observer.session_uid,
-        scene.render.engine,
-        scene.render.use_lock_interface,
-        len(scene.view_layers),
-    )
-    edited = any(cache.changes.touch(reading.inputs) for reading in cache.readings.values())
-    edited = edited or (editing and cache.changes.touch(cache.roles))
-    if regrouped or edited or state != cache.tended:
-        if upkeep.tend(scene, [objects[uid] for uid in cache.roles], depsgraph, editing):
-            depsgraph.update()
-        objects, _ = _survey(scene, cache)
-        cache.tended = state
+    tended = _tend(scene, depsgraph, cache, objects, regrouped, editing, on)
+    objects = _survey(scene, cache)[0] if tended else objects
     changes, cache.changes = cache.changes, Changes(everything=False)
     again = _read(scene, depsgraph, cache, objects, changes)
     stage = stage_of(scene, depsgraph, objects, held_frame)

@@ -68,18 +68,28 @@ def watch_inputs(scene: Any, results: list[Any]) -> bool:
     return grown
 
 
-def tend(scene: Any, objects: list[Any], depsgraph: bpy.types.Depsgraph | None, editing: bool) -> bool:
-    """`objects` are those with a role. Returns whether the dependency graph has more to evaluate now."""
+def tend(
+    scene: Any,
+    objects: list[Any],
+    depsgraph: bpy.types.Depsgraph | None,
+    editing: bool,
+    touched: list[Any] | None = None,
+) -> bool:
+    """`objects` are those with a role, and `touched` those of them that may have changed (by default all).
+
+    Returns whether the dependency graph has more to evaluate now.
+    """
     adopt(scene)
-    results = [obj for obj in objects if role_of(obj) in RESULTS]
-    for obj in objects:
+    touched = objects if touched is None else touched
+    results = [obj for obj in touched if role_of(obj) in RESULTS]
+    for obj in touched:
         role = role_of(obj)
         ownership.own_data(obj)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
             modifiers.equip(obj, scene.render.engine)
     for result in results:
         placement.tend_anchor(result, editing)
-    hiding.sync(scene, {source for result in results for source in sources_of(result)}, depsgraph)
+    hiding.sync(scene, {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}, depsgraph)
     grown = watch_inputs(scene, results)
     _tend_fixtures(scene, objects)
     if editing:

@@ -44,15 +44,18 @@ def before_portal_only(graph: nodes.Graph, shader: Any) -> Any:
     return graph.out("ShaderNodeMixShader", past_portal(graph), shader, graph.out("ShaderNodeBsdfTransparent"))
 
 
-def figure_material() -> Any:
+def figure_material(name: str, grey: float) -> Any:
+    """Figures have two that differ only in Solid shading, where marks would otherwise vanish on their ground."""
+
     def build() -> Any:
-        material = new_flat_material("srwire figure")
+        material = new_flat_material(f"srwire {name}")
+        material.diffuse_color = (grey, grey, grey, 1)
         graph = nodes.Graph(material.node_tree)
         surface = material.node_tree.get_output_node("ALL").inputs["Surface"]
         graph.feed(surface, before_portal_only(graph, graph.incoming(surface)))
         return material
 
-    return nodes.shared(bpy.data.materials, "figure", build)
+    return nodes.shared(bpy.data.materials, name, build)
 
 
 def plain_color(material: Any) -> tuple[float, ...] | None:

@@ -1,6 +1,7 @@
 """Results that are computed together. Many small wires then cost one pass of numpy."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..blender.data import transformed
 from ..core.arrays import Array
 from ..core.lens import Gauge
 from ..materials import names
-from .members import Member
+from .members import Member, bounds_of
 from .paint import Palette
 from .roles import POINT_LIMIT
 from .stage import Stage
@@ -33,6 +34,10 @@ class Batch(ABC):
         self.complete = True
         self._shown: Any = None
         self._written: set[str] = set(_OPTIONAL)
+
+    @cached_property
+    def bounds(self) -> Array:
+        return bounds_of(self.members)
 
     @abstractmethod
     def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:

@@ -8,6 +8,16 @@ from typing import Any
 
 import bpy
 
+from ..properties.common import settings
+from ..properties.object import RESULTS
+
+
+def _may_differ(obj: Any) -> bool:
+    """Blender lists every object after any change of selection or visibility. Most of those are as they were."""
+    data, own = obj.animation_data, settings(obj)
+    keyed = data and (data.action or data.nla_tracks or len(data.drivers) > (own.role in RESULTS))
+    return bool(keyed)
+
 
 @dataclass
 class Changes:
@@ -19,10 +29,12 @@ class Changes:
 
     def note(self, depsgraph: Any) -> None:
         for update in depsgraph.updates:
-            uid = update.id.original.session_uid
-            self.ids.add(uid)
+            item = update.id.original
             if update.is_updated_geometry:
-                self.geometry.add(uid)
+                self.geometry.add(item.session_uid)
+            elif type(item) is bpy.types.Object and not update.is_updated_transform and not _may_differ(item):
+                continue
+            self.ids.add(item.session_uid)
 
     def touch(self, uids: Any) -> bool:
         return self.everything or not self.ids.isdisjoint(uids)

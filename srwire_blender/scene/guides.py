@@ -81,9 +81,9 @@ def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> 
     ahead, lines = unit(centre - eye, "the line of sight"), []
     normal = np.cross(ahead, setup[0])
     normal = unit(normal, "normal") if lengths(normal) > 1e-6 else perpendiculars(ahead)[0]
+    reach = 1.3 * max(lengths(sphere.outline(_TURN) - eye).max() for sphere in (moving, resting))
     for sphere in (moving, resting):
         axis, half = sphere.silhouette()
-        reach = 1.2 * lengths(sphere.outline(_TURN) - eye).max()
         sides = [
             eye + reach * (math.cos(half) * axis + math.sin(turn) * np.cross(normal, axis)) for turn in (-half, half)
         ]

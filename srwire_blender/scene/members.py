@@ -1,5 +1,6 @@
 """A result as plain data: its rest shape and its settings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -55,3 +56,9 @@ class Member:
 
     def equals(self, other: "Member") -> bool:
         return all(same(getattr(self, name), getattr(other, name)) for name in self.__dataclass_fields__)
+
+
+def bounds_of(members: Iterable[Member]) -> Array:
+    """The box (2, 3) around several members."""
+    boxes = np.array([member.bounds for member in members])
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])

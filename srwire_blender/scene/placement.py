@@ -88,8 +88,8 @@ def placed_faces(shape: Faces, matrix: Array, modelled_at: Array) -> Faces:
     if names.OBJECT in shape.layers:
         shape.layers[names.POSITION] = Layer("FLOAT_VECTOR", "POINT", shape.vertices + modelled_at)
     if shape.normals is not None:
-        normals = shape.normals @ np.linalg.pinv(linear)
-        shape = shape._replace(normals=ratio(normals, lengths(normals)[..., None]).astype(np.float32))
+        turned = shape.normals @ np.linalg.pinv(linear)
+        shape = shape._replace(normals=ratio(turned, lengths(turned)[..., None]).astype(np.float32))
     if np.linalg.det(linear) < 0:  # A mirror turns every triangle inside out.
         for name, layer in shape.layers.items():
             if layer.domain == "CORNER":

@@ -1,6 +1,7 @@
 """Writing solids."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..blender.data import same
 from ..core import faces as cutting
 from ..core.arrays import Array, lengths, ratio
 from ..core.faces import Tessellation
+from ..core.lens import Gauge
 from ..materials import names
 from . import paint
 from .batch import Batch
@@ -91,14 +93,29 @@ class SolidBatch(Batch):
         levels = self.members[0].style.pieces
         return None if levels is None else max(levels + math.floor(math.log2(stage.detail) + 0.5), 0)
 
+    @cached_property
+    def _uncut(self) -> Tessellation:
+        return cutting.even_tessellation(self._shape.vertices, self._shape.triangles, 0, POINT_LIMIT)
+
+    @cached_property
+    def _longest_side(self) -> float:
+        vertices, triangles = self._shape.vertices, self._shape.triangles
+        return max(float(lengths(vertices[triangles[:, k]] - vertices[triangles[:, k - 1]]).max()) for k in range(3))
+
+    def _automatic(self, gauge: Gauge) -> Tessellation:
+        if gauge.clears(self.bounds, self._longest_side):
+            return self._uncut
+        vertices = self._shape.vertices
+        return cutting.adaptive_tessellation(vertices, self._shape.triangles, gauge, self._limit(len(vertices)))
+
     def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
-        shape, layout = self._shape, self._pieces(stage)
+        shape = self._shape
+        layout: Any = self._pieces(stage)
         if layout is None:
             if not hold or self._held is None:
-                gauge, limit = (self._gauge(stage, cutting.SOLID_TOLERANCE, details), self._limit(len(shape.vertices)))
-                self._held = cutting.adaptive_tessellation(shape.vertices, shape.triangles, gauge, limit)
+                self._held = self._automatic(self._gauge(stage, cutting.SOLID_TOLERANCE, details))
             mesh = self._held
-            layout = (mesh.triangles, mesh.vertices)  # type: ignore[assignment]
+            layout = (mesh.triangles, mesh.vertices)
         if same(layout, self._layout):
             return
         if isinstance(layout, int):

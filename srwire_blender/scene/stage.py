@@ -17,7 +17,7 @@ from ..core.worldline import Worldline
 from ..properties.common import settings
 from . import observing, optics, paths
 from .cache import SceneCache
-from .members import Group, Member
+from .members import Group, Member, bounds_of
 from .paint import Palette, palette_of
 from .roles import is_recorded, mover_of
 from .velocity import velocity_of
@@ -107,6 +107,9 @@ class Stage:
     def mover(self, group: Group) -> Any:
         return mover_of(self.objects[self.groups[group][0].uid])
 
+    def moving_with(self, mover: int | None) -> list[Member]:
+        return [member for group, members in self.groups.items() if group.mover == mover for member in members]
+
     def offset(self, group: Group) -> tuple[float, ...]:
         """Where the group's rest frame stands."""
         mover = self.mover(group)
@@ -152,10 +155,7 @@ class Stage:
         motion, bounds = self.motion(group), np.zeros((2, 3))
         assert motion is not None
         if isinstance(motion, PathMotion):
-            boxes = np.array(
-                [m.bounds for each, members in self.groups.items() if each.mover == group.mover for m in members]
-            )
-            bounds = _rounded_out(np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]))
+            bounds = _rounded_out(bounds_of(self.moving_with(group.mover)))
         return motion.sight(observer, bounds)
 
     def look(self, group: Group) -> Look:

@@ -48,7 +48,12 @@ class WireBatch(Batch):
             if not hold or self._held is None:
                 gauge = self._gauge(stage, cutting.WIRE_TOLERANCE, details)
                 limit = self._limit(2 * len(self._edges))
-                self._held = cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, gauge, limit)
+                straight = gauge.clears(self.bounds, self._lengths.max())
+                self._held = (
+                    cutting.UNCUT
+                    if straight
+                    else cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, gauge, limit)
+                )
             layout, self.complete = self._held, self._held.complete
         if same(layout, self._layout):
             return

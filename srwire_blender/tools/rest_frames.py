@@ -13,6 +13,7 @@ from ..core.lorentz import gamma
 from ..core.steady import SteadyMotion
 from ..live import upkeep
 from ..properties.common import settings
+from ..scene.members import bounds_of
 from ..scene.roles import is_recorded, new_object, with_role
 from ..scene.velocity import velocity_of
 from .context import current_stage, require, scene_of
@@ -45,11 +46,8 @@ def appear_here(rest: bpy.types.Object) -> None:
     observer, evaluated = stage.observer(), rest.evaluated_get(stage.depsgraph)
     if observer is None:
         raise ValueError(stage.problems[0])
-    boxes = np.array(
-        [m.bounds for group, grouped in stage.groups.items() if group.mover == rest.session_uid for m in grouped]
-    )
-    steady = len(boxes) and not any(settings(evaluated).spin)
-    centre = (boxes[:, 0].min(axis=0) + boxes[:, 1].max(axis=0)) / 2 if steady else np.zeros(3)
+    members = stage.moving_with(rest.session_uid)
+    centre = bounds_of(members).mean(axis=0) if members and not any(settings(evaluated).spin) else np.zeros(3)
     try:
         motion = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:])
     except ValueError as error:

@@ -11,8 +11,9 @@ from ..blender import attributes
 from ..blender.data import remove_object
 from ..core.arrays import lengths
 from ..live import handlers, upkeep
+from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION, settings
-from ..scene import hiding, optics, picks, placement
+from ..scene import hiding, modifiers, optics, picks, placement
 from ..scene.cache import Changes
 from ..scene.members import Member
 from ..scene.reading import Reading, read
@@ -45,6 +46,10 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     result.lock_rotation = result.lock_scale = (True, True, True)
     result.visible_diffuse = role == "SOLID"  # Lines glow to show their colour, not to light the scene.
     result.color, result.pass_index = sources[0].color, sources[0].pass_index
+    # Upkeep would add these, but Blender would then rebuild its whole dependency graph once more.
+    if role == "WIRE":
+        data.materials.append(wire_material(name))
+    modifiers.equip(result, scene.render.engine)
     return result
 
 

@@ -19,20 +19,26 @@ class RestFramePanel(Sidebar):
 
     def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
         mover = active_mover(context)
-        own, keyed = settings(mover), animated_form(mover)
         layout.label(text=mover.name, icon="EMPTY_AXIS")
-        if not is_recorded(mover):
-            choices(layout, own, "velocity_mode")
-            column = layout.column()
-            if keyed not in (None, own.velocity_mode):
-                column.enabled = False
-                paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
-            for name in ("speed", "direction") if own.velocity_mode == "SPEED" else ("velocity",):
-                column.prop(own, name)
-            readouts.speed_line(layout, lambda: velocity_of(mover))
-            layout.prop(own, "sync_time")
-            layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
-        header, body = layout.panel("srwire_spin", default_closed=not is_recorded(mover))
+        if is_recorded(mover):
+            readouts.recording(layout, context.scene, mover)
+            layout.prop(settings(mover), "spin")
+        else:
+            self.steady(layout, context, mover)
+
+    def steady(self, layout: Any, context: Any, mover: Any) -> None:
+        own, keyed = settings(mover), animated_form(mover)
+        choices(layout, own, "velocity_mode")
+        column = layout.column()
+        if keyed not in (None, own.velocity_mode):
+            column.enabled = False
+            paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
+        for name in ("speed", "direction") if own.velocity_mode == "SPEED" else ("velocity",):
+            column.prop(own, name)
+        readouts.speed_line(layout, lambda: velocity_of(mover))
+        layout.prop(own, "sync_time")
+        layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
+        header, body = layout.panel("srwire_spin", default_closed=True)
         header.label(text="Spin and Path")
         if body:
             body.prop(own, "spin")
@@ -40,7 +46,7 @@ class RestFramePanel(Sidebar):
             source = settings(result).source if result else None
             # An artist who has animated the object itself means that animation.
             animated_source = source is not None and source.animation_data and not mover.animation_data
-            readouts.recording(body, context.scene, source if animated_source and not is_recorded(mover) else mover)
+            readouts.recording(body, context.scene, source if animated_source else mover)
 
 
 class ResultPanel(Sidebar):
