@@ -9,7 +9,7 @@ from . import kit
 def build() -> Any:
     scene = kit.slide("SLIDE")
     scene.srwire.depth_fade, scene.srwire.depth_thickness = 1.0, 0.3
-    kit.timeline(1, 144, light_speed=2.5, now=72)
+    kit.timeline(1, 144, light_speed=1.8, now=100)
     api.add_camera((0.4, 0, 0.3), (0.4, 1, 0.3), fov=100)
     rest = api.add_rest_frame((0, -0.9, 0), sync_time=6)
     lattice = kit.wire(api.add_primitive("LATTICE", 15, count=5), rest, (0.25, 0.7, 1.0))

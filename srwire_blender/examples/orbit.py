@@ -12,13 +12,13 @@ from . import kit, props
 def build() -> Any:
     scene = kit.slide("SLIDE")
     kit.sky(lambda graph, direction: graph.vector("ADD", props.stars(graph, direction), (0.004, 0.005, 0.009)), 0.4)
-    kit.timeline(1, 120, light_speed=math.tau, now=100)  # One orbit of radius 3 in 5 seconds.
+    kit.timeline(1, 120, light_speed=math.tau, now=113)  # One orbit of radius 3 in 5 seconds.
     api.add_camera((0, -11, 4.5), (0, 0, -0.45), fov=48)
     star = props.ball(radius=0.55)
     star.name, star.visible_shadow = "Star", False
     star.data.materials[0] = star.data.materials[1] = kit.material("Star", (1.0, 0.75, 0.35), glow=2)
     lamp: Any = bpy.data.lights.new("Starlight", "POINT")
-    lamp.energy = 250
+    lamp.energy = 110
     kit.add("Starlight", lamp)
     kit.sun(1.6, (1.1, 0, 0))
     kit.wire(api.add_primitive("CIRCLE", 6), kit.still_frame(), (0.2, 0.25, 0.35), 0.8)
@@ -29,5 +29,5 @@ def build() -> Any:
     kit.key(pivot, "rotation_euler", {-120: (0, 0, -math.tau), 120: (0, 0, math.tau)})
     api.record_motion(rest)
     scene.srwire.doppler = scene.srwire.searchlight = True
-    scene.srwire.doppler_strength, scene.srwire.searchlight_strength = 0.6, 0.25
+    scene.srwire.doppler_strength, scene.srwire.searchlight_strength = 0.6, 0.35
     return planet

@@ -84,7 +84,7 @@ def ball(
     location: Any = (0, 0, 0),
     radius: float = 1.0,
     pole: str = "X",
-    colors: Any = ((0.7, 0.03, 0.02), (0.85, 0.85, 0.8)),
+    colors: Any = ((0.7, 0.03, 0.02), (0.58, 0.52, 0.38)),
 ) -> Any:
     """A ball chequered in 6 bands and 12 sectors, like the lines of `globe`."""
 

@@ -11,12 +11,12 @@ from . import kit, props
 
 
 def build() -> Any:
-    scene = kit.slide("SLIDE", time=6.5)
-    kit.sky(props.stars, 0.4)
-    kit.sun(4.0, (0.9, 0.2, 0))
-    kit.sun(1.5, (2.0, -0.4, 0))
-    kit.timeline(1, 144, light_speed=2.6, now=14)
-    api.add_camera((0, -13, 2.5), fov=76)
+    scene = kit.slide("SLIDE", time=0.9)
+    kit.sky(lambda graph, direction: props.stars(graph, direction, 35), 0.3)
+    kit.sun(2.4, (0.9, 0.2, 0))
+    kit.sun(1.0, (2.0, -0.4, 0))
+    kit.timeline(1, 144, light_speed=2.4, now=4)
+    api.add_camera((0, -6.5, 1.0), fov=105)
 
     def blink(graph: Any) -> Any:
         phase = graph.math("FRACT", graph.value(graph.attribute("proper_time")) / 1.5)
@@ -48,5 +48,6 @@ def build() -> Any:
         source = props.mesh_object("Ship", hull, materials, (0, 0, 1.3 * sign))
         source.rotation_euler.z = 0 if sign > 0 else math.pi
         ship = api.make_solid(source, api.add_rest_frame((0.8 * sign, 0, 0), source.location))
-    scene.srwire.doppler, scene.srwire.doppler_strength = True, 0.6
+    scene.srwire.doppler = scene.srwire.searchlight = True
+    scene.srwire.doppler_strength, scene.srwire.searchlight_strength = 0.8, 0.3
     return ship

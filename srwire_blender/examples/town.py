@@ -93,6 +93,7 @@ def street(y: float) -> Any:
     kit.sky(_daylight)
     kit.sun(3.5, (0.55, 0.4, 0.0), (1.0, 0.93, 0.8))
     props.mesh_object("Street", _fill, _materials())
+    scene.cycles.use_light_tree = False
     own = scene.srwire
     own.ray_traced = own.doppler = own.searchlight = True
     own.doppler_strength, own.searchlight_strength = 0.08, 0.1

@@ -8,9 +8,9 @@ from . import kit
 
 
 def build() -> Any:
-    scene = kit.slide(time=0.5)
+    scene = kit.slide(time=0.0)
     scene.srwire.depth_fade = 0.0
-    kit.timeline(1, 144, light_speed=1.8, now=72)
+    kit.timeline(1, 144, light_speed=1.4, now=56)
     api.add_camera((0, -6, 0.8), (0, 0, 0), fov=44)
     rest: Any = api.add_rest_frame((0.9, 0, 0))
     rest.srwire.spin = (0, 0.9, 0)  # With a radius of 1, the rim stands still where it touches the road.
