@@ -140,7 +140,8 @@ def _document(stage: Stage) -> ElementTree.Element:
         ]
         for roles in (("WIRE", "GUIDE"), ("MARK",), ("FIGURE",))
     )
-    if not wires and not figures:
+    diagrams = [obj for obj in figures if settings(obj).figure in ("MINKOWSKI", "LENGTHS")]
+    if not diagrams and not any(settings(obj).thickness for obj in wires):
         raise ValueError(f"{scene.name}: there are no wires to export")
     camera, render = stage.camera.evaluated_get(stage.depsgraph), scene.render
     projection = camera.calc_matrix_camera(

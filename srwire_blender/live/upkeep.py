@@ -10,7 +10,7 @@ import bpy
 from ..blender.animation import animated_paths
 from ..blender.data import assign, remove_object
 from ..figures.objects import new_figure
-from ..materials import copies, portal
+from ..materials import copies, flat, portal
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import hiding, modifiers, ownership, placement, ray_traced, watch
@@ -85,6 +85,8 @@ def tend(
     for obj in touched:
         role = role_of(obj)
         ownership.own_data(obj)
+        for slot in obj.material_slots if role in ("PORTAL", "FIGURE") else ():
+            flat.connect_portal_depth(slot.material)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
             modifiers.equip(obj, scene.render.engine)
     for result in results:

@@ -8,6 +8,7 @@ from ..blender import nodes
 from . import names
 
 FLAT = "flat"
+_RAY_COUNTS = "srwire ray counts"
 
 
 def new_flat_material(name: str) -> Any:
@@ -35,8 +36,17 @@ def false_color_material() -> Any:
 
 def past_portal(graph: nodes.Graph) -> nodes.Value:
     """1 for rays that the portal has sent on, else 0. Blender 4 counts a portal as a transparent surface."""
-    path = graph.node("ShaderNodeLightPath").outputs
+    path = graph.node("ShaderNodeLightPath", name=_RAY_COUNTS).outputs
     return graph.math("ADD", path["Transparent Depth"], path.get("Portal Depth", 0.0)).at_most(1.0)
+
+
+def connect_portal_depth(material: Any) -> None:
+    """A material made in Blender 4 lacks the link that Blender 5 needs in `past_portal`."""
+    tree = nodes.tree_of(material)
+    for node in list(tree.nodes) if tree else ():
+        depth = node.outputs.get("Portal Depth") if node.name.startswith(_RAY_COUNTS) else None
+        if depth is not None and not depth.is_linked:
+            tree.links.new(depth, node.outputs["Transparent Depth"].links[0].to_node.inputs[1])
 
 
 def before_portal_only(graph: nodes.Graph, shader: Any) -> Any:

@@ -10,6 +10,17 @@ from .paint import Palette
 from .reading import Reading, materials_of
 
 
+def _keep_in_file(material: Any) -> None:
+    """A material that the artist put on a solid instead of its source must outlive being taken off."""
+    if (
+        material is not None
+        and material.users == 1
+        and nodes.MARK not in material
+        and copies.original_of(material) == material
+    ):
+        material.use_fake_user = True
+
+
 def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
     solid, slots = result.type == "MESH", result.data.materials
     wanted = materials_of(result, reading)
@@ -23,11 +34,13 @@ def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
         wanted = []
     # Slots are changed one by one: clearing them would reset every face's material index.
     while len(slots) > len(wanted):
+        _keep_in_file(slots[-1])
         slots.pop()
     for index, material in enumerate(wanted):
         if index == len(slots):
             slots.append(material)
         elif slots[index] != material:
+            _keep_in_file(slots[index])
             slots[index] = material
     if not solid and wanted[0] is not None and wanted[0].get(nodes.MARK) == flat.FLAT and reading.member:
         color = (*(reading.member.style.color or palette.ink), 1.0)

@@ -58,6 +58,16 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
 
 
+@pytest.mark.parametrize("name", ["street-launch", "star-field", "ships"])
+def test_node_trees_saved_by_another_blender_render_alike(scene, name):
+    pictures = []
+    for load in (lambda: examples.load(name), lambda: bpy.ops.wm.open_mainfile(filepath=str(FOLDER / f"{name}.blend"))):
+        load()
+        support.quick_render(bpy.context.scene, (64, 36))
+        pictures.append(support.render())
+    support.assert_same_picture(*pictures, share=0.02)
+
+
 def test_loading_an_example_keeps_the_open_scene(scene, moving_cube):
     before = set(scene.objects)
     assert bpy.ops.srwire.load_example(name="circle") == {"FINISHED"}

@@ -111,3 +111,10 @@ def test_editing_the_material_reaches_the_solid_and_leaves_no_old_copies(scene):
     assert len(bpy.data.materials) == 2
     api.restore(solid)
     assert list(bpy.data.materials) == [material]
+
+
+def test_a_material_put_on_the_solid_itself_is_not_lost(scene):
+    solid, mine = api.make_solid(support.cube(), api.add_rest_frame(BETA)), support.glowing((1, 0, 0))
+    solid.data.materials.append(mine)
+    support.update()
+    assert (len(solid.data.materials), mine.use_fake_user) == (0, True)
