@@ -35,9 +35,13 @@ def describe(scene):
     return found
 
 
+def about(value):
+    return pytest.approx(value, rel=2e-3, abs=2e-3) if isinstance(value, float) else value
+
+
 def flat(value, path=""):
     if not isinstance(value, dict | list):
-        return {path: "" if value is None else value}
+        return {path: value}
     items = value.items() if isinstance(value, dict) else enumerate(value)
     return {name: leaf for key, item in items for name, leaf in flat(item, f"{path}/{key}").items()}
 
@@ -47,12 +51,12 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     examples.build(name)
     scene = bpy.context.scene
-    expected = flat(describe(scene))
+    expected = {path: about(value) for path, value in flat(describe(scene)).items()}
     for frame in (scene.frame_start, scene.frame_end):
         scene.frame_set(frame)
         assert api.problems() == []
     bpy.ops.wm.open_mainfile(filepath=str(FOLDER / f"{name}.blend"))
-    assert flat(describe(bpy.context.scene)) == pytest.approx(expected, rel=2e-3, abs=2e-3), "run `make examples`"
+    assert flat(describe(bpy.context.scene)) == expected, "run `make examples`"
     assert (FOLDER / f"{name}.blend").stat().st_size < 500_000
     assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
