@@ -1,3 +1,7 @@
+import os
+import shutil
+import sys
+
 import pytest
 from hypothesis import settings
 
@@ -22,3 +26,15 @@ def moving_cube(scene):
 
     cube, rest = support.cube(), api.add_rest_frame(support.BETA)
     return cube, rest, api.make_wire(cube, rest, segments=4)
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_cmdline_main():
+    """bpy 4.5 hangs at exit if anything still refers to it, as after the whole suite. So skip that clean-up."""
+    status = yield
+    if "bpy" in sys.modules:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        shutil.rmtree(sys.modules["bpy"].app.tempdir, ignore_errors=True)
+        os._exit(status)
+    return status

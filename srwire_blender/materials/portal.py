@@ -15,6 +15,7 @@ from .flat import before_portal_only, past_portal
 from .shift import shifted
 
 _PASSES = {names.LOG_SHIFT: "Log Shift", names.LOG_GAIN: "Log Gain"}
+_PLAIN = ("R_LAYERS", "COMPOSITE", "VIEWER", "REROUTE", "GROUP_INPUT", "GROUP_OUTPUT")
 _STEP = "srwire shift"
 
 
@@ -38,13 +39,18 @@ def _compositor(scene: Any) -> Any:
     return scene.node_tree if scene.use_nodes else None
 
 
+def _is_plain(tree: Any) -> bool:
+    """Whether a compositor only passes the picture through, as a new one does."""
+    return all(node.type in _PLAIN for node in tree.nodes)
+
+
 def _start_compositor(scene: Any) -> Any:
     """A compositor that passes the picture through, marked so that it can be switched off again."""
     if bpy.app.version >= (5, 0):
         graph, _, outputs = nodes.new_group("compositor", "CompositorNodeTree", {}, {"Image": "Color"})
         graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=scene))
         scene.compositing_node_group = graph.tree
-    elif scene.node_tree is not None and len(scene.node_tree.nodes) > 2:
+    elif scene.node_tree is not None and not _is_plain(scene.node_tree):
         raise ValueError("its colours need the compositor, but this scene's own compositing nodes are switched off")
     else:
         scene.use_nodes = True
@@ -82,7 +88,7 @@ def remove_color_step(scene: Any) -> None:
                 tree.links.new(step.inputs[0].links[0].from_socket, user)
             tree.nodes.remove(step)
         # A compositor that srwire started goes again, unless the artist has built on it.
-        if tree.pop(nodes.MARK, None) and sum(node.type != "GROUP_INPUT" for node in tree.nodes) <= 2:
+        if tree.pop(nodes.MARK, None) and _is_plain(tree):
             if bpy.app.version >= (5, 0):
                 bpy.data.node_groups.remove(tree)
             else:

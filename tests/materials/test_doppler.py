@@ -94,6 +94,8 @@ def test_switching_off_leaves_everything_as_it_was(scene):
     assert not scene.view_layers[0].aovs
     assert not (scene.compositing_node_group if bpy.app.version >= (5, 0) else scene.use_nodes)
     assert "Ray Portal" not in bpy.data.objects
+    own.searchlight = own.ray_traced = True
+    np.testing.assert_allclose(middle(), np.multiply(COLOR, 1.5**4), rtol=0.01)
 
 
 @pytest.mark.parametrize("style", ["WIRE", "SOLID"])
