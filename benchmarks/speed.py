@@ -116,26 +116,33 @@ def _scenery() -> list[Any]:
     return objects
 
 
+def _against_constants(label: str, results: list[Any]) -> float:
+    def floor() -> float:
+        arrays = [(each.data, attributes.positions(each.data)) for each in results]
+        with handled_by(lambda *_: [attributes.write_positions(*pair) for pair in arrays]):
+            return frame_time()
+
+    times = alternating(3, live=frame_time, floor=floor)
+    report(label, times["live"], against=("writing constants", times["floor"]))
+    return times["floor"]
+
+
 def many(_options: Any) -> None:
     scene = fresh_scene()
     sources, rest, results = _scenery(), api.add_rest_frame(BETA), []
     report("1,000 wires: converting", seconds(lambda: results.extend(api.convert(sources, rest).results)), "s")
-    for label in ("automatic", "8 segments"):
-
-        def floor() -> float:
-            arrays = [(each.data, attributes.positions(each.data)) for each in results]
-            with handled_by(lambda *_: [attributes.write_positions(*pair) for pair in arrays]):
-                return frame_time()
-
-        times = alternating(3, live=frame_time, floor=floor)
-        report(f"1,000 wires, {label}", times["live"], against=("writing constants", times["floor"]))
-        for each in results:
-            each.srwire.segments = 8
+    _against_constants("1,000 wires, automatic", results)
+    for each in results:
+        each.srwire.segments = 8
+    floor = _against_constants("1,000 wires, 8 segments", results)
     scene.srwire.follow_timeline = False
-    report("1,000 wires, unchanged", frame_time(), against=("writing constants", times["floor"]))
+    report("1,000 wires, unchanged", frame_time(), against=("writing constants", floor))
+
+
+def shared(_options: Any) -> None:
     fresh_scene()
-    api.convert(_scenery(), api.add_rest_frame(BETA), merge=True)
-    report("1,000 objects sharing one wire", frame_time(21))
+    results = api.convert(_scenery(), api.add_rest_frame(BETA), merge=True).results
+    _against_constants("1,000 objects sharing one wire", results)
 
 
 def model(options: Any) -> None:
@@ -175,7 +182,7 @@ def paths(_options: Any) -> None:
     assert not api.problems()
 
 
-CASES = {case.__name__: case for case in (wires, solids, many, model, paths)}
+CASES = {case.__name__: case for case in (wires, solids, many, shared, model, paths)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -27,7 +27,7 @@ def slide(look: str = "PAPER", width: int = 1920, height: int = 1080, lit: bool 
         100,
     )
     render.use_stamp_filename, scene.frame_end = False, scene.frame_start
-    cycles.samples, cycles.use_denoising, cycles.use_adaptive_sampling = 16, lit, False
+    cycles.samples, cycles.use_denoising, cycles.use_adaptive_sampling = 16 if lit else 10, lit, False
     cycles.denoising_prefilter, cycles.denoising_quality = "NONE", "BALANCED"
     cycles.max_bounces, cycles.filter_width = 3 if lit else 0, 1.3
     return scene
