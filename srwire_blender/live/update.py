@@ -22,8 +22,10 @@ from ..scene.stage import Stage
 from ..scene.wires import WireBatch
 from . import upkeep
 
-#: Wires with more points than this are computed alone, and no batch has more members than that.
-_SMALL, _BATCH = 5000, 250
+#: A wire with more points than this is computed alone.
+_SMALL = 5000
+#: The most members in a batch, since an edit to one rewrites them all.
+_BATCH = 250
 
 
 def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
@@ -131,8 +133,7 @@ def _dress(stage: Stage, again: list[int]) -> None:
     palette, cache = stage.palette, stage.cache
     shift = palette.shifting and not stage.ray_traced
     wardrobe = (shift, palette.false_color, palette.ink)
-    changed = cache.memos.get("wardrobe", (None,))[0] != wardrobe
-    cache.memos["wardrobe"] = (wardrobe, None)
+    changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
     for uid in cache.readings if changed else again:
         if cache.readings[uid].member is not None:
             dressing.dress(stage.objects[uid], cache.readings[uid], palette, shift)
@@ -195,5 +196,5 @@ def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None =
     stage = stage_of(scene, depsgraph, objects, held_frame)
     _show(stage, again, held_frame is not None, on)
     if regrouped:
-        cache.memos = {slot: memo for slot, memo in cache.memos.items() if type(slot) is str or slot[1] in objects}
+        cache.memos = {slot: memo for slot, memo in cache.memos.items() if slot[1] in objects}
     return stage.problems

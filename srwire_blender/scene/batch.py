@@ -47,9 +47,9 @@ class Batch(ABC):
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
         """Write every attribute but the positions."""
 
+    @abstractmethod
     def _pieces(self, stage: Stage) -> int | None:
         """Segments or subdivisions at this detail; None is automatic."""
-        return self.members[0].style.pieces
 
     def _gauge(self, stage: Stage, tolerance: float, details: bool) -> Gauge:
         return Gauge(stage.look(self.members[0].group).sight, stage.lens, tolerance, details)

@@ -52,6 +52,8 @@ class SceneCache:
     roles: dict[int, str] = field(default_factory=dict)
     #: The scene's state at the last upkeep.
     tended: Any = None
+    #: The scene's settings when results last got their materials.
+    wardrobe: Any = None
     readings: dict[int, Any] = field(default_factory=dict)
     batches: dict[tuple[int, ...], Any] = field(default_factory=dict)
     #: Values that cost something to make, each with the key it was made for.
