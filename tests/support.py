@@ -21,6 +21,7 @@ __all__ = ["curves", "key"]
 ROOT = Path(__file__).parents[1]
 EYE, BETA = (0, -10, 0), (0.75, 0, 0)
 EEVEE = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
+ENGINES = ("CYCLES", "BLENDER_WORKBENCH", EEVEE)
 
 
 def fresh_scene():

@@ -64,9 +64,21 @@ def write(data: Geometry, name: str, values: Array, data_type: str = "FLOAT", do
     attribute.data.foreach_set(field, np.ascontiguousarray(values, kind).reshape(-1))
 
 
+def _forget_bounds(data: Geometry) -> None:
+    """Blender 4 keeps the old bounding box after a write to the attribute, and culls the object by it."""
+    if isinstance(data, bpy.types.Mesh):
+        data.vertices[0].co = data.vertices[0].co
+    elif hasattr(data, "set_types"):
+        data.set_types(type="POLY", indices=[0])
+    else:  # Blender 4.3, where this is the cheapest call that counts as a change.
+        data.resize_curves([data.curves[0].points_length], indices=[0])
+
+
 def write_positions(data: Any, values: Array) -> None:
     """The hot path: contiguous float32 (N, 3), with no checks."""
     data.attributes["position"].data.foreach_set("vector", values.reshape(-1))
+    if bpy.app.version < (5, 0):
+        _forget_bounds(data)
     data.update_tag()
 
 

@@ -111,3 +111,35 @@ def test_other_engines_draw_the_same_lines_with_the_same_cues(scene, engine):
         covered = (cycles[..., 3] > 0.99) & (other[..., 3] > 0.99)
         assert np.ptp(other[covered, 0]) > 0.15
         assert np.abs(other - cycles)[covered].mean() < 0.01
+
+
+def far_traveller(scene, style):
+    """A result that was first evaluated far outside the picture, and whose topology has stayed since."""
+    source, rest = support.cube(), api.add_rest_frame(support.BETA)
+    scene.srwire.time = 60
+    result = api.make_wire(source, rest, segments=4) if style == "wire" else api.make_solid(source, rest, 2)
+    result.srwire.thickness = 0.2
+    assert np.array(result.evaluated_get(bpy.context.evaluated_depsgraph_get()).bound_box)[:, 0].min() > 15
+    return result
+
+
+@pytest.mark.parametrize("style", ["wire", "solid"])
+def test_the_bounding_box_moves_along(scene, style):
+    result = far_traveller(scene, style)
+    for scene.srwire.time in (10, 0):
+        found = support.points(result)
+        box = np.array(result.evaluated_get(bpy.context.evaluated_depsgraph_get()).bound_box)
+        np.testing.assert_allclose([box.min(0), box.max(0)], [found.min(0), found.max(0)], atol=0.101)
+
+
+@pytest.mark.parametrize("engine", support.ENGINES)
+@pytest.mark.parametrize("style", ["wire", "solid"])
+def test_what_flies_into_the_picture_is_not_culled(scene, tmp_path, style, engine):
+    far_traveller(scene, style)
+    key(scene.srwire, "time", {1: 60, 2: 10})
+    scene.render.engine, scene.render.film_transparent, scene.frame_end = engine, True, 2
+    outside, inside = support.render_animation(tmp_path)
+    assert not outside[..., 3].any()
+    true = reference.seen(support.edge_points(scene.objects["Cube"], 4), support.BETA, support.EYE, 10)
+    x, y, _ = np.array([world_to_camera_view(scene, scene.camera, Vector(each)) for each in true]).T
+    assert inside[((1 - y) * 96).astype(int), (x * 128).astype(int), 3].mean() > 0.6
