@@ -137,7 +137,7 @@ def shared(collection: Any, name: str, build: Callable[[], Any]) -> Any:
 
 def enable_nodes(owner: Any) -> None:
     """Blender 4 makes materials and worlds without a node tree."""
-    if bpy.app.version < (5, 0):
+    if bpy.app.version < (5, 0) and not owner.use_nodes:
         owner.use_nodes = True
 
 

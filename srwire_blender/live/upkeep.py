@@ -7,6 +7,7 @@ from typing import Any
 
 import bpy
 
+from ..blender import nodes
 from ..blender.animation import animated_paths
 from ..blender.data import assign, remove_object
 from ..figures.objects import new_figure
@@ -86,7 +87,9 @@ def tend(
         role = role_of(obj)
         ownership.own_data(obj)
         for slot in obj.material_slots if role in ("PORTAL", "FIGURE") else ():
-            flat.connect_portal_depth(slot.material)
+            if slot.material is not None and nodes.MARK in slot.material:
+                nodes.enable_nodes(slot.material)
+                flat.connect_portal_depth(slot.material)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
             modifiers.equip(obj, scene.render.engine)
     for result in results:

@@ -21,10 +21,24 @@ def new_flat_material(name: str) -> Any:
     return material
 
 
+def _is_untouched(material: bpy.types.Material) -> bool:
+    """Whether a flat material is still as `new_flat_material` made it."""
+    tree = nodes.tree_of(material)
+    if tree is None or tree.animation_data or material.animation_data:
+        return False
+    by_type = {node.type: node for node in tree.nodes if not node.mute}
+    if len(tree.nodes) != 3 or by_type.keys() != {"OUTPUT_MATERIAL", "EMISSION", "ATTRIBUTE"}:
+        return False
+    links = {(link.from_socket.name, link.to_socket.name) for link in tree.links if not link.is_muted}
+    shows_color = links == {("Color", "Color"), ("Emission", "Surface")}
+    at_full_strength = by_type["EMISSION"].inputs["Strength"].default_value == 1
+    return shows_color and at_full_strength and by_type["ATTRIBUTE"].attribute_name == names.COLOR
+
+
 def wire_material(name: str) -> Any:
     """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
     kept = (each for each in bpy.data.materials if each.get(nodes.MARK) == FLAT and not each.library)
-    other = next((each for each in kept if len(nodes.tree_of(each).nodes) == 3), None)
+    other = next(filter(_is_untouched, kept), None)
     material = other.copy() if other else new_flat_material(name)  # Copying is many times faster than building.
     material.name = name
     return material
