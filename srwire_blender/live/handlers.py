@@ -18,7 +18,7 @@ from ..properties.common import FORMAT_VERSION, settings
 from ..scene import cache as caches
 from ..scene import ownership
 from ..scene.roles import role_of
-from . import upkeep
+from . import loading, upkeep
 from .update import update
 
 _pauses = 0
@@ -115,10 +115,16 @@ def _data_replaced(*_: Any) -> None:
 @persistent
 def _loaded(*_: Any) -> None:
     """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
+    loading.mend()
     scene, layer = bpy.context.scene, bpy.context.view_layer
     if scene is not None and layer is not None and settings(scene).format_version:
         layer.update()
         catch_up(scene, layer.depsgraph)
+
+
+@persistent
+def _imported(*_: Any) -> None:
+    loading.mend()
 
 
 def refresh() -> None:
@@ -138,6 +144,7 @@ _HANDLERS = (
     ("redo_post", _data_replaced),
     ("load_pre", _data_replaced),
     ("load_post", _loaded),
+    ("blend_import_post", _imported),
     ("undo_pre", _before_file_or_undo),
     ("redo_pre", _before_file_or_undo),
     ("save_pre", _before_file_or_undo),
@@ -147,6 +154,10 @@ _HANDLERS = (
 def register() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).append(handler)
+    if hasattr(bpy.data, "objects"):
+        loading.mend()
+    else:  # Blender hides its data from an add-on that is being enabled.
+        bpy.app.timers.register(loading.mend)
     refresh()
 
 
@@ -154,5 +165,7 @@ def unregister() -> None:
     for name, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, name):
             getattr(bpy.app.handlers, name).remove(handler)
+    if bpy.app.timers.is_registered(loading.mend):
+        bpy.app.timers.unregister(loading.mend)
     ownership.return_linked_data()
     caches.forget()

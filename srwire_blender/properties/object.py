@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty
+from bpy.props import BoolProperty, CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 
 from .common import STEADY_NOTE, choice, color, pointer, prop, settings, tag, velocity
 
@@ -121,9 +121,12 @@ class ObjectSettings(bpy.types.PropertyGroup):
         precision=3,
     )
 
+    #: On a library override, which cannot keep custom properties of its own: its recorded path, as JSON.
+    override_path: prop(StringProperty, "Overridden Path", options={"HIDDEN"})
+
     # Results
     source: pointer("Source", "The object whose shape this shows")
-    extra_sources: CollectionProperty(type=SourceLink)
+    extra_sources: CollectionProperty(type=SourceLink, override={"LIBRARY_OVERRIDABLE"})
     rest_frame: pointer("Rest Frame", "The rest frame this moves with", poll=_is_rest_frame)
     #: Where the rest frame stood, and how it was turned, when this joined it.
     anchor: prop(FloatVectorProperty, "Anchor", options={"HIDDEN"})

@@ -1,17 +1,20 @@
 """Recorded paths: how they are stored on an object, and how they become worldlines."""
 
+import json
 import math
 from collections.abc import Callable
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..blender.digest import digest
 from ..core.arrays import ZERO, Array
 from ..core.worldline import FasterThanLight, Worldline
+from ..properties.common import settings
 from .cache import SceneCache
 from .fingerprint import fingerprint
-from .roles import PATH
+from .roles import PATH, is_recorded
 
 SAMPLES_PER_FRAME = 8
 
@@ -29,8 +32,31 @@ def store(obj: Any, first_frame: int, samples: Array) -> None:
         "samples": values,
         "stamp": digest([values.tobytes()]),
         "animation": fingerprint(obj),
+        "linked": bool(obj.library),
     }
     obj.update_tag()
+
+
+def keep_on_override(obj: bpy.types.Object) -> None:
+    """Note a library override's path, or that it has none, where the file will keep it."""
+    if obj.override_library:
+        path = obj[PATH].to_dict() if is_recorded(obj) else None
+        settings(obj).override_path = json.dumps(path)
+
+
+def restore_override(obj: bpy.types.Object) -> None:
+    """Opening a file gives an override its library's path again. Put its own back."""
+    if obj.override_library and settings(obj).override_path:
+        path = json.loads(settings(obj).override_path)
+        obj.pop(PATH, None)
+        if path is not None:
+            obj[PATH] = path
+        obj.update_tag()
+
+
+def is_unsaved(obj: bpy.types.Object) -> bool:
+    """Whether the path was recorded on a linked object, of which a file keeps nothing."""
+    return bool(obj.library and obj[PATH].get("linked"))
 
 
 def frame_range(obj: Any) -> tuple[int, int]:

@@ -80,6 +80,8 @@ class Stage:
     def worldline(self, obj: Any, spin: Any = ZERO) -> Worldline:
         if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), self.evaluated.frame_current_final):
             self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
+        if paths.is_unsaved(obj):
+            self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
         fps = observing.frames_per_second(self.evaluated)
         return paths.worldline(obj, self.cache, self.settings.light_speed, fps, spin)
 

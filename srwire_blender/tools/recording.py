@@ -32,7 +32,8 @@ def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
     return np.array(samples)
 
 
-def _changed(scene: Any) -> None:
+def _changed(scene: Any, obj: bpy.types.Object) -> None:
+    paths.keep_on_override(obj)
     caches.forget()
     evaluated(scene)
 
@@ -68,11 +69,11 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
             obj[PATH] = earlier
         raise ValueError(f"{obj.name}: {error}") from None
     finally:
-        _changed(scene)
+        _changed(scene, obj)
 
 
 def clear_motion(obj: bpy.types.Object) -> None:
     """Forget a recorded path. The animation itself stays."""
     require(obj, "an object")
     if obj.pop(PATH, None) is not None:
-        _changed(scene_of(obj))
+        _changed(scene_of(obj), obj)

@@ -185,15 +185,24 @@ def restore(*objects: bpy.types.Object) -> list[bpy.types.Object]:
             _remove_helper(scene, helper)
     for result in results:
         leave_edit_mode(result)
-        remove_object(result)
+        _retire(result)
     with handlers.paused():
         tidy(scene)
     evaluated(scene)
     return sources
 
 
+def _retire(obj: bpy.types.Object) -> None:
+    """Remove an object. Part of a library override would come back with the file, so that is switched off instead."""
+    if any(collection.override_library for collection in obj.users_collection):
+        settings(obj).role = "NONE"
+        obj.hide_render = obj.hide_viewport = True
+    else:
+        remove_object(obj)
+
+
 def _remove_helper(scene: Any, helper: Any) -> None:
     for camera in (obj for obj in scene.objects if obj.type == "CAMERA"):
         for constraint in [each for each in camera.constraints if getattr(each, "target", None) == helper]:
             camera.constraints.remove(constraint)
-    remove_object(helper)
+    _retire(helper)

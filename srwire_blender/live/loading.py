@@ -1,0 +1,22 @@
+"""Mending what Blender does to srwire's stored data when it reads a file."""
+
+import bpy
+
+from ..scene import paths
+
+
+def _drop_second_copy(owner: bpy.types.ID) -> None:
+    """Blender 5 copies the settings of an older file into the custom properties as well.
+
+    Nothing updates that copy, and its pointers keep deleted objects in the file.
+    """
+    if bpy.app.version >= (5, 0) and hasattr(owner.get("srwire"), "to_dict"):
+        del owner["srwire"]
+
+
+def mend() -> None:
+    """After opening, appending or linking, and when the add-on is enabled."""
+    for owner in (*bpy.data.scenes, *bpy.data.objects):
+        _drop_second_copy(owner)
+    for obj in bpy.data.objects:
+        paths.restore_override(obj)
