@@ -33,12 +33,19 @@ def _columns(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->j", a, b)
 
 
+def _squared_tick(step: Array) -> Array:
+    """The squared proper time along timelike intervals (4, n)."""
+    return np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+
+
 class _Tables(NamedTuple):
     #: (4, K), from which `_earliness` tells past from future.
     order: Array
     #: (4, 4, K − 1), from (ξ, 1) to a stretch's first event, taken from the observer's, and to its extent.
     starts: Array
     steps: Array
+    #: (4, 4, K), from (ξ, 1) to the direction of the point's worldline at each sample.
+    tangents: Array
 
 
 class PathSight(Sight):
@@ -61,7 +68,9 @@ class PathSight(Sight):
         events = body.events[window].copy()
         events[:, :, 3] = apart[window]
         # Each table has the sample as its last axis, so that a look-up gives contiguous rows.
-        tables = table[window], events[:-1], np.diff(events, axis=0)
+        samples = np.arange(self._first, self._last + 1)
+        tangents = body.events[np.minimum(samples + 1, last)] - body.events[np.maximum(samples - 1, 0)]
+        tables = table[window], events[:-1], np.diff(events, axis=0), tangents
         double = _Tables(*(np.ascontiguousarray(np.moveaxis(each, 0, -1)) for each in tables))
         slow = body.to_body[window, 0, 0].max() * self.from_scene[0, 0] < SINGLE_PRECISION_GAMMA
         single = _Tables(*(each.astype(np.float32) for each in double)) if slow else double
@@ -114,7 +123,7 @@ class PathSight(Sight):
         tables, present = self._tables[points.dtype], self.from_scene[0].astype(points.dtype)
         index = self._stretch_of(points)
         start, step = self._applied(tables.starts, index, points), self._applied(tables.steps, index, points)
-        tick = np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+        tick = _squared_tick(step)
         if self.observer.measured:
             share = -ratio(present @ start, present @ step)
         else:
@@ -126,7 +135,10 @@ class PathSight(Sight):
         intervals = start + share * step
         relative = self._place(intervals, positions)
         if details is not None:
-            self._describe(relative, intervals, ratio(step, np.sqrt(tick)), details)
+            # The velocity is blended between samples, or the Doppler factor would have a step at each.
+            early, late = (self._applied(tables.tangents, index + side, points) for side in (0, 1))
+            tangent = early + np.clip(share, 0, 1) * (late - early)
+            self._describe(relative, intervals, ratio(tangent, np.sqrt(_squared_tick(tangent))), details)
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)

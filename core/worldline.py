@@ -16,24 +16,6 @@ class FasterThanLight(ValueError):
         super().__init__(f"the path reaches {self.speed:.4g}c")
 
 
-def _without_rounding(times: Array, positions: Array, noise: float) -> Array:
-    """Put samples back on a straight stretch that they leave by less than `noise` (Douglas-Peucker).
-
-    Velocities from close single-precision samples would otherwise jitter, and contraction with them.
-    """
-    keep = np.zeros(len(times), bool)
-    keep[[0, -1]] = True
-    while True:
-        straight = np.stack([np.interp(times, times[keep], axis[keep]) for axis in positions.T], axis=1)
-        error = lengths(positions - straight)
-        stretch = np.cumsum(keep) - 1
-        worst = np.maximum.reduceat(error, np.flatnonzero(keep))[stretch]
-        add = (error == worst) & (error > noise)
-        if not add.any():
-            return straight
-        keep |= add
-
-
 def rotation_matrices(quaternions: Array) -> Array:
     """Rotation matrices (..., 3, 3) for quaternions (..., 4) in w, x, y, z order."""
     q = quaternions / lengths(quaternions)[..., None]
@@ -45,15 +27,12 @@ def rotation_matrices(quaternions: Array) -> Array:
 class Worldline:
     """Evenly spaced times (K,), positions (K, 3) and orientations (K, 4), all in the scene's frame.
 
-    Proper time is zero at time zero. `noise` is the positions' rounding error. `spin` adds a
-    steady turn about the body's own axes, in radians per unit of proper time.
+    Proper time is zero at time zero. `spin` adds a steady turn about the body's own axes, in radians
+    per unit of proper time.
     """
 
-    def __init__(
-        self, times: Array, positions: Array, quaternions: Array, noise: float = 0.0, spin: ArrayLike = ZERO
-    ) -> None:
+    def __init__(self, times: Array, positions: Array, quaternions: Array, spin: ArrayLike = ZERO) -> None:
         times, positions = finite(times, "a recorded time"), finite(positions, "a recorded position")
-        positions = _without_rounding(times, positions, noise) if noise else positions
         step = times[1] - times[0]
         chords = np.diff(positions, axis=0) / step
         speeds = lengths(chords)

@@ -9,7 +9,8 @@ import bpy
 import numpy as np
 
 from ..blender.digest import digest
-from ..core.arrays import ZERO, Array
+from ..core.arrays import ZERO, Array, dots, finite
+from ..core.smoothing import without_rounding
 from ..core.worldline import FasterThanLight, Worldline
 from ..properties.common import settings
 from .cache import SceneCache
@@ -91,6 +92,15 @@ def explained(obj: Any, light_speed: float, attempt: Callable[[], Any]) -> Any:
         ) from None
 
 
+def _smooth_samples(obj: bpy.types.Object) -> tuple[Array, Array]:
+    """The recorded positions (K, 3) and quaternions (K, 4), without their rounding."""
+    samples = finite(np.array(obj[PATH]["samples"]), "a recorded position").reshape(-1, 7)
+    quaternions = samples[:, 3:]
+    # q and −q are the same orientation, and Blender may give either.
+    quaternions[1:] *= np.cumprod(np.where(dots(quaternions[1:], quaternions[:-1]) < 0, -1, 1))[:, None]
+    return without_rounding(samples[:, :3]), without_rounding(quaternions)
+
+
 def worldline(obj: Any, cache: SceneCache, light_speed: float, fps: float, spin: Any = ZERO) -> Worldline:
     """Frame f of the recording is at time light_speed × f ÷ fps."""
     path = obj[PATH]
@@ -98,10 +108,9 @@ def worldline(obj: Any, cache: SceneCache, light_speed: float, fps: float, spin:
     def build() -> Worldline:
         if not light_speed > 0:
             raise ValueError("a recorded path needs a light speed above zero")
-        samples = np.array(path["samples"], np.float64).reshape(-1, 7)
-        times = (path["first"] + np.arange(len(samples)) / SAMPLES_PER_FRAME) * light_speed / fps
-        rounding = 6 * np.finfo(np.float32).eps * np.abs(samples[:, :3]).max()
-        return Worldline(times, samples[:, :3], samples[:, 3:], float(rounding), spin)
+        positions, quaternions = cache.memo(("samples", obj.session_uid), path["stamp"], lambda: _smooth_samples(obj))
+        times = (path["first"] + np.arange(len(positions)) / SAMPLES_PER_FRAME) * light_speed / fps
+        return Worldline(times, positions, quaternions, spin)
 
     key = (path["stamp"], path["first"], light_speed, fps)
     return cache.memo(

@@ -197,3 +197,59 @@ def test_a_row_of_clocks(scene):
     for scene.srwire.time in (10, 11):
         readings.append(reading(clocks[1]))
     assert readings[1] - readings[0] == pytest.approx(2, abs=0.02)
+
+
+def launch(obj, how, start):
+    """Animate a smooth launch along y over frames 0 to 250. Returns its position and speed by time, for c = 1."""
+    if how == "driver":
+        obj.driver_add("location", 1).driver.expression = f"{start} + (sqrt(1 + pow(frame / 80, 2)) - 1) / 0.3"
+        return lambda t: (start + (np.hypot(1, 0.3 * t) - 1) / 0.3, 0.3 * t / np.hypot(1, 0.3 * t))
+    key(obj, "location", {0: (0, start, 0), 288: (0, start + 7.5, 0)}, "BEZIER")
+    return lambda t: (start + 7.5 * (t / 12) ** 2 * (3 - t / 6), 3.75 * t / 12 * (1 - t / 12))
+
+
+@pytest.mark.parametrize("how", ["driver", "keys"])
+@pytest.mark.parametrize("start", [0, -100])
+def test_a_recorded_cameras_picture_does_not_shake(running, how, start):
+    running.srwire.light_speed, running.frame_end = 1, 250
+    camera, point = api.add_camera((0, start, 0), (0, start + 1, 0)), (40, start + 60, 0)
+    wire = api.make_wire(support.mesh([point, (0, 0, 9)], [(0, 1)]), api.add_rest_frame((0, 0, 0)), segments=1)
+    true = launch(camera, how, start)
+    api.record_motion(camera)
+    for frame in range(100, 250, 3):
+        running.frame_set(frame)
+        y, speed = true(frame / 24)
+        expected = reference.seen(point, (0, 0, 0), (0, y, 0), frame / 24, velocity=(0, speed, 0))[0] - (0, y, 0)
+        found = points(wire)[0] - camera.location
+        pixels = 960 / math.tan(math.radians(20)) * (found[0] / found[1] - expected[0] / expected[1])
+        assert abs(pixels) < 0.25
+
+
+@pytest.mark.parametrize("how", ["driver", "keys"])
+def test_a_recorded_bodys_doppler_factor_does_not_flicker(running, how):
+    running.srwire.light_speed, running.frame_end, running.srwire.time = 1, 250, 50
+    api.add_camera((0, -50, 0))
+    rest = api.add_rest_frame((0, 0, 0), (0, -100, 0))
+    rod = support.mesh([(0, -100, 0), (0, -100.5, 0)], [(0, 1)])
+    wire, true = api.make_wire(rod, rest, segments=1), launch(rest, how, -100)
+    wire.srwire.write_attributes = True
+    api.record_motion(rest)
+    found = []
+    for frame in range(18, 50):
+        running.frame_set(frame)
+        found.append(attribute(wire, "doppler"))
+        speed = true(float(attribute(wire, "emission_time")[0]))[1]
+        assert found[-1][0] == pytest.approx(math.sqrt((1 + speed) / (1 - speed)), rel=2e-4)
+    assert np.abs(np.diff(np.log(found), 4, axis=0)).max() < 1e-3
+
+
+def test_recorded_rotation_does_not_speckle_the_doppler_factor(running):
+    running.srwire.light_speed = 0.5
+    rest = api.add_rest_frame((0, 0, 0))
+    rod = support.mesh([(-8, 0, 0), (8, 0, 0)], [(0, 1)])
+    wire, at_rest = api.make_wire(rod, rest, segments=50), support.edge_points(rod, 50)
+    wire.srwire.write_attributes, running.srwire.time = True, 8
+    rest.driver_add("rotation_euler", 2).driver.expression = "frame / 480"
+    api.record_motion(rest, (-600, 48))
+    expected = reference.solve(reference.steady(at_rest, (0, 0, 0), spin=(0, 0, 0.1)), EYE, 8)[2]
+    np.testing.assert_allclose(attribute(wire, "doppler"), expected, rtol=3e-5)
