@@ -10,9 +10,11 @@ import itertools
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Array, dots, lengths, ratio
 from .lorentz import boosts
+from .sight import IDENTITY
 from .worldline import Worldline
 
 #: The share of the limit a L = 1 up to which a body stays exactly rigid.
@@ -30,24 +32,30 @@ def _towards(start: Array, goal: Array, gap: float, step: float) -> Array:
     return (math.sinh(gap - step) * start + math.sinh(step) * goal) / math.sinh(gap)
 
 
-def _depth(corners: Array, change: Array) -> Array:
-    """How far a box (..., 8, 3) trails behind its origin when its velocity changes by `change`."""
-    behind = -ratio(dots(corners, change[..., None, :]), lengths(change)[..., None]).min(axis=-1)
-    # A change across the motion also turns the rest frame, which swings every side of the body.
-    return np.maximum(behind, 0.25 * lengths(corners).max(axis=-1))
+def _depth(corners: Array, start: Array, goal: Array) -> Array:
+    """How far a box (..., 8, 3) trails when its proper velocity sets off from `start` towards `goal`.
+
+    That is −n·ξ for a push n in the rest frame. A push across the motion also turns that frame, at
+    the Wigner rate w = u × n / (γ + 1), which swings ξ by |w × ξ|.
+    """
+    plus_one = 1 + np.sqrt(1 + dots(start, start))[..., None]
+    push = goal + start * (dots(start, goal)[..., None] / plus_one - np.sqrt(1 + dots(goal, goal))[..., None])
+    push = ratio(push, lengths(push)[..., None])
+    turning = np.cross(start, push) / plus_one
+    return (lengths(np.cross(turning[..., None, :], corners)) - dots(corners, push[..., None, :])).max(axis=-1)
 
 
 def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> Array:
     """Follow proper velocities (K, 3) at a bounded rate, which falls as exp(−caution × lag)."""
     eased = velocities.copy()
-    needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(corners[1:], np.diff(velocities, axis=0))
+    needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(corners[1:], velocities[:-1], velocities[1:])
     index = 0
     for first in np.flatnonzero(needed > RIGID_LIMIT * ticks) + 1:
         index = max(index, int(first))
         while index < len(eased):
             previous, goal = eased[index - 1], velocities[index]
             gap = float(_rapidity_between(previous, goal))
-            depth = float(_depth(corners[index], goal - previous))
+            depth = float(_depth(corners[index], previous, goal))
             # The sample on a corner holds the mean of two velocities, so the next one may be farther off.
             lag = max(gap, float(_rapidity_between(previous, velocities[min(index + 1, len(eased) - 1)])))
             allowed = RIGID_LIMIT * ticks[index - 1] * math.exp(-caution * lag)
@@ -78,15 +86,15 @@ def _rest_frames(worldline: Worldline, corners: Array) -> Array:
 
 
 class Body:
-    """Where a box of rest points is at each sample of a worldline.
+    """Where a box of rest points is at each sample of a worldline. `bounds` (2, 3) lie along the rows of `axes`.
 
     events (K, 4, 4) maps (ξ, 1) to a scene event, to_body (K, 4, 4) maps scene intervals into the
     body's axes, and clocks (K, 4) maps (ξ, 1) to the point's own proper time.
     """
 
-    def __init__(self, worldline: Worldline, bounds: Array) -> None:
+    def __init__(self, worldline: Worldline, bounds: Array, axes: ArrayLike = IDENTITY) -> None:
         rotations = worldline.rotations
-        box = np.array(list(itertools.product(*bounds.T)))
+        box = np.array(list(itertools.product(*bounds.T))) @ np.reshape(axes, (3, 3))
         corners = box @ rotations.transpose(0, 2, 1)
         self.radius = float(lengths(box).max())
         to_scene = _rest_frames(worldline, corners)

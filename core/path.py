@@ -12,21 +12,23 @@ import numpy as np
 
 from .arrays import Array, lengths, ratio
 from .body import Body
-from .sight import SINGLE_PRECISION_GAMMA, Observer, Sight
+from .sight import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
 from .worldline import Worldline
 
 
 @lru_cache(maxsize=32)
-def _body(worldline: Worldline, bounds: tuple[float, ...]) -> Body:
-    return Body(worldline, np.reshape(bounds, (2, 3)))
+def _body(worldline: Worldline, bounds: Triple, axes: Triple) -> Body:
+    return Body(worldline, np.reshape(bounds, (2, 3)), axes)
 
 
 @dataclass(frozen=True)
 class PathMotion:
     worldline: Worldline
+    #: The body axes, as a flat 3×3 matrix of rows, along which `sight` is given its bounds.
+    axes: Triple = IDENTITY
 
     def sight(self, observer: Observer, bounds: Array) -> "PathSight":
-        return PathSight(_body(self.worldline, tuple(bounds.ravel().tolist())), observer)
+        return PathSight(_body(self.worldline, tuple(bounds.ravel().tolist()), self.axes), observer)
 
 
 def _columns(a: Array, b: Array) -> Array:

@@ -1,5 +1,7 @@
 """A worldline through recorded samples. It is straight between them and steady beyond both ends."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -53,6 +55,12 @@ class Worldline:
         half = lengths(half_turns)[:, None]
         spun = rotation_matrices(np.hstack([np.cos(half), np.sin(half) * ratio(half_turns, half)]))
         self.rotations = np.pad(rotation_matrices(quaternions) @ spun, ((2, 2), (0, 0), (0, 0)), "edge")
+
+    @cached_property
+    def push_axes(self) -> Array:
+        """Three body axes as rows, one along the main acceleration. A box along them trails no more than the body."""
+        pushes = np.einsum("kji,kj->ki", self.rotations[1:], np.diff(self.velocities, axis=0))
+        return np.linalg.eigh(pushes.T @ pushes)[1].T if lengths(pushes).max() > 1e-9 else np.eye(3)
 
     def check_turning(self, points: Array) -> None:
         """Raise FasterThanLight if turning carries any of the rest points (N, 3) too fast."""

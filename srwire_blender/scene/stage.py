@@ -10,14 +10,14 @@ import numpy as np
 from ..core.arrays import ZERO, Array, vector
 from ..core.lens import Lens
 from ..core.path import PathMotion
-from ..core.sight import Motion, Observer, Sight, Undeformed
+from ..core.sight import Motion, Observer, Sight, Triple, Undeformed
 from ..core.spin import SpinningMotion, check_rim
 from ..core.steady import SteadyMotion
 from ..core.worldline import Worldline
 from ..properties.common import settings
 from . import observing, optics, paths
 from .cache import SceneCache
-from .members import Group, Member, bounds_of
+from .members import Group, Member
 from .paint import Palette, palette_of
 from .roles import is_recorded, mover_of
 from .velocity import velocity_of
@@ -32,9 +32,12 @@ class Look(NamedTuple):
     timeless: bool = False
 
 
-def _rounded_out(bounds: Array) -> Array:
-    """A slightly larger box that rounding errors in `bounds` do not change."""
-    step = 2.0 ** (math.ceil(math.log2(max(np.abs(bounds).max(), 1e-9) * 1.01)) - 7)
+def _box_along(axes: Triple, members: list[Member]) -> Array:
+    """The members' bounds (2, 3) along some axes, rounded outwards so that rounding errors do not change them."""
+    along = np.reshape(axes, (3, 3)) @ np.concatenate([member.shape.vertices for member in members]).T
+    bounds = np.array([along.min(axis=1), along.max(axis=1)])
+    reach = np.abs(bounds).max(axis=0)
+    step = 2.0 ** (np.ceil(np.log2(1.01 * np.maximum(reach, 1e-3 * reach.max() + 1e-9))) - 7)
     return np.array([np.floor(bounds[0] / step - 0.01), np.ceil(bounds[1] / step + 0.01)]) * step
 
 
@@ -132,7 +135,7 @@ class Stage:
                 paths.explained(mover, self.settings.light_speed, lambda: worldline.check_turning(vertices()))
 
             self.cache.memo(("rim", mover.session_uid, group.view), (worldline, members), check)
-            return PathMotion(worldline)
+            return PathMotion(worldline, tuple(worldline.push_axes.ravel().tolist()))
         steady = SteadyMotion(
             velocity_of(evaluated), tuple(evaluated.matrix_world.translation), settings(evaluated).sync_time
         )
@@ -157,7 +160,8 @@ class Stage:
         motion, bounds = self.motion(group), np.zeros((2, 3))
         assert motion is not None
         if isinstance(motion, PathMotion):
-            bounds = _rounded_out(bounds_of(self.moving_with(group.mover)))
+            members, axes = self.moving_with(group.mover), motion.axes
+            bounds = self.cache.memo(("box", group.mover), (axes, members), lambda: _box_along(axes, members))
         return motion.sight(observer, bounds)
 
     def look(self, group: Group) -> Look:

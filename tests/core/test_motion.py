@@ -149,3 +149,21 @@ def test_faster_than_light_stretches_are_listed():
     with pytest.raises(FasterThanLight) as caught:
         path(t, (np.array([0, 0.5, 2, 4, 4, 4, 7]), 0 * t, 0 * t))
     assert (caught.value.stretches, caught.value.speed) == ([(1, 3), (5, 6)], 3)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_point_of_any_box_outruns_light_at_any_corner(seed):
+    rng, t = np.random.default_rng(seed), np.linspace(-150, 150, 3001)
+    before, after = (each / np.linalg.norm(each) * rng.uniform(0, 0.9) for each in rng.normal(size=(2, 3)))
+    bounds = np.sort(rng.normal(size=(2, 3)) * 10 ** rng.uniform(-2, 0.5, 3), axis=0)
+    body = Body(path(t, np.where(t < 0, np.outer(before, t), np.outer(after, t))).worldline, bounds)
+    corners = np.array([(x, y, z, 1) for x in bounds[:, 0] for y in bounds[:, 1] for z in bounds[:, 2]])
+    steps = np.diff(body.events @ corners.T, axis=0)
+    assert (steps[:, 0] > np.linalg.norm(steps[:, 1:], axis=1)).all()
+
+
+def test_wings_do_not_lengthen_the_easing_at_a_straight_corner():
+    t = np.linspace(-20, 20, 2001)
+    worldline = path(t, (0.8 * np.maximum(t, 0), 0 * t, 0 * t)).worldline
+    narrow, wide = (Body(worldline, np.array([[-1, -wing, -wing], [1, wing, wing]])) for wing in (0.1, 50))
+    np.testing.assert_allclose(wide.events, narrow.events, atol=1e-9)

@@ -253,3 +253,21 @@ def test_recorded_rotation_does_not_speckle_the_doppler_factor(running):
     api.record_motion(rest, (-600, 48))
     expected = reference.solve(reference.steady(at_rest, (0, 0, 0), spin=(0, 0, 0.1)), EYE, 8)[2]
     np.testing.assert_allclose(attribute(wire, "doppler"), expected, rtol=3e-5)
+
+
+@pytest.mark.parametrize("heading", [0.0, 0.7])
+@pytest.mark.parametrize("wing", [(0, 0, 12), (0, 200, 0), (0.3, 30, 30)])
+def test_a_body_that_is_wide_across_its_motion_stays_rigid(running, heading, wing):
+    running.srwire.light_speed, running.frame_end, running.srwire.view = 1, 250, "MEASURED"
+    rest = api.add_rest_frame((0, 0, 0))
+    plane = support.mesh([(-1.5, 0, 0), (0.5, 0, 0), wing, np.negative(wing)], [(0, 1), (2, 3)])
+    plane.rotation_euler.z, forward = heading, np.array([math.cos(heading), math.sin(heading), 0])
+    wire = api.make_wire(plane, rest, segments=1)
+    for axis in (0, 1):
+        rest.driver_add(
+            "location", axis
+        ).driver.expression = f"{forward[axis]} * 2 * (sqrt(1 + pow(frame / 48, 2)) - 1)"
+    api.record_motion(rest)
+    running.frame_set(48)
+    rindler = [math.hypot(2 + x, 2) - 2 for x in (-1.5, 0.5, wing[0], -wing[0])]
+    np.testing.assert_allclose(points(wire) @ forward, rindler, atol=1e-3)
