@@ -93,7 +93,7 @@ class Body:
     """
 
     def __init__(self, worldline: Worldline, bounds: Array, axes: ArrayLike = IDENTITY) -> None:
-        rotations = worldline.rotations
+        rotations, self.spin = worldline.rotations, worldline.spin
         box = np.array(list(itertools.product(*bounds.T))) @ np.reshape(axes, (3, 3))
         corners = box @ rotations.transpose(0, 2, 1)
         self.radius = float(lengths(box).max())
@@ -107,3 +107,10 @@ class Body:
         middle = (self.to_body[1:, 1:] + self.to_body[:-1, 1:]) / 2
         gained = np.cumsum(np.einsum("kij,kj->ki", middle, np.diff(to_scene[:, :, 0], axis=0)), axis=0)
         self.clocks = np.column_stack([np.vstack([np.zeros(3), gained]), worldline.proper_times])
+        self._tabulate_swerve(np.diff(worldline.proper_times))
+
+    def _tabulate_swerve(self, ticks: Array) -> None:
+        """`swerve` (K, 2) sums how much four-velocities change: the origin's, and at most a point's per unit of |ξ|."""
+        kinks = self.to_body[1:-1, 1:] @ np.diff(np.diff(self.events, axis=0) / ticks[:, None, None], axis=0)
+        sizes = np.column_stack([lengths(kinks[:, :, 3]), np.linalg.norm(kinks[:, :, :3], axis=(1, 2))])
+        self.swerve = np.cumsum(np.pad(sizes, ((1, 1), (0, 0))), axis=0)

@@ -39,20 +39,32 @@ class Lens:
         off_axis = np.arccos(np.clip(ratio(centre @ self.forward, distance), -1, 1))
         return (distance > radius) & (off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle)
 
-    def pixels(self, start: Array, end: Array, bend: Array) -> tuple[Array, Array]:
-        """The size in pixels of `bend` off chords (N, 3), and of the chords. All are taken from the camera."""
+    def _scale(self, start: Array, end: Array, size: Array, surface: bool) -> tuple[Array, Array]:
+        """How near chords that bend by `size`, or the `surface` beside them, can come; and a pixel's length there."""
         chord = end - start
-        length, size, middle = lengths(chord), lengths(bend), (start + end) / 2
+        length = lengths(chord)
         nearest = start + np.clip(-ratio(dots(start, chord), length**2), 0, 1)[:, None] * chord
-        distance = np.maximum(lengths(nearest) - 2 * size, self.near)
+        # The middle of a triangle is at most its longest side ÷ sqrt(12) from a side.
+        squared = np.maximum(dots(nearest, nearest) - surface * length**2 / 12, 0)
+        distance = np.maximum(np.sqrt(squared) - 2 * size, self.near)
+        pixel = self.pixel_size(distance)
+        pixel[self._out_of_view((start + end) / 2, length / 2 + 2 * size)] *= OUT_OF_VIEW
+        return distance, pixel
+
+    def most_pixels(self, start: Array, end: Array, size: Array, surface: bool) -> Array:
+        """The size in pixels of a bend off chords (N, 3) whose direction is not known."""
+        return size / self._scale(start, end, size, surface)[1]
+
+    def pixels(self, start: Array, end: Array, bend: Array, surface: bool) -> tuple[Array, Array]:
+        """The size in pixels of `bend` off chords (N, 3), and of the chords. All are taken from the camera."""
+        length, size, middle = lengths(end - start), lengths(bend), (start + end) / 2
+        distance, pixel = self._scale(start, end, size, surface)
         if self.parallel:
             along, share = np.abs(bend @ self.forward), np.full_like(size, IN_DEPTH)
         else:
             along = np.abs(ratio(dots(bend, middle), lengths(middle)))
             share = np.minimum(IN_DEPTH + length / distance, 1)
         visible = np.minimum(np.sqrt(np.maximum(size**2 - along**2, 0)) + share * along, size)
-        pixel = self.pixel_size(distance)
-        pixel[self._out_of_view(middle, length / 2 + 2 * size)] *= OUT_OF_VIEW
         return visible / pixel, length / pixel
 
 
@@ -84,26 +96,42 @@ class Gauge:
         safe = self.straight_length(point[None], np.array([distance]))
         return safe is not None and bool(longest <= safe[0])
 
+    def _probe(self, start: Array, end: Array, share: float, sliding_shows: bool) -> tuple[Array, Array]:
+        """Which segments are too far off at `share` of their length, and the samples there."""
+        a, b = start[:, 3:6], end[:, 3:6]
+        expected = start + share * (end - start)
+        probe = self.sample(expected[:, :3])
+        bend = probe[:, 3:6] - expected[:, 3:6]
+        if not sliding_shows:
+            slide = np.clip(ratio(dots(bend, b - a), dots(b - a, b - a)), -share, 1 - share)
+            bend -= slide[:, None] * (b - a)
+        error, span = self.lens.pixels(a, b, bend, sliding_shows)
+        coarse = error > self.tolerance
+        if self.details:
+            off = np.abs(probe[:, 6:] - expected[:, 6:])
+            worst = np.maximum(off[:, 0], ratio(off[:, 1], lengths(probe[:, 3:6])))
+            coarse |= (worst > DETAIL_PER_PIXEL * self.tolerance) & (span > 16 * self.tolerance)
+        return coarse, probe
+
     def too_coarse(self, start: Array, end: Array, sliding_shows: bool) -> tuple[Array, Array]:
         """Which segments between samples to halve, and the samples at their middles.
 
         A point that slides along its chord leaves a line as it is, but shows on a textured surface.
         """
-        coarse, middle = np.zeros(len(start), bool), start
-        a, b = start[:, 3:6], end[:, 3:6]
-        for share in self.sight.probes:
-            expected = start + share * (end - start)
-            probe = self.sample(expected[:, :3])
-            bend = probe[:, 3:6] - expected[:, 3:6]
-            if not sliding_shows:
-                slide = np.clip(ratio(dots(bend, b - a), dots(b - a, b - a)), -share, 1 - share)
-                bend -= slide[:, None] * (b - a)
-            error, span = self.lens.pixels(a, b, bend)
-            coarse |= error > self.tolerance
-            if self.details:
-                off = np.abs(probe[:, 6:] - expected[:, 6:])
-                worst = np.maximum(off[:, 0], ratio(off[:, 1], lengths(probe[:, 3:6])))
-                coarse |= (worst > DETAIL_PER_PIXEL * self.tolerance) & (span > 16 * self.tolerance)
-            if share == 0.5:
-                middle = probe
+        coarse, middle = self._probe(start, end, 0.5, sliding_shows)
+        if self.sight.convex and not self.details:
+            return coarse, middle
+        doubtful = ~coarse
+        if self.sight.convex:  # Along a segment that spans a wide angle, ln D can run like an S.
+            doubtful &= lengths(end[:, 3:6] - start[:, 3:6]) > 0.1 * lengths(middle[:, 3:6])
+        if doubtful.any():
+            coarse[doubtful] = self._bends_elsewhere(start[doubtful], end[doubtful], sliding_shows)
         return coarse, middle
+
+    def _bends_elsewhere(self, start: Array, end: Array, sliding_shows: bool) -> Array:
+        """Which segments are too coarse, although they meet their chord in the middle."""
+        hidden = self.sight.hidden_bend(start[:, :3], end[:, :3], sliding_shows)
+        coarse = self.lens.most_pixels(start[:, 3:6], end[:, 3:6], hidden, sliding_shows) > self.tolerance
+        for share in (0.25, 0.75):
+            coarse |= self._probe(start, end, share, sliding_shows)[0]
+        return coarse

@@ -12,7 +12,10 @@ import numpy as np
 
 from .arrays import Array, lengths, ratio
 from .body import Body
+from .lorentz import lorentz_matrix
 from .sight import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
+from .spin import SpinningMotion, unseen_turn
+from .steady import SteadyMotion
 from .worldline import Worldline
 
 
@@ -144,3 +147,53 @@ class PathSight(Sight):
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)
+            if self.body.spin.any():
+                # With the rim's factor s, a clock's rate sqrt((1 + a·ξ)² − v²) is s + a·ξ / s to first order.
+                origin = clocks[0, 3, index] + share * np.diff(clocks[0, 3])[index]
+                slowing = self._slowing(points)
+                details[2] = origin * slowing + (details[2] - origin) / slowing
+        if self.body.spin.any():
+            sample = self._first + index + share
+            self._spin_on(0, sample < 0, points, positions, details)
+            self._spin_on(-1, sample > len(self.body.origins) - 1, points, positions, details)
+
+    def _slowing(self, points: Array) -> Array:
+        """1/γ of rest points (3, n) from the spin alone."""
+        return np.sqrt(np.maximum(1 - lengths(np.cross(self.body.spin, points.T)) ** 2, 1e-12))
+
+    def _spin_on(self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None) -> None:
+        """Solve again for the points that are seen `beyond` an end of the path, where they spin in steady flight."""
+        if not beyond.any():
+            return
+        body, chosen = self.body, points[:, beyond].astype(np.float64)
+        four_velocity = body.to_body[end, 0] * (1, -1, -1, -1)
+        beta = four_velocity[1:] / four_velocity[0]
+        turn = (lorentz_matrix(-beta) @ body.events[end, :, :3])[1:]
+        frame = SteadyMotion(tuple(beta.tolist()), tuple(body.origins[end, 1:].tolist()), float(body.origins[end, 0]))
+        sight = SpinningMotion(frame, tuple((turn @ body.spin).tolist())).sight(self.observer)
+        found = np.empty((chosen.shape[1], 3))
+        described = None if details is None else np.empty((3, len(found)))
+        sight._fill(turn @ chosen, found, described)
+        positions[beyond] = found
+        if details is not None and described is not None:
+            slowing = self._slowing(chosen)
+            described[2] += body.clocks[end, 3] * slowing + body.clocks[end, :3] @ chosen / slowing
+            details[:, beyond] = described
+
+    def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
+        """A jolt that falls between the probes' emission times bends a segment by at most swerve × time ÷ 16."""
+        body, length = self.body, lengths(end - start)
+        ends = np.concatenate([start, end]).T
+        index = self._stretch_of(ends)
+        before, after = self._earliness(ends, index), self._earliness(ends, index + 1)
+        clock = body.clocks[:, 3]
+        index += self._first
+        times = (clock[index] + ratio(before, before - after) * (clock[index + 1] - clock[index])).reshape(2, -1)
+        first, last = times.min(axis=0), times.max(axis=0)
+        if not self.observer.measured:  # Light from nearer points, within a segment or beside it, leaves later.
+            eye = self._tables[ends.dtype].order[:3, index - self._first]
+            distance = lengths((eye - ends).T).reshape(2, -1).min(axis=0)
+            last += length * np.minimum(1, length / ((2 if surface else 4) * distance + 1e-30))
+        origin, turning = (np.interp(last, clock, each) - np.interp(first, clock, each) for each in body.swerve.T)
+        bend = (origin + turning * np.maximum(lengths(start), lengths(end))) * (last - first) / 16
+        return np.maximum(bend, unseen_turn(body.spin, start, end))

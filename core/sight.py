@@ -59,8 +59,8 @@ def doppler_towards(positions: Array, four_velocity: Array) -> Array:
 class Sight(ABC):
     """One motion, prepared for one observer."""
 
-    #: Where along a segment to test for bending. One probe is enough where the image is convex.
-    probes: tuple[float, ...] = (0.25, 0.5, 0.75)
+    #: Whether every segment bends one way only, so that its middle tells how much.
+    convex = False
 
     def __init__(self, observer: Observer) -> None:
         self.observer = observer
@@ -84,6 +84,10 @@ class Sight(ABC):
         `distance` is from the camera to where the point appears. None if the motion has no such bound.
         """
         return None
+
+    def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
+        """How far rest segments (N, 3), or the `surface` beside them, may bend although their quarters lie straight."""
+        return np.zeros(len(start))
 
     def nearest(self, bounds: Array) -> tuple[Array, float]:
         """The point of a box (2, 3) where `straight_length` is least, and how near the observer the box can appear."""

@@ -23,6 +23,13 @@ def check_rim(spin: Triple, points: Array) -> None:
         )
 
 
+def unseen_turn(spin: Array, start: Array, end: Array) -> Array:
+    """For rest segments (N, 3) so long that the spin could wind them between probes, their radius; else 0."""
+    rate = lengths(spin)
+    rim_speed = np.maximum(lengths(np.cross(spin, start)), lengths(np.cross(spin, end)))
+    return ratio(rim_speed, rate) * (rate * lengths(end - start) > np.pi / 2)
+
+
 def solve_increasing(function: Callable[..., tuple[Array, Array]], low: Array, high: Array, *terms: Array) -> Array:
     """Roots inside [low, high] of increasing functions; `function(x, *terms)` gives value and slope.
 
@@ -71,6 +78,9 @@ class SpinningSight(Sight):
         self._to_scene[:, 1:] = self._to_scene[:, 1:] @ self._axes.T
         present = (self.from_scene @ self._to_scene)[0]
         self._tilt = present[1:] / present[0]
+
+    def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
+        return unseen_turn(self._rate * self._axes[2], start, end)
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         x, y, z = self._axes @ points

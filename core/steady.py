@@ -48,7 +48,7 @@ class SteadyMotion:
 
 
 class SteadySight(Sight):
-    probes = (0.5,)
+    convex = True
 
     def __init__(self, motion: SteadyMotion, observer: Observer) -> None:
         super().__init__(observer)

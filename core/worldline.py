@@ -1,11 +1,16 @@
 """A worldline through recorded samples. It is straight between them and steady beyond both ends."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import ZERO, Array, finite, lengths, ratio, vector
+
+#: Radians of spin from one sample to the next. The rim then strays from its circle by 5e-5 of the radius.
+_SPIN_STEP = 0.02
+_MOST_SAMPLES = 200_000
 
 
 class FasterThanLight(ValueError):
@@ -16,6 +21,13 @@ class FasterThanLight(ValueError):
         self.stretches = [(first, last) for first, last in edges.reshape(-1, 2).tolist()]
         self.speed = float(speeds.max())
         super().__init__(f"the path reaches {self.speed:.4g}c")
+
+
+def _denser(table: Array, density: int) -> Array:
+    """A table (K, ...) with `density` rows for each of its steps, blended linearly."""
+    shares = np.arange(density).reshape(1, -1, *[1] * (table.ndim - 1)) / density
+    rows = table[:-1, None] + shares * np.diff(table, axis=0)[:, None]
+    return np.concatenate([rows.reshape(-1, *table.shape[1:]), table[-1:]])
 
 
 def rotation_matrices(quaternions: Array) -> Array:
@@ -51,10 +63,26 @@ class Worldline:
         ticks = np.sqrt(step**2 - lengths(np.diff(self.positions, axis=0)) ** 2)
         self.proper_times = np.append(0.0, np.cumsum(ticks))
         self.proper_times -= self.proper_time_at(0.0)
-        half_turns = np.outer(self.proper_times[2:-2], vector(spin, "spin")) / 2
+        self.spin = vector(spin, "spin")
+        #: How many samples there are for each that was given.
+        self.density = self._density_for(float(lengths(self.spin)) * step, len(times))
+        quaternions = np.pad(quaternions, ((2, 2), (0, 0)), "edge")
+        if self.density > 1:
+            tables = self.times, self.positions, self.velocities, self.proper_times, quaternions
+            denser = (_denser(each, self.density) for each in tables)
+            self.times, self.positions, self.velocities, self.proper_times, quaternions = denser
+        half_turns = np.outer(self.proper_times, self.spin) / 2
         half = lengths(half_turns)[:, None]
         spun = rotation_matrices(np.hstack([np.cos(half), np.sin(half) * ratio(half_turns, half)]))
-        self.rotations = np.pad(rotation_matrices(quaternions) @ spun, ((2, 2), (0, 0), (0, 0)), "edge")
+        self.rotations = rotation_matrices(quaternions) @ spun
+
+    @staticmethod
+    def _density_for(turn: float, count: int) -> int:
+        """Enough samples that a spin of `turn` radians from each of `count` to the next looks round."""
+        density = max(min(math.ceil(turn / _SPIN_STEP), _MOST_SAMPLES // count), 1)
+        if turn / density > 10 * _SPIN_STEP:
+            raise ValueError("its spin is too fast to follow over so long a recording; record fewer frames")
+        return density
 
     @cached_property
     def push_axes(self) -> Array:
@@ -65,8 +93,9 @@ class Worldline:
     def check_turning(self, points: Array) -> None:
         """Raise FasterThanLight if turning carries any of the rest points (N, 3) too fast."""
         step = self.times[1] - self.times[0]
-        turning = np.diff(self.rotations[2:-2], axis=0) / step
-        travel = lengths(np.diff(self.positions[2:-2], axis=0)) / step
+        given = slice(2 * self.density, -2 * self.density, self.density)
+        turning = np.diff(self.rotations, axis=0)[given] / step
+        travel = lengths(np.diff(self.positions, axis=0))[given] / step
         reach = lengths(points)
         rim = np.linalg.norm(turning, axis=(1, 2)) / np.sqrt(2) * reach.max()
         suspects = np.flatnonzero(np.hypot(travel, rim) >= 1)

@@ -167,3 +167,16 @@ def test_wings_do_not_lengthen_the_easing_at_a_straight_corner():
     worldline = path(t, (0.8 * np.maximum(t, 0), 0 * t, 0 * t)).worldline
     narrow, wide = (Body(worldline, np.array([[-1, -wing, -wing], [1, wing, wing]])) for wing in (0.1, 50))
     np.testing.assert_allclose(wide.events, narrow.events, atol=1e-9)
+
+
+@VIEWS
+@pytest.mark.parametrize("time", [-40.0, 2.0, 9.0, 12.0, 70.0])
+@pytest.mark.parametrize("count", [2001, 21], ids=["fine", "coarse"])
+def test_spin_on_a_steady_path_is_spin_in_steady_flight_also_beyond_its_ends(options, time, count):
+    t, beta, spin = np.linspace(-5, 5, count), (0.6, 0, 0.3), (0.2, -0.3, 0.4)
+    worldline = Worldline(t, np.outer(t, beta), np.tile([1.0, 0, 0, 0], (count, 1)), spin)
+    actual = look(PathMotion(worldline), time=time, **options)
+    expected = reference.solve(reference.steady(POINTS, beta, spin=spin), EYE, time, **options)
+    assert_agrees(actual, expected, 5e-4)
+    slowing = np.sqrt(1 - (np.cross(spin, POINTS) ** 2).sum(axis=1))
+    np.testing.assert_allclose(actual[3], expected[3] * slowing, atol=5e-4)

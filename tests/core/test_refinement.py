@@ -7,18 +7,21 @@ import reference
 from srwire_blender import core
 from srwire_blender.core import edges, faces
 from srwire_blender.core.lens import Gauge, Lens
+from srwire_blender.core.path import PathMotion
 from srwire_blender.core.sight import Observer
 from srwire_blender.core.spin import SpinningMotion
 from srwire_blender.core.steady import SteadyMotion
+from srwire_blender.core.worldline import Worldline
 
 SIZE, FOV = np.array([1920, 1080]), np.radians(40)
 
 
-def gauge_for(motion, observer, time, camera, target, tolerance):
+def gauge_for(motion, observer, time, camera, target, tolerance, details=False, measured=False):
     forward = np.subtract(target, camera) / np.linalg.norm(np.subtract(target, camera))
     half = np.arctan(np.tan(FOV / 2) * np.hypot(*SIZE) / SIZE[1])
     lens = Lens(camera, tuple(forward), half, 2 * np.tan(FOV / 2) / SIZE[1] * np.cos(half) ** 2, 0.05)
-    return Gauge(motion.sight(Observer(observer, time, observer)), lens, tolerance, details=False)
+    sight = motion.sight(Observer(observer, time, observer, measured=measured), np.array([[-40.0] * 3, [40.0] * 3]))
+    return Gauge(sight, lens, tolerance, details)
 
 
 def on_screen(points, camera, target):
@@ -117,3 +120,87 @@ def test_even_tessellation(levels):
     mesh = faces.even_tessellation(*SQUARE, levels, 10**6)
     assert len(mesh.vertices) == faces.even_vertex_count(4, 5, 2, levels) == (2**levels + 1) ** 2
     assert_tiles_the_square(mesh, 1)
+
+
+def rest_points_of(ends, gauge):
+    ends, pairs = np.array(ends, float), np.array([[0, 1]])
+    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), gauge, 10**6)
+    return edges.cut_points(ends, pairs, cuts)[0].T.astype(float)
+
+
+def test_a_helix_whose_turns_meet_its_chord_at_every_probe():
+    """Measured in flight, a rod beside its spin axis winds β × length × rate radians: here four whole turns."""
+    beta, spin, ends, eye = (0.8, 0, 0), (np.pi, 0, 0), [(-5, 0, 0.25), (5, 0, 0.25)], (0, -9, 0)
+    motion = SpinningMotion(SteadyMotion(beta), spin)
+    rest = rest_points_of(ends, gauge_for(motion, eye, 0.0, eye, (0, 0, 0), edges.WIRE_TOLERANCE, measured=True))
+    drawn, true = (
+        on_screen(reference.seen(each, beta, eye, 0, spin=spin, measured=True), eye, (0, 0, 0))[0]
+        for each in (rest, np.linspace(*ends, 1001))
+    )
+    assert reference.distance_to_polyline(true, drawn).max() < 0.5
+
+
+def jolt(time):
+    """A body at rest that hops up and back down around time 0."""
+    return 0.002 * np.exp(-((time / 0.5) ** 2))
+
+
+def jolted(points):
+    def events(time):
+        return np.column_stack([time, points + np.outer(jolt(time), (0, 0, 1))])
+
+    events.count = len(points)
+    return events
+
+
+@pytest.fixture(scope="module")
+def jolted_path():
+    t = np.linspace(-30, 30, 3001)
+    return PathMotion(Worldline(t, np.outer(jolt(t), (0, 0, 1)), np.tile([1.0, 0, 0, 0], (len(t), 1))))
+
+
+@pytest.mark.parametrize("time", [2.2, 3.0, 4.5, 6.0])
+def test_a_jolt_that_runs_along_a_rod_between_its_probes(jolted_path, time):
+    ends, eye, target = [(-10, 0, 0), (40, 0, 0)], (0, -2, 0), (np.sqrt(time**2 - 4), 0, 0)
+    rest = rest_points_of(ends, gauge_for(jolted_path, eye, time, eye, target, edges.WIRE_TOLERANCE))
+    near = np.linspace((-1, 0, 0), (1, 0, 0), 201) + target
+    true = reference.solve(jolted(near), eye, time)[0]
+    drawn = reference.solve(jolted(rest), eye, time)[0]
+    off = true - np.column_stack([near[:, :2], np.interp(near[:, 0], drawn[:, 0], drawn[:, 2])])
+    assert np.abs(on_screen(true, eye, target)[0] - on_screen(true - off, eye, target)[0]).max() < 0.5
+    assert len(rest) < 100
+
+
+def test_a_jolt_that_rings_the_middle_of_a_triangle(jolted_path):
+    eye, triangle = (0, 0, 1), np.array([(-30, -20, 0), (30, -20, 0), (0, 40, 0.0)])
+    gauge = gauge_for(jolted_path, eye, 2.0, eye, (1.7, 0, 0), faces.SOLID_TOLERANCE)
+    vertices = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), gauge, 10**6).vertices
+    assert reference.solve(jolted(vertices), eye, 2.0)[0][:, 2].max() > 0.0019
+
+
+def test_a_slow_floor_is_judged_where_it_is_nearest():
+    eye, beta, triangle = (0, 0, 1), (2e-5, 0, 0), 100 * np.array([(-30, -20, 0), (30, -20, 0), (0, 40, 0.0)])
+    gauge = gauge_for(SteadyMotion(beta), eye, 0.0, eye, (0, 1, 0), faces.SOLID_TOLERANCE)
+    mesh = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), gauge, 10**6)
+    corners, spot = mesh.vertices[mesh.triangles], np.array([(0.0, 1, 0)])
+    weights = np.linalg.solve(
+        np.add(corners, (0, 0, 1)).transpose(0, 2, 1), np.tile([[0.0], [1], [1]], (len(corners), 1, 1))
+    )
+    holder = weights.min(axis=(1, 2)).argmax()
+    drawn = weights[holder].T @ reference.seen(corners[holder], beta, eye, 0)
+    true = reference.seen(spot, beta, eye, 0)
+    assert np.abs(on_screen(drawn, eye, spot[0])[0] - on_screen(true, eye, spot[0])[0]).max() < 1
+
+
+def test_a_doppler_factor_that_meets_its_chord_in_the_middle():
+    """Along its motion a rod stays straight, and at this time ln D at its middle is the mean of its ends'."""
+    ends, beta, eye = np.array([(-6, 0, 0), (6, 0, 0.0)]), (0.3, 0, 0), (0, -2, 0)
+
+    def log_doppler(points, time):
+        return np.log(reference.solve(reference.steady(points, beta), eye, time)[2])
+
+    time = min(np.linspace(-1, 1, 81), key=lambda t: abs(log_doppler(np.linspace(*ends, 3), t) @ (1, -2, 1)))
+    rest = rest_points_of(ends, gauge_for(SteadyMotion(beta), eye, time, eye, (0, 0, 0), 0.2, details=True))
+    shown = np.linspace((-1, 0, 0), (1, 0, 0), 41)
+    drawn = np.interp(shown[:, 0], rest[:, 0], log_doppler(rest, time))
+    np.testing.assert_allclose(drawn, log_doppler(shown, time), atol=0.01)
