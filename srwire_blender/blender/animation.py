@@ -6,6 +6,11 @@ from typing import Any
 import bpy
 
 
+def time_stretch(scene: bpy.types.Scene) -> float:
+    """Frames of animation for each frame of the timeline, from Output > Time Stretching."""
+    return scene.render.frame_map_old / scene.render.frame_map_new
+
+
 def strips(owner: Any) -> Iterator[Any]:
     """The NLA strips that play on a datablock."""
     for track in owner.animation_data.nla_tracks if owner.animation_data else ():

@@ -6,6 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ..blender.animation import time_stretch
+from ..blender.data import assign
 from ..live import handlers, upkeep
 from ..properties.common import settings
 from ..scene import cache as caches
@@ -19,15 +21,19 @@ FRAME_LIMIT = 100_000
 
 
 def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
+    """Poses by frames of animation, which is what keys count, whatever Time Stretching does to the timeline."""
     now, samples = (scene.frame_current, scene.frame_subframe), []
+    stretched = scene.render.frame_map_new
     with handlers.paused():
         depsgraph = evaluated(scene)
         try:
+            assign(scene.render, "frame_map_new", scene.render.frame_map_old)
             for index in range((last - first) * paths.SAMPLES_PER_FRAME + 1):
                 whole, part = divmod(index, paths.SAMPLES_PER_FRAME)
                 scene.frame_set(first + whole, subframe=part / paths.SAMPLES_PER_FRAME)
                 samples.append(paths.pose(obj.evaluated_get(depsgraph)))
         finally:
+            assign(scene.render, "frame_map_new", stretched)
             scene.frame_set(now[0], subframe=now[1])
     return np.array(samples)
 
@@ -49,8 +55,8 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
         raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
     scene = scene_of(obj)
     known = frames or [
-        scene.frame_start,
-        scene.frame_end,
+        scene.frame_start * time_stretch(scene),
+        scene.frame_end * time_stretch(scene),
         *keyed_frames(obj),
         *(paths.frame_range(obj) if is_recorded(obj) else ()),
     ]

@@ -8,6 +8,7 @@ import support
 from support import BETA, EYE, assert_seen, attribute, key, points
 
 from srwire_blender import api
+from srwire_blender.scene import paths
 
 
 @pytest.fixture
@@ -271,3 +272,17 @@ def test_a_body_that_is_wide_across_its_motion_stays_rigid(running, heading, win
     running.frame_set(48)
     rindler = [math.hypot(2 + x, 2) - 2 for x in (-1.5, 0.5, wing[0], -wing[0])]
     np.testing.assert_allclose(points(wire) @ forward, rindler, atol=1e-3)
+
+
+@pytest.mark.parametrize(("old", "new"), [(100, 200), (300, 100), (100, 70)])
+def test_time_stretching_does_not_change_a_recording(running, moving_cube, old, new):
+    cube, rest, wire = moving_cube
+    running.render.frame_map_old, running.render.frame_map_new = old, new
+    rest.driver_add("location", 0).driver.expression = "frame / 16"
+    api.record_motion(rest)
+    assert (running.render.frame_map_old, running.render.frame_map_new) == (old, new)
+    assert paths.frame_range(rest) == (0, math.ceil(48 * old / new))
+    for frame in (7, 48):
+        running.frame_set(frame)
+        assert_seen(wire, cube, time=frame * old / new / 12, atol=5e-4)
+        assert api.problems() == []
