@@ -47,6 +47,8 @@ def _panel(placement: str, aspect: float) -> tuple[float, ...]:
 def items_of(figure: Any, stage: Stage, aspect: float) -> list[Item]:
     own, on_ground = (settings(figure.evaluated_get(stage.depsgraph)), not stage.evaluated.render.film_transparent)
     if own.figure in ("CAPTION", "LEGEND"):
+        if stage.is_borrowed(figure):  # This scene has its own, if it wants one.
+            return []
         # On plain white paper, words need no plate behind them.
         world = original_of(stage.scene.world)
         plain = own.figure == "CAPTION" and world is not None and nodes.MARK in world and stage.palette.on_white

@@ -14,16 +14,15 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
+from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
 from ..scene import cache as caches
 from ..scene import ownership
 from ..scene.roles import role_of
-from . import loading, upkeep
+from . import loading, renders, upkeep
 from .update import update
 
 _pauses = 0
-#: By scene being rendered: None until its first update, then that update's frame.
-_rendering: dict[int, float | None] = {}
 #: Every problem that a render has met since `render_problems.clear()`. A handler cannot fail a render.
 render_problems: list[str] = []
 
@@ -44,18 +43,24 @@ def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
     cache.changes.note(depsgraph)
     if _pauses:
         return
-    rendering = depsgraph.mode == "RENDER" and scene.session_uid in _rendering
-    if rendering:
-        held_frame = _rendering[scene.session_uid]
-        if held_frame is None:
-            _rendering[scene.session_uid] = depsgraph.scene_eval.frame_current_final
+    render = renders.current() if depsgraph.mode == "RENDER" else None
+    rendering, camera = render is not None, None
+    if render is not None:
+        held_frame = render.frames.get(scene.session_uid)
+        render.frames.setdefault(scene.session_uid, depsgraph.scene_eval.frame_current_final)
+        camera = render.camera if render.scene == scene.session_uid else None
+    editing = editing and depsgraph.mode == "VIEWPORT"
     with paused():
         try:
-            problems = update(scene, depsgraph, editing and depsgraph.mode == "VIEWPORT", held_frame)
+            problems = update(scene, depsgraph, editing, held_frame, camera)
+            if editing:
+                renders.lock_interfaces()
+                cache.strip_problems = renders.strip_problems(scene)
         except Exception as error:  # Blender would print this and carry on with a wrong picture.
             traceback.print_exc()
             cache.changes.everything = True
             problems = [f"{scene.name}: the update failed: {error!r}"]
+    problems += cache.strip_problems if render is None else render.problems
     for problem in problems:
         if problem not in (render_problems if rendering else cache.problems):
             print(f"srwire: {problem}", file=sys.stderr)
@@ -89,16 +94,17 @@ def _edited(scene: Any, depsgraph: Any) -> None:
 @persistent
 def _render_starts(scene: Any, *_: Any) -> None:
     """Also called for each scene that the sequencer renders, before its dependency graph is built."""
-    _rendering[scene.session_uid] = None
-    objects = [obj for obj in scene.objects if role_of(obj) != "NONE"]
+    renders.begin(scene)
+    objects = [obj for obj in all_objects(scene) if role_of(obj) != "NONE"]
     if settings(scene).format_version <= FORMAT_VERSION and (objects or any(upkeep.switches(scene).values())):
         with paused():
             upkeep.tend(scene, objects, None, editing=False)
+    renders.lock_interfaces()
 
 
 @persistent
-def _render_ends(*_: Any) -> None:
-    _rendering.clear()
+def _render_ends(scene: bpy.types.Scene, *_: Any) -> None:
+    renders.end(scene)
 
 
 @persistent
@@ -116,8 +122,9 @@ def _data_replaced(*_: Any) -> None:
 def _loaded(*_: Any) -> None:
     """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
     loading.mend()
+    renders.lock_interfaces()
     scene, layer = bpy.context.scene, bpy.context.view_layer
-    if scene is not None and layer is not None and settings(scene).format_version:
+    if scene is not None and layer is not None and renders.uses_srwire(scene):
         layer.update()
         catch_up(scene, layer.depsgraph)
 
@@ -139,6 +146,7 @@ _HANDLERS = (
     ("depsgraph_update_post", _edited),
     ("render_pre", _render_starts),
     ("render_post", _render_ends),
+    ("render_complete", _render_ends),
     ("render_cancel", _render_ends),
     ("undo_post", _data_replaced),
     ("redo_post", _data_replaced),

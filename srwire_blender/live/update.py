@@ -6,11 +6,12 @@ import bpy
 import numpy as np
 
 from ..blender.attributes import gather
+from ..blender.scenes import all_objects, with_backgrounds
 from ..figures.objects import draw_figure
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
-from ..scene import clocks, dressing, guides, hiding, modifiers, ray_traced, trackers, watch
+from ..scene import clocks, dressing, guides, hiding, modifiers, optics, ray_traced, render_checks, trackers, watch
 from ..scene.batch import AUTOMATIC_LIMIT
 from ..scene.cache import Changes, SceneCache
 from ..scene.members import Member
@@ -32,8 +33,11 @@ def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     """The scene's objects by identity, and whether any have come, gone or changed their role."""
     known, cache.in_file = cache.in_file, set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
     cache.changes.everything |= not known <= cache.in_file  # Blender clears pointers to a removed object in silence.
-    uids, changes = gather(scene.objects, "session_uid", 1, np.int32).tolist(), cache.changes
-    objects = dict(zip(uids, scene.objects, strict=True))
+    objects: dict[int, Any] = {}
+    changes = cache.changes
+    for each in with_backgrounds(scene):
+        objects.update(zip(gather(each.objects, "session_uid", 1, np.int32).tolist(), each.objects, strict=True))
+    uids = list(objects)
     regrouped, cache.in_scene, new = uids != cache.in_scene, uids, objects.keys() - cache.in_scene
     changes.ids |= new
     roles = {uid: role for uid, role in cache.roles.items() if uid in objects}
@@ -164,36 +168,54 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
         guides.draw_guide(guide, stage)
     for figure in helping("FIGURE"):
         draw_figure(figure, stage)
+    render_checks.check(stage)
 
 
-def stage_of(scene: Any, depsgraph: Any, objects: dict[int, Any] | None = None, frame: float | None = None) -> Stage:
+def stage_of(
+    scene: Any,
+    depsgraph: Any,
+    objects: dict[int, Any] | None = None,
+    frame: float | None = None,
+    camera: int | None = None,
+) -> Stage:
     """The situation of a scene whose readings are current."""
     cache = caches.of(scene)
-    objects = objects or {obj.session_uid: obj for obj in scene.objects}
+    objects = objects or {obj.session_uid: obj for obj in all_objects(scene)}
     found = [reading.member for uid, reading in cache.readings.items() if reading.member is not None and uid in objects]
-    return Stage(
-        scene, depsgraph, cache, objects, found, depsgraph.scene_eval.frame_current_final if frame is None else frame
-    )
+    if camera is None:
+        viewer = optics.active_camera(scene, depsgraph.scene_eval.frame_current_final if frame is None else frame)
+    else:
+        viewer = next(obj for obj in bpy.data.objects if obj.session_uid == camera)
+    return Stage(scene, depsgraph, cache, objects, found, viewer)
 
 
-def update(scene: Any, depsgraph: Any, editing: bool, held_frame: float | None = None) -> list[str]:
-    """Returns the scene's problems. `held_frame` is the frame whose motion blur is being sampled."""
+def update(
+    scene: Any, depsgraph: Any, editing: bool, held_frame: float | None = None, camera: int | None = None
+) -> list[str]:
+    """Returns the scene's problems.
+
+    `held_frame` is the frame whose motion blur is being sampled. `camera` is a strip's own, by `session_uid`.
+    """
     own, cache = settings(scene), caches.of(scene)
     if own.format_version > FORMAT_VERSION:
         return [f"{scene.name}: it was saved by a newer srwire, so nothing is updated; update the add-on"]
     if cache.graph != (graph := (depsgraph.as_pointer(), depsgraph.mode)):
         cache.graph, cache.changes.everything = graph, True
     on = upkeep.switches(scene)
-    in_use = own.format_version or any(on.values())
+    in_use = any(settings(each).format_version for each in with_backgrounds(scene)) or any(on.values())
     objects, regrouped = _survey(scene, cache)
     if not in_use and not cache.roles:
         cache.changes = Changes(everything=False)
         return []
+    if not own.format_version:
+        upkeep.adopt(scene)
+        depsgraph.update()  # It may have taken over its background's settings.
+        on = upkeep.switches(scene)
     tended = _tend(scene, depsgraph, cache, objects, regrouped, editing, on)
     objects = _survey(scene, cache)[0] if tended else objects
     changes, cache.changes = cache.changes, Changes(everything=False)
     again = _read(scene, depsgraph, cache, objects, changes)
-    stage = stage_of(scene, depsgraph, objects, held_frame)
+    stage = stage_of(scene, depsgraph, objects, held_frame, camera)
     _show(stage, again, held_frame is not None, on)
     if regrouped:
         cache.memos = {slot: memo for slot, memo in cache.memos.items() if slot[1] in objects}

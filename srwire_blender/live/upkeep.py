@@ -10,6 +10,7 @@ import bpy
 from ..blender import nodes
 from ..blender.animation import animated_paths
 from ..blender.data import assign, remove_object
+from ..blender.scenes import with_backgrounds
 from ..figures.objects import new_figure
 from ..materials import copies, flat, portal
 from ..properties.common import FORMAT_VERSION, settings
@@ -26,13 +27,24 @@ def switches(scene: Any) -> dict[str, bool]:
     return {name: value or f"srwire.{name}" in animated for name, value in found.items()}
 
 
+def _take_over_settings(scene: bpy.types.Scene) -> None:
+    """Start from the clock, observer and look of a Background Scene, so that it shows here as it does there."""
+    own = settings(scene)
+    for background in map(settings, with_backgrounds(scene)[1:]):
+        for prop in background.bl_rna.properties:
+            name = prop.identifier
+            chosen = not (prop.is_readonly or prop.is_hidden) and background.is_property_set(name)
+            if chosen and not own.is_property_set(name):
+                setattr(own, name, getattr(background, name))
+
+
 def adopt(scene: Any) -> None:
     """Settings that a scene gets when srwire first appears in it."""
     if settings(scene).format_version == 0:
+        _take_over_settings(scene)
         settings(scene).format_version = FORMAT_VERSION
         scene.render.hair_type = "STRIP"  # Otherwise Workbench and EEVEE ignore a wire's thickness.
-    # A render writes geometry that an unlocked viewport would be reading, which crashes Blender.
-    assign(scene.render, "use_lock_interface", True)
+    assign(scene.render, "use_lock_interface", True)  # See `renders.lock_interfaces`.
 
 
 def _keep_one(wanted: bool, found: list[Any], make: Any) -> None:
@@ -63,7 +75,7 @@ def watch_inputs(scene: Any, results: list[Any]) -> bool:
     grown = False
     for result, mover in zip(results, movers, strict=True):
         sources = sources_of(result)
-        needed = {*sources, *(holders[each.session_uid] for each in sources)} | (skipped & {mover, observer})
+        needed = {*sources, *(holders.get(each.session_uid, each) for each in sources)} | (skipped & {mover, observer})
         if not result.library:  # A linked result brings its own driver.
             grown |= watch.sync(result, needed)
     return grown
@@ -94,6 +106,9 @@ def tend(
             modifiers.equip(obj, scene.render.engine)
     for result in results:
         placement.tend_anchor(result, editing)
+    if scene.background_set is not None:  # That scene hides its own sources, and has its own caption and portal.
+        own = set(scene.objects)
+        objects = [obj for obj in objects if obj in own]
     hiding.sync(scene, {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}, depsgraph)
     grown = watch_inputs(scene, results)
     _tend_fixtures(scene, objects)

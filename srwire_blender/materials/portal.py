@@ -10,6 +10,7 @@ import bpy
 
 from ..blender import nodes
 from ..blender.nodes import Graph
+from ..blender.scenes import compositor_of
 from . import names, ray_map
 from .flat import before_portal_only, past_portal
 from .shift import shifted
@@ -33,12 +34,6 @@ def new_portal_material(scene: bpy.types.Scene) -> Any:
     return material
 
 
-def _compositor(scene: Any) -> Any:
-    if bpy.app.version >= (5, 0):
-        return scene.compositing_node_group
-    return scene.node_tree if scene.use_nodes else None
-
-
 def _is_plain(tree: Any) -> bool:
     """Whether a compositor only passes the picture through, as a new one does."""
     return all(node.type in _PLAIN for node in tree.nodes)
@@ -55,7 +50,7 @@ def _start_compositor(scene: Any) -> Any:
     else:
         scene.use_nodes = True
         scene.node_tree[nodes.MARK] = "compositor"
-    return _compositor(scene)
+    return compositor_of(scene)
 
 
 def add_color_step(scene: Any) -> None:
@@ -66,7 +61,7 @@ def add_color_step(scene: Any) -> None:
         for name in _PASSES.keys() - {each.name for each in layer.aovs}:
             added = layer.aovs.add()
             added.name, added.type = name, "VALUE"
-    graph = Graph(_compositor(scene) or _start_compositor(scene))
+    graph = Graph(compositor_of(scene) or _start_compositor(scene))
     for node in list(graph.tree.nodes):
         if node.type == "R_LAYERS" and node.scene in (scene, None):
             users = [link.to_socket for link in node.outputs["Image"].links if nodes.MARK not in link.to_node]
@@ -81,7 +76,7 @@ def add_color_step(scene: Any) -> None:
 def remove_color_step(scene: Any) -> None:
     """Leave the compositor and the passes as they were."""
     passes = [(layer, each.name) for layer in scene.view_layers for each in layer.aovs if each.name in _PASSES]
-    tree = _compositor(scene)
+    tree = compositor_of(scene)
     if passes and tree is not None:
         for step in [node for node in tree.nodes if nodes.MARK in node]:
             for user in [link.to_socket for link in step.outputs[0].links if step.inputs[0].is_linked]:

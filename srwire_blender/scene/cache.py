@@ -59,6 +59,8 @@ class SceneCache:
     #: Values that cost something to make, each with the key it was made for.
     memos: dict[Any, tuple[Any, Any]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
+    #: Those of the scene's sequencer, which only an edit can change.
+    strip_problems: list[str] = field(default_factory=list)
 
     def memo(self, slot: Any, key: Any, make: Any) -> Any:
         """`make()`, or its value from last time if `key` is the same. A ValueError is remembered too."""

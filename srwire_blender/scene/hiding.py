@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..blender.data import INDIRECT_VISIBILITY, assign
+from ..blender.scenes import with_backgrounds
 from ..properties.common import settings
 from . import sampler
 
@@ -88,5 +89,5 @@ def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgra
 
 def shape_holders(scene: bpy.types.Scene) -> dict[int, Any]:
     """By source, the object whose evaluated mesh is its shape."""
-    entries = settings(scene).hidden_sources
+    entries = (entry for each in with_backgrounds(scene) for entry in settings(each).hidden_sources)
     return {entry.object.session_uid: entry.sampler or entry.object for entry in entries if entry.object}

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..blender.scenes import holds
 from ..core.arrays import finite
 from ..core.lorentz import gamma
 from ..core.sight import Observer
@@ -29,7 +30,7 @@ def clock_time(scene: Any) -> float:
 def observer_object(scene: Any, camera: Any) -> Any:
     """The chosen observer while it is in the scene, else the camera."""
     chosen = settings(scene).observer
-    return chosen if chosen is not None and chosen.name in scene.objects else camera
+    return chosen if chosen is not None and holds(scene, chosen) else camera
 
 
 def observer_of(scene: Any, place: Any, worldline: Worldline | None, later: float = 0.0) -> Observer:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..blender.data import assign, for_camera_only
 from ..blender.geometry import new_ball
+from ..blender.scenes import with_backgrounds
 from ..core.arrays import ZERO
 from ..core.steady import SteadyMotion
 from ..materials import portal, ray_map, sky
@@ -48,7 +49,8 @@ def shared_motion(stage: Stage) -> SteadyMotion:
     if len(motions) > 1:
         raise ValueError('"{}" and "{}" are in different rest frames'.format(*motions.values()))
     motion = next(iter(motions), SteadyMotion())
-    if any(motion.beta) and (others := remaining_scenery(stage.depsgraph.view_layer)):
+    layers = stage.depsgraph.view_layer, *(each.view_layers[0] for each in with_backgrounds(stage.scene)[1:])
+    if any(motion.beta) and (others := [obj for layer in layers for obj in remaining_scenery(layer)]):
         raise ValueError(f'"{others[0].name}" is not in the scenery\'s rest frame; convert or hide it')
     return motion
 
@@ -70,7 +72,7 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
             radius = _MARGIN * lens.near / math.cos(lens.half_angle if lens.half_angle < math.pi else 0.7)
     for obj in portals:
         assign(obj, "location", stage.lens.position)
-        assign(obj, "scale", (radius,) * 3)
+        assign(obj, "scale", (0.0 if stage.is_borrowed(obj) else radius,) * 3)
 
 
 def show_sky(stage: Stage, observer_can_move: bool, can_shift: bool) -> None:

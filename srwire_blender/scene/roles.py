@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 
 from ..blender.data import carriers
+from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 
@@ -23,7 +24,8 @@ def is_recorded(obj: Any) -> bool:
 
 
 def with_role(scene: bpy.types.Scene, *roles: str) -> list[Any]:
-    return [obj for obj in scene.objects if role_of(obj) in roles]
+    """Those of a Background Scene are included."""
+    return [obj for obj in all_objects(scene) if role_of(obj) in roles]
 
 
 def new_object(name: str, data: Any, role: str, collection: Any) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import bpy
 import numpy as np
 
 from ..core.arrays import ZERO, Array, vector
@@ -51,7 +52,7 @@ class Stage:
         cache: SceneCache,
         objects: dict[int, Any],
         members: list[Member],
-        frame: float,
+        camera: bpy.types.Object | None,
     ) -> None:
         self.scene, self.depsgraph, self.cache, self.objects = scene, depsgraph, cache, objects
         self.evaluated = depsgraph.scene_eval
@@ -62,7 +63,7 @@ class Stage:
         self.groups: dict[Group, list[Member]] = {}
         for member in members:
             self.groups.setdefault(member.group, []).append(member)
-        self.camera = optics.active_camera(scene, frame)
+        self.camera: Any = camera
         self.watcher = observing.observer_object(scene, self.camera)
         self.detail = self.settings.viewport_detail if depsgraph.mode == "VIEWPORT" else 1.0
         self.ray_traced = False
@@ -79,6 +80,10 @@ class Stage:
         message = f"{owner.name}: {problem}"
         if message not in self.problems:
             self.problems.append(message)
+
+    def is_borrowed(self, obj: bpy.types.Object) -> bool:
+        """Whether an object is here only by way of a Background Scene."""
+        return self.scene.background_set is not None and self.scene.objects.get(obj.name) != obj
 
     def worldline(self, obj: Any, spin: Any = ZERO) -> Worldline:
         if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), self.evaluated.frame_current_final):

@@ -66,7 +66,10 @@ def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
 
 
 def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
-    size, camera = (float(lengths(np.ptp(member.bounds, axis=0))), optics.active_camera(scene, scene.frame_current_final))
+    size, camera = (
+        float(lengths(np.ptp(member.bounds, axis=0))),
+        optics.active_camera(scene, scene.frame_current_final),
+    )
     thickness = size / 150
     if camera is not None and camera.type == "CAMERA":
         seen = camera.evaluated_get(depsgraph)

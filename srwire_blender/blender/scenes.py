@@ -1,0 +1,48 @@
+"""The other scenes that a scene shows: as its background, through strips, or in its compositor."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+
+from . import nodes, sequencer
+
+
+def with_backgrounds(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
+    """The scene, its Background Scene, that one's, and so on."""
+    chain = [scene]
+    while (background := chain[-1].background_set) is not None and background not in chain:
+        chain.append(background)
+    return chain
+
+
+def all_objects(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+    """The objects of a scene and of its backgrounds."""
+    if scene.background_set is None:
+        return list(scene.objects)
+    return list(dict.fromkeys(obj for each in with_backgrounds(scene) for obj in each.objects))
+
+
+def holds(scene: bpy.types.Scene, obj: bpy.types.Object) -> bool:
+    """Whether `obj` is in a scene or in one of its backgrounds."""
+    return any(obj.name in each.objects for each in with_backgrounds(scene))
+
+
+def compositor_of(scene: Any) -> Any:
+    if bpy.app.version >= (5, 0):
+        return scene.compositing_node_group
+    return scene.node_tree if scene.use_nodes else None
+
+
+def _shown_directly(scene: bpy.types.Scene) -> Iterator[bpy.types.Scene | None]:
+    yield scene.background_set
+    yield from (strip.scene for strip in sequencer.scene_strips(scene))
+    yield from (node.scene for node in nodes.walk(compositor_of(scene)) if node.type == "R_LAYERS")
+
+
+def shown_by(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
+    """The scene, and every scene that a render of it may evaluate."""
+    found = [scene]
+    for each in found:
+        found += {other for other in _shown_directly(each) if other is not None and other not in found}
+    return found
