@@ -29,6 +29,8 @@ class Lens:
     pixel: float
     near: float
     parallel: bool = False
+    #: Whether depth is the distance from the camera, rather than from its plane.
+    panoramic: bool = False
 
     def pixel_size(self, distance: Array) -> Array:
         """The length that one pixel covers at `distance`."""

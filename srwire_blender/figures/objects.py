@@ -74,6 +74,7 @@ def draw_figure(figure: Any, stage: Stage) -> None:
     depth = np.linspace(farthest, nearest, len(items)).repeat(counts)[:, None] * camera.data.clip_start
     flat = low + np.concatenate([np.zeros((0, 2)), *shapes]) * (high - low)[1]
     points = np.hstack([flat * (1 if camera.data.type == "ORTHO" else depth), -depth])
+    points = points @ optics.picture_axes(camera.data, stage.evaluated)
     points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
     colors = opaque(np.reshape([item.color for item in items], (-1, 3)).repeat(counts, axis=0))
     old_colors = attributes.read(figure.data, names.COLOR, np.zeros((0, 4)))

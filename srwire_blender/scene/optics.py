@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..blender import panorama
+from ..blender.animation import animated_paths
 from ..core.arrays import Array, lengths
 from ..core.lens import Lens
 
@@ -26,14 +28,64 @@ def picture_size(scene: Any) -> tuple[int, int]:
     return width, height
 
 
+def projection_of(camera: Any, scene: Any) -> str:
+    """PERSP, ORTHO, PANO or CUSTOM, for a camera's data. Only Cycles renders the last two as such."""
+    return camera.type if camera.type == "ORTHO" or scene.render.engine == "CYCLES" else "PERSP"
+
+
+def _aspect(scene: Any) -> float:
+    width, height = picture_size(scene)
+    return width * scene.render.pixel_aspect_x / (height * scene.render.pixel_aspect_y)
+
+
+def picture_axes(camera: Any, scene: Any) -> Array:
+    """Right, up and back (3, 3) in the camera's axes. They differ from those for a panorama that is off centre."""
+    if projection_of(camera, scene) != "PANO":
+        return np.eye(3)
+    middle, left, right = panorama.directions(camera, _aspect(scene), np.array([0.5, 0.49, 0.51]), np.full(3, 0.5))
+    up = np.cross(right - left, middle)
+    up = up / lengths(up) if up.any() else np.array([0.0, 1, 0])
+    return np.array([np.cross(middle, up), up, -middle])
+
+
+def _panorama_corner(camera: Any, scene: Any) -> Array:
+    """The top right of the largest flat picture, up to 53° wide, that fits into the middle of a panorama."""
+    corner = np.array([0.5, 0.5 / _aspect(scene)])
+    if camera.type == "CUSTOM":
+        return corner
+    along, ends = np.meshgrid(np.linspace(0, 1, 65), (0.0, 1.0))
+    border = panorama.directions(camera, _aspect(scene), np.append(along, ends), np.append(ends, along))
+    border = border @ picture_axes(camera, scene).T
+    ahead = border[border[:, 2] < -1e-3]
+    return corner * np.abs(ahead[:, :2] / ahead[:, 2:] / corner).max(axis=1).min(initial=1.0)
+
+
 def picture_corners(camera: Any, scene: Any) -> Array:
-    """The bottom left and top right of the picture (2, 2), one unit in front of a camera's data."""
-    if camera.type not in ("PERSP", "ORTHO"):
-        width, height = picture_size(scene)
-        return np.array([[-0.5, -0.5 * height / width], [0.5, 0.5 * height / width]])
+    """The bottom left and top right of the picture (2, 2), one unit ahead along `picture_axes`."""
+    if projection_of(camera, scene) not in ("PERSP", "ORTHO"):
+        return np.outer([-1, 1], _panorama_corner(camera, scene))
     frame = np.array(camera.view_frame(scene=scene))
     flat = frame[:, :2] / (1 if camera.type == "ORTHO" else -frame[:, 2:])
     return np.array([flat.min(axis=0), flat.max(axis=0)])
+
+
+def _panorama_view(camera: Any, scene: Any) -> tuple[float, float]:
+    """The largest angle from the camera's axis, and the angle of a small pixel."""
+    u, v = np.meshgrid(*[np.linspace(0, 1, 33)] * 2)
+    step, aspect = 1e-3, _aspect(scene)
+    here, right, above = (panorama.directions(camera, aspect, u + a, v + b) for a, b in ((0, 0), (step, 0), (0, step)))
+    sides = np.stack([right - here, above - here], axis=-1) / (step * np.array(picture_size(scene)))
+    narrowest = np.linalg.svd(sides, compute_uv=False)[..., 1]
+    # Pixels shrink to nothing at a pole, and there are none beyond a round rim.
+    pixel = np.quantile(narrowest[narrowest >= 0.02 * narrowest.max()], 0.25)
+    return min(1.05 * math.acos(np.clip(-here[..., 2].max(), -1, 1)), math.pi), max(float(pixel), 1e-9)
+
+
+def clip_range(camera: Any) -> tuple[float, float]:
+    """Clip Start and Clip End as the artist set them, for an evaluated camera's data. See `clipping`."""
+    keyed = animated_paths(camera.original)
+    near, far = (getattr(camera if name in keyed else camera.original, name) for name in ("clip_start", "clip_end"))
+    return near, far
 
 
 def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
@@ -41,12 +93,18 @@ def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
     matrix, size = np.array(viewer.matrix_world), np.array(picture_size(scene))
     position, forward = (tuple(matrix[:3, 3].tolist()), tuple((-viewer.matrix_world.col[2].xyz.normalized())[:]))
     camera = viewer.data if viewer.type == "CAMERA" else None
-    near = camera.clip_start if camera else 0.01
-    if camera is None or camera.type not in ("PERSP", "ORTHO"):
-        return Lens(position, forward, math.pi, 0.7 * float((np.array([2, 1]) * math.pi / size).min()) / detail, near)
+    near, kind = (clip_range(camera)[0], projection_of(camera, scene)) if camera else (0.01, None)
+    if kind == "PANO":
+        half_angle, pixel = _panorama_view(camera, scene)
+        return Lens(position, forward, half_angle, pixel / detail, near, panoramic=True)
+    if camera is None or kind == "CUSTOM":
+        pixel = 0.7 * float((np.array([2, 1]) * math.pi / size).min())
+        if camera:  # A script may look anywhere, or use the focal length.
+            pixel = min(pixel, camera.angle / size.max())
+        return Lens(position, forward, math.pi, pixel / detail, near, panoramic=True)
     corners = picture_corners(camera, scene)
     pixel = float(((corners[1] - corners[0]) / size).min()) / detail
-    if camera.type == "ORTHO":
+    if kind == "ORTHO":
         return Lens(position, forward, math.pi, pixel, near, parallel=True)
     half_angle = math.atan(lengths(np.abs(corners).max(axis=0)))
     # Pixels cover the smallest angle in the picture's corners.

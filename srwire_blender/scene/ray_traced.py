@@ -69,7 +69,7 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
             stage.ray_traced, sight, lens = True, motion.sight(observer), stage.lens
             origin = sight.eye[1:] + motion.offset
             ray_map.write(stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power)
-            radius = _MARGIN * lens.near / math.cos(lens.half_angle if lens.half_angle < math.pi else 0.7)
+            radius = _MARGIN * lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle)
     for obj in portals:
         assign(obj, "location", stage.lens.position)
         assign(obj, "scale", (0.0 if stage.is_borrowed(obj) else radius,) * 3)

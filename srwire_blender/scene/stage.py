@@ -111,7 +111,7 @@ class Stage:
     def lens(self) -> Lens:
         viewer = self.camera or self.watcher
         if viewer is None or not np.isfinite(np.array(viewer.evaluated_get(self.depsgraph).matrix_world)).all():
-            return Lens(ZERO, (0, 0, -1), math.pi, 0.01, 0.1)
+            return Lens(ZERO, (0, 0, -1), math.pi, 0.01, 0.1, panoramic=True)
         return optics.lens_of(viewer.evaluated_get(self.depsgraph), self.evaluated, self.detail)
 
     def mover(self, group: Group) -> Any:

@@ -105,7 +105,7 @@ class WireBatch(Batch):
 
     def _depths(self, stage: Stage) -> paint.Depths:
         lens = stage.lens
-        if lens.half_angle == math.pi and not lens.parallel:
+        if lens.panoramic:
             depth = lengths(self.positions - np.array(lens.position, np.float32))
         else:
             depth = np.maximum(
