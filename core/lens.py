@@ -20,7 +20,7 @@ DETAIL_PER_PIXEL = 0.015
 class Lens:
     """A camera, reduced to a cone of view about `forward` and the size of its smallest pixel.
 
-    `pixel` is an angle, or a length if `parallel`. Nothing nearer than `near` is drawn.
+    `pixel` is an angle, or a length if `parallel`. What is at rest is drawn from `near` to `far`.
     """
 
     position: Triple
@@ -31,6 +31,7 @@ class Lens:
     parallel: bool = False
     #: Whether depth is the distance from the camera, rather than from its plane.
     panoramic: bool = False
+    far: float = math.inf
 
     def pixel_size(self, distance: Array) -> Array:
         """The length that one pixel covers at `distance`."""

@@ -11,7 +11,19 @@ from ..figures.objects import draw_figure
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
-from ..scene import clocks, dressing, guides, hiding, modifiers, optics, ray_traced, render_checks, trackers, watch
+from ..scene import (
+    clipping,
+    clocks,
+    dressing,
+    guides,
+    hiding,
+    modifiers,
+    optics,
+    ray_traced,
+    render_checks,
+    trackers,
+    watch,
+)
 from ..scene.batch import AUTOMATIC_LIMIT
 from ..scene.cache import Changes, SceneCache
 from ..scene.members import Member
@@ -164,6 +176,7 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
     stage.fit_false_colors()
     _dress(stage, again)
     _write(stage, set(again), hold)
+    clipping.widen(stage)
     for guide in helping("GUIDE"):
         guides.draw_guide(guide, stage)
     for figure in helping("FIGURE"):

@@ -1,6 +1,7 @@
 """Results that are computed together. Many small wires then cost one pass of numpy."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,9 @@ from ..blender import attributes
 from ..blender.data import transformed
 from ..core.arrays import Array
 from ..core.lens import Gauge
+from ..core.sight import Sight
 from ..materials import names
+from . import clipping
 from .members import Member, bounds_of
 from .paint import Palette
 from .roles import POINT_LIMIT
@@ -32,7 +35,10 @@ class Batch(ABC):
         self.slices: list[slice] = []
         #: False if automatic subdivision ran into its limit.
         self.complete = True
+        #: The camera's clipping range that the latest positions need; None if they are undeformed.
+        self.clip_range: tuple[float, float] | None = None
         self._shown: Any = None
+        self._clipped_for: Any = None
         self._written: set[str] = set(_OPTIONAL)
 
     @cached_property
@@ -52,7 +58,8 @@ class Batch(ABC):
         """Segments or subdivisions at this detail; None is automatic."""
 
     def _gauge(self, stage: Stage, tolerance: float, details: bool) -> Gauge:
-        return Gauge(stage.look(self.members[0].group).sight, stage.lens, tolerance, details)
+        lens = replace(stage.lens, near=stage.lens.near / 16)  # `clipping` may bring the near plane closer.
+        return Gauge(stage.look(self.members[0].group).sight, lens, tolerance, details)
 
     @staticmethod
     def _limit(start: int) -> int:
@@ -84,16 +91,23 @@ class Batch(ABC):
         still = look.timeless and not details
         lens = stage.lens if palette.has_cues or (pieces is None and not still) else None
         shown = (look.key[0] if still else look.key, lens, palette, pieces, hold and pieces is None)
-        if shown == self._shown:
-            return
-        self._shown = None
+        if shown != self._shown:
+            self._shown = self._clipped_for = None
+            self._write(stage, look.sight, details, palette, hold)
+            self._shown = shown
+        if look.timeless:
+            self.clip_range = None
+        elif self._clipped_for != stage.lens:
+            self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, look.sight, stage.lens)
+            self._clipped_for = stage.lens
+
+    def _write(self, stage: Stage, sight: Sight, details: bool, palette: Palette, hold: bool) -> None:
         datas = [stage.objects[member.uid].data for member in self.members]
         self._subdivide(datas, stage, details, hold)
         if len(self.positions) != self.points.shape[1]:
             self.positions = np.empty((self.points.shape[1], 3), np.float32)
         with np.errstate(over="raise", invalid="raise"):
-            found = look.sight.look(self.points, details, out=self.positions).details
+            found = sight.look(self.points, details, out=self.positions).details
         self._paint(datas, found, stage, palette)
         for index, data in enumerate(datas):
             attributes.write_positions(data, self._local(index))
-        self._shown = shown

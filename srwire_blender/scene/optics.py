@@ -93,19 +93,20 @@ def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
     matrix, size = np.array(viewer.matrix_world), np.array(picture_size(scene))
     position, forward = (tuple(matrix[:3, 3].tolist()), tuple((-viewer.matrix_world.col[2].xyz.normalized())[:]))
     camera = viewer.data if viewer.type == "CAMERA" else None
-    near, kind = (clip_range(camera)[0], projection_of(camera, scene)) if camera else (0.01, None)
+    near, far = clip_range(camera) if camera else (0.01, math.inf)
+    kind = projection_of(camera, scene) if camera else None
     if kind == "PANO":
         half_angle, pixel = _panorama_view(camera, scene)
-        return Lens(position, forward, half_angle, pixel / detail, near, panoramic=True)
+        return Lens(position, forward, half_angle, pixel / detail, near, panoramic=True, far=far)
     if camera is None or kind == "CUSTOM":
         pixel = 0.7 * float((np.array([2, 1]) * math.pi / size).min())
         if camera:  # A script may look anywhere, or use the focal length.
             pixel = min(pixel, camera.angle / size.max())
-        return Lens(position, forward, math.pi, pixel / detail, near, panoramic=True)
+        return Lens(position, forward, math.pi, pixel / detail, near, panoramic=True, far=far)
     corners = picture_corners(camera, scene)
     pixel = float(((corners[1] - corners[0]) / size).min()) / detail
     if kind == "ORTHO":
-        return Lens(position, forward, math.pi, pixel, near, parallel=True)
+        return Lens(position, forward, math.pi, pixel, near, parallel=True, far=far)
     half_angle = math.atan(lengths(np.abs(corners).max(axis=0)))
     # Pixels cover the smallest angle in the picture's corners.
-    return Lens(position, forward, half_angle, pixel * math.cos(half_angle) ** 2, near)
+    return Lens(position, forward, half_angle, pixel * math.cos(half_angle) ** 2, near, far=far)

@@ -1,5 +1,6 @@
 """The Camera tab: panoramas, clipping, depth of field and stereo."""
 
+import bpy
 import numpy as np
 import pytest
 import reference
@@ -87,3 +88,57 @@ def test_outside_cycles_a_panoramic_camera_is_a_perspective_one(scene):
     scene.srwire.caption, scene.render.engine = True, "BLENDER_WORKBENCH"
     expected, scene.camera.data.type = support.render(), "PANO"
     np.testing.assert_array_equal(support.render(), expected)
+
+
+def wall(y, size=5):
+    bpy.ops.mesh.primitive_plane_add(size=2 * size, location=(0, y, 0), rotation=(np.pi / 2, 0, 0))
+    bpy.context.object.data.materials.append(support.glowing((1, 1, 1)))
+    return bpy.context.object
+
+
+@pytest.fixture
+def camera(scene):
+    """At the origin, with the clipping range of Blender's start-up file."""
+    support.quick_render(scene, (32, 32))
+    camera, scene.render.film_transparent = api.add_camera((0, 0, 0), (0, 1, 0), fov=4), True
+    camera.data.clip_start, camera.data.clip_end, scene.srwire.time = 0.1, 100, 0
+    return camera
+
+
+def is_covered():
+    return support.render()[14:18, 14:18, 3].mean() > 0.9
+
+
+@pytest.mark.parametrize("engine", support.ENGINES)
+@pytest.mark.parametrize(("distance", "speed"), [(25, 0.9), (0.4, -0.99)], ids=["Clip End", "Clip Start"])
+def test_aberration_does_not_carry_scenery_out_of_the_clipping_range(scene, camera, distance, speed, engine):
+    api.make_solid(wall(distance, distance / 2), api.add_rest_frame((0, 0, 0)))
+    scene.render.engine, scene.srwire.observer_velocity = engine, (0, speed, 0)
+    assert is_covered()
+    assert (camera.data.clip_start, camera.data.clip_end, api.problems()) == (pytest.approx(0.1), 100, [])
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+def test_an_approaching_body_shows_once_it_is_measured_within_range(scene, camera, recorded):
+    rest = api.add_rest_frame((0, -0.9, 0), (0, 90, 0))
+    api.make_solid(wall(90, 20), rest, 8 * (not recorded))
+    if recorded:
+        support.key(rest, "location", {0: (0, 90, 0), 240: (0, 81, 0)})
+        api.record_motion(rest, (0, 240))
+    assert is_covered()
+
+
+def test_what_is_clipped_at_rest_stays_clipped(scene, camera):
+    api.make_solid(wall(150), api.add_rest_frame((0, 0, 0)))
+    scene.srwire.observer_velocity = (0, 0.9, 0)
+    support.update()
+    for scene.srwire.observer_velocity in ((0, 0.01, 0), (0, 0, 0)):
+        assert not is_covered()
+    assert camera.evaluated_get(bpy.context.evaluated_depsgraph_get()).data.clip_end == 100
+
+
+def test_an_animated_clip_end_is_left_alone_and_named(scene, camera):
+    api.make_solid(wall(25), api.add_rest_frame((0, 0, 0)))
+    support.key(camera.data, "clip_end", {1: 100, 2: 90})
+    scene.srwire.observer_velocity = (0, 0.9, 0)
+    assert "animated Clip End cuts off" in api.problems()[0]

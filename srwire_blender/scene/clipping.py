@@ -1,0 +1,71 @@
+"""Keeping Clip Start and Clip End from swallowing what motion only seems to move past them.
+
+Light delay multiplies distances by the Doppler factor. So the range is widened, as far as that
+accounts for, on the evaluated camera: Blender draws with that one, and the artist's stays as it is.
+"""
+
+import math
+
+import numpy as np
+
+from ..blender.animation import animated_paths
+from ..blender.data import assign
+from ..core.arrays import Array, dots, lengths
+from ..core.lens import Lens
+from ..core.sight import Sight
+from . import optics
+from .stage import Stage
+
+#: The Doppler factor is taken from at most this many of the points that are out of range.
+_SAMPLES = 2000
+
+
+def _dopplers(sight: Sight, points: Array, chosen: Array) -> Array:
+    indices = np.flatnonzero(chosen)
+    details = sight.look(points[:, indices[:: len(indices) // _SAMPLES + 1]], details=True).details
+    assert details is not None
+    return details[0]
+
+
+def _surely_within(sight: Sight, bounds: Array, lens: Lens, near: float, far: float) -> bool:
+    """In steady motion the farthest point of a box is one of its corners."""
+    if not sight.convex:
+        return False
+    corners = np.stack(np.meshgrid(*bounds.T)).reshape(3, -1)
+    nearest = sight.nearest(bounds)[1] - math.dist(sight.observer.shown_at, lens.position)
+    return nearest > near and lengths(sight.look(corners).positions - lens.position).max() < far
+
+
+def range_for(points: Array, positions: Array, bounds: Array, sight: Sight, lens: Lens) -> tuple[float, float]:
+    """The clipping range for rest points (3, N) within `bounds` that appear at `positions` (N, 3)."""
+    near, far = lens.near, lens.far
+    # The near plane is farthest from the camera in the picture's corners.
+    corner = near if lens.panoramic or lens.parallel else near / math.cos(lens.half_angle)
+    if len(positions) > 10 * _SAMPLES and _surely_within(sight, bounds, lens, corner, far):
+        return near, far
+    apart = positions - np.array(lens.position, np.float32)
+    squared = dots(apart, apart)
+    if squared.min() < corner**2:
+        near *= min(float(_dopplers(sight, points, squared < corner**2).min()), 1)
+    if (farthest := math.sqrt(squared.max())) > far:
+        # D times covers all that is in range in its own rest frame; D² also what is in range as measured.
+        far = min(1.01 * farthest, far * max(float(_dopplers(sight, points, squared > far**2).max()), 1) ** 2)
+    return near, far
+
+
+def widen(stage: Stage) -> None:
+    """Give the evaluated camera the range that all batches need."""
+    if stage.camera is None or stage.camera.type != "CAMERA":
+        return
+    camera = stage.camera.evaluated_get(stage.depsgraph).data
+    if not camera.is_evaluated:
+        return
+    ranges = [optics.clip_range(camera), *filter(None, (batch.clip_range for batch in stage.cache.batches.values()))]
+    needed = {"clip_start": min(near for near, _ in ranges), "clip_end": max(far for _, far in ranges)}
+    keyed = animated_paths(camera.original)
+    for name, value in needed.items():
+        if name not in keyed:
+            assign(camera, name, value)
+        elif not math.isclose(value, getattr(camera, name), rel_tol=1e-3):
+            label = name.replace("_", " ").title()
+            stage.report(stage.camera, f"its animated {label} cuts off moving scenery, which needs {value:.3g}")
