@@ -21,6 +21,13 @@ def assign(owner: Any, name: str, value: Any) -> None:
         setattr(owner, name, value)
 
 
+def set_flag(obj: bpy.types.Object, name: str, value: bool) -> None:
+    """A custom property of 0 or 1, for shaders to read."""
+    if obj.get(name, 0.0) != value:
+        obj[name] = float(value)
+        obj.update_tag()
+
+
 def world_matrix(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Array:
     return np.array(obj.evaluated_get(depsgraph).matrix_world)
 

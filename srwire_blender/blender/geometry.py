@@ -14,6 +14,11 @@ def curve_sizes(curves: bpy.types.Curves) -> Array:
     return np.diff(attributes.gather(curves.curve_offset_data, "value", 1, np.int32))
 
 
+def segment_starts(curves: bpy.types.Curves) -> Array:
+    """The index of every point that is not the last of its curve."""
+    return np.delete(np.arange(len(curves.points)), np.cumsum(curve_sizes(curves)) - 1)
+
+
 def resize_curves(curves: bpy.types.Curves, sizes: Array) -> None:
     """Make `curves` poly curves with these point counts, changing as little as possible."""
     count = len(sizes)

@@ -105,8 +105,11 @@ class Graph:
     def join(self, *channels: Number) -> Any:
         return self.out("CompositorNodeCombineColor" if self.compositor else "ShaderNodeCombineColor", *channels)
 
-    def attribute(self, name: str, output: str = "Fac") -> Any:
-        return self.node("ShaderNodeAttribute", attribute_name=name).outputs[("Color", "Vector", "Fac").index(output)]
+    def attribute(self, name: str, output: str = "Fac", of_object: bool = False) -> Any:
+        node = self.node(
+            "ShaderNodeAttribute", attribute_name=name, attribute_type="OBJECT" if of_object else "GEOMETRY"
+        )
+        return node.outputs[("Color", "Vector", "Fac").index(output)]
 
     def incoming(self, socket: Any) -> Any:
         """What feeds an input now: a socket, or its constant."""

@@ -60,7 +60,7 @@ def _segments(obj: Any, stage: Stage, view: View) -> Array:
     rows = np.column_stack(
         [view.clip(points), radii, attributes.read(data, names.COLOR, np.zeros((len(points), 4)))[:, :3]]
     )
-    first = np.delete(np.arange(len(rows)), np.cumsum(geometry.curve_sizes(data)) - 1)
+    first = geometry.segment_starts(data)
     start, end = rows[first], rows[first + 1]
     # In front of the near plane and before the far one, and within a margin around the picture.
     planes = np.array([(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]).T

@@ -1,12 +1,13 @@
-"""Figures as mesh objects that hang just behind the camera's near plane."""
+"""Figures as mesh objects that hang in front of the camera."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
 
 from ..blender import attributes, geometry, nodes
 from ..blender.data import assign, for_camera_only
+from ..core.arrays import Array
 from ..materials import names
 from ..materials.copies import original_of
 from ..materials.flat import figure_material
@@ -17,11 +18,12 @@ from ..scene.roles import new_object
 from ..scene.stage import Stage
 from . import captions, lengths, minkowski
 from .drawing import Item
+from .hanging import THICKNESS, Hanging, hanging
 from .plot import Plot
 
 _NAMES = {"CAPTION": "Caption", "LEGEND": "Legend", "MINKOWSKI": "Minkowski Diagram", "LENGTHS": "Length Chart"}
-#: The depths, in near distances, of each kind's last and first item. Later items cover earlier ones.
-_DEPTHS = {"CAPTION": (1.01, 1.02), "LEGEND": (1.03, 1.04), "MINKOWSKI": (1.05, 1.09), "LENGTHS": (1.095, 1.12)}
+#: The depths, as shares of the figures' thickness, of each kind's last and first item. Later items cover earlier ones.
+_DEPTHS = {"CAPTION": (0.08, 0.17), "LEGEND": (0.25, 0.33), "MINKOWSKI": (0.42, 0.75), "LENGTHS": (0.79, 1.0)}
 
 
 def new_figure(scene: Any, kind: str) -> Any:
@@ -60,20 +62,30 @@ def items_of(figure: Any, stage: Stage, aspect: float) -> list[Item]:
     return plot.items
 
 
-def draw_figure(figure: Any, stage: Stage) -> None:
-    if stage.camera is None or stage.camera.type != "CAMERA" or figure.type != "MESH" or figure.mode != "OBJECT":
-        return
+class Drawing(NamedTuple):
+    """A figure's items, and their triangles' corners (n, 2) in the picture at depth 1."""
+
+    items: list[Item]
+    corners: Array
+    counts: list[int]
+
+
+def drawing_of(figure: bpy.types.Object, stage: Stage) -> Drawing:
+    low, high = optics.picture_corners(stage.camera.evaluated_get(stage.depsgraph).data, stage.evaluated)
+    width, height = high - low
+    items = items_of(figure, stage, width / height)
+    shapes = [item.triangles().reshape(-1, 2) for item in items]
+    return Drawing(items, low + np.concatenate([np.zeros((0, 2)), *shapes]) * height, [len(each) for each in shapes])
+
+
+def _write(figure: Any, drawing: Drawing, hung: Hanging, stage: Stage) -> None:
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", stage.camera)
-    camera = stage.camera.evaluated_get(stage.depsgraph)
-    low, high = optics.picture_corners(camera.data, stage.evaluated)
-    items = items_of(figure, stage, (high - low)[0] / (high - low)[1])
-    shapes = [item.triangles().reshape(-1, 2) for item in items]
-    counts = [len(shape) for shape in shapes]
+    camera, (items, corners, counts) = stage.camera.evaluated_get(stage.depsgraph), drawing
     nearest, farthest = _DEPTHS[settings(figure).figure]
-    depth = np.linspace(farthest, nearest, len(items)).repeat(counts)[:, None] * camera.data.clip_start
-    flat = low + np.concatenate([np.zeros((0, 2)), *shapes]) * (high - low)[1]
-    points = np.hstack([flat * (1 if camera.data.type == "ORTHO" else depth), -depth])
+    layers = 1 + hung.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
+    depth = hung.distance * layers.repeat(counts)[:, None]
+    points = np.hstack([corners * (1 if stage.lens.parallel else depth), -depth])
     points = points @ optics.picture_axes(camera.data, stage.evaluated)
     points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
     colors = opaque(np.reshape([item.color for item in items], (-1, 3)).repeat(counts, axis=0))
@@ -84,3 +96,12 @@ def draw_figure(figure: Any, stage: Stage) -> None:
             attributes.write(figure.data, names.COLOR, colors, "FLOAT_COLOR")
             ground = np.repeat([item.color == stage.palette.paper for item in items], counts)[::3]
             attributes.write(figure.data, "material_index", ground, "INT", "FACE")
+
+
+def draw_figures(figures: list[bpy.types.Object], stage: Stage) -> None:
+    if stage.camera is None or stage.camera.type != "CAMERA":
+        return
+    drawings = {obj: drawing_of(obj, stage) for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"}
+    hung = hanging(stage, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render])
+    for figure, drawing in drawings.items():
+        _write(figure, drawing, hung, stage)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blender.attributes import gather
 from ..blender.scenes import all_objects, with_backgrounds
-from ..figures.objects import draw_figure
+from ..figures.objects import draw_figures
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
@@ -179,8 +179,8 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
     clipping.widen(stage)
     for guide in helping("GUIDE"):
         guides.draw_guide(guide, stage)
-    for figure in helping("FIGURE"):
-        draw_figure(figure, stage)
+    if figures := helping("FIGURE"):
+        draw_figures(figures, stage)
     render_checks.check(stage)
 
 

@@ -61,6 +61,10 @@ def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
         kind: [obj for obj in helpers if role_of(obj) == "FIGURE" and settings(obj).figure == kind]
         for kind in ("CAPTION", "LEGEND")
     }
+    for obj in [
+        each for each in portals if not portal.is_current(each.active_material, scene) and each.library is None
+    ]:
+        obj.active_material = portal.new_portal_material(scene)
     _keep_one(on["ray_traced"], portals, lambda: ray_traced.new_portal(scene))
     _keep_one(on["caption"], figures["CAPTION"], lambda: new_figure(scene, "CAPTION"))
     _keep_one(on["false_color"], figures["LEGEND"], lambda: new_figure(scene, "LEGEND"))

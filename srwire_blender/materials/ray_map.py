@@ -27,21 +27,36 @@ def _build() -> Any:
     time, *space = (graph.dot(numbers[row + 1 : row + 4], unit, numbers[row] * -1.0) for row in range(0, 16, 4))
     log_doppler = (time * -1.0).log() * -1.0
     graph.feed(outputs["Direction"], graph.vector("NORMALIZE", graph.out("ShaderNodeCombineXYZ", *space)))
-    graph.feed(outputs["Origin"], graph.out("ShaderNodeCombineXYZ", *numbers[16:19]))
     graph.feed(outputs["Log Shift"], log_doppler * numbers[19])
     graph.feed(outputs["Log Gain"], log_doppler * numbers[20])
     return graph.tree
 
 
+def _add_offset(tree: Any) -> None:
+    """Let a ray start beside the observer, at the interval (0, offset): at one eye of two, or on the lens."""
+    tree.interface.new_socket("Offset", in_out="INPUT", socket_type="NodeSocketVector")
+    graph = Graph(tree)
+    inputs, outputs = (
+        next(node for node in tree.nodes if node.type == kind) for kind in ("GROUP_INPUT", "GROUP_OUTPUT")
+    )
+    numbers = [graph.value(each) for each in number_sockets(tree)]
+    offset = graph.node("ShaderNodeSeparateXYZ", inputs.outputs["Offset"]).outputs
+    origin = (graph.dot(numbers[5 + 4 * axis : 8 + 4 * axis], offset, numbers[16 + axis]) for axis in range(3))
+    graph.feed(outputs.inputs["Origin"], graph.out("ShaderNodeCombineXYZ", *origin))
+
+
 def ray_map_of(scene: bpy.types.Scene) -> Any:
     if settings(scene).ray_map is None:
         settings(scene).ray_map = _build()
-    return settings(scene).ray_map
+    tree = settings(scene).ray_map
+    if "Offset" not in tree.interface.items_tree:  # A file may hold a group without it.
+        _add_offset(tree)
+    return tree
 
 
-def mapped(graph: Graph, scene: bpy.types.Scene, direction: Any) -> Any:
-    """The outputs of a group node for `direction`."""
-    return graph.group(ray_map_of(scene), direction).outputs
+def mapped(graph: Graph, scene: bpy.types.Scene, direction: Any, offset: Any = None) -> Any:
+    """The outputs of a group node for the ray along `direction` that passes the observer at `offset`."""
+    return graph.group(ray_map_of(scene), direction, offset).outputs
 
 
 def number_sockets(tree: Any) -> list[Any]:

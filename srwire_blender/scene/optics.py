@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..blender import panorama
@@ -110,3 +111,29 @@ def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
     half_angle = math.atan(lengths(np.abs(corners).max(axis=0)))
     # Pixels cover the smallest angle in the picture's corners.
     return Lens(position, forward, half_angle, pixel * math.cos(half_angle) ** 2, near, far=far)
+
+
+def aperture(camera: Any, scene: Any) -> float:
+    """The lens's diameter for an evaluated camera's data, or 0 if the render has no depth of field."""
+    shown = scene.render.engine != "BLENDER_WORKBENCH" or scene.display.shading.use_dof
+    if not (camera.dof.use_dof and shown):
+        return 0.0
+    return (1 if camera.type == "ORTHO" else camera.lens / 1000) / max(camera.dof.aperture_fstop, 1e-5)
+
+
+def eye_distance(camera: Any, scene: Any) -> float:
+    """How far apart a stereo pair's eyes are, or 0 without one."""
+    render = scene.render
+    return camera.stereo.interocular_distance if render.use_multiview and render.views_format == "STEREO_3D" else 0.0
+
+
+def other_views(camera: bpy.types.Object, scene: Any) -> list[bpy.types.Object]:
+    """The further cameras that Multi-View renders with. Blender finds them by the ends of their names."""
+    render = scene.render
+    if not render.use_multiview or render.views_format != "MULTIVIEW":
+        return []
+    own = max(
+        (view.camera_suffix for view in render.views if camera.name.endswith(view.camera_suffix)), key=len, default=""
+    )
+    names = (camera.name.removesuffix(own) + view.camera_suffix for view in render.views if view.use and own)
+    return [bpy.data.objects[name] for name in names if name != camera.name and name in bpy.data.objects]

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..blender.data import assign, for_camera_only
+from ..blender.data import assign, for_camera_only, set_flag
 from ..blender.geometry import new_ball
 from ..blender.scenes import with_backgrounds
 from ..core.arrays import ZERO
 from ..core.steady import SteadyMotion
-from ..materials import portal, ray_map, sky
+from ..materials import names, portal, ray_map, sky
+from . import optics
 from .roles import new_object, remaining_scenery
 from .stage import Stage
 
@@ -36,6 +37,8 @@ def shared_motion(stage: Stage) -> SteadyMotion:
         raise ValueError("it needs a perspective or panoramic camera")
     if stage.watcher != stage.camera:
         raise ValueError(f'the observer is "{stage.watcher.name}", not the camera')
+    if others := optics.other_views(stage.camera, stage.evaluated):
+        raise ValueError(f'Multi-View also renders through "{others[0].name}"; use Stereo 3D instead')
     if stage.settings.view != "SEEN" or stage.palette.false_color != "NONE":
         raise ValueError("it cannot show the Measured view or false colour")
     motions: dict[Any, str] = {}
@@ -58,6 +61,7 @@ def shared_motion(stage: Stage) -> SteadyMotion:
 def open_portal(stage: Stage, portals: list[Any]) -> None:
     """Decide whether this frame is ray-traced, and aim the portal or shrink it to nothing."""
     observer, palette, radius = stage.observer(), stage.palette, 0.0
+    eyes = 0.0
     if stage.settings.ray_traced and observer is not None and portals:
         try:
             motion = shared_motion(stage)
@@ -69,8 +73,12 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
             stage.ray_traced, sight, lens = True, motion.sight(observer), stage.lens
             origin = sight.eye[1:] + motion.offset
             ray_map.write(stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power)
-            radius = _MARGIN * lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle)
+            camera = stage.camera.evaluated_get(stage.depsgraph).data
+            eyes = optics.eye_distance(camera, stage.evaluated)
+            beside = eyes + optics.aperture(camera, stage.evaluated)
+            radius = _MARGIN * (beside + lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle))
     for obj in portals:
+        set_flag(obj, names.STEREO, eyes > 0)
         assign(obj, "location", stage.lens.position)
         assign(obj, "scale", (0.0 if stage.is_borrowed(obj) else radius,) * 3)
 

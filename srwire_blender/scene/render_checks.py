@@ -2,6 +2,7 @@
 
 from ..blender.animation import animated_paths
 from ..blender.scenes import with_backgrounds
+from . import optics
 from .stage import Stage
 
 
@@ -16,5 +17,17 @@ def _background(stage: Stage) -> None:
             )
 
 
+def _multi_view(stage: Stage) -> None:
+    if stage.camera is None or stage.settings.observer is not None or not stage.groups:
+        return
+    for other in optics.other_views(stage.camera, stage.evaluated):
+        stage.report(
+            other,
+            f'Multi-View renders through it with the light cone of "{stage.camera.name}"; '
+            "render it by itself, or choose an Observer to accept that",
+        )
+
+
 def check(stage: Stage) -> None:
     _background(stage)
+    _multi_view(stage)

@@ -142,3 +142,107 @@ def test_an_animated_clip_end_is_left_alone_and_named(scene, camera):
     support.key(camera.data, "clip_end", {1: 100, 2: 90})
     scene.srwire.observer_velocity = (0, 0.9, 0)
     assert "animated Clip End cuts off" in api.problems()[0]
+
+
+@pytest.fixture
+def lecture(scene):
+    """A caption, a diagram and a legend on a transparent film."""
+    support.quick_render(scene, (320, 240), 16)
+    scene.eevee.taa_render_samples = 4
+    api.set_look("PAPER", transparent=True)
+    wire = api.make_wire(support.cube(size=0.5), api.add_rest_frame(support.BETA))
+    api.add_diagram("MINKOWSKI", "LEFT")
+    scene.srwire.caption, scene.srwire.false_color, scene.camera.data.clip_start = True, "DOPPLER", 0.1
+    scene.camera.data.dof.focus_distance = 10
+    return wire
+
+
+def misplaced(found, expected):
+    """The share of one channel's ink that has gone from where it was."""
+    return np.maximum(expected - found, 0).sum() / expected.sum()
+
+
+@pytest.mark.parametrize(
+    ("engine", "how"),
+    [("CYCLES", "distance"), ("CYCLES", "tracker"), ("CYCLES", "orthographic"), (support.EEVEE, "distance")],
+)
+def test_figures_stay_sharp_under_depth_of_field(scene, lecture, engine, how):
+    camera, scene.render.engine = scene.camera.data, engine
+    if how == "tracker":
+        camera.dof.focus_object, camera.dof.focus_distance = api.add_tracker(lecture), 1
+    camera.type = "ORTHO" if how == "orthographic" else "PERSP"
+    expected, camera.dof.use_dof = support.render(), True
+    assert misplaced(support.render()[..., 3], expected[..., 3]) < 0.1
+    assert api.problems() == []
+
+
+@pytest.mark.parametrize("converted", [False, True])
+def test_under_depth_of_field_a_caption_stays_in_front_of_the_floor(scene, converted):
+    support.quick_render(scene, (320, 240), 32)
+    bpy.ops.mesh.primitive_plane_add(size=100, location=(0, 0, -1.5))
+    if converted:
+        api.make_solid(bpy.context.object, api.add_rest_frame((0.3, 0, 0)))
+    api.set_look("SLIDE")
+    scene.srwire.caption, scene.camera.data.clip_start, dof = True, 0.1, scene.camera.data.dof
+    expected = support.render()
+    dof.use_dof, dof.focus_distance = True, 10
+    assert misplaced(support.render()[225:, :, 0], expected[225:, :, 0]) < 0.15
+    assert api.problems() == []
+    dof.aperture_fstop = 0.5
+    assert "Depth of Field blurs captions" in api.problems()[0]
+
+
+def eyes(scene, folder):
+    scene.render.use_multiview = True
+    scene.render.filepath = str(folder / "eye.png")
+    bpy.ops.render.render(write_still=True)
+    scene.render.use_multiview = False
+    return [support.read_png(folder / f"eye_{side}.png") for side in "LR"]
+
+
+def test_both_eyes_see_the_figures_in_their_place(scene, lecture, tmp_path):
+    scene.camera.data.stereo.convergence_distance, lecture.hide_render = 8, True
+    scene.cycles.samples = 64  # Each eye has its own noise.
+    expected = support.render_png(tmp_path / "mono.png")
+    for picture in eyes(scene, tmp_path):
+        assert misplaced(picture[..., 3], expected[..., 3]) < 0.1
+
+
+def test_each_eye_of_the_ray_traced_view_has_its_own_light_cone(scene, tmp_path):
+    support.cube().data.materials.append(support.glowing((1, 1, 1)))
+    api.make_solid(bpy.context.object, api.add_rest_frame((0.7, 0.3, 0)))
+    stereo, scene.srwire.ray_traced, scene.cycles.samples = scene.camera.data.stereo, True, 64
+    stereo.convergence_mode, stereo.pivot, stereo.interocular_distance = "PARALLEL", "CENTER", 2
+    pair, scene.srwire.ray_traced = eyes(scene, tmp_path), False
+    for x, picture in zip((-1, 1), pair, strict=True):
+        scene.camera.location.x = x
+        support.assert_same_picture(picture, support.render_png(tmp_path / "mono.png"), 0.01)
+
+
+def test_multi_view_says_whose_light_cone_it_uses(scene, moving_cube):
+    left, right = scene.camera, api.add_camera((3, -10, 0))
+    left.name, right.name, scene.camera = "Rig_L", "Rig_R", left
+    scene.render.use_multiview, scene.render.views_format = True, "MULTIVIEW"
+    assert 'Rig_R: Multi-View renders through it with the light cone of "Rig_L"' in api.problems()[0]
+    scene.srwire.observer = left
+    assert api.problems() == []
+
+
+def test_the_ray_traced_view_has_depth_of_field(scene):
+    support.quick_render(scene, samples=64)
+    for y in (0, 25):
+        wall(y, 1 + y / 10).location.x = y / 5
+    api.convert_scenery()
+    dof, scene.srwire.observer_velocity = scene.camera.data.dof, (0, 0, 0)
+    dof.use_dof, dof.focus_distance, dof.aperture_fstop = True, 10, 0.1
+    expected, scene.srwire.ray_traced = support.render(), True
+    support.assert_same_picture(support.render(), expected)
+
+
+def test_an_older_files_portal_is_brought_up_to_date(scene):
+    bpy.ops.wm.open_mainfile(filepath=str(support.ROOT / "tests" / "formats" / "format-1-ray-traced.blend"))
+    scene = bpy.context.scene
+    dof = scene.camera.data.dof
+    dof.use_dof, dof.focus_distance, dof.aperture_fstop, scene.cycles.samples = True, 10, 0.1, 64
+    traced, scene.srwire.ray_traced = support.render(), False
+    support.assert_same_picture(traced, support.render(), 0.008)
