@@ -81,20 +81,33 @@ def _black_body(log_temperature: Array) -> Array:
     return np.exp(BLACK_BODY(held) + _log_planck(held)) @ XYZ_TO_RGB.T
 
 
-def shift_colors(colors: ArrayLike, doppler: ArrayLike) -> Array:
-    """Linear RGB (N, 3) after the shift I(λ) → D I(Dλ), for Doppler factors (N,)."""
-    rgb, factor = np.maximum(point_array(colors, "colors"), 0), finite(doppler, "doppler")
-    if (factor <= 0).any():
-        raise ValueError("a Doppler factor must be positive")
+def _shifted(rgb: Array, factor: Array) -> Array:
+    """The shift of linear sRGB colours, in and out of that gamut."""
     log_shift = np.log(factor)
-    xyz = rgb @ RGB_TO_XYZ.T + TINY
+    xyz = np.maximum(rgb @ RGB_TO_XYZ.T, 0) + TINY
     log_temperature = TEMPERATURE(np.log(xyz[..., 2] / xyz[..., 0]))[..., 0]
     body = _black_body(log_temperature)
     # The temperature ties blue to red, so red and green decide how much of the black body fits.
-    amount = np.minimum(rgb[..., :1] / body[..., :1], rgb[..., 1:2] / body[..., 1:2])
+    amount = np.maximum(np.minimum(rgb[..., :1] / body[..., :1], rgb[..., 1:2] / body[..., 1:2]), 0)
     shifted = _black_body(log_temperature + log_shift) / factor[..., None] ** 4
     bands = BANDS(log_shift).reshape(*log_shift.shape, 3, 3)
-    return np.maximum(amount * shifted + np.einsum("...ij,...j->...i", bands, rgb - amount * body), 0)
+    return amount * shifted + np.einsum("...ij,...j->...i", bands, rgb - amount * body)
+
+
+def shift_in_space(colors: ArrayLike, doppler: ArrayLike, to_srgb: ArrayLike | None) -> Array:
+    """`shift_colors` for the linear RGB space from which the 3×3 matrix `to_srgb` leads to sRGB."""
+    rgb, factor = np.maximum(point_array(colors, "colors"), 0), finite(doppler, "doppler")
+    if (factor <= 0).any():
+        raise ValueError("a Doppler factor must be positive")
+    if to_srgb is None:
+        return np.maximum(_shifted(rgb, factor), 0)
+    matrix = np.reshape(to_srgb, (3, 3))
+    return np.maximum(_shifted(rgb @ matrix.T, factor) @ np.linalg.inv(matrix).T, 0)
+
+
+def shift_colors(colors: ArrayLike, doppler: ArrayLike) -> Array:
+    """Linear sRGB (N, 3) after the shift I(λ) → D I(Dλ), for Doppler factors (N,)."""
+    return shift_in_space(colors, doppler, None)
 
 
 def searchlight_gain(doppler: ArrayLike) -> Array:

@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 
 from ..blender import attributes, geometry
+from ..blender.colors import as_srgb
 from ..blender.data import transformed, world_matrix
 from ..core.arrays import Array, lengths
 from ..core.camera import clip_coordinates, pixels_from_clip
@@ -47,7 +48,7 @@ def _text(value: str) -> str:
 
 
 def _hex(linear: Any) -> list[str]:
-    rgb = np.clip(np.reshape(linear, (-1, 3)), 0, 1)
+    rgb = np.clip(as_srgb(np.reshape(linear, (-1, 3))), 0, 1)
     encoded = np.where(rgb < 0.0031308, 12.92 * rgb, 1.055 * rgb ** (1 / 2.4) - 0.055)
     return [f"#{value:06x}" for value in (np.round(255 * encoded).astype(int) @ (65536, 256, 1)).tolist()]
 

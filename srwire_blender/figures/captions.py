@@ -52,7 +52,7 @@ def legend(stage: Stage, aspect: float, opaque: bool) -> list[Item]:
     left, bottom, top = aspect - 5 * size, 0.3, 0.7
     items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, palette.paper)] if opaque else []
     heights = np.linspace(bottom, top, 65)
-    colors = ramp(palette.false_color, np.linspace(0, 1, 64))
+    colors = ramp(palette, np.linspace(0, 1, 64))
     items += [
         box(left, a, left + size, b, tuple(color)) for a, b, color in zip(heights, heights[1:], colors, strict=False)
     ]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..blender.colors import from_srgb
 from ..core.arrays import Array, lengths
 from ..scene.paint import Palette
 from .drawing import Color, Item, Label, Stroke, box, clip_shares, dot, number, segments_of
@@ -40,7 +41,9 @@ class Plot:
     def __init__(self, panel: tuple[float, ...], palette: Palette, opaque: bool) -> None:
         self.items: list[Item] = [box(*panel, palette.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
         self._paper = palette.paper if opaque else None
-        self.colors: dict[str, Color] = {**(_ON_WHITE if palette.on_white else _ON_DARK), "text": palette.text}
+        named = _ON_WHITE if palette.on_white else _ON_DARK
+        self.colors: dict[str, Color] = {name: tuple(from_srgb(each, palette.space)) for name, each in named.items()}
+        self.colors["text"] = palette.text
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
         self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
         self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner

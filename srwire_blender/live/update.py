@@ -148,7 +148,7 @@ def _write(stage: Stage, again: set[int], hold: bool) -> None:
 def _dress(stage: Stage, again: list[int]) -> None:
     palette, cache = stage.palette, stage.cache
     shift = palette.shifting and not stage.ray_traced
-    wardrobe = (shift, palette.false_color, palette.ink)
+    wardrobe = (shift, palette.false_color, palette.ink, palette.space)
     changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
     for uid in cache.readings if changed else again:
         if cache.readings[uid].member is not None:

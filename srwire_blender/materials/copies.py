@@ -9,6 +9,7 @@ from ..blender import nodes
 from ..blender.digest import shading_digest
 from ..blender.nodes import Graph
 from . import names, rewrite
+from .shift import space_mark
 
 ORIGINAL, _VARIANT, _DIGEST = "srwire_original", "srwire_variant", "srwire_digest"
 
@@ -50,7 +51,7 @@ def _with_nodes(item: Any) -> Any:
 
 def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[Graph], None]) -> Any:
     """The copy of `original` that `edit` has worked on, made anew if the original has changed since."""
-    current = shading_digest(original) if original else ""
+    current = (shading_digest(original) if original else "") + space_mark()
     kept = (each for each in collection if each.get(_VARIANT) == variant and not each.library)
     old = next((each for each in kept if each.get(ORIGINAL) == original), None)
     if old is not None and old[_DIGEST] == current:

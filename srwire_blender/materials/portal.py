@@ -9,11 +9,12 @@ from typing import Any
 import bpy
 
 from ..blender import nodes
+from ..blender.data import assign
 from ..blender.nodes import Graph, Number
 from ..blender.scenes import compositor_of
 from . import names, ray_map
 from .flat import before_portal_only, past_portal
-from .shift import shifted
+from .shift import group_for, shifted
 
 _PASSES = {names.LOG_SHIFT: "Log Shift", names.LOG_GAIN: "Log Gain"}
 _PLAIN = ("R_LAYERS", "COMPOSITE", "VIEWER", "REROUTE", "GROUP_INPUT", "GROUP_OUTPUT")
@@ -89,7 +90,9 @@ def add_color_step(scene: Any) -> None:
             added.name, added.type = name, "VALUE"
     graph = Graph(compositor_of(scene) or _start_compositor(scene))
     for node in list(graph.tree.nodes):
-        if node.type == "R_LAYERS" and node.scene in (scene, None):
+        if node.get(nodes.MARK) == _STEP:
+            assign(node, "node_tree", group_for(graph))
+        elif node.type == "R_LAYERS" and node.scene in (scene, None):
             users = [link.to_socket for link in node.outputs["Image"].links if nodes.MARK not in link.to_node]
             if users:
                 node.update()

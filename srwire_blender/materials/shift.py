@@ -5,9 +5,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..blender import nodes
+from ..blender import colors, nodes
+from ..blender.digest import digest
 from ..blender.nodes import Graph, Value
 from ..core import spectrum
+from ..core.arrays import Array
 from ..core.cie import RGB_TO_XYZ, XYZ_TO_RGB
 
 
@@ -44,29 +46,44 @@ def _black_body(graph: Graph, log_temperature: Value) -> list[Value]:
     return [graph.dot(xyz, row) for row in XYZ_TO_RGB.tolist()]
 
 
-def _build(name: str, kind: str) -> Any:
+def _build(name: str, kind: str, to_srgb: Array | None) -> Any:
     sockets = {"Color": "Color", "Log Shift": "Float", "Log Gain": "Float"}
     graph, inputs, outputs = nodes.new_group(name, kind, sockets, {"Color": "Color"})
     channels = graph.split(inputs["Color"])
     rgb = [each.at_least(0.0) for each in channels[:3]]
+    if to_srgb is not None:
+        rgb = [graph.dot(rgb, row) for row in to_srgb.tolist()]
     log_shift, gain = graph.value(inputs["Log Shift"]), graph.value(inputs["Log Gain"]).exp()
-    x, z = (graph.dot(rgb, RGB_TO_XYZ[row].tolist(), spectrum.TINY) for row in (0, 2))
+    x, z = (graph.dot(rgb, RGB_TO_XYZ[row].tolist()).at_least(0.0) + spectrum.TINY for row in (0, 2))
     (log_temperature,) = _look_up(graph, spectrum.TEMPERATURE, (z / x).log())
     body = _black_body(graph, log_temperature)
-    amount = (rgb[0] / body[0]).at_most(rgb[1] / body[1])
+    amount = (rgb[0] / body[0]).at_most(rgb[1] / body[1]).at_least(0.0)
     remainder = [color - amount * part for color, part in zip(rgb, body, strict=True)]
     scale = amount * (log_shift * -4.0).exp()
     bands = _look_up(graph, spectrum.BANDS, log_shift)
     shifted = [
-        graph.dot(bands[3 * row : 3 * row + 3], remainder, scale * part).at_least(0.0) * gain
+        graph.dot(bands[3 * row : 3 * row + 3], remainder, scale * part)
         for row, part in enumerate(_black_body(graph, log_temperature + log_shift))
     ]
-    graph.feed(outputs["Color"], graph.join(*shifted, *channels[3:]))
+    if to_srgb is not None:
+        shifted = [graph.dot(shifted, row) for row in np.linalg.inv(to_srgb).tolist()]
+    graph.feed(outputs["Color"], graph.join(*(each.at_least(0.0) * gain for each in shifted), *channels[3:]))
     return graph.tree
+
+
+def space_mark() -> str:
+    """What tells nodes for the current working space from others. For linear sRGB it is empty."""
+    space = colors.to_srgb()
+    return "" if space is None else f" {digest(space)[:6]}"
+
+
+def group_for(graph: Graph) -> bpy.types.NodeTree:
+    name, kind = ("picture shift", "CompositorNodeTree") if graph.compositor else ("shift", "ShaderNodeTree")
+    name, space = name + space_mark(), colors.to_srgb()
+    to_srgb = None if space is None else np.reshape(space, (3, 3))
+    return nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind, to_srgb))
 
 
 def shifted(graph: Graph, color: Any, log_shift: Any, log_gain: Any) -> Any:
     """A group node that shifts `color` and scales its brightness."""
-    name, kind = ("picture shift", "CompositorNodeTree") if graph.compositor else ("shift", "ShaderNodeTree")
-    tree = nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind))
-    return graph.group(tree, color, log_shift, log_gain)
+    return graph.group(group_for(graph), color, log_shift, log_gain)

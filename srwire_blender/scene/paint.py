@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..blender.colors import from_srgb, to_srgb
 from ..core.arrays import Array, finite, ratio
 from ..core.chunks import for_chunks
-from ..core.spectrum import searchlight_gain, shift_colors
+from ..core.spectrum import searchlight_gain, shift_in_space
 from ..materials import names
 
 #: With depth cues, no line is wider in the picture than this many times its width at middle depth.
 WIDEST = 2.5
-#: Linear RGB from low to high. Doppler: red, grey, blue. Time: dark violet to yellow.
+#: Linear sRGB from low to high. Doppler: red, grey, blue. Time: dark violet to yellow.
 RAMPS = {
     "DOPPLER": np.array(
         [(0.5, 0.003, 0.01), (0.95, 0.2, 0.07), (0.55, 0.55, 0.55), (0.06, 0.35, 0.9), (0.01, 0.04, 0.55)]
@@ -35,6 +36,8 @@ class Palette(NamedTuple):
     shifting: bool = False
     false_color: str = "NONE"
     false_range: tuple[float, ...] = (0.0, 0.0)
+    #: The working space, as `colors.to_srgb` gives it.
+    space: tuple[float, ...] | None = None
 
     @property
     def needs_details(self) -> bool:
@@ -67,12 +70,13 @@ def palette_of(own: Any) -> Palette:
     powers = (own.doppler_strength * own.doppler, 4 * own.searchlight_strength * own.searchlight)
     finite([*cues, *powers, *own.false_color_range], "a strength or range")
     shifting, false_range = own.doppler or own.searchlight, tuple(own.false_color_range)
-    return Palette(tuple(own.ink_color), tuple(own.paper_color), *cues, *powers, shifting, own.false_color, false_range)
+    ink, paper = tuple(own.ink_color), tuple(own.paper_color)
+    return Palette(ink, paper, *cues, *powers, shifting, own.false_color, false_range, to_srgb())
 
 
-def ramp(kind: str, share: Array) -> Array:
-    """Colours (N, 3) for places from 0 to 1 along a false-colour scale."""
-    stops = RAMPS[kind]
+def ramp(palette: Palette, share: Array) -> Array:
+    """Colours (N, 3) for places from 0 to 1 along the false-colour scale."""
+    stops = from_srgb(RAMPS[palette.false_color], palette.space)
     return np.stack([np.interp(share, np.linspace(0, 1, len(stops)), each) for each in stops.T], axis=-1)
 
 
@@ -81,7 +85,7 @@ def false_colors(details: Array, palette: Palette) -> Array:
     values, ends = details[1], np.array(palette.false_range)
     if palette.false_color == "DOPPLER":
         values, ends = np.log(details[0]), np.log(np.maximum(ends, 1e-9))
-    return ramp(palette.false_color, ratio(values - ends[0], ends[1] - ends[0]))
+    return ramp(palette, ratio(values - ends[0], ends[1] - ends[0]))
 
 
 def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Array]:
@@ -101,7 +105,7 @@ def line_colors(base: Array, details: Array | None, depths: Depths | None, palet
     def fill(part: slice) -> None:
         colors = base[:, part]
         if details is not None and palette.shift_power:
-            colors = shift_colors(colors.T, details[0, part] ** palette.shift_power).T
+            colors = shift_in_space(colors.T, details[0, part] ** palette.shift_power, palette.space).T
         if details is not None and palette.gain_power:
             colors = colors * searchlight_gain(details[0, part] ** (palette.gain_power / 4))
         if details is not None and palette.false_color != "NONE":

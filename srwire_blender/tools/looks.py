@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..blender import nodes
+from ..blender import colors, nodes
 from ..live import upkeep
 from ..materials import copies
 from ..properties.common import settings
@@ -33,7 +33,8 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
     """White paper or a dark slide, with true colours and depth cues. The old world stays in the file."""
     if look not in LOOKS:
         raise ValueError(f"a look is PAPER or SLIDE, not {look!r}")
-    scene, (paper, ink) = scene_of(), LOOKS[look]
+    scene, space = scene_of(), colors.to_srgb()
+    paper, ink = colors.from_srgb(LOOKS[look], space).tolist()
     upkeep.adopt(scene)
     own, old, old_text = settings(scene), copies.original_of(scene.world), text_material(scene)
     if old is not None and nodes.MARK not in old:
@@ -51,8 +52,7 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
     for obj in scene.objects:
         if settings(obj).role == "MARK" and obj.active_material == old_text:
             obj.active_material = text_material(scene)
-    view = scene.view_settings
-    view.view_transform, view.look, view.exposure, view.gamma = "Standard", "None", 0, 1
+    colors.show_true_colors(scene.view_settings)
     scene.render.dither_intensity, scene.render.film_transparent = 0, transparent
     if transparent and scene.render.image_settings.file_format == "PNG":
         scene.render.image_settings.color_mode = "RGBA"
