@@ -62,3 +62,13 @@ def drive(owner: Any, path: str, index: int, source: bpy.types.ID, source_path: 
     driver.type = "SUM"
     target = driver.variables.new().targets[0]
     target.id_type, target.id, target.data_path = source.id_type, source, source_path
+
+
+def drive_by_transform(owner: Any, path: str, source: bpy.types.Object, channel: str) -> None:
+    """Make a vector copy an object's LOC, ROT (as XYZ Euler angles) or SCALE in the world."""
+    for curve, axis in zip(owner.driver_add(path), "XYZ", strict=True):
+        curve.driver.type = "SUM"
+        variable = curve.driver.variables.new()
+        variable.type = "TRANSFORMS"
+        target = variable.targets[0]
+        target.id, target.transform_type, target.rotation_mode = source, f"{channel}_{axis}", "XYZ"

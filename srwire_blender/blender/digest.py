@@ -45,7 +45,8 @@ def _tree(tree: Any) -> Iterator[Any]:
     animated = animation.animated_paths(tree)
     yield sorted(animated), plain(tree.animation_data and tree.animation_data.action)
     for node in tree.nodes:
-        yield from _values(node, _LAYOUT)
+        start = f"{node.path_from_id()}." if animated else ""
+        yield from _values(node, _LAYOUT | {path.removeprefix(start) for path in animated})
         for socket in (*node.inputs, *node.outputs):
             if hasattr(socket, "default_value") and not (animated and socket.path_from_id("default_value") in animated):
                 yield plain(socket.default_value)
@@ -62,6 +63,6 @@ def _tree(tree: Any) -> Iterator[Any]:
 
 
 def shading_digest(owner: Any) -> str:
-    """Covers settings, nodes, links and groups, but not the current values of animated sockets."""
+    """Covers settings, nodes, links and groups, but not the current values of what is animated."""
     tree = nodes.tree_of(owner)
     return digest([*_values(owner, _IDENTITY | {"use_nodes"}), *(_tree(tree) if tree else ())])

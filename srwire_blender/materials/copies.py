@@ -70,17 +70,18 @@ def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[G
     return copy
 
 
-def _stored_coordinate(graph: Graph, socket: Any) -> Any:
+def stored_coordinate(graph: Graph, socket: Any) -> Any:
     if socket.name == "Generated":
         return graph.attribute(names.GENERATED, "Vector")
     other = getattr(socket.node, "object", None)
     if socket.name == "Object" and other is None:
         return graph.attribute(names.OBJECT, "Vector")
     position = graph.attribute(names.POSITION, "Vector")
-    if other is None:
-        return position
-    location, rotation, scale = other.matrix_world.decompose()
-    return graph.out("ShaderNodeMapping", position, location, rotation.to_euler(), scale, vector_type="TEXTURE")
+    return position if other is None else rewrite.in_object_space(graph, position, other)
+
+
+def shift_by_attributes(graph: Graph) -> None:
+    rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
 
 
 def dressed(material: Any, stick: bool, shift: bool) -> Any:
@@ -91,9 +92,9 @@ def dressed(material: Any, stick: bool, shift: bool) -> Any:
 
     def edit(graph: Graph) -> None:
         if stick:
-            rewrite.replace_coordinates(graph, _stored_coordinate)
+            rewrite.replace_coordinates(graph, stored_coordinate)
         if shift:
-            rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
+            shift_by_attributes(graph)
 
     return working_copy(bpy.data.materials, material, f"stick={stick} shift={shift}", edit)
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import bpy
+
 from ..blender import animation, nodes
 from ..blender.nodes import Graph, Value
 from .shift import shifted
@@ -12,7 +14,8 @@ _KINDS = "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY"
 _PROCEDURAL = {f"TEX_{kind}" for kind in _KINDS.split()}
 _COORDINATES = {("TEX_COORD", "Generated"), ("TEX_COORD", "Object"), ("NEW_GEOMETRY", "Position")}
 #: In a world these point along the ray as well.
-_DIRECTIONS = {("TEX_COORD", "Normal"), ("NEW_GEOMETRY", "Incoming"), ("NEW_GEOMETRY", "Normal")}
+_DIRECTIONS = {("TEX_COORD", name) for name in ("Normal", "Reflection", "Camera")}
+_DIRECTIONS |= {("NEW_GEOMETRY", name) for name in ("Incoming", "Normal", "True Normal")}
 _COLORS = ("Color", "Base Color", "Emission Color")
 #: Their colour filters light that is shifted where it comes from.
 _FILTERS = {"BSDF_TRANSPARENT", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL", "GROUP", "GROUP_INPUT", "REROUTE"}
@@ -56,6 +59,15 @@ def replace_coordinates(graph: Graph, replacement: Callable[[Graph, Any], Any], 
             new = replacement(graph, socket)
             for user in users:
                 graph.feed(user, new)
+
+
+def in_object_space(graph: Graph, point: Any, obj: bpy.types.Object) -> Any:
+    """A point of the world in an object's own coordinates, wherever that object moves."""
+    location, rotation, scale = obj.matrix_world.decompose()
+    node = graph.node("ShaderNodeMapping", point, location, rotation.to_euler(), scale, vector_type="TEXTURE")
+    for name, channel in (("Location", "LOC"), ("Rotation", "ROT"), ("Scale", "SCALE")):
+        animation.drive_by_transform(node.inputs[name], "default_value", obj, channel)
+    return node.outputs[0]
 
 
 def _keep_animation(graph: Graph, old: Any, new: Any) -> None:

@@ -6,19 +6,25 @@ import bpy
 
 from ..blender.data import assign
 from ..blender.nodes import Graph
-from . import copies, ray_map, rewrite
+from . import copies, ray_map, rewrite, sun
+
+
+def _world_slots(scene: bpy.types.Scene) -> list[tuple[Any, str]]:
+    return [(scene, "world"), *((layer, "world_override") for layer in scene.view_layers)]
 
 
 def aberrate_world(scene: bpy.types.Scene, shift: bool) -> None:
-    """Give the scene a working copy of its world that looks through the ray map."""
-    original = copies.original_of(scene.world)
-    if original is None:
-        return
+    """Give the scene and its view layers working copies of their worlds that look through the ray map."""
+    cycles = scene.render.engine == "CYCLES"  # EEVEE draws no sun disc.
 
     def direction(graph: Graph, socket: Any) -> Any:
-        sign = -1.0 if socket.name in ("Normal", "Incoming") else 1.0
-        outward = graph.vector("SCALE", socket, sign)
-        turned = graph.vector("SCALE", ray_map.mapped(graph, scene, outward)["Direction"], sign)
+        turned = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])["Direction"]
+        if socket.name in ("Normal", "True Normal", "Incoming", "Reflection"):
+            turned = graph.vector("SCALE", turned, -1.0)
+        elif socket.name == "Camera":
+            turned = graph.out("ShaderNodeVectorTransform", turned, convert_from="WORLD", convert_to="CAMERA")
+        elif socket.name == "Object" and socket.node.object is not None:
+            turned = rewrite.in_object_space(graph, turned, socket.node.object)
         to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
         return graph.out("ShaderNodeMix", to_camera, socket, turned, data_type="VECTOR")
 
@@ -27,13 +33,17 @@ def aberrate_world(scene: bpy.types.Scene, shift: bool) -> None:
         return outputs["Log Shift"], outputs["Log Gain"]
 
     def edit(graph: Graph) -> None:
+        sun.free_skies(graph, with_disc=cycles)
         rewrite.replace_coordinates(graph, direction, directions=True)
         if shift:
             rewrite.shift_shaders(graph, effects)
 
-    variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift}"
-    assign(scene, "world", copies.working_copy(bpy.data.worlds, original, variant, edit))
+    for owner, name in _world_slots(scene):
+        if (original := copies.original_of(getattr(owner, name))) is not None:
+            variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift} cycles={cycles}"
+            assign(owner, name, copies.working_copy(bpy.data.worlds, original, variant, edit))
 
 
 def restore_world(scene: bpy.types.Scene) -> None:
-    assign(scene, "world", copies.original_of(scene.world))
+    for owner, name in _world_slots(scene):
+        assign(owner, name, copies.original_of(getattr(owner, name)))
