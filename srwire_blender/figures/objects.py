@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ..blender import attributes, geometry, nodes
-from ..blender.data import assign, for_camera_only
+from ..blender.data import assign, for_camera_only, set_flag
 from ..core.arrays import Array
 from ..materials import names
 from ..materials.copies import original_of
@@ -81,6 +81,7 @@ def drawing_of(figure: bpy.types.Object, stage: Stage) -> Drawing:
 def _write(figure: Any, drawing: Drawing, hung: Hanging, stage: Stage) -> None:
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", stage.camera)
+    set_flag(figure, names.UNLIT, True)
     camera, (items, corners, counts) = stage.camera.evaluated_get(stage.depsgraph), drawing
     nearest, farthest = _DEPTHS[settings(figure).figure]
     layers = 1 + hung.spread * THICKNESS * np.linspace(farthest, nearest, len(items))

@@ -8,6 +8,7 @@ import numpy as np
 from ..blender.attributes import gather
 from ..blender.scenes import all_objects, with_backgrounds
 from ..figures.objects import draw_figures
+from ..materials import override
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
 from ..scene import cache as caches
@@ -175,6 +176,9 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
         trackers.move_tracker(tracker, stage)
     stage.fit_false_colors()
     _dress(stage, again)
+    shift = stage.palette.shifting and not stage.ray_traced
+    unlit = bool(helping("FIGURE"))
+    override.adapt(stage.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
     _write(stage, set(again), hold)
     clipping.widen(stage)
     for guide in helping("GUIDE"):
@@ -214,6 +218,8 @@ def update(
         return [f"{scene.name}: it was saved by a newer srwire, so nothing is updated; update the add-on"]
     if cache.graph != (graph := (depsgraph.as_pointer(), depsgraph.mode)):
         cache.graph, cache.changes.everything = graph, True
+    if cache.override_coordinates != (needed := override.need_coordinates(scene)):
+        cache.override_coordinates, cache.changes.everything = needed, True
     on = upkeep.switches(scene)
     in_use = any(settings(each).format_version for each in with_backgrounds(scene)) or any(on.values())
     objects, regrouped = _survey(scene, cache)

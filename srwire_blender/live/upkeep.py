@@ -108,6 +108,8 @@ def tend(
                 flat.connect_portal_depth(slot.material)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
             modifiers.equip(obj, scene.render.engine)
+    for layer in scene.view_layers:
+        flat.connect_portal_depth(layer.material_override)
     for result in results:
         placement.tend_anchor(result, editing)
     if scene.background_set is not None:  # That scene hides its own sources, and has its own caption and portal.

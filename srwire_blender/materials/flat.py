@@ -11,11 +11,15 @@ FLAT = "flat"
 _RAY_COUNTS = "srwire ray counts"
 
 
+def unlit(graph: nodes.Graph) -> Any:
+    return graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color"))
+
+
 def new_flat_material(name: str) -> Any:
     material: Any = bpy.data.materials.new(name)
     material[nodes.MARK] = FLAT
     graph, surface = nodes.blank(material)
-    graph.feed(surface, graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color")))
+    graph.feed(surface, unlit(graph))
     if hasattr(material, "cycles"):
         material.cycles.emission_sampling = "NONE"
     return material

@@ -8,5 +8,5 @@ COLOR = "srwire_color"
 LOG_SHIFT, LOG_GAIN = "srwire_log_shift", "srwire_log_gain"
 #: Texture coordinates of the source, which move with the surface.
 GENERATED, OBJECT, POSITION = "srwire_generated", "srwire_object", "srwire_position"
-#: A custom property of the portal: whether a stereo pair is rendered.
-STEREO = "srwire_stereo"
+#: Custom properties of objects, 0 or 1: it shows `COLOR` unlit, it is the portal, its camera is a stereo pair.
+UNLIT, PORTAL, STEREO = "srwire_unlit", "srwire_portal", "srwire_stereo"

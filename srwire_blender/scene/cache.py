@@ -54,6 +54,8 @@ class SceneCache:
     tended: Any = None
     #: The scene's settings when results last got their materials.
     wardrobe: Any = None
+    #: Whether a Material Override needed texture coordinates when solids were last read.
+    override_coordinates: bool = False
     readings: dict[int, Any] = field(default_factory=dict)
     batches: dict[tuple[int, ...], Any] = field(default_factory=dict)
     #: Values that cost something to make, each with the key it was made for.

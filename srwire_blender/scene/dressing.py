@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..blender import nodes
-from ..blender.data import assign
-from ..materials import copies, flat
+from ..blender.data import assign, set_flag
+from ..materials import copies, flat, names
 from . import modifiers
 from .paint import Palette
 from .reading import Reading, materials_of
@@ -24,6 +24,7 @@ def _keep_in_file(material: Any) -> None:
 def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
     solid, slots = result.type == "MESH", result.data.materials
     wanted = materials_of(result, reading)
+    set_flag(result, names.UNLIT, palette.false_color != "NONE")
     if solid and palette.false_color != "NONE":
         wanted = [flat.false_color_material()] * len(wanted)
     elif solid or any(wanted):

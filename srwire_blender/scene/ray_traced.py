@@ -78,6 +78,7 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
             beside = eyes + optics.aperture(camera, stage.evaluated)
             radius = _MARGIN * (beside + lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle))
     for obj in portals:
+        set_flag(obj, names.PORTAL, True)
         set_flag(obj, names.STEREO, eyes > 0)
         assign(obj, "location", stage.lens.position)
         assign(obj, "scale", (0.0 if stage.is_borrowed(obj) else radius,) * 3)

@@ -11,6 +11,7 @@ from ..blender.data import world_matrix
 from ..core.arrays import Array, lengths, ratio
 from ..core.faces import even_vertex_count
 from ..materials import copies, rewrite
+from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings
 from . import picks, placement, shapes
 from .cache import Changes
@@ -74,7 +75,9 @@ def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: A
             editing = depsgraph.mode == "VIEWPORT" and not result.library
             shape, warning = _read_edges(result, mesh, materials, options, editing)
         else:
-            coordinates = any(rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials)
+            coordinates = need_coordinates(depsgraph.scene) or any(
+                rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials
+            )
             shape = shapes.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
     finally:
         evaluated.to_mesh_clear()
