@@ -1,5 +1,6 @@
 """What the Blender tests share."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -170,6 +171,45 @@ def reopen(path):
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     bpy.ops.wm.open_mainfile(filepath=str(path))
     return bpy.context.scene
+
+
+def rising(obj):
+    """Give an object a simulation zone that lifts it a little on each frame."""
+    graph, inputs, outputs = nodes.new_group("rise", "GeometryNodeTree", *[{"Geometry": "Geometry"}] * 2)
+    start, end = graph.node("GeometryNodeSimulationInput"), graph.node("GeometryNodeSimulationOutput")
+    start.pair_with_output(end)
+    graph.feed(start.inputs["Geometry"], inputs[0])
+    lifted = graph.out("GeometryNodeSetPosition", start.outputs["Geometry"], named={"Offset": (0, 0, 0.2)})
+    graph.feed(end.inputs["Geometry"], lifted)
+    graph.feed(outputs[0], end.outputs["Geometry"])
+    obj.modifiers.new("Rise", "NODES").node_group = graph.tree
+    return obj
+
+
+def points_by_frame(name, frames, seen_from=None):
+    """An object's points on each frame, in the world or in another object's coordinates."""
+    found = []
+    for frame in frames:
+        bpy.context.scene.frame_set(frame)
+        matrix = bpy.data.objects[seen_from].matrix_world.inverted() if seen_from else np.eye(4)
+        found.append(to_world(points(bpy.data.objects[name]), matrix))
+    return np.array(found)
+
+
+def assert_bake_moves_as_live(folder, name, frames, moving=True, seen_from=None):
+    """Bake the current scene, and leave the copy open."""
+    live = points_by_frame(name, frames, seen_from)
+    assert (np.ptp(live, axis=0).max() > 0.01) == moving
+    api.bake(bpy.context.scene, folder / "baked.blend")
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "baked.blend"), use_scripts=False)
+    np.testing.assert_allclose(points_by_frame(name, frames, seen_from), live, atol=1e-4)
+
+
+def is_running(pid):
+    stat = Path(f"/proc/{pid}/stat")
+    with contextlib.suppress(OSError):
+        return stat.read_text().rpartition(")")[2].split()[0] != "Z"
+    return False
 
 
 def python(*arguments, cwd=None, env=None):

@@ -72,3 +72,12 @@ def drive_by_transform(owner: Any, path: str, source: bpy.types.Object, channel:
         variable.type = "TRANSFORMS"
         target = variable.targets[0]
         target.id, target.transform_type, target.rotation_mode = source, f"{channel}_{axis}", "XYZ"
+
+
+def drivers_in_file() -> Iterator[tuple[str, Any]]:
+    """Every driver's curve, with words that name it."""
+    for item in bpy.data.user_map():
+        for owner in (item, getattr(item, "node_tree", None)):
+            data = getattr(owner, "animation_data", None)
+            for curve in data.drivers if data else ():
+                yield f'{curve.data_path} of "{item.name}"', curve

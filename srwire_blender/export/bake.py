@@ -5,24 +5,29 @@ is just the end of that process.
 """
 
 import os
-import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 import bpy
 
-from ..blender import attributes
+from ..blender import attributes, sequencer
+from ..blender.animation import time_stretch
+from ..blender.scenes import shown_by, with_backgrounds
+from ..live.renders import uses_srwire
 from ..scene.roles import with_role
 from ..tools.context import problems
-from .files import check_writable, draft_of, is_same_file
+from . import files, snapshot
+from .trust import scripts_were_allowed
 
 #: The roles whose geometry the update writes.
 LIVE_ROLES = ("WIRE", "SOLID", "GUIDE", "FIGURE")
+#: The worker reports by making a file longer, up to this size. Windows cannot replace a file that is being read.
+PROGRESS_STEPS = 1000
 #: Loads the package from its folder, whatever name it is installed under.
 _WORKER = """
 import importlib, importlib.util, sys
@@ -47,6 +52,35 @@ def size_text(size: float) -> str:
     return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{max(size / 1e6, 0.1):.1f} MB"
 
 
+def _check_bakeable(scene: Any) -> None:
+    if found := problems(scene):
+        raise ValueError(found[0])
+    render = scene.render
+    others = [each for each in shown_by(scene) if each not in with_backgrounds(scene)]
+    others += [strip.scene for strip in sequencer.scene_strips(scene) if render.use_sequencer]
+    if (render.use_sequencer or render.use_compositing) and (other := next(filter(uses_srwire, others), None)):
+        raise ValueError(f'{scene.name}: a strip or its compositor shows "{other.name}"; bake that scene by itself')
+    if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene.srwire.ray_map:
+        raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
+    between_frames = render.motion_blur_position != "CENTER" or time_stretch(scene) != 1
+    if render.use_motion_blur and "EEVEE" in render.engine and between_frames:
+        raise ValueError(
+            f"{scene.name}: EEVEE blurs a bake only with Motion Blur's Position at Center and no Time Stretching"
+        )
+
+
+def _worker_command(*arguments: str | bool) -> list[str]:
+    code = _WORKER.format(init=str(Path(__file__).parents[1] / "__init__.py"), arguments=arguments)
+    if bpy.app.binary_path:
+        return [bpy.app.binary_path, "--background", "--factory-startup", "--python-expr", code]
+    return [sys.executable, "-P", "-c", code]  # Without -P, Python would import from the current folder.
+
+
+def _worker_environment(folder: Path) -> dict[str, str]:
+    searched = filter(os.path.isabs, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    return os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(folder)) | {"PYTHONPATH": os.pathsep.join(searched)}
+
+
 class BakeJob:
     """A running bake. Call `poll` until it returns None, and `close` in any case."""
 
@@ -54,59 +88,59 @@ class BakeJob:
         self.path = Path(bpy.path.abspath(os.fspath(filepath))).absolute()
         if self.path.suffix.lower() != ".blend":
             raise ValueError(f"a bake is a .blend file, not {self.path.name}")
-        if bpy.data.filepath and is_same_file(self.path, Path(bpy.data.filepath)):
+        if bpy.data.filepath and files.is_same_file(self.path, Path(bpy.data.filepath)):
             raise ValueError(f"{self.path.name} is the open file; bake to another name")
-        check_writable(self.path)
-        if found := problems(scene):
-            raise ValueError(found[0])
-        if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene.srwire.ray_map:
-            raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
-        if run_scripts is None:
-            preferences: Any = bpy.context.preferences
-            run_scripts = preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail
-        self._draft, self._folder = draft_of(self.path), Path(tempfile.mkdtemp(prefix="srwire-bake-"))
-        self._process: subprocess.Popen[bytes] | None = None
-        try:
-            self._start(scene, run_scripts)
-        except (OSError, RuntimeError) as error:
-            self.close()
-            raise ValueError(f"cannot start the bake: {str(error).strip()}") from None
+        files.check_writable(self.path)
+        _check_bakeable(scene)
+        self._share = 0.0
+        with ExitStack() as unfinished:
+            try:
+                self._folder = unfinished.enter_context(files.scratch_folder())
+                self._draft = unfinished.enter_context(files.drafting(self.path))
+                self._process = self._start(scene, run_scripts)
+            except (OSError, RuntimeError) as error:
+                raise ValueError(f"cannot start the bake: {str(error).strip()}") from None
+            unfinished.enter_context(files.undoing(self._stop))
+            self._unfinished = unfinished.pop_all()
 
-    def _start(self, scene: Any, run_scripts: bool) -> None:
-        bpy.ops.wm.save_as_mainfile(filepath=str(self._folder / "scene.blend"), copy=True, compress=False)
-        arguments = (str(self._folder), scene.name, str(self._draft), run_scripts)
-        code = _WORKER.format(init=str(Path(__file__).parents[1] / "__init__.py"), arguments=arguments)
-        blender = [bpy.app.binary_path, "--background", "--factory-startup", "--python-expr"]
-        command = blender if bpy.app.binary_path else [sys.executable, "-c"]
-        environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP"), str(self._folder))
+    def _start(self, scene: Any, run_scripts: bool | None) -> subprocess.Popen[bytes]:
+        snapshot.save(self._folder)
+        if run_scripts is None:
+            run_scripts = scripts_were_allowed(snapshot.path_in(self._folder))
         with open(self._folder / "log", "wb") as log:
-            self._process = subprocess.Popen(
-                [*command, code], env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+            # It ends itself when this process's end of its input closes, so it needs no signal from a terminal.
+            return subprocess.Popen(
+                _worker_command(str(self._folder), scene.name, str(self._draft), run_scripts),
+                env=_worker_environment(self._folder),
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
             )
 
-    def _read(self, name: str) -> str:
-        return (self._folder / name).read_text("utf-8", "replace").strip() if (self._folder / name).exists() else ""
+    def _stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        if self._process.stdin:
+            self._process.stdin.close()
 
     def poll(self) -> float | None:
         """The share done so far, or None once the copy is in place. Raises ValueError if the bake failed."""
-        assert self._process is not None
         if self._process.poll() is None:
-            return float(self._read("progress") or 0)
+            with suppress(OSError):
+                self._share = (self._folder / "progress").stat().st_size / PROGRESS_STEPS
+            return self._share
+        if (self._folder / "error").exists():
+            raise ValueError(f"the bake failed: {(self._folder / 'error').read_text('utf-8', 'replace')}")
         if not (self._folder / "done").exists():
-            reason = self._read("error") or f"Blender stopped with status {self._process.returncode}; is the disk full?"
-            raise ValueError(f"the bake failed: {reason}")
+            status = self._process.returncode
+            raise ValueError(f"the bake failed: Blender stopped with status {status}; is the disk or the memory full?")
         self._draft.replace(self.path)
         return None
 
     def close(self) -> None:
         """Stop the bake if it still runs, and remove all that is not the finished copy."""
-        if self._process is not None:
-            self._process.kill()
-            self._process.wait()
-        shutil.rmtree(self._folder, ignore_errors=True)
-        for leftover in self._draft.parent.iterdir():
-            if leftover.name.startswith(self._draft.name):
-                leftover.unlink()
+        self._unfinished.close()
 
 
 def bake(
@@ -117,7 +151,7 @@ def bake(
 ) -> None:
     """Write a self-contained copy that renders the scene's frame range with no add-on.
 
-    `run_scripts` lets Python drivers run meanwhile; by default the preferences decide.
+    `run_scripts` lets the file's Python run meanwhile; by default it runs if the open file's may.
     """
     job = BakeJob(scene, filepath, run_scripts)
     try:

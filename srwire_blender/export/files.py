@@ -1,10 +1,33 @@
 """Writing a file so that it is whole or not there."""
 
+import glob
 import os
+import secrets
+import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+#: What must still be undone if the program ends now.
+_unfinished: list[Callable[[], None]] = []
+
+
+@contextmanager
+def undoing(undo: Callable[[], None]) -> Iterator[None]:
+    """Call `undo` at the end of the block, or from `abandon`."""
+    _unfinished.append(undo)
+    try:
+        yield
+    finally:
+        undo()
+        _unfinished.remove(undo)
+
+
+def abandon() -> None:
+    """Remove all unfinished work. Any thread may call this just before the process ends."""
+    for undo in _unfinished[::-1]:
+        undo()
 
 
 def check_writable(path: Path) -> None:
@@ -13,7 +36,8 @@ def check_writable(path: Path) -> None:
         if path.is_dir():
             raise IsADirectoryError(0, "it is a folder")
         path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        with drafting(path) as draft:  # On Windows, `tempfile` takes a refusal for a taken name, and tries on.
+            draft.touch()
         if path.exists() and not os.access(path, os.W_OK):
             raise PermissionError(0, "it is read-only")
     except OSError as error:
@@ -25,17 +49,41 @@ def is_same_file(a: Path, b: Path) -> bool:
 
 
 def draft_of(path: Path) -> Path:
-    """A hidden neighbour of `path`, under a name that no pattern for finished files matches."""
-    return path.with_name(f".srwire-{os.getpid()}.part")
+    """A new hidden neighbour of `path`, under a name that no pattern for finished files matches."""
+    return path.with_name(f".srwire-{secrets.token_hex(6)}.part")
+
+
+def written_for(draft: Path) -> list[Path]:
+    """A draft and the files that Blender made of its name: one for each view, or one with "@" while saving."""
+    return sorted(draft.parent.glob(glob.escape(draft.stem) + "*"))
+
+
+def discard(draft: Path) -> None:
+    for leftover in written_for(draft):
+        with suppress(OSError):  # Windows cannot remove a file that is open.
+            leftover.unlink()
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Yield a draft beside `path`, and remove what is left of it."""
+    draft = draft_of(path)
+    with undoing(lambda: discard(draft)):
+        yield draft
 
 
 @contextmanager
 def whole(path: Path) -> Iterator[Path]:
     """Yield a draft to write to. It takes the final name only if all went well."""
-    draft = draft_of(path)
-    try:
+    with drafting(path) as draft:
         yield draft
         draft.replace(path)
-    finally:
-        for leftover in (draft, draft.with_name(draft.name + "@")):  # Blender saves through a file with "@".
-            leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A private temporary folder."""
+    folder = Path(tempfile.gettempdir(), f"srwire-{secrets.token_hex(6)}")
+    with undoing(lambda: shutil.rmtree(folder, ignore_errors=True)):
+        folder.mkdir(0o700)
+        yield folder

@@ -6,19 +6,23 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..blender import attributes
+from ..blender.animation import animated_paths, time_stretch
+from ..blender.scenes import all_objects
 from ..live import handlers
 from ..live.update import update
 from ..materials import ray_map
 from ..properties.common import settings
 from ..scene import observing
 from ..scene.roles import with_role
-from ..tools.context import evaluated, problems
+from ..tools.context import evaluated, problems, run_up
 from .bake import LIVE_ROLES
 
 
 @dataclass
 class Takes:
     frames: range
+    #: How many frames after its own each picture is taken. Motion Blur's Position decides.
+    shutter_middle: float
     #: For each object, its data on every frame. Frames that look alike share one.
     geometry: dict[Any, list[Any]] = field(default_factory=dict)
     #: For each (owner, property), its value by frame.
@@ -39,15 +43,37 @@ def _note_values(takes: Takes, time: float, values: list[tuple[Any, str]]) -> No
         takes.values.setdefault((owner, name), {})[time] = tuple(value) if name in ("location", "scale") else value
 
 
+def _note_clipping(scene: Any, takes: Takes, frame: int) -> None:
+    """The update widens the range on evaluated cameras only."""
+    depsgraph = evaluated(scene)
+    for obj in {scene.camera, *all_objects(scene)}:
+        if obj is not None and obj.type == "CAMERA":
+            for name in {"clip_start", "clip_end"} - animated_paths(obj.data):
+                value = getattr(obj.evaluated_get(depsgraph).data, name)
+                takes.values.setdefault((obj.data, name), {})[frame] = value
+
+
+def _shutter_middle(scene: Any) -> float:
+    render = scene.render
+    if not (render.use_motion_blur and render.engine == "CYCLES"):
+        return 0.0
+    return {"START": 0.5, "CENTER": 0.0, "END": -0.5}[render.motion_blur_position] * render.motion_blur_shutter
+
+
+def _go_within(scene: Any, frame: int, later: float) -> None:
+    """Show a moment of one frame's motion blur, with that frame's subdivision."""
+    with handlers.paused():
+        scene.frame_set(frame + int(later // 1), subframe=later % 1)
+        update(scene, evaluated(scene), editing=False, held_frame=frame * time_stretch(scene))
+
+
 def _sample_shutter(scene: Any, takes: Takes, frame: int, copies: dict[Any, Any]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
     half, ends = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5), []
-    with handlers.paused():
-        for time in (frame - half, frame + half):
-            scene.frame_set(int(time // 1), subframe=time % 1)
-            update(scene, evaluated(scene), editing=False, held_frame=frame)
-            ends.append({obj: attributes.positions(obj.data) for obj in copies})
-            _note_values(takes, time, [each for each in _live_values(scene) if each[1] == "location"])
+    for later in (takes.shutter_middle - half, takes.shutter_middle + half):
+        _go_within(scene, frame, later)
+        ends.append({obj: attributes.positions(obj.data) for obj in copies})
+        _note_values(takes, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
     for obj, data in copies.items():
         if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
             velocity = (ends[1][obj] - ends[0][obj]) * observing.frames_per_second(scene) / (2 * half)
@@ -62,8 +88,9 @@ def _live_values(scene: Any) -> list[tuple[Any, str]]:
 
 
 def record(scene: Any, progress: Callable[[float], None]) -> Takes:
-    takes, world = Takes(range(scene.frame_start, scene.frame_end + 1)), scene.world
+    takes, world = Takes(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene)), scene.world
     latest: dict[Any, bytes] = {}
+    run_up(scene, takes.frames[0])
     for done, frame in enumerate(takes.frames):
         scene.frame_set(frame)
         if found := problems(scene):
@@ -71,6 +98,10 @@ def record(scene: Any, progress: Callable[[float], None]) -> Takes:
         if scene.world != world:
             raise ValueError("the ray-traced view is keyed while the observer moves; bake each part by itself")
         _note_values(takes, frame, _live_values(scene))
+        _note_clipping(scene, takes, frame)
+        if takes.shutter_middle:
+            _go_within(scene, frame, takes.shutter_middle)
+            _note_values(takes, frame + takes.shutter_middle, _live_values(scene))
         copies = {obj: obj.data.copy() for obj in with_role(scene, *LIVE_ROLES)}
         if scene.render.use_motion_blur:
             _sample_shutter(scene, takes, frame, copies)

@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..blender import simulations
 from ..live import handlers
 from ..live.update import stage_of
 from ..scene import cache as caches
@@ -34,6 +35,15 @@ def evaluated(scene: Any) -> Any:
             layer.update()
         caches.of(scene).changes = caches.Changes(everything=False)  # Those were srwire's own.
     return layer.depsgraph
+
+
+def run_up(scene: bpy.types.Scene, frame: int) -> None:
+    """Go to a frame, by way of those before it if a simulation needs them."""
+    evaluated(scene)
+    with handlers.paused():
+        for earlier in simulations.frames_before(scene, frame):
+            scene.frame_set(earlier)
+    scene.frame_set(frame)
 
 
 def current_stage(scene: Any) -> Stage:

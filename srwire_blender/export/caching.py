@@ -1,0 +1,82 @@
+"""The second half of a bake: storing each frame's geometry in Blender's own caches."""
+
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ..blender import nodes
+from ..blender.animation import time_stretch
+from ..properties.common import settings
+from .takes import Takes
+
+_GEOMETRY = {"Geometry": "Geometry"}
+
+
+def _cache_tree() -> Any:
+    """A simulation zone that stores each frame's geometry as it comes. Blender bakes all such zones in one pass."""
+    graph, inputs, outputs = nodes.new_group("cache", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
+    start, end = graph.node("GeometryNodeSimulationInput"), graph.node("GeometryNodeSimulationOutput")
+    start.pair_with_output(end)
+    graph.feed(start.inputs["Geometry"], inputs[0])
+    graph.feed(end.inputs["Geometry"], inputs[0])
+    graph.feed(outputs[0], end.outputs["Geometry"])
+    return graph.tree
+
+
+def _put_first(obj: Any, tree: Any) -> Any:
+    modifier = obj.modifiers.new("srwire cache", "NODES")
+    modifier.node_group = tree
+    obj.modifiers.move(len(obj.modifiers) - 1, 0)
+    return modifier
+
+
+def _bake_zones(scene: Any, takes: Takes, moving: list[Any], progress: Callable[[float], None]) -> None:
+    def replay(*_: Any) -> None:
+        index = min(max(scene.frame_current - takes.frames.start, 0), len(takes.frames) - 1)
+        for obj in moving:
+            obj.data = takes.geometry[obj][index]
+        progress((index + 1) / len(takes.frames))
+
+    tree = _cache_tree()
+    for obj in moving:
+        modifier = _put_first(obj, tree)
+        modifier.bake_target, modifier.bakes[0].use_custom_simulation_frame_range = "PACKED", True
+        modifier.bakes[0].frame_start, modifier.bakes[0].frame_end = takes.frames[0], takes.frames[-1]
+    bpy.app.handlers.frame_change_pre.append(replay)
+    scene.frame_set(takes.frames[0])
+    with bpy.context.temp_override(
+        object=moving[0], active_object=moving[0], selected_objects=moving, selected_editable_objects=moving
+    ):
+        bpy.ops.object.simulation_nodes_cache_bake(selected=True)
+    bpy.app.handlers.frame_change_pre.remove(replay)
+
+
+def _flip_book(obj: bpy.types.Object, takes: Takes, stretch: float) -> Any:
+    """A tree that picks each frame's geometry from a collection that no scene holds."""
+    pages = bpy.data.collections.new(f"{obj.name} Frames")
+    for index, data in enumerate(takes.geometry[obj]):  # Blender sorts them by name.
+        pages.objects.link(bpy.data.objects.new(f"{index:07} {obj.name}", data))
+    graph, _, outputs = nodes.new_group("frames", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
+    frame = graph.value(graph.node("GeometryNodeInputSceneTime").outputs["Frame"]) / stretch
+    wanted = graph.math("ROUND", frame - (takes.frames.start + takes.shutter_middle))
+    wanted = wanted.at_least(0.0).at_most(len(takes.frames) - 1.0)
+    is_wanted = graph.math("COMPARE", graph.out("GeometryNodeInputIndex"), wanted, 0.1)
+    every = graph.out("GeometryNodeCollectionInfo", pages, True)
+    page = graph.out("GeometryNodeSeparateGeometry", every, is_wanted, domain="INSTANCE")
+    graph.feed(outputs[0], graph.out("GeometryNodeRealizeInstances", page))
+    return graph.tree
+
+
+def cache_geometry(scene: Any, takes: Takes, progress: Callable[[float], None]) -> None:
+    moving = [obj for obj, datas in takes.geometry.items() if len(set(datas)) > 1]
+    for obj, datas in takes.geometry.items():
+        obj.data = datas[0]
+        if settings(obj).role == "FIGURE" and hasattr(obj, "cycles") and obj in moving:
+            obj.cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
+    stretch = time_stretch(scene)
+    if stretch != 1 or takes.shutter_middle:  # Renders fall between whole frames, which is all that a zone caches.
+        for obj in moving:
+            _put_first(obj, _flip_book(obj, takes, stretch))
+    elif moving:
+        _bake_zones(scene, takes, moving, progress)
