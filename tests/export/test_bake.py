@@ -48,6 +48,26 @@ def blurred(scene, tmp_path):
     scene.render.use_motion_blur, scene.render.motion_blur_shutter, scene.cycles.samples = True, 0.5, 16
 
 
+def shutter_opens_on_the_frame(scene, tmp_path):
+    blurred(scene, tmp_path)
+    scene.render.motion_blur_position = "START"
+
+
+def shutter_closes_in_slow_motion(scene, tmp_path):
+    blurred(scene, tmp_path)
+    scene.render.frame_map_new = 150
+    scene.render.motion_blur_position = "END"
+
+
+def beyond_clip_end(scene, _tmp_path):
+    api.set_look("PAPER")
+    cube = support.cube(size=3)
+    cube.data.materials.append(support.glowing((0.1, 0.5, 0.1)))
+    api.make_solid(cube, api.add_rest_frame((0, 0, 0)))
+    key(scene.srwire, "observer_velocity", {1: (0, 0, 0), 3: (0, 0.8, 0)})
+    scene.srwire.observer_travels, scene.camera.data.clip_end, scene.frame_end = False, 12, 3
+
+
 def ray_traced(scene, _tmp_path):
     api.set_look("PAPER")
     support.cube().data.materials.append(support.glowing((0.1, 0.5, 0.1)))
@@ -56,7 +76,9 @@ def ray_traced(scene, _tmp_path):
     scene.frame_end = 3
 
 
-@pytest.mark.parametrize("build", [followed, blurred, ray_traced])
+@pytest.mark.parametrize(
+    "build", [followed, blurred, shutter_opens_on_the_frame, shutter_closes_in_slow_motion, beyond_clip_end, ray_traced]
+)
 def test_a_moved_bake_renders_the_same_with_no_addon(scene, tmp_path, build):
     build(scene, tmp_path)
     live, shares = support.render_animation(tmp_path / "live"), []
