@@ -46,3 +46,14 @@ def shown_by(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
     for each in found:
         found += {other for other in _shown_directly(each) if other is not None and other not in found}
     return found
+
+
+def rendered_layers(scene: bpy.types.Scene) -> list[bpy.types.ViewLayer]:
+    return [layer for layer in scene.view_layers if layer.use]
+
+
+def freestyle_line_sets(scene: bpy.types.Scene) -> list[bpy.types.FreestyleLineSet]:
+    """Those that a render draws."""
+    drawn = scene.render.use_freestyle and scene.render.engine != "BLENDER_WORKBENCH"
+    layers = (layer for layer in rendered_layers(scene) if drawn and layer.use_freestyle)
+    return [each for layer in layers for each in layer.freestyle_settings.linesets if each.show_render]

@@ -13,7 +13,7 @@ import bpy
 
 from .. import addon
 from ..blender import animation, nodes
-from ..blender.scenes import all_objects, with_backgrounds
+from ..blender.scenes import all_objects, rendered_layers, with_backgrounds
 from ..live import handlers
 from ..materials import copies
 from ..properties.common import settings
@@ -37,7 +37,7 @@ def _exclude_alike(own: bpy.types.LayerCollection, others: list[bpy.types.LayerC
 def _all_layers_in_one(scene: bpy.types.Scene, window: bpy.types.Window) -> Iterator[None]:
     """Work in a view layer that holds whatever any rendered one holds."""
     shown = window.view_layer
-    rendered = [layer for layer in scene.view_layers if layer.use] or [shown]
+    rendered = rendered_layers(scene) or [shown]
     if rendered == [shown]:
         yield
         return

@@ -38,7 +38,14 @@ def paused() -> Iterator[None]:
         _pauses -= 1
 
 
+def _is_in_file(scene: bpy.types.Scene) -> bool:
+    """Freestyle renders its strokes in a scene of its own, which has a copy of srwire's settings."""
+    return scene.original in list(bpy.data.scenes)
+
+
 def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
+    if not _is_in_file(scene):
+        return
     cache, held_frame = caches.of(scene), None
     cache.changes.note(depsgraph)
     if _pauses:
@@ -94,6 +101,8 @@ def _edited(scene: Any, depsgraph: Any) -> None:
 @persistent
 def _render_starts(scene: Any, *_: Any) -> None:
     """Also called for each scene that the sequencer renders, before its dependency graph is built."""
+    if not _is_in_file(scene):
+        return
     renders.begin(scene)
     objects = [obj for obj in all_objects(scene) if role_of(obj) != "NONE"]
     if settings(scene).format_version <= FORMAT_VERSION and (objects or any(upkeep.switches(scene).values())):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blender.data import assign, for_camera_only, set_flag
 from ..blender.geometry import new_ball
-from ..blender.scenes import with_backgrounds
+from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
 from ..core.arrays import ZERO
 from ..core.steady import SteadyMotion
 from ..materials import names, portal, ray_map, sky
@@ -29,6 +29,19 @@ def new_portal(scene: Any) -> Any:
     return obj
 
 
+def _check_render_settings(stage: Stage) -> None:
+    """These act on where things stand, or on the portal itself."""
+    scene = stage.scene
+    if freestyle_line_sets(scene):
+        raise ValueError("Freestyle cannot see through its portal")
+    if bare := next((layer for layer in rendered_layers(scene) if not layer.use_solid), None):
+        raise ValueError(f'the view layer "{bare.name}" has Surfaces switched off')
+    if scene.render.use_simplify and scene.cycles.use_camera_cull:
+        culled = next((obj for obj in stage.objects.values() if obj.cycles.use_camera_cull), None)
+        if culled is not None:
+            raise ValueError(f'Camera Culling may drop "{culled.name}" while it is seen')
+
+
 def shared_motion(stage: Stage) -> SteadyMotion:
     """The one steady motion of all scenery. Raises ValueError with the reason if the scene does not qualify."""
     if stage.scene.render.engine != "CYCLES":
@@ -39,6 +52,7 @@ def shared_motion(stage: Stage) -> SteadyMotion:
         raise ValueError(f'the observer is "{stage.watcher.name}", not the camera')
     if others := optics.other_views(stage.camera, stage.evaluated):
         raise ValueError(f'Multi-View also renders through "{others[0].name}"; use Stereo 3D instead')
+    _check_render_settings(stage)
     if stage.settings.view != "SEEN" or stage.palette.false_color != "NONE":
         raise ValueError("it cannot show the Measured view or false colour")
     motions: dict[Any, str] = {}

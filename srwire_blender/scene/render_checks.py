@@ -1,7 +1,7 @@
 """Warnings for those of Blender's settings under which the picture cannot be right."""
 
 from ..blender.animation import animated_paths
-from ..blender.scenes import with_backgrounds
+from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
 from . import optics
 from .stage import Stage
 
@@ -28,6 +28,32 @@ def _multi_view(stage: Stage) -> None:
         )
 
 
+def _freestyle(stage: Stage) -> None:
+    unlimited = any(not each.select_by_collection for each in freestyle_line_sets(stage.scene))
+    if unlimited and "FIGURE" in stage.cache.roles.values():
+        stage.report(stage.scene, "Freestyle outlines captions and diagrams too; limit its line sets to a collection")
+
+
+def _curves(stage: Stage) -> None:
+    layers = rendered_layers(stage.scene)
+    dropped = stage.scene.render.engine == "CYCLES" and layers and not any(layer.use_strand for layer in layers)
+    if dropped and "WIRE" in stage.cache.roles.values():
+        stage.report(stage.scene, "its wires are not rendered, as Curves is off under View Layer > Filter")
+
+
+def _motion_blur(stage: Stage) -> None:
+    """Cycles samples geometry over the shutter, but not the numbers in a shader."""
+    if not (stage.ray_traced and stage.evaluated.render.use_motion_blur and stage.settings.follow_timeline):
+        return
+    observer = stage.observer()
+    travels = observer is not None and stage.settings.observer_travels and any(observer.velocity)
+    if travels or any(stage.velocity(group).any() for group in stage.groups):
+        stage.report(stage.scene, "Motion Blur cannot show the flight in the ray-traced view; switch one of them off")
+
+
 def check(stage: Stage) -> None:
+    _freestyle(stage)
+    _curves(stage)
+    _motion_blur(stage)
     _background(stage)
     _multi_view(stage)

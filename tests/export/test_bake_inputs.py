@@ -116,8 +116,8 @@ def test_a_result_that_only_another_view_layer_renders(scene, flying, tmp_path):
 def test_a_background_scene(scene, flying, tmp_path):
     front = bpy.data.scenes.new("Front")
     front.background_set, front.camera, front.frame_start, front.frame_end = scene, scene.camera, 4, 7
-    bpy.context.window.scene = front
     support.quick_render(front)
+    bpy.context.window.scene = front
     assert_bake_moves_as_live(tmp_path, "Cube Wire", (7, 4))
     assert bpy.data.objects["Cube Wire"].srwire.role == "NONE"
 
