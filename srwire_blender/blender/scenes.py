@@ -57,3 +57,18 @@ def freestyle_line_sets(scene: bpy.types.Scene) -> list[bpy.types.FreestyleLineS
     drawn = scene.render.use_freestyle and scene.render.engine != "BLENDER_WORKBENCH"
     layers = (layer for layer in rendered_layers(scene) if drawn and layer.use_freestyle)
     return [each for layer in layers for each in layer.freestyle_settings.linesets if each.show_render]
+
+
+def _camera_sees(branch: bpy.types.LayerCollection) -> Iterator[bpy.types.Object]:
+    if not branch.collection.hide_render:
+        if not (branch.exclude or branch.holdout or branch.indirect_only):
+            yield from branch.collection.objects
+        for child in branch.children:
+            yield from _camera_sees(child)
+
+
+def rendered_objects(scene: bpy.types.Scene, layer: bpy.types.ViewLayer) -> set[bpy.types.Object]:
+    """Those that a render of one view layer shows to the camera, with those of Background Scenes."""
+    layers = (layer, *(each.view_layers[0] for each in with_backgrounds(scene)[1:]))
+    found = (obj for each in layers for obj in _camera_sees(each.layer_collection))
+    return {obj for obj in found if obj.visible_camera and not (obj.hide_render or obj.is_holdout)}

@@ -1,6 +1,7 @@
 """The camera's view of the wires as an SVG drawing."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -11,9 +12,10 @@ import numpy as np
 from ..blender import attributes, geometry
 from ..blender.colors import as_srgb
 from ..blender.data import transformed, world_matrix
+from ..blender.scenes import rendered_objects
 from ..core.arrays import Array, lengths
 from ..core.camera import clip_coordinates, pixels_from_clip
-from ..figures.drawing import Item, Label, Patch, Stroke, clip_shares, dot
+from ..figures.drawing import Color, Item, Label, Patch, Stroke, clip_shares, dot
 from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
@@ -23,6 +25,7 @@ from ..scene.roles import with_role
 from ..scene.stage import Stage
 from ..tools.context import current_stage, problems, scene_of
 from .files import check_writable, whole
+from .render_state import as_rendered
 
 #: Longer lines are cut into pieces of this many pixels, since each piece has one width, colour and depth.
 _PIECE = 12
@@ -44,7 +47,7 @@ class View(NamedTuple):
 
 def _text(value: str) -> str:
     """ElementTree escapes markup, but XML has no way to hold control characters."""
-    return "".join(each if each.isprintable() else " " for each in value)
+    return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", value)
 
 
 def _hex(linear: Any) -> list[str]:
@@ -114,6 +117,13 @@ def _add_item(root: ElementTree.Element, item: Item, height: int) -> None:
         ElementTree.SubElement(root, "text", style, x=x, y=y, fill=color).text = _text(item.text)
 
 
+def _lines_of(text: bpy.types.TextCurve, x: float, y: float, scale: float, color: Color) -> list[Item]:
+    lines, size = text.body.split("\n"), text.size * scale
+    anchor = {"CENTER": 0.5, "RIGHT": 1.0}.get(text.align_x, 0.0)
+    heights = y + size * text.space_line * ((len(lines) - 1) / 2 - np.arange(len(lines)))
+    return [Label(line, (x, height), color, size, anchor) for line, height in zip(lines, heights, strict=True)]
+
+
 def _mark(obj: Any, stage: Stage, view: View) -> list[Item]:
     """A label or a dot, as an item of a drawing."""
     evaluated, height = obj.evaluated_get(stage.depsgraph), view.size[1]
@@ -123,8 +133,22 @@ def _mark(obj: Any, stage: Stage, view: View) -> list[Item]:
     x, y = pixels_from_clip(clip, view.size) / height
     scale = float(view.pixels_per_unit(clip)) / height
     if obj.type == "FONT":
-        return [Label(obj.data.body, (x, 1 - y), stage.palette.text, obj.data.size * scale, 0.5)]
+        return _lines_of(obj.data, x, 1 - y, scale * evaluated.matrix_world.median_scale, stage.palette.text)
     return [dot((x, 1 - y), evaluated.dimensions.x / 2 * scale, stage.palette.text)]
+
+
+def _keep_to_region(root: ElementTree.Element, render: bpy.types.RenderSettings, size: tuple[int, int]) -> None:
+    """Output > Render Region. An inner `svg` element cuts off what lies outside it."""
+    left, right = (int(share * size[0]) for share in (render.border_min_x, render.border_max_x))
+    top, bottom = (size[1] - int(share * size[1]) for share in (render.border_max_y, render.border_min_y))
+    region = {"width": str(right - left), "height": str(bottom - top)}
+    region["viewBox"] = f"{left} {top} {right - left} {bottom - top}"
+    if render.use_crop_to_border:
+        root.attrib |= region
+    else:
+        inner = ElementTree.Element("svg", region, x=str(left), y=str(top))
+        inner[:] = root[1:]
+        root[1:] = [inner]
 
 
 def _document(stage: Stage) -> ElementTree.Element:
@@ -133,12 +157,9 @@ def _document(stage: Stage) -> ElementTree.Element:
         raise ValueError(f"{scene.name}: an SVG needs a perspective or orthographic camera")
     if stage.settings.ray_traced:
         raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")
+    shown = rendered_objects(scene, stage.depsgraph.view_layer)
     wires, marks, figures = (
-        [
-            obj
-            for obj in with_role(scene, *roles)
-            if not obj.hide_render and obj.evaluated_get(stage.depsgraph).is_evaluated
-        ]
+        [obj for obj in with_role(scene, *roles) if obj in shown]
         for roles in (("WIRE", "GUIDE"), ("MARK",), ("FIGURE",))
     )
     diagrams = [obj for obj in figures if settings(obj).figure in ("MINKOWSKI", "LENGTHS")]
@@ -165,6 +186,8 @@ def _document(stage: Stage) -> ElementTree.Element:
         items += items_of(figure, stage, size[0] / size[1])
     for item in items:
         _add_item(root, item, size[1])
+    if render.use_border:
+        _keep_to_region(root, render, size)
     return root
 
 
@@ -172,16 +195,12 @@ def export_svg(scene: bpy.types.Scene | None, filepath: str | os.PathLike[str]) 
     """Write the current frame's wires, labels and figures, sorted from far to near."""
     scene, path = scene or scene_of(), Path(bpy.path.abspath(os.fspath(filepath)))
     check_writable(path)
-    own = settings(scene)
-    detail, own.viewport_detail = own.viewport_detail, 1.0
-    try:
+    with as_rendered(scene):
         if found := problems(scene):
             raise ValueError(found[0])
         stage = current_stage(scene)
         stage.fit_false_colors()
         root = _document(stage)
-    finally:
-        own.viewport_detail = detail
     ElementTree.indent(root, "")
     with whole(path) as draft:
         ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

@@ -58,3 +58,60 @@ def test_what_cannot_be_drawn_is_refused(scene, tmp_path):
     with pytest.raises(ValueError, match="perspective or orthographic"):
         api.export_svg(scene, tmp_path / "out.svg")
     assert not list(tmp_path.iterdir())
+
+
+def exported(scene, tmp_path):
+    api.export_svg(scene, tmp_path / "out.svg")
+    return ElementTree.parse(tmp_path / "out.svg").getroot()
+
+
+@pytest.mark.parametrize(
+    ("owner", "switch", "value", "shown"),
+    [
+        ("wire", "hide_render", True, False),
+        ("wire", "visible_camera", False, False),
+        ("wire", "hide_viewport", True, True),
+        ("outer", "hide_render", True, False),
+        ("outer", "hide_viewport", True, True),
+        ("layer", "exclude", True, False),
+        ("layer", "indirect_only", True, False),
+        ("layer", "hide_viewport", True, True),
+    ],
+)
+def test_an_svg_shows_what_a_render_shows(scene, moving_cube, tmp_path, owner, switch, value, shown):
+    outer, inner = bpy.data.collections.new("Outer"), bpy.data.collections.new("Inner")
+    scene.collection.children.link(outer)
+    outer.children.link(inner)
+    wire = api.make_wire(support.mesh([(3, 0, -1), (3, 0, 1)], [(0, 1)], collection=inner), moving_cube[1])
+    wire.srwire.thickness = 0.2
+    with_wire, lines = support.render(), len(list(exported(scene, tmp_path).iter(f"{SVG}line")))
+    owners = {"wire": wire, "outer": outer, "layer": bpy.context.view_layer.layer_collection.children[0].children[0]}
+    setattr(owners[owner], switch, value)
+    assert (len(list(exported(scene, tmp_path).iter(f"{SVG}line"))) == lines) == shown
+    assert support.differ(support.render(), with_wire) != shown
+    assert getattr(owners[owner], switch) == value
+
+
+def test_an_svg_has_the_renders_modifiers(scene, moving_cube, tmp_path):
+    smooth = moving_cube[0].modifiers.new("Smooth", "SUBSURF")
+    smooth.levels = smooth.render_levels = 2
+    expected = ElementTree.tostring(exported(scene, tmp_path))
+    smooth.levels, smooth.show_viewport = 0, False
+    assert ElementTree.tostring(exported(scene, tmp_path)) == expected
+    assert (smooth.levels, smooth.show_viewport, len(support.points(moving_cube[2]))) == (0, False, 60)
+
+
+def test_a_label_keeps_its_lines_and_joiners(scene, moving_cube, tmp_path):
+    api.add_label("one\na\u200cb\u00a0{c}", (0, 0, 2))
+    first, second = exported(scene, tmp_path).iter(f"{SVG}text")
+    assert (first.text, second.text) == ("one", "a\u200cb\u00a0{c}")
+    assert float(second.get("y")) - float(first.get("y")) == pytest.approx(float(first.get("font-size")), rel=0.1)
+
+
+@pytest.mark.parametrize("crop", [True, False])
+def test_a_render_region(scene, moving_cube, tmp_path, crop):
+    render = scene.render
+    render.use_border, render.use_crop_to_border, render.border_min_x, render.border_max_y = True, crop, 0.5, 0.75
+    exported(scene, tmp_path)
+    drawn = support.read_png(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_path=str(tmp_path / "out.svg")))))
+    np.testing.assert_array_equal(drawn[..., 3] > 0.5, support.render()[..., 3] > 0.5)
