@@ -1,18 +1,14 @@
 """The `srwire` command."""
 
-import os
-import shutil
 import sys
 import traceback
 from collections.abc import Sequence
 
-from .command import arguments
+from .command import arguments, ending
 from .command.console import Console
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run one command, and return the exit status. Any failure is one line on standard error."""
-    console = Console()
+def _execute(argv: Sequence[str] | None, console: Console) -> int:
     try:
         options = arguments.parse(sys.argv[1:] if argv is None else argv)
         with console.quiet(not getattr(options, "verbose", False)):
@@ -35,13 +31,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit status. Any failure is one line on standard error."""
+    return _execute(argv, Console())
+
+
 def run() -> None:
-    status = main()
-    sys.stdout.flush()
-    sys.stderr.flush()
-    if "bpy" in sys.modules:  # Blender's own shutdown only adds delay and chatter.
-        shutil.rmtree(sys.modules["bpy"].app.tempdir, ignore_errors=True)
-    os._exit(status)
+    console = Console()
+    ending.end_on_signals(console)
+    ending.end(_execute(None, console))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,9 @@ def _flush() -> None:
 class Console:
     def __init__(self) -> None:
         self._out: TextIO = sys.stdout
+        self._errors: TextIO = sys.stderr
         self._last = ""
+        self._failed = False
 
     @contextmanager
     def quiet(self, wanted: bool) -> Iterator[None]:
@@ -28,8 +30,13 @@ class Console:
             return
         _flush()
         saved = os.dup(1), os.dup(2)
-        with open(os.devnull, "w") as nowhere, open(os.dup(1), "w", errors="backslashreplace") as out:
+        with (
+            open(os.devnull, "w") as nowhere,
+            open(os.dup(1), "w", errors="backslashreplace") as out,
+            open(os.dup(2), "w", errors="backslashreplace") as errors,
+        ):
             self._out = out if sys.stdout is sys.__stdout__ else sys.stdout
+            self._errors = errors if sys.stderr is sys.__stderr__ else sys.stderr
             for descriptor in (1, 2):
                 os.dup2(nowhere.fileno(), descriptor)
             try:
@@ -37,7 +44,7 @@ class Console:
                     yield
             finally:
                 _flush()
-                self._out = sys.stdout
+                self._out, self._errors = sys.stdout, sys.stderr
                 for descriptor, original in zip((1, 2), saved, strict=True):
                     os.dup2(original, descriptor)
                     os.close(original)
@@ -53,5 +60,15 @@ class Console:
             self._last = line
             print("\r\033[K" * live + line, end="" if live else "\n", file=self._out, flush=True)
 
+    def _complain(self, message: str) -> None:
+        line = "srwire: " + " ".join(message.split())
+        print("\r\033[K" * self._errors.isatty() + line, file=self._errors, flush=True)
+
+    def warn(self, message: str) -> None:
+        self._complain(f"warning: {message}")
+
     def fail(self, message: str) -> None:
-        print("\r\033[K" * sys.stderr.isatty() + "srwire: " + " ".join(message.split()), file=sys.stderr, flush=True)
+        """Only the first failure is told. Later ones follow from it."""
+        failed, self._failed = self._failed, True
+        if not failed:
+            self._complain(message)
