@@ -178,6 +178,9 @@ class ObjectSettings(bpy.types.PropertyGroup):
         "Let edges that were coloured one by one stand out from the wire's own colour",
         default=True,
     )
+    keep_contrast: prop(
+        BoolProperty, "Keep Contrast", "Darken or lighten those of the source's colours that would vanish on the paper"
+    )
     edges: choice(
         "Edges",
         ("ALL", "All", "Every edge"),

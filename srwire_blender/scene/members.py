@@ -26,6 +26,7 @@ class Style(NamedTuple):
     color: tuple[float, ...] | None
     painted: bool
     details: bool
+    keep_contrast: bool
 
 
 class Clock(NamedTuple):

@@ -41,6 +41,16 @@ def _add(obj: Any, name: str, build: Any) -> Any:
     return modifier
 
 
+def show_as_dots(wire: Any) -> None:
+    """Draw each of a wire's curves as one ball."""
+    graph, inputs, outputs = nodes.new_group("dots", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
+    dots = graph.out("GeometryNodeCurveToPoints", inputs[0], named={"Count": 1})
+    graph.feed(outputs[0], graph.out("GeometryNodeSetMaterial", dots, named={"Material": wire.data.materials[0]}))
+    wire.modifiers.new("srwire dots", "NODES").node_group = graph.tree
+    if tubes := _find(wire, "tubes"):
+        wire.modifiers.remove(tubes)
+
+
 def has_tubes(obj: Any) -> bool:
     return _find(obj, "tubes") is not None
 
@@ -54,7 +64,7 @@ def equip(obj: Any, engine: str) -> None:
     """
     if _find(obj, "live") is None and not obj.library:
         _add(obj, "live", _pass_through)
-    if obj.type != "CURVES":
+    if obj.type != "CURVES" or _find(obj, "dots"):
         return
     old = bpy.app.version < (5, 0)
     in_viewport = old and not bpy.app.background and len(obj.data.points) <= VIEWPORT_TUBE_LIMIT

@@ -98,6 +98,17 @@ def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Arra
     return found
 
 
+def legible(colors: Array, palette: Palette) -> Array:
+    """Colours (..., 3) that stand out from the paper. If all of them are like it, the ink replaces them."""
+    if palette.on_white:
+        paleness = colors.min(axis=-1, keepdims=True)
+        lost, mended = paleness > 0.7, colors * 0.25 / np.maximum(paleness, 0.25)
+    else:
+        brightness = colors.max(axis=-1, keepdims=True)
+        lost, mended = brightness < 0.03, colors + np.maximum(0.15 - brightness, 0)
+    return np.broadcast_to(palette.ink, colors.shape) if lost.all() else mended
+
+
 def line_colors(base: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
     """The finished float32 RGBA (N, 4) of lines whose own colours are `base` (3, N)."""
     rgba, paper = (np.empty((base.shape[1], 4), np.float32), np.sqrt(np.array(palette.paper, np.float32))[:, None])

@@ -120,7 +120,8 @@ def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member
     materials = materials_of(result, reading)
     reading.inputs |= _material_inputs(materials)
     details = own.write_attributes or any(map(copies.reads_details, materials))
-    style = Style(pieces, own.thickness, tuple(own.color) if own.use_color else None, own.use_edge_colors, details)
+    color = tuple(own.color) if own.use_color else None
+    style = Style(pieces, own.thickness, color, own.use_edge_colors, details, own.keep_contrast)
     matrix = world_matrix(result, depsgraph)
     if np.linalg.det(matrix) == 0:
         raise ValueError("its scale is zero")

@@ -84,18 +84,19 @@ class WireBatch(Batch):
 
     def _colors(self, palette: Palette) -> Array:
         """Each point's colour (3, N) before any effect."""
-        if self._base_colors is None or self._base_colors[0] != palette.ink:
+        if self._base_colors is None or self._base_colors[0] != (palette.ink, palette.on_white):
             ends = np.empty((len(self._edges), 2, 3), np.float32)
             for member, start, stop in zip(self.members, self._first_edge, self._first_edge[1:], strict=False):
                 ends[start:stop] = member.style.color or palette.ink
                 if member.shape.colors is not None:
                     own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
                     own &= member.style.painted or not member.style.color
-                    ends[start:stop][own] = member.shape.colors[own, :, :3]
+                    given = member.shape.colors[own, :, :3]
+                    ends[start:stop][own] = paint.legible(given, palette) if member.style.keep_contrast else given
             colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
                 colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)
-            self._base_colors = (palette.ink, colors)
+            self._base_colors = ((palette.ink, palette.on_white), colors)
         return self._base_colors[1]
 
     def _for_each_point(self, values: Any) -> Array:
@@ -123,7 +124,7 @@ class WireBatch(Batch):
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
         self._write_attributes(datas, paint.detail_attributes(details, palette))
-        plain = None if palette.has_cues or palette.needs_details else palette.ink
+        plain = None if palette.has_cues or palette.needs_details else (palette.ink, palette.on_white)
         chosen = self._bare if plain is not None and plain == self._plain else range(len(datas))
         if chosen:
             depths = self._depths(stage) if palette.has_cues else None

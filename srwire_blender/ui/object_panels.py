@@ -86,7 +86,7 @@ class ResultPanel(Sidebar):
             )
             for name in (
                 "rest_frame",
-                *(("use_edge_colors", "edges", *features) if wire else ()),
+                *(("use_edge_colors", "keep_contrast", "edges", *features) if wire else ()),
                 "view",
                 "time_offset",
                 "write_attributes",
