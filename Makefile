@@ -20,7 +20,7 @@ test: setup
 # The stubs go by the name bpy too, so they get an environment of their own.
 .venv-lint/ready: Makefile | setup
 	$(PYTHON) -m venv .venv-lint
-	.venv-lint/bin/python -m pip install --quiet ruff==0.17.8 mypy==2.5.0 fake-bpy-module-4.5==20260730 numpy==2.3.5
+	.venv-lint/bin/python -m pip install --quiet ruff==0.17.8 mypy==2.5.0 fake-bpy-module-4.5==20260730 numpy==2.3.5 pillow
 	touch $@
 
 lint: .venv-lint/ready

@@ -2,13 +2,15 @@
 
 import argparse
 import math
-from collections.abc import Sequence
+import re
+import tomllib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from ..core import gamma
 
-_MAY_BE_NEGATIVE = ("--beta", "--time", "--frames")
+_MAY_BE_NEGATIVE = ("--beta", "--time", "--frames", "--up")
 
 
 class UsageError(ValueError):
@@ -20,9 +22,9 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(message)
 
 
-def _numbers(text: str, separator: str, kind: type, counts: tuple[int, ...], example: str) -> tuple:
+def _numbers(text: str, separator: str, kind: Callable[[str], float], counts: tuple[int, ...], example: str) -> tuple:
     try:
-        values = tuple(kind(part) for part in text.lower().replace("−", "-").split(separator))
+        values = tuple(kind(part) for part in re.split(separator, text.lower().replace("−", "-")))
     except ValueError:
         values = ()
     if len(values) not in counts or not all(map(math.isfinite, values)):
@@ -30,8 +32,13 @@ def _numbers(text: str, separator: str, kind: type, counts: tuple[int, ...], exa
     return values
 
 
+def _speed(text: str) -> float:
+    number = text.strip().removesuffix("c").rstrip()
+    return float(number[:-1]) / 100 if number.endswith("%") else float(number)
+
+
 def _beta(text: str) -> tuple[float, ...]:
-    values = _numbers(text, ",", float, (1, 3), "0.9 or 0.9,0,0")
+    values = _numbers(text, ",", _speed, (1, 3), "0.9, 0.9c, 90% or 0.9,0,0")
     try:
         gamma((*values, 0, 0)[:3])
     except ValueError as error:
@@ -40,7 +47,7 @@ def _beta(text: str) -> tuple[float, ...]:
 
 
 def _frames(text: str) -> range:
-    values = _numbers(text, ":", int, (1, 2), "1:100")
+    values = _numbers(text, r":|\.\.|–|(?<=\d) *-", int, (1, 2), "1:100, 1-100 or 1..100")
     if not 0 <= values[0] <= values[-1] <= 1_000_000:
         raise argparse.ArgumentTypeError(f"{text} does not run forwards within frames 0 to 1,000,000")
     return range(values[0], values[-1] + 1)
@@ -60,14 +67,25 @@ def _samples(text: str) -> int:
     return value
 
 
+def _version() -> str:
+    return tomllib.loads((Path(__file__).parents[1] / "blender_manifest.toml").read_text("utf-8"))["version"]
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="srwire", description="What a camera sees near the speed of light.")
+    parser.add_argument("--version", action="version", version=f"srwire {_version()}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("examples", help="list the example scenes")
     render = commands.add_parser("render", help="render an example, a .blend or a model")
-    render.add_argument("input", help="an example's name, a .blend, or an OBJ, STL, PLY, glTF or FBX model")
-    render.add_argument("-o", "--output", type=Path, required=True, help="a .png, .mp4, .svg or .blend file")
-    render.add_argument("--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or one number for the speed")
+    render.add_argument(
+        "input", help="an example's name, a .blend, or an OBJ, STL, PLY, glTF, FBX, USD, Alembic or SVG file"
+    )
+    render.add_argument(
+        "-o", "--output", type=Path, required=True, help="a .png, .jpg, .webp, .exr, .svg, .mp4, .gif or .blend file"
+    )
+    render.add_argument(
+        "--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or a speed such as 0.9, 0.9c or 90%%"
+    )
     render.add_argument(
         "--time",
         type=lambda text: _numbers(text, ",", float, (1,), "2.5")[0],
@@ -76,6 +94,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     render.add_argument("--style", choices=("wire", "solid"), type=str.lower, help="show edges or surfaces")
     render.add_argument("--edges", choices=("all", "feature"), type=str.lower, help="which edges wires show")
+    render.add_argument(
+        "--up",
+        choices=("x", "y", "z", "-x", "-y", "-z"),
+        type=lambda text: text.lower().removeprefix("+"),
+        help="the axis of a model's file that points up",
+    )
     render.add_argument("--size", type=_size, metavar="WxH", help="the picture's size in pixels")
     render.add_argument("--samples", type=_samples, metavar="N", help="samples for each pixel")
     render.add_argument("--force", action="store_true", help="render frames again that an earlier run has finished")
@@ -83,7 +107,7 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("input", help="a .blend, or an example's name")
     bake.add_argument("-o", "--output", type=Path, required=True, help="the .blend to write")
     for each in (render, bake):
-        each.add_argument("--frames", type=_frames, metavar="A:B", help="the first and last frame")
+        each.add_argument("--frames", type=_frames, metavar="A:B", help="the first and last frame; also A-B or A..B")
         each.add_argument("--run-scripts", action="store_true", help="let scripts and Python drivers in the .blend run")
         each.add_argument("--verbose", action="store_true", help="show Blender's own output")
     return parser

@@ -8,10 +8,15 @@ import bpy
 
 from .. import addon, api
 from .. import examples as example_scenes
+from ..blender.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
-from . import inputs, outputs
+from ..tools.context import run_up
+from . import films, inputs, missing, outputs, staging
 from .console import Console
+from .rendering import PICTURES
+
+_COMPANIONS = (".mtl", ".bin", ".usd", ".usda", ".usdc")
 
 
 def _checked(options: Namespace, suffixes: tuple[str, ...]) -> tuple[Path | None, Path]:
@@ -38,11 +43,19 @@ def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
     for file in sorted(Path(addon.__file__).parent.rglob("*.py")):
         hasher.update(file.read_bytes())
     hasher.update(repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode())
-    if path is not None and path.suffix.lower() != ".blend":  # A model's framing depends on the frames.
-        hasher.update(
-            repr((options.frames, [file.stat().st_mtime for file in path.parent.glob("*.[mM][tT][lL]")])).encode()
-        )
+    # A model's framing depends on the frames, and it may have come from further files.
+    hasher.update(repr(bpy.context.scene.get(staging.FRAMED_FOR)).encode())  # type: ignore[union-attr]
+    if path is not None and path.suffix.lower() != ".blend":
+        companions = (file for file in sorted(path.parent.iterdir()) if file.suffix.lower() in _COMPANIONS)
+        hasher.update(repr([file.stat().st_mtime for file in companions if file.is_file()]).encode())
     return hasher.hexdigest()
+
+
+def _tell_what_is_lacking(console: Console) -> None:
+    if bpy.app.autoexec_fail:
+        console.say("Scripts in the file were not run; --run-scripts allows them")
+    for line in missing.reports():
+        console.warn(line)
 
 
 def examples(_options: Namespace, console: Console) -> None:
@@ -51,26 +64,25 @@ def examples(_options: Namespace, console: Console) -> None:
 
 
 def render(options: Namespace, console: Console) -> None:
-    path, output = _checked(options, (".png", ".mp4", ".svg", ".blend"))
-    scene, suffix = inputs.prepare(options, path), output.suffix.lower()
-    if bpy.app.autoexec_fail:
-        console.say("Scripts in the file were not run; --run-scripts allows them")
+    path, output = _checked(options, (*PICTURES, ".svg", *inputs.FILMS, ".blend"))
+    scene, suffix = inputs.prepare(options, path, console), output.suffix.lower()
+    _tell_what_is_lacking(console)
     used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
     targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]
     if clash := {file.resolve() for file in used} & {target.resolve() for target in (output, *targets)}:
         raise ValueError(f"{clash.pop().name} is used by the input; choose another output")
     if suffix == ".blend":
         outputs.blend(scene, output, pack=path is not None and path.suffix.lower() != ".blend")
-    elif suffix == ".mp4":
-        outputs.film(scene, output, console)
+        written = [output]
+    elif suffix in inputs.FILMS:
+        written = films.film(scene, output, console)
     elif options.frames:
         outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console)
         return
-    elif suffix == ".svg":
-        api.export_svg(scene, output)
     else:
-        outputs.still(scene, output, console)
-    console.say(f"Wrote {options.output}")
+        run_up(scene, scene.frame_current)
+        written = outputs.still(scene, output, console)
+    console.say(f"Wrote {', '.join(str(options.output.with_name(file.name)) for file in written)}")
 
 
 def bake(options: Namespace, console: Console) -> None:
@@ -79,10 +91,11 @@ def bake(options: Namespace, console: Console) -> None:
         raise ValueError(f"cannot bake {path.name}: write a .blend with `srwire render` first")
     scene = inputs.open_scene(options.input, options.run_scripts)
     if options.frames:
-        scene.frame_start, scene.frame_end = options.frames[0], options.frames[-1]
+        set_frame_range(scene, options.frames)
     outputs.require_no_problems(scene)
     console.say(
         f"Frames {scene.frame_start} to {scene.frame_end}: about {size_text(expected_size(scene))} before compression"
     )
+    _tell_what_is_lacking(console)
     api.bake(scene, output, lambda share: console.progress("Baking", share), options.run_scripts)
     console.say(f"Wrote {options.output} ({size_text(output.stat().st_size)})")

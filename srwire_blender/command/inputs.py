@@ -7,14 +7,17 @@ from typing import Any
 import bpy
 
 from .. import api, examples
-from ..blender import animation
+from ..blender import animation, sequencer, simulations
+from ..blender.scenes import all_objects
 from ..core.arrays import unit
 from ..properties.common import settings
 from ..scene.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
 from ..scene.velocity import velocity_of
 from ..tools.context import evaluated
 from . import model_files, staging
+from .console import Console
 
+FILMS = (".mp4", ".gif")
 #: A model's film, unless --frames says otherwise.
 _FILM = range(1, 97)
 
@@ -88,7 +91,7 @@ def _set_style(scene: Any, role: str) -> None:
         api.restore(old)
 
 
-def _adjust(scene: Any, options: Namespace, animated: bool) -> None:
+def _adjust(scene: Any, options: Namespace, animated: bool, console: Console) -> None:
     own = settings(scene)
     if options.time is not None:
         animation.remove_curves(scene, "srwire.time")
@@ -98,6 +101,8 @@ def _adjust(scene: Any, options: Namespace, animated: bool) -> None:
         plain = api.convert(
             remaining_scenery(evaluated(scene).view_layer), style=(options.style or "wire").upper(), merge=True
         )
+        for reason in plain.skipped:
+            console.warn(f"it stays unconverted, since {reason}")
     elif options.style:
         _set_style(scene, options.style.upper())
     if options.beta:
@@ -113,27 +118,42 @@ def _set_size(scene: Any, size: tuple[int, int] | None) -> None:
         scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
 
 
-def prepare(options: Namespace, path: Path | None) -> Any:
+def _has_viewpoint(scene: Any) -> bool:
+    """Like Blender, take the first camera if none is active."""
+    if scene.camera is None:
+        scene.camera = next((obj for obj in all_objects(scene) if obj.type == "CAMERA"), None)
+    strips = [strip for strip in sequencer.all_strips(scene) if strip.type != "SOUND"]
+    return scene.camera is not None or bool(scene.render.use_sequencer and strips)
+
+
+def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     """The scene to render."""
-    film = options.output.suffix.lower() == ".mp4"
+    film, is_model = options.output.suffix.lower() in FILMS, path is not None and path.suffix.lower() != ".blend"
+    up = staging.axis(options.up or "z")
     scene: Any
-    if path is None or path.suffix.lower() == ".blend":
-        scene = open_scene(options.input, options.run_scripts)
-        _set_size(scene, options.size)
-        evaluated(scene)
-        _adjust(scene, options, film or options.frames is not None)
-    else:
+    if path is not None and is_model:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         scene = bpy.context.scene
-        _set_size(scene, options.size)
-        model_files.import_model(path)
-        beta, frames = (
-            _velocity(options.beta or staging.DEFAULT_BETA, (1, 0, 0)),
-            options.frames or (_FILM if film else None),
-        )
-        staging.stage_model(path.name, beta, options.time, frames, options.style or "wire", options.edges or "all")
+        up = model_files.import_model(path, options.up, console.warn)
+    else:
+        scene = open_scene(options.input, options.run_scripts)
+        is_model = not (_has_viewpoint(scene) or with_role(scene, "WIRE", "SOLID"))
+    _set_size(scene, options.size)
+    if options.frames:
+        simulations.set_frame_range(scene, options.frames)
+    evaluated(scene)
+    if is_model:
+        edges = options.edges or ("feature" if Path(options.input).suffix.lower() == ".svg" else "all")
+        beta = _velocity(options.beta or staging.DEFAULT_BETA, (1, 0, 0))
+        frames = options.frames or (_FILM if film else None)
+        shot = staging.Shot(beta, options.time, frames, options.style or "wire", edges, up)
+        staging.stage_model(Path(options.input).name, shot, console.warn)
+    elif options.up:
+        raise ValueError("--up turns a bare model, not a scene that is set up")
+    else:
+        _adjust(scene, options, film or options.frames is not None, console)
+        if not _has_viewpoint(scene):
+            staging.frame_results(scene)
     if options.samples:
         scene.cycles.samples = scene.eevee.taa_render_samples = options.samples
-    if options.frames:
-        scene.frame_start, scene.frame_end = options.frames[0], options.frames[-1]
     return scene

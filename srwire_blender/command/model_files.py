@@ -1,125 +1,126 @@
-"""Importing model files as people really save them."""
+"""Importing a model with Blender's own importers."""
 
-import codecs
 import re
 import struct
-import tempfile
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from pathlib import Path, PureWindowsPath
+from typing import Any, NamedTuple
 
 import bpy
+from mathutils import Vector
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_PLY_SIZES = {b"char": 1, b"int8": 1, b"short": 2, b"int16": 2, b"double": 8, b"float64": 8}
+from ..blender import nodes
+from ..export.files import scratch_folder
+from . import cleaning, missing
+from .staging import axis
 
 
-def _plain_text(raw: bytes) -> bytes:
-    """UTF-8 with plain line ends. Blender's importers silently lose a first line behind a byte-order mark."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    text = raw.decode(encoding, "replace").encode() if encoding else raw
-    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-
-
-def _beside(path: Path, name: bytes) -> Path:
-    """A file that `path` names. Windows writes backslashes and ignores case."""
-    wanted = path.parent / name.strip(b'" \t').decode("utf-8", "surrogateescape").replace("\\", "/")
-    others = wanted.parent.iterdir() if wanted.parent.is_dir() and not wanted.exists() else ()
-    return next((each for each in others if each.name.lower() == wanted.name.lower()), wanted)
-
-
-def _clean_mtl(path: Path) -> bytes:
-    def absolute(match: re.Match[bytes]) -> bytes:
-        return match[1] + bytes(_beside(path, match[2]))
-
-    statement = rb"(?m)^([ \t]*(?:map_\w+|bump|refl)[ \t]+(?:-\w+(?:[ \t]+(?:on|off|sphere|[-\d.]+))+[ \t]+)*)(.+)$"
-    return re.sub(statement, absolute, _plain_text(path.read_bytes()))
-
-
-def _clean_obj(path: Path, folder: Path) -> bytes:
-    text = _plain_text(path.read_bytes())
-    last = text.rstrip().rpartition(b"\n")[2].partition(b"#")[0].split()
-    needed = {b"v": 4, b"vn": 4, b"vt": 2, b"f": 4, b"l": 3}.get(last[0], 0) if last else 0
-    if len(last) < needed or (
-        needed and last[0] == b"f" and len({len(word.rstrip(b"/").split(b"/")) for word in last[1:]}) > 1
-    ):
-        raise ValueError("it ends in the middle of a line, so it is cut short")
-    if re.search(rb"(?m)^[ \t]*v[ \t][^#\n]*\d,\d", text):
-        raise ValueError("its vertices have commas; OBJ needs decimal points and spaces")
-
-    def copied(match: re.Match[bytes]) -> bytes:
-        library, name = _beside(path, match[1]), f"{match.start()}.mtl"
-        if not library.is_file():
-            return b""
-        (folder / name).write_bytes(_clean_mtl(library))
-        return b"mtllib " + name.encode()
-
-    return re.sub(rb"(?m)^[ \t]*mtllib[ \t]+(.+)$", copied, text)
-
-
-def _clean_stl(path: Path, _folder: Path) -> bytes:
+def _declared_in_fbx(path: Path) -> str:
     raw = path.read_bytes()
-    expected = 84 + 50 * struct.unpack_from("<I", raw, 80)[0] if len(raw) >= 84 else 84
-    text = b"" if len(raw) == expected else _plain_text(raw)
-    if text.lstrip().lower().startswith(b"solid") and b"endsolid" in text[-1000:].lower():
-        return text
-    if len(raw) < expected:
-        raise ValueError("it is cut short")
-    return raw[:expected]
+    if text := re.search(rb'"UpAxis",.*,\s*([012])', raw):
+        return "xyz"[int(text[1])]
+    binary = re.search(rb"\x06\0\0\0UpAxisS.{0,40}?S\0\0\0\0I([\0-\2]\0\0\0)", raw, re.S)
+    return "xyz"[struct.unpack("<i", binary[1])[0]] if binary else "y"
 
 
-def _clean_ply(path: Path, _folder: Path) -> bytes:
-    raw = path.read_bytes()
-    text = _plain_text(raw)
-    header, end, body = text.partition(b"end_header")
-    elements = re.findall(rb"element\s+\S+\s+(\d+)((?:\s+(?:property|comment)[^\n]*)*)", header)
-    if b"format ascii" in header:
-        whole = len(body.strip().split(b"\n")) >= sum(int(count) for count, _ in elements)
-    else:
+def _declared_in_usd(path: Path) -> str:
+    bpy.utils.expose_bundled_modules()
+    from pxr import Usd, UsdGeom  # type: ignore[import-not-found]
 
-        def least(properties: bytes) -> int:  # A face has three corners at least.
-            kinds = re.findall(rb"property\s+(?:list\s+u?(\w+)\s+)?u?(\w+)", properties)
-            return sum(
-                _PLY_SIZES.get(count, 4) + 3 * _PLY_SIZES.get(kind, 4) if count else _PLY_SIZES.get(kind, 4)
-                for count, kind in kinds
-            )
-
-        whole, text = (
-            len(raw) - len(header) >= sum(int(count) * least(properties) for count, properties in elements),
-            raw,
-        )
-    if not (end and whole):
-        raise ValueError("it is cut short")
-    return text
+    return UsdGeom.GetStageUpAxis(Usd.Stage.Open(str(path), Usd.Stage.LoadNone)).lower()
 
 
-#: By suffix: the importer, and what checks and cleans the file first.
-IMPORTERS: dict[str, tuple[str, Any]] = {
-    ".obj": ("wm.obj_import", _clean_obj),
-    ".stl": ("wm.stl_import", _clean_stl),
-    ".ply": ("wm.ply_import", _clean_ply),
-    ".gltf": ("import_scene.gltf", None),
-    ".glb": ("import_scene.gltf", None),
-    ".fbx": ("import_scene.fbx", None),
+class Importer(NamedTuple):
+    operator: str
+    clean: Callable[[cleaning.Copy], bytes | None] | None
+    #: The file's axis that the importer turns to Blender's Z.
+    up: str | Callable[[Path], str]
+    options: dict[str, bool] = {}
+
+
+_USD = Importer("wm.usd_import", cleaning.usd, _declared_in_usd, {"set_frame_range": False, "import_lights": False})
+IMPORTERS = {
+    ".obj": Importer("wm.obj_import", cleaning.obj, "y"),
+    ".stl": Importer("wm.stl_import", cleaning.stl, "z"),
+    ".ply": Importer("wm.ply_import", cleaning.ply, "z"),
+    ".gltf": Importer("import_scene.gltf", cleaning.gltf, "y"),
+    ".glb": Importer("import_scene.gltf", None, "y"),
+    ".fbx": Importer("wm.fbx_import", cleaning.fbx, _declared_in_fbx),
+    **dict.fromkeys((".usd", ".usda", ".usdc", ".usdz"), _USD),
+    ".abc": Importer("wm.alembic_import", cleaning.alembic, "y", {"set_frame_range": False}),
+    ".svg": Importer("import_curve.svg", cleaning.svg, "z"),
 }
 
 
-def import_model(path: Path) -> None:
-    """Import into the current scene with Blender's own importer."""
-    name, clean = IMPORTERS[path.suffix.lower()]
-    module, operator = name.split(".")
+def _run(importer: Importer, path: Path) -> None:
+    module, name = importer.operator.split(".")
+    if getattr(getattr(bpy.ops, module), name)(filepath=str(path), **importer.options) != {"FINISHED"}:
+        raise ValueError("Blender's importer refused it")
+
+
+def _cleaned(importer: Importer, copy: cleaning.Copy) -> Path:
+    """The original if it needs no cleaning, so that what it names is found as usual."""
+    path = copy.original
+    content = importer.clean(copy) if importer.clean else None
+    misnamed = path.suffix.lower() == ".usdz" != path.suffix  # Blender 4 knows such a package only in lower case.
+    if content is None or (content == path.read_bytes() and not misnamed):
+        return path
+    cleaned = copy.folder / f"{path.stem}{path.suffix.lower()}"
+    cleaned.write_bytes(content)
+    return cleaned
+
+
+def _drop_texture(image: bpy.types.Image) -> None:
+    """Surfaces get their plain colour, instead of Blender's pink."""
+    for material in bpy.data.materials:
+        for node in [each for each in nodes.walk(nodes.tree_of(material)) if getattr(each, "image", None) == image]:
+            node.id_data.nodes.remove(node)
+    bpy.data.images.remove(image)
+
+
+def _find_textures(copy: cleaning.Copy) -> None:
+    for image in missing.lost(bpy.data.images):
+        named = missing.path_of(image)
+        found = cleaning.beside(
+            copy.original, str(named.relative_to(copy.folder) if named.is_relative_to(copy.folder) else named)
+        )
+        if found.is_file():
+            image.filepath = str(found)
+        else:
+            copy.warn(f"the texture {PureWindowsPath(image.filepath).name} is missing")
+            _drop_texture(image)
+
+
+def _stack_shapes() -> None:
+    """In an SVG, later shapes cover earlier ones."""
+    shapes: list[Any] = sorted(bpy.data.objects, key=lambda obj: obj.session_uid)
+    bpy.context.evaluated_depsgraph_get()
+    size = max((max(obj.dimensions) for obj in shapes), default=0)
+    for index, obj in enumerate(shapes):
+        obj.location.z += size * min(1e-4, 0.01 / len(shapes)) * index
+
+
+def _in_blender(wanted: str, turned_up: str) -> Vector:
+    """Where one of the file's axes points after the import."""
+    return axis(turned_up).rotation_difference(axis("z")) @ axis(wanted)
+
+
+def import_model(path: Path, up: str | None, warn: Callable[[str], None]) -> Vector:
+    """Import into the current scene. Returns the direction there that is up for the model."""
+    suffix = path.suffix.lower()
+    importer = IMPORTERS[suffix]
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            chosen = path.absolute()
-            if clean:
-                chosen = Path(folder, path.stem + path.suffix.lower())
-                chosen.write_bytes(clean(path.absolute(), Path(folder)))
-            if getattr(getattr(bpy.ops, module), operator)(filepath=str(chosen)) != {"FINISHED"}:
-                raise ValueError("Blender's importer refused it")
+        with scratch_folder() as folder:
+            copy = cleaning.Copy(path.absolute(), folder, warn)
+            cleaned = _cleaned(importer, copy)
+            _run(importer, cleaned)
+            _find_textures(copy)
+            if suffix == ".svg":
+                _stack_shapes()
+                up = up or "y"
+            if up is None:
+                return axis("z")
+            return _in_blender(up, importer.up if isinstance(importer.up, str) else importer.up(cleaned))
     except (ValueError, RuntimeError) as error:
         lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location")]
         reason = "it is damaged or cut short" if "Traceback" in str(error) else lines[-1].removeprefix("Error: ")

@@ -1,8 +1,6 @@
-"""Writing pictures, films and files. Nothing half-written ever has its final name."""
+"""Writing pictures, drawings and files. Nothing half-written ever has its final name."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +8,26 @@ import bpy
 
 from .. import api
 from ..export.files import whole
-from ..live import handlers
-from ..scene.optics import picture_size
-from . import png
+from ..properties.common import settings
+from ..scene.roles import with_role
+from ..tools.context import run_up
+from . import blanks, marks
 from .console import Console
+from .rendering import PICTURES, listening, rendered, show_paper, view_suffixes
 
 
 def numbered(path: Path, frame: int) -> Path:
-    """x.png becomes x_0001.png; a run of # in the name takes the number instead."""
-    stem, count = re.subn(r"#+(?=[^#]*$)", lambda run: f"{frame:0{len(run[0])}d}", path.stem)
-    return path.with_stem(stem if count else f"{stem}_{frame:04d}")
+    """x.png becomes x_0001.png. The last run of # or %04d in the name takes the number instead."""
+    places = list(re.finditer(r"#+|%(\d{0,2})d", path.stem))
+    if not places:
+        return path.with_stem(f"{path.stem}_{frame:04d}")
+    place = places[-1]
+    digits = len(place[0]) if place[1] is None else int(place[1] or 0)
+    return path.with_stem(path.stem[: place.start()] + str(frame).zfill(digits) + path.stem[place.end() :])
+
+
+def of_view(path: Path, suffix: str) -> Path:
+    return path.with_stem(path.stem + suffix)
 
 
 def require_no_problems(scene: Any) -> None:
@@ -27,73 +35,77 @@ def require_no_problems(scene: Any) -> None:
         raise ValueError(f"on frame {scene.frame_current}, {found[0]}")
 
 
-@contextmanager
-def _listening(name: str, handler: Callable[..., None]) -> Iterator[None]:
-    getattr(bpy.app.handlers, name).append(handler)
-    try:
-        yield
-    finally:
-        getattr(bpy.app.handlers, name).remove(handler)
+def _kind(scene: Any, path: Path) -> str:
+    kind = PICTURES[path.suffix.lower()]
+    if kind == "JPEG":
+        show_paper(scene)
+    return kind
 
 
-def _render(scene: Any, draft: Path, kind: str, **how: Any) -> None:
-    render = scene.render
-    if scene.camera is None and not scene.sequence_editor:
-        raise ValueError(f"{scene.name}: there is no camera")
-    if hasattr(render.image_settings, "media_type"):
-        render.image_settings.media_type = "VIDEO" if kind == "FFMPEG" else "IMAGE"
-    render.image_settings.file_format = kind
-    render.filepath, render.use_file_extension, render.use_overwrite = str(draft), False, True
-    render.use_stamp_filename = render.use_stamp_filename and render.use_stamp  # Keeps the path out of the metadata.
-    handlers.render_problems.clear()
-    bpy.ops.render.render(**how)
-    if handlers.render_problems:
-        raise ValueError(handlers.render_problems[0])
+def _store(views: dict[str, Path], path: Path, job: str) -> list[Path]:
+    for suffix, file in views.items():
+        with whole(of_view(path, suffix)) as draft:
+            draft.write_bytes(marks.marked(file.read_bytes(), job))
+    return [of_view(path, suffix) for suffix in views]
 
 
-def _picture(scene: Any, path: Path, job: str) -> None:
-    with whole(path) as draft:
-        _render(scene, draft, "PNG", write_still=True)
-        png.mark(draft, job)
+def _why_drawing_is_blank(scene: Any) -> str | None:
+    diagrams = any(settings(obj).figure in ("MINKOWSKI", "LENGTHS") for obj in with_role(scene, "FIGURE"))
+    return blanks.EMPTY if not (diagrams or with_role(scene, "GUIDE")) and blanks.all_out_of_view(scene) else None
 
 
-def still(scene: Any, path: Path, console: Console) -> None:
+def still(scene: Any, path: Path, console: Console) -> list[Path]:
+    """A picture or a drawing of the current frame. Returns the files: a stereo pair may have two."""
+
     def report(status: str, *_: Any) -> None:
         if match := re.search(r"Sample (\d+)/(\d+)", status):
             console.progress("Rendering", int(match[1]) / int(match[2]))
 
     require_no_problems(scene)
+    if path.suffix.lower() == ".svg":
+        if reason := _why_drawing_is_blank(scene):
+            raise ValueError(f"the drawing would be blank: {reason}")
+        api.export_svg(scene, path)
+        return [path]
     console.progress("Rendering", 0)
-    with _listening("render_stats", report):
-        _picture(scene, path, "still")
+    with listening("render_stats", report), rendered(scene, _kind(scene, path)) as views:
+        if reason := blanks.why_blank(scene, next(iter(views.values()))):
+            raise ValueError(f"the picture is blank: {reason}")
+        if blanks.all_out_of_view(scene):
+            console.warn("no wire or solid is in the camera's view")
+        return _store(views, path, "still")
+
+
+def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | None]:
+    """Write one frame of a sequence. Returns whether it was there already, and why it is blank."""
+    if path.suffix.lower() == ".svg":
+        api.export_svg(scene, path)
+        return False, _why_drawing_is_blank(scene)
+    kind = _kind(scene, path)
+    files = [of_view(path, suffix) for suffix in view_suffixes(scene, kind)]
+    if not force and all(marks.is_finished(file, job) for file in files):
+        return True, None
+    with rendered(scene, kind) as views:
+        reason = blanks.why_blank(scene, next(iter(views.values())))
+        _store(views, path, "blank" if reason else job)  # The next run must not take it for a success.
+    return False, reason
 
 
 def sequence(scene: Any, path: Path, frames: range, job: str, force: bool, console: Console) -> None:
     """Numbered pictures or drawings. Pictures that the same job has finished are kept."""
+    blank: dict[int, str] = {}
+    run_up(scene, frames[0])
     for count, frame in enumerate(frames, 1):
-        target, drawing = numbered(path, frame), path.suffix.lower() == ".svg"
-        kept = not force and png.is_finished(target, job)
-        if not kept:
-            scene.frame_set(frame)
-            require_no_problems(scene)
-            api.export_svg(scene, target) if drawing else _picture(scene, target, job)
-        console.say(f"Frame {frame} ({count}/{len(frames)}): {target.name}{', already done' * kept}")
-
-
-def film(scene: Any, path: Path, console: Console) -> None:
-    if any(side % 2 for side in picture_size(scene)):
-        raise ValueError("an .mp4 needs an even width and height, not {}x{}".format(*picture_size(scene)))
-    frames, video = range(scene.frame_start, scene.frame_end + 1), scene.render.ffmpeg
-    for frame in frames:  # A handler cannot stop a render, so look for trouble first.
         scene.frame_set(frame)
         require_no_problems(scene)
-    video.format, video.codec, video.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
-
-    def report(*_: Any) -> None:
-        console.say(f"Frame {scene.frame_current} ({scene.frame_current - frames[0] + 1}/{len(frames)})")
-
-    with whole(path) as draft, _listening("render_post", report):
-        _render(scene, draft, "FFMPEG", animation=True)
+        target = numbered(path, frame)
+        kept, reason = _frame(scene, target, job, force)
+        blank |= {frame: reason} if reason else {}
+        console.say(f"Frame {frame} ({count}/{len(frames)}): {target.name}{', already done' * kept}")
+    if len(blank) == len(frames):
+        raise ValueError(f"every frame is blank: {blank[frames[0]]}")
+    if blank:
+        console.warn(f"{len(blank)} of {len(frames)} frames are blank; on frame {min(blank)}, {blank[min(blank)]}")
 
 
 def blend(scene: Any, path: Path, pack: bool) -> None:

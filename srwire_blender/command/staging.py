@@ -1,103 +1,128 @@
-"""Framing and lighting a bare model."""
+"""Framing a model, or a scene that has no camera."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
-from mathutils import Euler
+from mathutils import Matrix, Vector
 
 from .. import api, core
-from ..blender import attributes
-from ..blender.data import transformed
 from ..core.arrays import Array, lengths
 from ..examples import kit
-from ..materials.flat import plain_color
 from ..properties.common import settings
-from ..scene.optics import picture_size
-from ..scene.roles import has_geometry
+from ..scene import modifiers
+from ..scene.optics import picture_corners, picture_size
+from ..tools.context import current_stage
+from . import surfaces
+from .parts import Parts, parts_of
 
 DEFAULT_BETA = (0.7, 0.0, 0.0)
+#: A custom property of the scene: the frames that its camera was fitted to.
+FRAMED_FOR = "srwire_framed_for"
 #: The camera's place from the model's centre, in model radii.
 _VIEWPOINT = np.array([0.0, -3.4, 0.9])
 #: The share of the picture that the model fills.
 _FILL = 0.8
 
 
-def _vertices(objects: list[Any]) -> Array:
-    depsgraph, found = bpy.context.evaluated_depsgraph_get(), [np.zeros((0, 3))]
-    for obj in objects:
-        evaluated = obj.evaluated_get(depsgraph)
-        if evaluated.type == "MESH":
-            found.append(transformed(attributes.positions(evaluated.data), np.array(evaluated.matrix_world)))
-    return np.concatenate(found)
+class Shot(NamedTuple):
+    beta: Any
+    time: float | None
+    frames: range | None
+    style: str
+    edges: str
+    #: The direction that is to become Z.
+    up: Vector
 
 
-def _light(camera: Any, objects: list[Any]) -> None:
-    """A key, a fill and a rim light, and a colour for surfaces that have none."""
-    for strength, turn in ((3.2, (-0.6, -0.55, 0)), (0.9, (0.25, 0.9, 0)), (2.0, (-2.2, 0.5, 0))):
-        kit.sun(strength, (camera.matrix_world.to_quaternion() @ Euler(turn).to_quaternion()).to_euler())
-    clay = kit.material("Clay", (0.75, 0.42, 0.2))
-    for obj in objects:
-        materials = [each for each in obj.data.materials if each] if obj.type == "MESH" else [clay]
-        if obj.type == "MESH" and not obj.data.has_custom_normals and len(obj.data.polygons) > 200:
-            obj.data.shade_smooth()  # The file said nothing about shading.
-            obj.data.set_sharp_from_angle(angle=math.radians(50))
-        if not any(plain_color(each) or each.node_tree.links[1:] for each in materials):
-            obj.data.materials.clear()
-            obj.data.materials.append(kit.vertex_colors(obj.data) if obj.data.color_attributes else clay)
+def axis(name: str) -> Vector:
+    """For x, y, z, -x, -y or -z."""
+    return Vector([(-1 if name[0] == "-" else 1) * (name[-1] == each) for each in "xyz"])
 
 
-def _zoom_to_fit(scene: Any, points: Array, rest: Any, times: list[float]) -> None:
-    camera, own = scene.camera, settings(rest)
-    eye, (width, height) = np.array(camera.location), picture_size(scene)
-    views = []
-    for time in times:
-        seen = core.apparent_positions(
-            np.vstack([np.zeros(3), points]), own.velocity, eye, time, rest.location, own.sync_time
-        )
-        # In a square picture of 90° and size 2, these pixels are tangents of the angle off the axis.
-        matrices = core.view_matrix(eye, seen[0]), core.projection_matrix(math.pi / 2, 1)
-        views.append(core.project(seen[1:], *matrices, (2, 2)) - 1)
-    low, high = np.concatenate(views).min(axis=0), np.concatenate(views).max(axis=0)
+def _ball_around(points: Array) -> tuple[Array, float]:
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
+    return centre, float(lengths(points - centre).max(initial=0))
+
+
+def _stand_up(scene: Any, points: Array, up: Vector) -> Array:
+    """Turn the model upright, and bring it to where single precision can hold a camera beside it."""
+    centre, radius = _ball_around(points)
+    matrix = (
+        Matrix.Rotation(math.pi, 4, "Y") if up.z < -0.99 else up.rotation_difference(axis("z")).to_matrix().to_4x4()
+    )
+    if not 1e-3 < radius < 1e5:
+        matrix @= Matrix.Scale(1 / radius, 4)
+    if lengths(centre) > 30 * radius:
+        matrix @= Matrix.Translation((-centre).tolist())
+    if not np.allclose(np.array(matrix), np.eye(4), atol=1e-6):
+        roots = [obj for obj in scene.objects if obj.parent is None]
+        pivot = kit.add("Model")
+        pivot.matrix_world = matrix
+        for obj in roots:
+            obj.parent = pivot
+    return points @ np.array(matrix)[:3, :3].T + np.array(matrix)[:3, 3]
+
+
+def _zoom_to_fit(scene: Any, views: list[Array]) -> None:
+    """Each view holds apparent positions: first the point that the camera aims at, then those to be shown."""
+    camera, (width, height) = scene.camera, picture_size(scene)
+    eye, square = np.array(camera.location), core.projection_matrix(math.pi / 2, 1)
+    # In a square picture of 90° and size 2, these pixels are tangents of the angle off the axis.
+    spots = np.concatenate(
+        [core.project(seen[1:], core.view_matrix(eye, seen[0]), square, (2, 2)) - 1 for seen in views]
+    )
+    spots = spots[np.isfinite(spots).all(axis=1)]
+    low, high = spots.min(axis=0), spots.max(axis=0)
     across = max(high[0] - low[0], (high[1] - low[1]) * width / height) / _FILL
     camera.data.angle = 2 * math.atan(min(across, 4) / 2)
     camera.data.shift_x, camera.data.shift_y = (low + high) / 2 * (1, -1) / across
     camera.data.shift_y -= 0.015 * height / width  # Room for the caption.
 
 
-def stage_model(name: str, beta: Any, time: float | None, frames: range | None, style: str, edges: str) -> None:
-    """Turn the imported objects into a finished scene. At time 0 the model is seen where it stands."""
-    scene: Any = bpy.context.scene
-    objects = [obj for obj in scene.objects if has_geometry(obj) and obj.visible_get() and not obj.hide_render]
-    points = _vertices(objects)
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2 if len(points) else np.zeros(3)
-    radius = float(lengths(points - centre).max(initial=0))
-    if not radius > 0:
-        raise ValueError(f"cannot read {name}: it holds no shape, or is cut short")
-    kit.slide(
-        "SLIDE" if style == "solid" else "PAPER",
-        scene.render.resolution_x,
-        scene.render.resolution_y,
-        lit=style == "solid",
-    )
-    camera = api.add_camera(centre + radius * _VIEWPOINT, centre)
-    if style == "solid":
-        _light(camera, objects)
-    rest, own = api.add_rest_frame(beta, centre), settings(scene)
-    settings(rest).sync_time = -radius * float(lengths(_VIEWPOINT))
-    own.time, own.light_speed, times = time or 0.0, 1.5 * radius, [time or 0.0]
-    if frames is not None:
-        kit.timeline(frames[0], frames[-1], own.light_speed)
-        passing = np.linspace(frames[0], frames[-1], 9) * own.light_speed / scene.render.fps
-        own.time = -passing.mean() if time is None else time
-        times = (own.time + passing).tolist()
-    _zoom_to_fit(scene, points[:: max(len(points) // 50_000, 1)] - centre, rest, times)
-    try:
-        results = api.convert(objects, rest, style.upper(), merge=True, edges=edges.upper()).results
-    except ValueError as error:
-        raise ValueError(f"cannot show {name}: {error}") from None
-    api.follow(results[0] if len(results) == 1 else _centre_mark(rest, radius))
+def _sample(points: Array) -> Array:
+    return points[:: max(len(points) // 50_000, 1)]
+
+
+def _set_clock(scene: Any, shot: Shot, radius: float) -> list[float]:
+    """Returns some times that span the shot."""
+    own = settings(scene)
+    own.time, own.light_speed = shot.time or 0.0, 1.5 * radius
+    if shot.frames is None:
+        return [own.time]
+    scene[FRAMED_FOR] = str(shot.frames)
+    kit.timeline(shot.frames[0], shot.frames[-1], own.light_speed)
+    passing = np.linspace(shot.frames[0], shot.frames[-1], 9) * own.light_speed / scene.render.fps
+    own.time = -passing.mean() if shot.time is None else shot.time
+    return (own.time + passing).tolist()
+
+
+def _make_dots(scene: Any, clouds: list[Any], rest: Any, count: int, distance: float) -> list[Any]:
+    (dots,) = api.convert(clouds, rest, "WIRE", merge=True).results
+    height = distance * np.ptp(picture_corners(scene.camera.data, scene)[:, 1])
+    share = max(min(0.35 / math.sqrt(count), 0.02), 1.5 / picture_size(scene)[1])
+    settings(dots).segments, settings(dots).thickness = 1, share * height
+    modifiers.show_as_dots(dots)
+    return [dots]
+
+
+def _convert(
+    scene: Any, parts: Parts, rest: Any, shot: Shot, distance: float, warn: Callable[[str], None]
+) -> list[Any]:
+    solids = parts.surfaces if shot.style == "solid" else []
+    wires = parts.lines + ([] if solids else parts.surfaces)
+    results = _make_dots(scene, parts.clouds, rest, len(parts.vertices), distance) if parts.clouds else []
+    for sources, style in ((solids, "SOLID"), (wires, "WIRE")):
+        if sources:
+            conversion = api.convert(sources, rest, style, merge=True, edges=shot.edges.upper())
+            results += conversion.results
+            for reason in conversion.skipped:
+                warn(f"a part stays unconverted, since {reason}")
+    for result in results:
+        settings(result).keep_contrast = True
+    return results
 
 
 def _centre_mark(rest: Any, radius: float) -> Any:
@@ -105,3 +130,52 @@ def _centre_mark(rest: Any, radius: float) -> Any:
     mark = api.make_wire(api.add_primitive("ROD", radius / 1000, rest.location), rest, segments=1)
     settings(mark).thickness = 0
     return mark
+
+
+def stage_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
+    """Turn the scene's objects into a finished scene. At time 0 the model is seen where it stands."""
+    scene: Any = bpy.context.scene
+    parts = parts_of(scene)
+    if not _ball_around(parts.vertices)[1] > 0:
+        raise ValueError(f"cannot read {name}: it holds no shape, or is cut short")
+    points = _stand_up(scene, parts.vertices, shot.up)
+    centre, radius = _ball_around(points)
+    lit, distance = shot.style == "solid" and bool(parts.surfaces), radius * float(lengths(_VIEWPOINT))
+    if lit:
+        surfaces.finish(parts.surfaces, warn)
+    look = "SLIDE" if shot.style == "solid" and not surfaces.need_paper() else "PAPER"
+    kit.slide(look, *picture_size(scene), lit=lit)
+    scene.timeline_markers.clear()  # They may switch to a camera of the file's.
+    camera = api.add_camera(centre + radius * _VIEWPOINT, centre)
+    if lit:
+        surfaces.light(camera)
+    rest = api.add_rest_frame(shot.beta, centre)
+    settings(rest).sync_time = -distance
+    shown, eye = np.vstack([np.zeros(3), _sample(points) - centre]), np.array(camera.location)
+    times = _set_clock(scene, shot, radius)
+    _zoom_to_fit(scene, [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times])
+    try:
+        results = _convert(scene, parts, rest, shot, distance, warn)
+    except ValueError as error:
+        raise ValueError(f"cannot show {name}: {error}") from None
+    api.follow(results[0] if len(results) == 1 else _centre_mark(rest, radius))
+
+
+def _seen(scene: Any) -> Array:
+    stage = current_stage(scene)
+    members = (member for grouped in stage.groups.values() for member in grouped)
+    return np.concatenate(
+        [np.zeros((0, 3)), *(stage.apparent(m, _sample(m.shape.vertices)).positions for m in members)]
+    )
+
+
+def frame_results(scene: Any) -> None:
+    """Give a scene of wires and solids a camera that shows them as they appear on the current frame."""
+    centre, radius = _ball_around(_seen(scene))
+    if not radius > 0:
+        return
+    camera: Any = api.add_camera(centre + radius * _VIEWPOINT, centre)
+    seen = _seen(scene)  # They look different to the new observer.
+    centre = _ball_around(seen)[0]
+    camera.matrix_world = Matrix(np.linalg.inv(core.view_matrix(camera.location, centre)).tolist())
+    _zoom_to_fit(scene, [np.vstack([centre, seen])])

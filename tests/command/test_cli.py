@@ -1,111 +1,13 @@
-import codecs
-import signal
-import subprocess
-import sys
-import time
+import tomllib
 
 import bpy
-import numpy as np
 import pytest
 import support
+from commands import SMALL, assert_refused, extent
 from support import read_png
 
-from srwire_blender import cli, examples
-
-SMALL = ("--size", "96x64", "--samples", "2")
-CORNERS = "v -1 -1 -1\nv 1 -1 -1\nv 0 1 -1\nv 0 0 2\n"
-OBJ = CORNERS + "f 1 2 3\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"
-
-
-@pytest.fixture
-def run(capfd):
-    """The command in this process, which saves starting Blender: (status, output, errors)."""
-
-    def call(*arguments):
-        capfd.readouterr()
-        return cli.main(list(map(str, arguments))), *capfd.readouterr()
-
-    return call
-
-
-@pytest.fixture
-def model(tmp_path):
-    (tmp_path / "clean.obj").write_text(OBJ)
-    return tmp_path / "clean.obj"
-
-
-def assert_refused(outcome, words):
-    status, _, errors = outcome
-    assert status != 0
-    assert len(errors.splitlines()) == 1
-    assert words in errors
-
-
-EXPORTERS = {
-    "obj": lambda path: bpy.ops.wm.obj_export(filepath=path),
-    "stl": lambda path: bpy.ops.wm.stl_export(filepath=path),
-    "text.stl": lambda path: bpy.ops.wm.stl_export(filepath=path, ascii_format=True),
-    "ply": lambda path: bpy.ops.wm.ply_export(filepath=path),
-    "text.ply": lambda path: bpy.ops.wm.ply_export(filepath=path, ascii_format=True),
-    "glb": lambda path: bpy.ops.export_scene.gltf(filepath=path),
-    "gltf": lambda path: bpy.ops.export_scene.gltf(filepath=path, export_format="GLTF_SEPARATE"),
-    "fbx": lambda path: bpy.ops.export_scene.fbx(filepath=path),
-    "blend": lambda path: bpy.ops.wm.save_as_mainfile(filepath=path, copy=True, compress=False),
-}
-
-
-@pytest.mark.parametrize("suffix", EXPORTERS)
-def test_each_format_is_framed_and_its_damage_is_reported(scene, run, tmp_path, suffix):
-    bpy.ops.mesh.primitive_monkey_add()
-    EXPORTERS[suffix](str(tmp_path / f"model.{suffix}"))
-    path = (tmp_path / f"model.{suffix}").rename(tmp_path / f"Äffchen é.{suffix.upper()}")
-    whole = path.read_bytes()
-    assert run("render", path, "-o", tmp_path / "Bild ü.PNG", "--beta", "0.6", *SMALL)[0] == 0
-    picture = read_png(tmp_path / "Bild ü.PNG")[:54, :, :3]
-    rows, columns = np.nonzero(np.abs(picture - picture[0, 0]).max(axis=2) > 0.1)
-    assert rows.min() > 0
-    assert 0 < columns.min() < columns.max() < 95
-    assert suffix == "blend" or max(np.ptp(rows) / 64, np.ptp(columns) / 96) > 0.6
-    assert path.read_bytes() == whole
-    for damaged in (b"", whole[: len(whole) // 2], b"\x00\x01 not a model"):
-        path.write_bytes(damaged)
-        assert_refused(run("render", path, "-o", tmp_path / "never.png", *SMALL), path.name)
-    assert not (tmp_path / "never.png").exists()
-
-
-VARIANTS = {
-    "crlf": OBJ.replace("\n", "\r\n").encode(),
-    "cr": OBJ.replace("\n", "\r").encode(),
-    "bom": codecs.BOM_UTF8 + OBJ.encode(),
-    "utf-16": OBJ.encode("utf-16"),
-    "no final newline": OBJ.strip().encode(),
-    "missing mtl": b"mtllib gone.mtl\nusemtl gone\n" + OBJ.encode(),
-}
-
-
-@pytest.mark.parametrize("style", ["wire", "solid"])
-def test_obj_files_as_people_save_them(run, model, tmp_path, style):
-    def picture(path):
-        assert run("render", path, "-o", tmp_path / "out.png", "--style", style, *SMALL)[0] == 0
-        return read_png(tmp_path / "out.png")
-
-    clean = picture(model)
-    for name, content in VARIANTS.items():
-        (tmp_path / "variant.obj").write_bytes(content)
-        np.testing.assert_array_equal(picture(tmp_path / "variant.obj"), clean, name)
-
-
-def test_an_obj_keeps_its_material_and_texture(scene, run, tmp_path):
-    image = bpy.data.images.new("green", 4, 4)
-    image.generated_color = (0, 1, 0, 1)
-    image.save(filepath=str(tmp_path / "my skin.png"))
-    (tmp_path / "Look.mtl").write_bytes(codecs.BOM_UTF8 + b"newmtl skin\r\nmap_Kd -s 1 1 1 my skin.png\r\n")
-    (tmp_path / "m.obj").write_text("mtllib look.mtl\nusemtl skin\n" + OBJ)
-    assert run("render", tmp_path / "m.obj", "-o", tmp_path / "m.blend", "--style", "solid", *SMALL)[0] == 0
-    (tmp_path / "my skin.png").unlink()
-    assert run("render", tmp_path / "m.blend", "-o", tmp_path / "m.png")[0] == 0
-    red, green, *_ = read_png(tmp_path / "m.png")[36, 48]
-    assert green > 2 * red
+from srwire_blender import api, examples
+from srwire_blender.command import arguments
 
 
 @pytest.mark.parametrize(
@@ -126,21 +28,24 @@ def test_options_change_an_example(run, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "words"),
+    ("options", "words"),
     [
         (("--beta", "0.8,0.8,0"), "speed of light"),
         (("--beta", "nan"), "--beta"),
+        (("--beta", "100%"), "speed of light"),
+        (("--frames", "-3"), "--frames"),
+        (("--up", "w"), "--up"),
         (("--frames", "9:1"), "--frames"),
         (("--size", "big"), "--size"),
         (("--samples", "0"), "--samples"),
-        (("-o", "x.gif"), "use .png"),
+        (("-o", "x.doc"), "use .png"),
         (("-o", "clean.obj/x.png"), "cannot write"),
         (("-o", "x.mp4", "--size", "33x20"), "even"),
     ],
 )
-def test_bad_options(run, model, monkeypatch, arguments, words):
+def test_bad_options(run, model, monkeypatch, options, words):
     monkeypatch.chdir(model.parent)
-    assert_refused(run("render", model, "-o", "x.png", *arguments), words)
+    assert_refused(run("render", model, "-o", "x.png", *options), words)
     assert [path.name for path in model.parent.iterdir()] == ["clean.obj"]
 
 
@@ -169,32 +74,63 @@ def test_embedded_scripts_run_only_on_request(moving_cube, run, tmp_path):
     assert (tmp_path / "ran").exists()
 
 
-def test_a_killed_sequence_resumes(run, model, tmp_path):
-    folder = tmp_path / "frames"
-    arguments = ["render", str(model), "-o", str(folder / "f_##.png"), "--frames", "1:12", *SMALL]
-    process = subprocess.Popen([sys.executable, "-m", "srwire_blender.cli", *arguments], cwd=support.ROOT)
-    while not (folder / "f_02.png").exists() and process.poll() is None:
-        time.sleep(0.005)
-    process.send_signal(signal.SIGKILL)
-    process.wait()
-    finished = {path: path.stat().st_mtime_ns for path in folder.glob("*.png")}
-    assert all(read_png(path).shape == (64, 96, 4) for path in finished)
-    status, output, _ = run(*arguments)
-    assert (status, output.count("already done")) == (0, len(finished))
-    assert {path: path.stat().st_mtime_ns for path in finished} == finished
-    assert sorted(path.name for path in folder.glob("*.png")) == [f"f_{frame:02}.png" for frame in range(1, 13)]
-    assert "already done" not in run(*arguments, "--beta", "0.2")[1]
-
-
-def test_a_film(run, tmp_path):
-    status, output, _ = run("render", "wheel", "-o", tmp_path / "x.mp4", "--frames", "70:73", *SMALL)
-    assert (status, "Frame 73 (4/4)" in output) == (0, True)
-    clip = bpy.data.movieclips.load(str(tmp_path / "x.mp4"))
-    assert (clip.frame_duration, clip.size[:]) == (4, (96, 64))
-    assert [path.name for path in tmp_path.iterdir()] == ["x.mp4"]
-
-
 def test_the_list_of_examples_and_a_wrong_name(run, tmp_path):
     assert tuple(line.split()[0] for line in run("examples")[1].splitlines()) == examples.NAMES
     done = support.srwire("render", "dise", "-o", tmp_path / "x.png")
     assert_refused((done.returncode, done.stdout, done.stderr), "srwire examples")
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "value"),
+    [
+        *(("beta", text, (0.9,)) for text in ("0.9c", "0.9 C", "90%", "90 %")),
+        ("beta", "-50%,0.1c,0", (-0.5, 0.1, 0)),
+        *(("frames", text, range(1, 4)) for text in ("1:3", "1-3", "1..3", "1 - 3", "1–3")),
+        ("up", "-Y", "-y"),
+    ],
+)
+def test_values_as_people_type_them(option, text, value):
+    assert getattr(arguments.parse(["render", "ball", "-o", "x.png", f"--{option}", text]), option) == value
+
+
+def test_version_and_help():
+    manifest = tomllib.loads((support.ROOT / "srwire_blender" / "blender_manifest.toml").read_text())
+    assert support.srwire("--version").stdout == f"srwire {manifest['version']}\n"
+    assert "90%" in support.srwire("render", "--help").stdout
+
+
+def test_a_blend_with_results_but_no_camera_gets_one(scene, moving_cube, run, tmp_path):
+    api.set_look("PAPER")
+    bpy.data.objects.remove(scene.camera)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"))
+    assert run("render", tmp_path / "in.blend", "-o", tmp_path / "x.png", *SMALL)[0] == 0
+    assert 30 < extent(tmp_path / "x.png")[1] < 60
+
+
+def test_what_a_blend_lacks_is_reported(scene, moving_cube, run, tmp_path):
+    bpy.data.libraries.write(str(tmp_path / "props.blend"), {support.cube().data})
+    with bpy.data.libraries.load(str(tmp_path / "props.blend"), link=True) as (found, wanted):
+        wanted.meshes = found.meshes
+    bpy.context.object.data = wanted.meshes[0]
+    image = bpy.data.images.new("Skin", 2, 2)
+    image.source, image.filepath = "FILE", "//skin.png"
+    moving_cube[0].data.materials.append(support.glowing(lambda graph: graph.out("ShaderNodeTexImage", image=image)))
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"))
+    (tmp_path / "props.blend").unlink()
+    status, _, errors = run("render", tmp_path / "in.blend", "-o", tmp_path / "x.png")
+    assert (status, "skin.png is missing" in errors, "props.blend is missing" in errors) == (0, True, True)
+
+
+def test_some_frames_of_a_simulation_are_as_in_the_whole(scene, run, tmp_path):
+    api.make_wire(support.rising(support.cube(size=1)), api.add_rest_frame((0, 0, 0))).srwire.thickness = 0.1
+    scene.frame_end = 6
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "in.blend"))
+    for frame in range(1, 7):  # A render shows only what has been played.
+        scene.frame_set(frame)
+    whole = support.render_animation(tmp_path / "whole")
+    assert support.differ(whole[4], whole[5])
+    assert run("render", tmp_path / "in.blend", "-o", tmp_path / "x#.png", "--frames", "5")[0] == 0
+    support.assert_same_picture(read_png(tmp_path / "x5.png"), whole[4])
+    assert run("bake", tmp_path / "in.blend", "-o", tmp_path / "baked.blend", "--frames", "5:6")[0] == 0
+    assert run("render", tmp_path / "baked.blend", "-o", tmp_path / "x#.png", "--frames", "6")[0] == 0
+    support.assert_same_picture(read_png(tmp_path / "x6.png"), whole[5])

@@ -1,0 +1,84 @@
+"""Writing a scene's frame range as one file."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from ..export.files import whole
+from ..scene.observing import frames_per_second
+from ..scene.optics import picture_size
+from ..tools.context import run_up
+from . import blanks
+from .console import Console
+from .outputs import of_view, require_no_problems
+from .rendering import listening, rendered, show_paper
+
+#: In milliseconds: a GIF counts time in tens, and browsers slow down any frame that is shorter than twenty.
+_TICK, _SHORTEST = 10, 20
+
+
+def _require_a_picture(scene: Any, frames: range) -> None:
+    """Blender does not hand out a film's frames, so some are rendered ahead, from the middle outwards."""
+    reason = None
+    for frame in sorted(frames, key=lambda each: abs(each - frames[len(frames) // 2])):
+        scene.frame_set(frame)
+        with rendered(scene, "PNG") as views:
+            if not (reason := blanks.why_blank(scene, next(iter(views.values())))):
+                return
+    raise ValueError(f"every frame is blank: {reason}")
+
+
+def _report(scene: Any, frames: range, console: Console) -> None:
+    console.say(f"Frame {scene.frame_current} ({frames.index(scene.frame_current) + 1}/{len(frames)})")
+
+
+def _mp4(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
+    video = scene.render.ffmpeg
+    video.format, video.codec, video.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
+
+    def report(finished: Any, *_: Any) -> None:
+        if finished == scene:  # Not a scene that one of its strips shows.
+            _report(scene, frames, console)
+
+    with listening("render_post", report), rendered(scene, "FFMPEG") as views:
+        for suffix, file in views.items():
+            with whole(of_view(path, suffix)) as draft:
+                shutil.move(file, draft)
+    return [of_view(path, suffix) for suffix in views]
+
+
+def _gif(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
+    def pictures() -> Iterator[Image.Image]:
+        for frame in frames:
+            scene.frame_set(frame)
+            with rendered(scene, "PNG") as views, Image.open(next(iter(views.values()))) as picture:
+                colors = picture.convert("RGB")
+            _report(scene, frames, console)
+            yield colors
+
+    period = max(1000 / frames_per_second(scene), _SHORTEST)
+    durations = _TICK * np.diff(np.round(np.arange(len(frames) + 1) * period / _TICK).astype(int))
+    scene.render.image_settings.views_format = "STEREO_3D"  # One file holds both eyes, as Output > Views says.
+    rest = pictures()
+    with whole(path) as draft:
+        next(rest).save(draft, "GIF", save_all=True, append_images=rest, duration=durations.tolist(), loop=0)
+    return [path]
+
+
+def film(scene: Any, path: Path, console: Console) -> list[Path]:
+    """An .mp4 or a .gif. Returns the files: a stereo pair may have two."""
+    is_mp4 = path.suffix.lower() == ".mp4"
+    if is_mp4 and any(side % 2 for side in picture_size(scene)):
+        raise ValueError("an .mp4 needs an even width and height, not {}x{}".format(*picture_size(scene)))
+    frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
+    run_up(scene, frames[0])
+    for frame in range(frames.start, frames.stop):  # A handler cannot stop a render, so look for trouble first.
+        scene.frame_set(frame)
+        require_no_problems(scene)
+    show_paper(scene)
+    _require_a_picture(scene, frames)
+    return (_mp4 if is_mp4 else _gif)(scene, path, frames, console)

@@ -1,0 +1,77 @@
+"""Having Blender render into a folder of srwire's own.
+
+Blender reads #, braces and backslashes in an output path as commands, so it never sees the user's.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..blender import nodes
+from ..export.files import scratch_folder
+from ..live import handlers
+from ..materials.copies import original_of
+
+#: By suffix, Blender's name for each kind of picture.
+PICTURES = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP", ".exr": "OPEN_EXR"}
+_NAME = "picture"
+
+
+@contextmanager
+def listening(name: str, handler: Callable[..., None]) -> Iterator[None]:
+    getattr(bpy.app.handlers, name).append(handler)
+    try:
+        yield
+    finally:
+        getattr(bpy.app.handlers, name).remove(handler)
+
+
+def show_paper(scene: Any) -> None:
+    """For formats without alpha, where a look's transparent paper would come out black."""
+    world = original_of(scene.world)
+    if world is not None and nodes.MARK in world:
+        scene.render.film_transparent = False
+
+
+def _choose_format(render: Any, kind: str) -> None:
+    image = render.image_settings
+    if hasattr(image, "media_type"):
+        image.media_type = "VIDEO" if kind == "FFMPEG" else "IMAGE"
+    if image.file_format != kind:
+        image.file_format = kind
+        if render.film_transparent and kind not in ("JPEG", "FFMPEG"):
+            image.color_mode = "RGBA"
+
+
+@contextmanager
+def rendered(scene: Any, kind: str) -> Iterator[dict[str, Path]]:
+    """Render the current frame, or for FFMPEG all frames. Yields the files, by the suffix of their view."""
+    render = scene.render
+    if scene.camera is None and not scene.sequence_editor:
+        raise ValueError(f"{scene.name}: there is no camera")
+    _choose_format(render, kind)
+    render.use_file_extension, render.use_overwrite = False, True
+    render.use_stamp_filename = render.use_stamp_filename and render.use_stamp  # Keeps the path out of the metadata.
+    with scratch_folder() as folder:
+        render.filepath = str(folder / f"{_NAME}.part").replace("{", "{{").replace("}", "}}")
+        handlers.render_problems.clear()
+        bpy.ops.render.render(animation=kind == "FFMPEG", write_still=True)
+        if handlers.render_problems:
+            raise ValueError(handlers.render_problems[0])
+        views = {path.stem.removeprefix(_NAME): path for path in sorted(folder.glob(f"{_NAME}*.part"))}
+        if not views:
+            raise ValueError(f"{scene.name}: Blender wrote no picture; --verbose shows why")
+        yield views
+
+
+def view_suffixes(scene: Any, kind: str) -> list[str]:
+    """What Stereoscopy adds to the names of the files."""
+    render = scene.render
+    _choose_format(render, kind)
+    views = render.stereo_views if render.views_format == "STEREO_3D" else render.views
+    suffixes = [view.file_suffix for view in views if view.use]
+    apart = render.use_multiview and render.image_settings.views_format == "INDIVIDUAL"
+    return suffixes if apart and len(suffixes) > 1 else [""]
