@@ -132,6 +132,8 @@ def ply(copy: Copy) -> bytes:
         header, _, body = _plain_lines(raw).partition(b"end_header\n")
         _refuse_commas(b" " + body[:10_000].replace(b"\n", b" "), b"")
     header = re.sub(rb"(?m)^(comment|obj_info)\b.*\n", b"", header).replace(b"PLY\n", b"ply\n")
+    if b" red\n" not in header:
+        header = re.sub(rb" diffuse_(red|green|blue)\n", rb" \1\n", header)  # As some scanners call them.
     elements = re.findall(rb"element \S+ (\d+)\n((?:property.*\n)*)", header)
     needed = sum(int(count) * (_least_size(properties) if binary else 1) for count, properties in elements)
     if not body or (len(body) if binary else body.count(b"\n")) < needed:
@@ -147,9 +149,11 @@ def gltf(copy: Copy) -> bytes:
         document = json.loads(_plain_text(raw))
     except ValueError as error:
         raise ValueError(f"it is damaged or cut short ({error})") from None
-    for kind in ("buffers", "images") if isinstance(document, dict) else ():
+    if not isinstance(document, dict) or isinstance(document.get("buffers"), dict):
+        raise ValueError("it is not glTF 2, the only version that Blender reads")
+    for kind in ("buffers", "images"):
         for entry in document.get(kind, ()):
-            if not entry.get("uri", "data:").startswith("data:"):
+            if isinstance(entry, dict) and not str(entry.get("uri", "data:")).startswith("data:"):
                 file = beside(copy.original, unquote(entry["uri"]))
                 if kind == "buffers" and not file.is_file():
                     raise ValueError(f"its geometry is in {entry['uri']}, which is missing")

@@ -97,12 +97,22 @@ def _stack_shapes() -> None:
     bpy.context.evaluated_depsgraph_get()
     size = max((max(obj.dimensions) for obj in shapes), default=0)
     for index, obj in enumerate(shapes):
-        obj.location.z += size * min(1e-4, 0.01 / len(shapes)) * index
+        obj.location.z += size * min(1e-3, 0.02 / len(shapes)) * index
 
 
 def _in_blender(wanted: str, turned_up: str) -> Vector:
     """Where one of the file's axes points after the import."""
     return axis(turned_up).rotation_difference(axis("z")) @ axis(wanted)
+
+
+def _reason(report: str) -> str:
+    """One line from what an importer has raised."""
+    last = [line for line in report.splitlines() if line.strip() and not line.startswith("Location")][-1]
+    if "Traceback" not in report:
+        return last.removeprefix("Error: ").replace("see console for detail", "--verbose shows where")
+    if library := re.search(r"OSError: .*(draco|meshopt)", last):
+        return f"it is compressed, and this build of Blender lacks the {library[1].title()} library"
+    return "it is damaged or cut short"
 
 
 def import_model(path: Path, up: str | None, warn: Callable[[str], None]) -> Vector:
@@ -122,6 +132,4 @@ def import_model(path: Path, up: str | None, warn: Callable[[str], None]) -> Vec
                 return axis("z")
             return _in_blender(up, importer.up if isinstance(importer.up, str) else importer.up(cleaned))
     except (ValueError, RuntimeError) as error:
-        lines = [line for line in str(error).splitlines() if line.strip() and not line.startswith("Location")]
-        reason = "it is damaged or cut short" if "Traceback" in str(error) else lines[-1].removeprefix("Error: ")
-        raise ValueError(f"cannot read {path.name}: {reason}") from None
+        raise ValueError(f"cannot read {path.name}: {_reason(str(error))}") from None

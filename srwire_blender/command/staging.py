@@ -104,6 +104,8 @@ def _make_dots(scene: Any, clouds: list[Any], rest: Any, count: int, distance: f
     height = distance * np.ptp(picture_corners(scene.camera.data, scene)[:, 1])
     share = max(min(0.35 / math.sqrt(count), 0.02), 1.5 / picture_size(scene)[1])
     settings(dots).segments, settings(dots).thickness = 1, share * height
+    if count < 1000:  # Far dots of a sparse cloud would fade from sight.
+        settings(scene).depth_fade /= 2
     modifiers.show_as_dots(dots)
     return [dots]
 

@@ -227,3 +227,17 @@ def test_an_obj_keeps_its_material_and_texture(scene, run, tmp_path):
     assert run("render", tmp_path / "m.blend", "-o", tmp_path / "m.png")[0] == 0
     red, green, *_ = read_png(tmp_path / "m.png")[36, 48]
     assert green > 2 * red
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("old.gltf", '{"buffers": {"box": {"uri": "box.bin"}}}', "not glTF 2"),
+        ("alone.gltf", '{"buffers": [{"uri": "box.bin"}]}', "box.bin, which is missing"),
+        ("german.ply", ply([("0,5", "1,5", "2,5")] * 3), "decimal points"),
+        ("german.stl", "solid\nfacet normal 0 0 1\nouter loop\nvertex 0,5 0 0\nendsolid", "decimal points"),
+    ],
+)
+def test_a_refusal_names_the_cause(run, tmp_path, name, text, words):
+    (tmp_path / name).write_text(text)
+    assert_refused(run("render", tmp_path / name, "-o", tmp_path / "x.png"), words)
