@@ -26,6 +26,9 @@ from .caching import cache_geometry
 from .render_state import as_rendered
 from .takes import Takes
 
+#: Whichever thread takes this ends the process.
+_ending = threading.Lock()
+
 
 def _exclude_alike(own: bpy.types.LayerCollection, others: list[bpy.types.LayerCollection]) -> None:
     own.exclude = all(each.exclude for each in others)
@@ -118,8 +121,11 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
 def _end_with_parent(folder: str, draft: str) -> None:
     """Standard input ends when the process that wanted the bake does, however that happens."""
     os.read(0, 1)
-    files.discard(Path(draft))
+    _ending.acquire()
+    with suppress(OSError):  # Under another name, the bake cannot write to it any more.
+        folder = str(Path(folder).rename(f"{folder}-ended"))
     shutil.rmtree(folder, ignore_errors=True)
+    files.discard(Path(draft))
     os._exit(1)
 
 
@@ -133,4 +139,5 @@ def main(folder: str, scene_name: str, draft: str, run_scripts: bool) -> None:
         traceback.print_exc()
         Path(folder, "error").write_text(" ".join(str(error).split()) or repr(error), "utf-8")
     finally:
+        _ending.acquire()
         os._exit(0)
