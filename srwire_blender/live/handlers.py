@@ -19,7 +19,7 @@ from ..properties.common import FORMAT_VERSION, settings
 from ..scene import cache as caches
 from ..scene import ownership
 from ..scene.roles import role_of
-from . import loading, renders, upkeep
+from . import loading, renders, threads, upkeep
 from .update import update
 
 _pauses = 0
@@ -99,6 +99,19 @@ def _edited(scene: Any, depsgraph: Any) -> None:
 
 
 @persistent
+def _job_starts(*_: Any) -> None:
+    if any(map(renders.uses_srwire, bpy.data.scenes)):
+        threads.render_starts()
+
+
+@persistent
+def _job_ends(scene: bpy.types.Scene, *_: Any) -> None:
+    renders.end(scene)
+    if renders.current() is None:  # Not a strip's scene within another render.
+        threads.render_ends()
+
+
+@persistent
 def _render_starts(scene: Any, *_: Any) -> None:
     """Also called for each scene that the sequencer renders, before its dependency graph is built."""
     if not _is_in_file(scene):
@@ -153,10 +166,11 @@ def refresh() -> None:
 _HANDLERS = (
     ("frame_change_post", _frame_changed),
     ("depsgraph_update_post", _edited),
+    ("render_init", _job_starts),
     ("render_pre", _render_starts),
     ("render_post", _render_ends),
-    ("render_complete", _render_ends),
-    ("render_cancel", _render_ends),
+    ("render_complete", _job_ends),
+    ("render_cancel", _job_ends),
     ("undo_post", _data_replaced),
     ("redo_post", _data_replaced),
     ("load_pre", _data_replaced),
@@ -184,5 +198,6 @@ def unregister() -> None:
             getattr(bpy.app.handlers, name).remove(handler)
     if bpy.app.timers.is_registered(loading.mend):
         bpy.app.timers.unregister(loading.mend)
+    threads.render_ends()
     ownership.return_linked_data()
     caches.forget()

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ..core import gamma
@@ -15,6 +16,10 @@ def speed_line(layout: Any, read_velocity: Any) -> None:
     """β and γ, or a warning sign."""
     row = layout.row()
     row.alignment = "RIGHT"
+    # numpy would let the render's thread in; see `live.threads`.
+    if bpy.app.is_job_running("RENDER"):  # type: ignore[func-returns-value]
+        row.label(text="Rendering")
+        return
     try:
         velocity = read_velocity()
         row.label(text=f"β = {np.linalg.norm(velocity):.4g}    γ = {gamma(velocity):.3f}")

@@ -1,5 +1,7 @@
 """Scrubbing, F12, Render Animation, the sequencer and the command line must agree on pixels."""
 
+import sys
+
 import bpy
 import numpy as np
 import pytest
@@ -143,3 +145,12 @@ def test_what_flies_into_the_picture_is_not_culled(scene, tmp_path, style, engin
     true = reference.seen(support.edge_points(scene.objects["Cube"], 4), support.BETA, support.EYE, 10)
     x, y, _ = np.array([world_to_camera_view(scene, scene.camera, Vector(each)) for each in true]).T
     assert inside[((1 - y) * 96).astype(int), (x * 128).astype(int), 3].mean() > 0.6
+
+
+def test_python_does_not_switch_threads_by_force_during_a_render(scene, moving_cube, tmp_path):
+    """`make walk` shows the reason in a real window."""
+    usual, during = sys.getswitchinterval(), []
+    scene.frame_end = 2
+    bpy.app.handlers.render_pre.append(lambda *_: during.append(sys.getswitchinterval()))
+    support.render_animation(tmp_path)
+    assert min(during) > 1 > usual == sys.getswitchinterval()
