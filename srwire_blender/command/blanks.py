@@ -10,11 +10,10 @@ from ..blender import attributes
 from ..blender.data import transformed, world_matrix
 from ..blender.scenes import rendered_objects
 from ..core.arrays import Array
-from ..core.camera import clip_coordinates
+from ..export.svg import view_of
 from ..figures.objects import items_of
 from ..properties.common import settings
 from ..properties.object import RESULTS
-from ..scene import optics
 from ..scene.roles import with_role
 from ..tools.context import current_stage
 from .rendering import rendered
@@ -90,17 +89,12 @@ def all_out_of_view(scene: Any) -> bool:
     shown = [obj for obj in with_role(scene, *RESULTS) if obj in rendered_now]
     if not shown or stage.camera is None or stage.lens.panoramic or stage.settings.ray_traced:
         return False
-    camera, render = stage.camera.evaluated_get(stage.depsgraph), scene.render
-    width, height = optics.picture_size(scene)
-    projection = camera.calc_matrix_camera(
-        stage.depsgraph, x=width, y=height, scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
-    )
-    view = np.array(camera.matrix_world.normalized().inverted())
+    view = view_of(stage)
     for obj in shown:
         if stage.member_of(obj) is None:  # The viewport does not evaluate it, so its place is not known.
             return False
         points = transformed(attributes.positions(obj.data), world_matrix(obj, stage.depsgraph))
-        clip = clip_coordinates(points, view, np.array(projection))
+        clip = view.clip(points)
         if not any((sign * clip[:, :3] > clip[:, 3:]).all(axis=0).any() for sign in (1, -1)):
             return False
     return True

@@ -45,6 +45,16 @@ class View(NamedTuple):
         return self.projection[0, 0] * self.size[0] / 2 / clip[..., 3]
 
 
+def view_of(stage: Stage) -> View:
+    """For a perspective or orthographic camera."""
+    camera, render = stage.camera.evaluated_get(stage.depsgraph), stage.scene.render
+    size = picture_size(stage.evaluated)
+    projection = camera.calc_matrix_camera(
+        stage.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
+    )
+    return View(np.array(camera.matrix_world.normalized().inverted()), np.array(projection), size)
+
+
 def _text(value: str) -> str:
     """ElementTree escapes markup, but XML has no way to hold control characters."""
     return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", value)
@@ -165,11 +175,7 @@ def _document(stage: Stage) -> ElementTree.Element:
     diagrams = [obj for obj in figures if settings(obj).figure in ("MINKOWSKI", "LENGTHS")]
     if not diagrams and not any(settings(obj).thickness for obj in wires):
         raise ValueError(f"{scene.name}: there are no wires to export")
-    camera, render = stage.camera.evaluated_get(stage.depsgraph), scene.render
-    projection = camera.calc_matrix_camera(
-        stage.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
-    )
-    view = View(np.array(camera.matrix_world.normalized().inverted()), np.array(projection), size)
+    view, render = view_of(stage), scene.render
     frame = {"width": str(size[0]), "height": str(size[1])}
     style = {"font-family": "Helvetica, Arial, DejaVu Sans, sans-serif", "xml:space": "preserve"}
     root = ElementTree.Element(

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -17,7 +18,11 @@ from srwire_blender import api
 def test_a_killed_sequence_resumes(run, model, tmp_path):
     folder = tmp_path / "frames"
     words = ["render", str(model), "-o", str(folder / "f_##.png"), "--frames", "1:12", *SMALL]
-    process = subprocess.Popen([sys.executable, "-m", "srwire_blender.cli", *words], cwd=support.ROOT)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "srwire_blender.cli", *words],
+        cwd=support.ROOT,
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+    )
     while not (folder / "f_02.png").exists() and process.poll() is None:
         time.sleep(0.005)
     process.send_signal(signal.SIGKILL)
