@@ -12,13 +12,15 @@ from ..blender.scenes import rendered_objects
 from ..core.arrays import Array
 from ..export.svg import view_of
 from ..figures.objects import items_of
+from ..materials import names
 from ..properties.common import settings
 from ..properties.object import RESULTS
 from ..scene.roles import with_role
 from ..tools.context import current_stage
 from .rendering import rendered
 
-EMPTY = "nothing is in the camera's view"
+_EMPTY = "nothing is in the camera's view"
+_CAMOUFLAGED = "all in the camera's view has the colour of the background"
 #: In shares of white, as displayed: the least difference that dithering cannot make.
 _VISIBLE = 0.02
 #: Larger pictures are scaled down to this many pixels a side before they are judged.
@@ -76,10 +78,10 @@ def why_blank(scene: Any, picture: Path) -> str | None:
         return None
     coverage = _coverage(scene)
     if not coverage.any():
-        return f"{EMPTY}, or all that is there is transparent"
+        return f"{_EMPTY}, or all that is there is transparent"
     if pixels[:, :3].max() <= _VISIBLE:
         return "all in the camera's view is black; it may need a light"
-    return None if coverage.min() > 0.99 else "all in the camera's view has the colour of the background"
+    return None if coverage.min() > 0.99 else _CAMOUFLAGED
 
 
 def all_out_of_view(scene: Any) -> bool:
@@ -98,3 +100,20 @@ def all_out_of_view(scene: Any) -> bool:
         if not any((sign * clip[:, :3] > clip[:, 3:]).all(axis=0).any() for sign in (1, -1)):
             return False
     return True
+
+
+def why_drawing_is_blank(scene: Any) -> str | None:
+    """None if an SVG of the current frame shows something."""
+    diagrams = any(settings(obj).figure in ("MINKOWSKI", "LENGTHS") for obj in with_role(scene, "FIGURE"))
+    if diagrams or with_role(scene, "GUIDE"):
+        return None
+    if all_out_of_view(scene):
+        return _EMPTY
+    stage = current_stage(scene)
+    shown = rendered_objects(scene, stage.depsgraph.view_layer)
+    wires = [obj for obj in with_role(scene, "WIRE") if obj in shown]
+    if not wires or scene.render.film_transparent or not all(map(stage.member_of, wires)):
+        return None
+    colors = np.concatenate([attributes.read(obj.data, names.COLOR, np.zeros((1, 4)))[:, :3] for obj in wires])
+    contrast = np.abs(np.sqrt(colors.clip(0, 1)) - np.sqrt(np.clip(stage.palette.paper, 0, 1))).max()
+    return None if contrast > _VISIBLE else _CAMOUFLAGED

@@ -8,8 +8,6 @@ import bpy
 
 from .. import api
 from ..export.files import whole
-from ..properties.common import settings
-from ..scene.roles import with_role
 from ..tools.context import run_up
 from . import blanks, marks
 from .console import Console
@@ -49,11 +47,6 @@ def _store(views: dict[str, Path], path: Path, job: str) -> list[Path]:
     return [of_view(path, suffix) for suffix in views]
 
 
-def _why_drawing_is_blank(scene: Any) -> str | None:
-    diagrams = any(settings(obj).figure in ("MINKOWSKI", "LENGTHS") for obj in with_role(scene, "FIGURE"))
-    return blanks.EMPTY if not (diagrams or with_role(scene, "GUIDE")) and blanks.all_out_of_view(scene) else None
-
-
 def still(scene: Any, path: Path, console: Console) -> list[Path]:
     """A picture or a drawing of the current frame. Returns the files: a stereo pair may have two."""
 
@@ -63,7 +56,7 @@ def still(scene: Any, path: Path, console: Console) -> list[Path]:
 
     require_no_problems(scene)
     if path.suffix.lower() == ".svg":
-        if reason := _why_drawing_is_blank(scene):
+        if reason := blanks.why_drawing_is_blank(scene):
             raise ValueError(f"the drawing would be blank: {reason}")
         api.export_svg(scene, path)
         return [path]
@@ -80,7 +73,7 @@ def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | N
     """Write one frame of a sequence. Returns whether it was there already, and why it is blank."""
     if path.suffix.lower() == ".svg":
         api.export_svg(scene, path)
-        return False, _why_drawing_is_blank(scene)
+        return False, blanks.why_drawing_is_blank(scene)
     kind = _kind(scene, path)
     files = [of_view(path, suffix) for suffix in view_suffixes(scene, kind)]
     if not force and all(marks.is_finished(file, job) for file in files):

@@ -104,9 +104,10 @@ def test_an_empty_view_is_an_error(scene, slide, run, tmp_path, name):
     assert not (tmp_path / name).exists()
 
 
-def test_white_on_white_is_an_error(scene, slide, run, tmp_path):
+@pytest.mark.parametrize("name", ["x.png", "x.svg"])
+def test_white_on_white_is_an_error(scene, slide, run, tmp_path, name):
     slide[2].srwire.color = (1, 1, 1)
-    assert_refused(rendered_file(run, tmp_path, "x.png"), "the colour of the background")
+    assert_refused(rendered_file(run, tmp_path, name), "the colour of the background")
 
 
 @pytest.mark.parametrize("glows", [True, False])
