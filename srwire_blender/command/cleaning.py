@@ -46,9 +46,14 @@ def _plain_text(raw: bytes) -> bytes:
     return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
+def _plain_numbers(raw: bytes) -> bytes:
+    """Plain text, without a word processor's spaces and minus signs."""
+    return _plain_text(raw).replace("\u00a0".encode(), b" ").replace("−".encode(), b"-")
+
+
 def _plain_lines(raw: bytes) -> bytes:
     """Lines that are not empty, with one space between words."""
-    text = _plain_text(raw).replace("\u00a0".encode(), b" ").replace("−".encode(), b"-")
+    text = _plain_numbers(raw)
     return b"".join(b" ".join(words) + b"\n" for words in map(bytes.split, text.split(b"\n")) if words)
 
 
@@ -78,7 +83,7 @@ def _clean_mtl(path: Path) -> bytes:
 
 
 def obj(copy: Copy) -> bytes:
-    text = _plain_text(copy.original.read_bytes()).replace("\u00a0".encode(), b" ").replace("−".encode(), b"-")
+    text = _plain_numbers(copy.original.read_bytes())
     last = text.rstrip().rpartition(b"\n")[2].partition(b"#")[0].split()
     needed = {b"v": 4, b"vn": 4, b"vt": 2, b"f": 4, b"l": 3}.get(last[0], 0) if last else 0
     if len(last) < needed or (

@@ -9,6 +9,7 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from .. import api, core
+from ..blender.data import transformed
 from ..core.arrays import Array, lengths
 from ..examples import kit
 from ..properties.common import settings
@@ -63,7 +64,7 @@ def _stand_up(scene: Any, points: Array, up: Vector) -> Array:
         pivot.matrix_world = matrix
         for obj in roots:
             obj.parent = pivot
-    return points @ np.array(matrix)[:3, :3].T + np.array(matrix)[:3, 3]
+    return transformed(points, np.array(matrix))
 
 
 def _zoom_to_fit(scene: Any, views: list[Array]) -> None:

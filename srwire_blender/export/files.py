@@ -1,6 +1,5 @@
 """Writing a file so that it is whole or not there."""
 
-import glob
 import os
 import secrets
 import shutil
@@ -53,13 +52,8 @@ def draft_of(path: Path) -> Path:
     return path.with_name(f".srwire-{secrets.token_hex(6)}.part")
 
 
-def written_for(draft: Path) -> list[Path]:
-    """A draft and the files that Blender made of its name: one for each view, or one with "@" while saving."""
-    return sorted(draft.parent.glob(glob.escape(draft.stem) + "*"))
-
-
 def discard(draft: Path) -> None:
-    for leftover in written_for(draft):
+    for leftover in (draft, draft.with_name(draft.name + "@")):  # Blender saves through a file with "@".
         with suppress(OSError):  # Windows cannot remove a file that is open.
             leftover.unlink()
 

@@ -146,9 +146,8 @@ def _write(stage: Stage, again: set[int], hold: bool) -> None:
                 stage.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
 
 
-def _dress(stage: Stage, again: list[int]) -> None:
+def _dress(stage: Stage, again: list[int], shift: bool) -> None:
     palette, cache = stage.palette, stage.cache
-    shift = palette.shifting and not stage.ray_traced
     wardrobe = (shift, palette.false_color, palette.ink, palette.space)
     changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
     for uid in cache.readings if changed else again:
@@ -175,8 +174,8 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
     for tracker in helping("TRACKER"):
         trackers.move_tracker(tracker, stage)
     stage.fit_false_colors()
-    _dress(stage, again)
     shift = stage.palette.shifting and not stage.ray_traced
+    _dress(stage, again, shift)
     unlit = bool(helping("FIGURE"))
     override.adapt(stage.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
     _write(stage, set(again), hold)
