@@ -10,7 +10,7 @@ import bpy
 import srwire_blender
 from srwire_blender import examples
 from srwire_blender.live import handlers
-from srwire_blender.scene.roles import with_role
+from srwire_blender.store.roles import with_role
 from srwire_blender.ui.base import show_as_rendered
 
 FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"

@@ -15,7 +15,7 @@ from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
 from ..properties.object import RESULTS
-from ..scene.roles import with_role
+from ..store.roles import with_role
 from ..tools.context import current_stage
 from .rendering import rendered
 

@@ -9,8 +9,8 @@ import numpy as np
 from PIL import Image
 
 from ..export.files import whole
-from ..scene.observing import frames_per_second
-from ..scene.optics import picture_size
+from ..situation.observing import frames_per_second
+from ..situation.optics import picture_size
 from ..tools.context import run_up
 from . import blanks
 from .console import Console

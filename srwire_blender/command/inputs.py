@@ -11,8 +11,8 @@ from ..blender import animation, sequencer, simulations
 from ..blender.scenes import all_objects
 from ..core.arrays import unit
 from ..properties.common import settings
-from ..scene.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
-from ..scene.velocity import velocity_of
+from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
+from ..store.velocity import velocity_of
 from ..tools.context import evaluated
 from . import model_files, staging
 from .console import Console

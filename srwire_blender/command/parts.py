@@ -10,7 +10,7 @@ from ..blender.data import transformed
 from ..blender.scenes import rendered_objects
 from ..core.arrays import Array
 from ..examples import kit
-from ..scene.roles import has_geometry
+from ..store.roles import has_geometry
 
 _GEOMETRY = {"Geometry": "Geometry"}
 

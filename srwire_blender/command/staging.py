@@ -13,8 +13,8 @@ from ..blender.data import transformed
 from ..core.arrays import Array, lengths
 from ..examples import kit
 from ..properties.common import settings
-from ..scene import modifiers
-from ..scene.optics import picture_corners, picture_size
+from ..results import modifiers
+from ..situation.optics import picture_corners, picture_size
 from ..tools.context import current_stage
 from . import surfaces
 from .parts import Parts, parts_of

@@ -17,7 +17,7 @@ from ..blender.scenes import all_objects, rendered_layers, with_backgrounds
 from ..live import handlers
 from ..materials import copies
 from ..properties.common import settings
-from ..scene.roles import PATH
+from ..store.roles import PATH
 from ..tools.context import evaluated
 from . import files, snapshot
 from . import takes as recorder

@@ -11,7 +11,7 @@ from ..blender.scenes import all_objects, with_backgrounds
 from ..live import handlers
 from ..properties.common import settings
 from ..properties.object import RESULTS
-from ..scene.roles import role_of, sources_of, with_role
+from ..store.roles import role_of, sources_of, with_role
 
 #: Pairs of a viewport setting and the render's.
 _OF_MODIFIERS = (

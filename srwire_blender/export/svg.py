@@ -19,10 +19,10 @@ from ..figures.drawing import Color, Item, Label, Patch, Stroke, clip_shares, do
 from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
-from ..scene.guides import draw_guide
-from ..scene.optics import picture_size
-from ..scene.roles import with_role
-from ..scene.stage import Stage
+from ..results.guides import draw_guide
+from ..situation.optics import picture_size
+from ..situation.stage import Stage
+from ..store.roles import with_role
 from ..tools.context import current_stage, problems, scene_of
 from .files import check_writable, whole
 from .render_state import as_rendered

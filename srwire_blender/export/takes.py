@@ -12,8 +12,8 @@ from ..live import handlers
 from ..live.update import update
 from ..materials import ray_map
 from ..properties.common import settings
-from ..scene import observing
-from ..scene.roles import with_role
+from ..situation import observing
+from ..store.roles import with_role
 from ..tools.context import evaluated, problems, run_up
 from .bake import LIVE_ROLES
 

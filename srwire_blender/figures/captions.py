@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ..core import gamma, terrell_angle
-from ..scene.paint import ramp
-from ..scene.roles import is_recorded
-from ..scene.stage import Stage
+from ..materials.paint import ramp
+from ..situation.stage import Stage
+from ..store.roles import is_recorded
 from .drawing import Item, Label, box, number
 from .glyphs import typeset
 

@@ -11,9 +11,9 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from ..core.arrays import Array
-from ..scene import optics
-from ..scene.roles import role_of
-from ..scene.stage import Stage
+from ..situation import optics
+from ..situation.stage import Stage
+from ..store.roles import role_of
 from .obstacles import Window, free_depth
 
 #: Figures lie between their distance and this share beyond it, each item at a depth of its own.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import apparent_length, measured_length
-from ..scene.stage import Stage
+from ..situation.stage import Stage
 from .plot import Plot
 
 _CURVES: dict[str, tuple[str, Any]] = {

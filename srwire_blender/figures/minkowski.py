@@ -12,9 +12,9 @@ from ..core.arrays import ZERO, Array, lengths
 from ..core.path import PathMotion
 from ..core.sight import Observer
 from ..core.steady import SteadyMotion
-from ..scene.members import Member
-from ..scene.roles import is_recorded
-from ..scene.stage import Stage
+from ..situation.stage import Stage
+from ..sources.members import Member
+from ..store.roles import is_recorded
 from .drawing import number
 from .plot import Plot
 

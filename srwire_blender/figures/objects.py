@@ -11,11 +11,11 @@ from ..core.arrays import Array
 from ..materials import names
 from ..materials.copies import original_of
 from ..materials.flat import figure_material
+from ..materials.paint import opaque
 from ..properties.common import settings
-from ..scene import optics
-from ..scene.paint import opaque
-from ..scene.roles import new_object
-from ..scene.stage import Stage
+from ..situation import optics
+from ..situation.stage import Stage
+from ..store.roles import new_object
 from . import captions, lengths, minkowski
 from .drawing import Item
 from .hanging import THICKNESS, Hanging, hanging

@@ -10,7 +10,7 @@ import numpy as np
 from ..blender import attributes, geometry
 from ..blender.data import transformed
 from ..core.arrays import Array, dots, ratio
-from ..scene.roles import role_of
+from ..store.roles import role_of
 from .drawing import clip_shares
 
 _SHAPES = ("MESH", "CURVES", "POINTCLOUD", "VOLUME", "GREASEPENCIL")

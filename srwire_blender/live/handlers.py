@@ -16,11 +16,12 @@ from bpy.app.handlers import persistent
 
 from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
-from ..scene import cache as caches
-from ..scene import ownership
-from ..scene.roles import role_of
-from . import loading, renders, threads, upkeep
+from ..store import cache as caches
+from ..store.roles import role_of
+from . import loading, renders, threads
 from .update import update
+from .upkeep import objects as upkeep
+from .upkeep import ownership
 
 _pauses = 0
 #: Every problem that a render has met since `render_problems.clear()`. A handler cannot fail a render.

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..scene import paths
+from ..store import paths
 
 
 def _drop_second_copy(owner: bpy.types.ID) -> None:

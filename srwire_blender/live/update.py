@@ -11,30 +11,20 @@ from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
-from ..scene import cache as caches
-from ..scene import (
-    clipping,
-    clocks,
-    dressing,
-    guides,
-    hiding,
-    modifiers,
-    optics,
-    ray_traced,
-    render_checks,
-    trackers,
-    watch,
-)
-from ..scene.batch import AUTOMATIC_LIMIT
-from ..scene.cache import Changes, SceneCache
-from ..scene.members import Member
-from ..scene.reading import Reading, read
-from ..scene.roles import is_recorded, role_of
-from ..scene.shapes import Edges
-from ..scene.solids import SolidBatch
-from ..scene.stage import Stage
-from ..scene.wires import WireBatch
-from . import upkeep
+from ..results import clipping, clocks, dressing, guides, modifiers, ray_traced, trackers
+from ..results.batch import AUTOMATIC_LIMIT
+from ..results.solids import SolidBatch
+from ..results.wires import WireBatch
+from ..situation import optics, render_checks
+from ..situation.stage import Stage
+from ..sources.members import Member
+from ..sources.reading import Reading, read
+from ..sources.shapes import Edges
+from ..store import cache as caches
+from ..store.cache import Changes, SceneCache
+from ..store.roles import is_recorded, role_of
+from .upkeep import hiding, watch
+from .upkeep import objects as upkeep
 
 #: A wire with more points than this is computed alone.
 _SMALL = 5000

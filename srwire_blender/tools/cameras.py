@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..core import view_matrix
 from ..core.arrays import ZERO, lengths, perpendiculars, unit
 from ..properties.common import settings
-from ..scene.roles import new_object, with_role
+from ..store.roles import new_object, with_role
 from .context import current_stage, evaluated, require, scene_of
 from .teaching import add_dot, add_guide
 

@@ -7,9 +7,9 @@ import bpy
 from ..blender import simulations
 from ..live import handlers
 from ..live.update import stage_of
-from ..scene import cache as caches
-from ..scene.roles import role_of
-from ..scene.stage import Stage
+from ..situation.stage import Stage
+from ..store import cache as caches
+from ..store.roles import role_of
 
 
 def scene_of(obj: Any = None) -> Any:

@@ -8,7 +8,7 @@ import bpy
 from ..blender.data import remove_object
 from ..core.arrays import ZERO
 from ..properties.common import settings
-from ..scene.roles import has_geometry, remaining_scenery, with_role
+from ..store.roles import has_geometry, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .results import Order, make_results

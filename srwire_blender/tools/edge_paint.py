@@ -7,7 +7,7 @@ import bpy
 import bmesh
 
 from ..core.arrays import vector
-from ..scene.edge_colors import PAINT, PAINTED
+from ..sources.edge_colors import PAINT, PAINTED
 from .context import require
 
 

@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 
 from ..blender import colors, nodes
-from ..live import upkeep
+from ..live.upkeep import objects as upkeep
 from ..materials import copies
+from ..materials.paint import palette_of
 from ..properties.common import settings
-from ..scene.paint import palette_of
 from .context import scene_of
 
 #: Paper and ink.

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..blender import attributes, nodes
 from ..core.arrays import ZERO, Array, finite, perpendiculars, vector
 from ..properties.common import settings
-from ..scene.shapes import HAND
+from ..sources.shapes import HAND
 from .context import scene_of
 from .edge_paint import color_edges
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from ..blender.animation import time_stretch
 from ..blender.data import assign
-from ..live import handlers, upkeep
+from ..live import handlers
+from ..live.upkeep import objects as upkeep
 from ..properties.common import settings
-from ..scene import cache as caches
-from ..scene import observing, paths
-from ..scene.fingerprint import keyed_frames
-from ..scene.roles import PATH, is_recorded, role_of
+from ..situation import observing
+from ..store import cache as caches
+from ..store import paths
+from ..store.fingerprint import keyed_frames
+from ..store.roles import PATH, is_recorded, role_of
 from .context import evaluated, require, scene_of
 
 #: The longest recording, in frames.

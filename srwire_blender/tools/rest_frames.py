@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ..core.arrays import ZERO, finite, vector
 from ..core.lorentz import gamma
 from ..core.steady import SteadyMotion
-from ..live import upkeep
+from ..live.upkeep import objects as upkeep
 from ..properties.common import settings
-from ..scene.members import bounds_of
-from ..scene.roles import is_recorded, new_object, with_role
-from ..scene.velocity import velocity_of
+from ..sources.members import bounds_of
+from ..store.roles import is_recorded, new_object, with_role
+from ..store.velocity import velocity_of
 from .context import current_stage, require, scene_of
 
 #: On the first conversion, light takes this many seconds to reach the observer.

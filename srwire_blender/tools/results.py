@@ -10,14 +10,19 @@ import numpy as np
 from ..blender import attributes
 from ..blender.data import remove_object
 from ..core.arrays import lengths
-from ..live import handlers, upkeep
+from ..live import handlers
+from ..live.upkeep import hiding
+from ..live.upkeep import objects as upkeep
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION, settings
-from ..scene import hiding, modifiers, optics, picks, placement
-from ..scene.cache import Changes
-from ..scene.members import Member
-from ..scene.reading import Reading, read
-from ..scene.roles import has_geometry, new_object, results_of, sources_of, with_role
+from ..results import modifiers
+from ..situation import optics
+from ..sources import placement
+from ..sources.members import Member
+from ..sources.reading import Reading, read
+from ..store import picks
+from ..store.cache import Changes
+from ..store.roles import has_geometry, new_object, results_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
 
 #: A new wire is about this share of the picture's height thick, unless its edges lie too close for that.

@@ -9,10 +9,10 @@ from ..blender.data import for_camera_only
 from ..blender.geometry import new_ball
 from ..core.arrays import finite, vector
 from ..figures.objects import new_figure
-from ..live import upkeep
+from ..live.upkeep import objects as upkeep
 from ..materials.flat import new_flat_material
 from ..properties.common import settings
-from ..scene.roles import new_object
+from ..store.roles import new_object
 from .context import evaluated, require, scene_of
 from .looks import text_material
 

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ..properties.common import settings
-from ..scene.roles import mover_of, results_of, role_of, with_role
+from ..store.roles import mover_of, results_of, role_of, with_role
 
 
 def active_result(context: Any) -> Any:

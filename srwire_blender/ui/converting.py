@@ -5,9 +5,9 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
 
 from .. import api
+from ..live.upkeep import hiding
 from ..properties.common import settings
-from ..scene import hiding
-from ..scene.roles import role_of, sources_of, with_role
+from ..store.roles import role_of, sources_of, with_role
 from .base import Action, ResultAction, active_result, progress_cursor, select_only
 
 _STYLES = [

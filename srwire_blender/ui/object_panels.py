@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..properties.common import settings
-from ..scene.roles import is_recorded, role_of, sources_of
-from ..scene.velocity import animated_form, velocity_of
+from ..store.roles import is_recorded, role_of, sources_of
+from ..store.velocity import animated_form, velocity_of
 from . import readouts
 from .base import Sidebar, active_mover, active_result, choices, paragraph
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..core import gamma
 from ..properties.common import settings
-from ..scene import cache as caches
-from ..scene import observing, paths
-from ..scene.roles import is_recorded
+from ..situation import observing
+from ..store import cache as caches
+from ..store import paths
+from ..store.roles import is_recorded
 
 
 def speed_line(layout: Any, read_velocity: Any) -> None:

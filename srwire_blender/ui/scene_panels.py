@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..scene import observing
-from ..scene.roles import is_recorded
+from ..situation import observing
+from ..store.roles import is_recorded
 from . import readouts
 from .base import Sidebar, choices, paragraph, switched
 

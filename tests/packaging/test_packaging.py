@@ -76,7 +76,8 @@ def test_a_script_that_leaves_the_addon_registered_exits():
     assert python("-c", "import srwire_blender; srwire_blender.register()").returncode == 0
 
 
-LAYERS = "core properties blender materials scene figures live tools export api examples ui addon command cli"
+LAYERS = "core properties blender "
+LAYERS += "store materials sources situation results figures live tools export api examples ui addon command cli"
 
 
 def test_imports_point_one_way():

@@ -5,9 +5,9 @@ from typing import Any
 from ..blender import nodes
 from ..blender.data import assign, set_flag
 from ..materials import copies, flat, names
+from ..materials.paint import Palette
+from ..sources.reading import Reading, materials_of
 from . import modifiers
-from .paint import Palette
-from .reading import Reading, materials_of
 
 
 def _keep_in_file(material: Any) -> None:

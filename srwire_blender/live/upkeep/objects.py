@@ -7,16 +7,18 @@ from typing import Any
 
 import bpy
 
-from ..blender import nodes
-from ..blender.animation import animated_paths
-from ..blender.data import assign, remove_object
-from ..blender.scenes import with_backgrounds
-from ..figures.objects import new_figure
-from ..materials import copies, flat, portal
-from ..properties.common import FORMAT_VERSION, settings
-from ..properties.object import RESULTS
-from ..scene import hiding, modifiers, ownership, placement, ray_traced, watch
-from ..scene.roles import mover_of, role_of, sources_of
+from ...blender import nodes
+from ...blender.animation import animated_paths
+from ...blender.data import assign, remove_object
+from ...blender.scenes import with_backgrounds
+from ...figures.objects import new_figure
+from ...materials import copies, flat, portal
+from ...properties.common import FORMAT_VERSION, settings
+from ...properties.object import RESULTS
+from ...results import modifiers, ray_traced
+from ...sources import placement
+from ...store.roles import mover_of, role_of, sources_of
+from . import hiding, ownership, watch
 
 
 def switches(scene: Any) -> dict[str, bool]:

@@ -13,8 +13,8 @@ from ..blender.data import assign
 from ..core.arrays import Array, dots, lengths
 from ..core.lens import Lens
 from ..core.sight import Sight
-from . import optics
-from .stage import Stage
+from ..situation import optics
+from ..situation.stage import Stage
 
 #: The Doppler factor is taken from at most this many of the points that are out of range.
 _SAMPLES = 2000

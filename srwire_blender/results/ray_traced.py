@@ -11,9 +11,9 @@ from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrou
 from ..core.arrays import ZERO
 from ..core.steady import SteadyMotion
 from ..materials import names, portal, ray_map, sky
-from . import optics
-from .roles import new_object, remaining_scenery
-from .stage import Stage
+from ..situation import optics
+from ..situation.stage import Stage
+from ..store.roles import new_object, remaining_scenery
 
 #: The portal's radius over the farthest that the camera's near plane reaches. Figures fit in between.
 _MARGIN = 1.15

@@ -4,10 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..blender.data import INDIRECT_VISIBILITY, assign
-from ..blender.scenes import with_backgrounds
-from ..properties.common import settings
-from . import sampler
+from ...blender.data import INDIRECT_VISIBILITY, assign
+from ...blender.scenes import with_backgrounds
+from ...properties.common import settings
+from ...sources import sampler
 
 _EYE = "eye"
 

@@ -11,7 +11,7 @@ from ..blender.data import assign, carriers, transformed, world_matrix
 from ..core.arrays import Array, lengths, ratio
 from ..materials import names
 from ..properties.common import settings
-from .roles import is_recorded, mover_of, sources_of
+from ..store.roles import is_recorded, mover_of, sources_of
 from .shapes import Edges, Faces
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.worldline import rotation_matrices
-from .members import Member
-from .stage import Stage
+from ..situation.stage import Stage
+from ..sources.members import Member
 
 
 def posed(member: Member, stage: Stage) -> Member:

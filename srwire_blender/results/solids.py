@@ -13,14 +13,13 @@ from ..core import faces as cutting
 from ..core.arrays import Array, lengths, ratio
 from ..core.faces import Tessellation
 from ..core.lens import Gauge
-from ..materials import names
-from . import paint
+from ..materials import names, paint
+from ..materials.paint import Palette
+from ..situation.stage import Stage
+from ..sources.members import Member
+from ..sources.shapes import Faces
+from ..store.roles import POINT_LIMIT
 from .batch import Batch
-from .members import Member
-from .paint import Palette
-from .roles import POINT_LIMIT
-from .shapes import Faces
-from .stage import Stage
 
 
 def _at_corners(mesh: Tessellation, values: Array) -> Array:

@@ -12,11 +12,11 @@ from ..core.arrays import ZERO, Array, lengths, perpendiculars, unit
 from ..core.sight import Observer
 from ..core.steady import SteadyMotion
 from ..materials import names
+from ..materials.paint import opaque
 from ..properties.common import settings
-from .members import Member
-from .paint import opaque
-from .shapes import Edges
-from .stage import Stage
+from ..situation.stage import Stage
+from ..sources.members import Member
+from ..sources.shapes import Edges
 
 #: A polyline (n, 3), and whether it is drawn faintly.
 Line = tuple[Array, bool]

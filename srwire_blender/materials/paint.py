@@ -8,7 +8,7 @@ from ..blender.colors import from_srgb, to_srgb
 from ..core.arrays import Array, finite, ratio
 from ..core.chunks import for_chunks
 from ..core.spectrum import searchlight_gain, shift_in_space
-from ..materials import names
+from . import names
 
 #: With depth cues, no line is wider in the picture than this many times its width at middle depth.
 WIDEST = 2.5

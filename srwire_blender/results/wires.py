@@ -9,13 +9,13 @@ from ..blender import attributes, geometry
 from ..blender.data import same
 from ..core import edges as cutting
 from ..core.arrays import Array, lengths, ratio
-from ..materials import names
-from . import modifiers, paint
+from ..materials import names, paint
+from ..materials.paint import Palette
+from ..situation.stage import Stage
+from ..sources.edge_colors import FROM_PAINT, FROM_SOURCE
+from ..sources.members import Member
+from . import modifiers
 from .batch import Batch
-from .edge_colors import FROM_PAINT, FROM_SOURCE
-from .members import Member
-from .paint import Palette
-from .stage import Stage
 
 
 class WireBatch(Batch):

@@ -8,7 +8,7 @@ import support
 from support import BETA, EYE, assert_seen, attribute, key, points
 
 from srwire_blender import api
-from srwire_blender.scene import paths
+from srwire_blender.store import paths
 
 
 @pytest.fixture

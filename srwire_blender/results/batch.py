@@ -13,11 +13,11 @@ from ..core.arrays import Array
 from ..core.lens import Gauge
 from ..core.sight import Sight
 from ..materials import names
+from ..materials.paint import Palette
+from ..situation.stage import Stage
+from ..sources.members import Member, bounds_of
+from ..store.roles import POINT_LIMIT
 from . import clipping
-from .members import Member, bounds_of
-from .paint import Palette
-from .roles import POINT_LIMIT
-from .stage import Stage
 
 #: The most points that automatic subdivision adds to a result.
 AUTOMATIC_LIMIT = 4_000_000

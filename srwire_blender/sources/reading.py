@@ -13,10 +13,11 @@ from ..core.faces import even_vertex_count
 from ..materials import copies, rewrite
 from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings
-from . import picks, placement, shapes
-from .cache import Changes
+from ..store import picks
+from ..store.cache import Changes
+from ..store.roles import POINT_LIMIT, mover_of, source_slots
+from . import placement, shapes
 from .members import Clock, Group, Member, Style
-from .roles import POINT_LIMIT, mover_of, source_slots
 from .shapes import Edges
 
 

@@ -15,13 +15,14 @@ from ..core.sight import Motion, Observer, Sight, Triple, Undeformed
 from ..core.spin import SpinningMotion, check_rim
 from ..core.steady import SteadyMotion
 from ..core.worldline import Worldline
+from ..materials.paint import Palette, palette_of
 from ..properties.common import settings
-from . import observing, optics, paths
-from .cache import SceneCache
-from .members import Group, Member
-from .paint import Palette, palette_of
-from .roles import is_recorded, mover_of
-from .velocity import velocity_of
+from ..sources.members import Group, Member
+from ..store import paths
+from ..store.cache import SceneCache
+from ..store.roles import is_recorded, mover_of
+from ..store.velocity import velocity_of
+from . import observing, optics
 
 
 class Look(NamedTuple):

@@ -1,1 +1,0 @@
-"""Scene data: reading sources, rest frames and the observer, and writing results."""

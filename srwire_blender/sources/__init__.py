@@ -1,0 +1,1 @@
+"""Blender data in, rest shapes out. Never writes a result."""
