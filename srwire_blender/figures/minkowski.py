@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.arrays import ZERO, Array, lengths
-from ..core.path import PathMotion
-from ..core.sight import Observer
-from ..core.steady import SteadyMotion
+from ..core.motion.path import PathMotion
+from ..core.motion.sight import Observer
+from ..core.motion.steady import SteadyMotion
 from ..situation.stage import Stage
 from ..sources.members import Member
 from ..store.roles import is_recorded

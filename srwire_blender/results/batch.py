@@ -10,8 +10,8 @@ import numpy as np
 from ..blender import attributes
 from ..blender.data import transformed
 from ..core.arrays import Array
-from ..core.lens import Gauge
-from ..core.sight import Sight
+from ..core.motion.sight import Sight
+from ..core.subdivision.lens import Gauge
 from ..materials import names
 from ..materials.paint import Palette
 from ..situation.stage import Stage

@@ -11,8 +11,8 @@ import numpy as np
 from ..blender.animation import animated_paths
 from ..blender.data import assign
 from ..core.arrays import Array, dots, lengths
-from ..core.lens import Lens
-from ..core.sight import Sight
+from ..core.motion.sight import Sight
+from ..core.subdivision.lens import Lens
 from ..situation import optics
 from ..situation.stage import Stage
 

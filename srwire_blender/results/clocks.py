@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.worldline import rotation_matrices
+from ..core.motion.worldline import rotation_matrices
 from ..situation.stage import Stage
 from ..sources.members import Member
 

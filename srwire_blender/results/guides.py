@@ -9,8 +9,8 @@ from ..blender import attributes, geometry
 from ..blender.data import transformed, world_matrix
 from ..core import ApparentLine, ApparentSphere
 from ..core.arrays import ZERO, Array, lengths, perpendiculars, unit
-from ..core.sight import Observer
-from ..core.steady import SteadyMotion
+from ..core.motion.sight import Observer
+from ..core.motion.steady import SteadyMotion
 from ..materials import names
 from ..materials.paint import opaque
 from ..properties.common import settings

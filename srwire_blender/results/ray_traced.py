@@ -9,7 +9,7 @@ from ..blender.data import assign, for_camera_only, set_flag
 from ..blender.geometry import new_ball
 from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
 from ..core.arrays import ZERO
-from ..core.steady import SteadyMotion
+from ..core.motion.steady import SteadyMotion
 from ..materials import names, portal, ray_map, sky
 from ..situation import optics
 from ..situation.stage import Stage

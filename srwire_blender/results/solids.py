@@ -9,10 +9,10 @@ import numpy as np
 from ..blender import attributes, geometry
 from ..blender.attributes import Layer
 from ..blender.data import same
-from ..core import faces as cutting
 from ..core.arrays import Array, lengths, ratio
-from ..core.faces import Tessellation
-from ..core.lens import Gauge
+from ..core.subdivision import faces as cutting
+from ..core.subdivision.faces import Tessellation
+from ..core.subdivision.lens import Gauge
 from ..materials import names, paint
 from ..materials.paint import Palette
 from ..situation.stage import Stage

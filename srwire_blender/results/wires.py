@@ -7,8 +7,8 @@ import numpy as np
 
 from ..blender import attributes, geometry
 from ..blender.data import same
-from ..core import edges as cutting
 from ..core.arrays import Array, lengths, ratio
+from ..core.subdivision import edges as cutting
 from ..materials import names, paint
 from ..materials.paint import Palette
 from ..situation.stage import Stage

@@ -7,8 +7,8 @@ import numpy as np
 from ..blender.scenes import holds
 from ..core.arrays import finite
 from ..core.lorentz import gamma
-from ..core.sight import Observer
-from ..core.worldline import Worldline
+from ..core.motion.sight import Observer
+from ..core.motion.worldline import Worldline
 from ..properties.common import settings
 
 

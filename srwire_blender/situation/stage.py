@@ -9,12 +9,12 @@ import bpy
 import numpy as np
 
 from ..core.arrays import ZERO, Array, vector
-from ..core.lens import Lens
-from ..core.path import PathMotion
-from ..core.sight import Motion, Observer, Sight, Triple, Undeformed
-from ..core.spin import SpinningMotion, check_rim
-from ..core.steady import SteadyMotion
-from ..core.worldline import Worldline
+from ..core.motion.path import PathMotion
+from ..core.motion.sight import Motion, Observer, Sight, Triple, Undeformed
+from ..core.motion.spin import SpinningMotion, check_rim
+from ..core.motion.steady import SteadyMotion
+from ..core.motion.worldline import Worldline
+from ..core.subdivision.lens import Lens
 from ..materials.paint import Palette, palette_of
 from ..properties.common import settings
 from ..sources.members import Group, Member

@@ -9,7 +9,7 @@ import numpy as np
 from ..blender import nodes
 from ..blender.data import world_matrix
 from ..core.arrays import Array, lengths, ratio
-from ..core.faces import even_vertex_count
+from ..core.subdivision.faces import even_vertex_count
 from ..materials import copies, rewrite
 from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings

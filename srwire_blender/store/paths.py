@@ -10,8 +10,8 @@ import numpy as np
 
 from ..blender.digest import digest
 from ..core.arrays import ZERO, Array, dots, finite
-from ..core.smoothing import without_rounding
-from ..core.worldline import FasterThanLight, Worldline
+from ..core.motion.smoothing import without_rounding
+from ..core.motion.worldline import FasterThanLight, Worldline
 from ..properties.common import settings
 from .cache import SceneCache
 from .fingerprint import fingerprint

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import ZERO, finite, vector
 from ..core.lorentz import gamma
-from ..core.steady import SteadyMotion
+from ..core.motion.steady import SteadyMotion
 from ..live.upkeep import objects as upkeep
 from ..properties.common import settings
 from ..sources.members import bounds_of

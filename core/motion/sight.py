@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .arrays import ZERO, Array, dots, lengths, ratio
-from .chunks import for_chunks
-from .lorentz import lorentz_matrix
+from ..arrays import ZERO, Array, dots, lengths, ratio
+from ..chunks import for_chunks
+from ..lorentz import lorentz_matrix
 
 Triple = tuple[float, ...]
 #: Single precision errs by a few times 6e-8 × 2γ² of the distance. Below this γ that is under 1e-5.

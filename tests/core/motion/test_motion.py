@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 import reference
 
-from srwire_blender.core.body import Body
-from srwire_blender.core.path import PathMotion
-from srwire_blender.core.sight import Observer
-from srwire_blender.core.spin import SpinningMotion, check_rim
-from srwire_blender.core.steady import SteadyMotion
-from srwire_blender.core.worldline import FasterThanLight, Worldline
+from srwire_blender.core.motion.body import Body
+from srwire_blender.core.motion.path import PathMotion
+from srwire_blender.core.motion.sight import Observer
+from srwire_blender.core.motion.spin import SpinningMotion, check_rim
+from srwire_blender.core.motion.steady import SteadyMotion
+from srwire_blender.core.motion.worldline import FasterThanLight, Worldline
 
 POINTS = np.random.default_rng(0).uniform(-1, 1, (200, 3))
 EYE = (1.0, -6.0, 0.5)

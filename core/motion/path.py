@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, lengths, ratio
+from ..arrays import Array, lengths, ratio
+from ..lorentz import lorentz_matrix
 from .body import Body
-from .lorentz import lorentz_matrix
 from .sight import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
 from .spin import SpinningMotion, unseen_turn
 from .steady import SteadyMotion

@@ -12,8 +12,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, dots, lengths, ratio
-from .lorentz import boosts
+from ..arrays import Array, dots, lengths, ratio
+from ..lorentz import boosts
 from .sight import IDENTITY
 from .worldline import Worldline
 

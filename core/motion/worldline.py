@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import ZERO, Array, finite, lengths, ratio, vector
+from ..arrays import ZERO, Array, finite, lengths, ratio, vector
 
 #: Radians of spin from one sample to the next. The rim then strays from its circle by 5e-5 of the radius.
 _SPIN_STEP = 0.02

@@ -5,13 +5,13 @@ import pytest
 import reference
 
 from srwire_blender import core
-from srwire_blender.core import edges, faces
-from srwire_blender.core.lens import Gauge, Lens
-from srwire_blender.core.path import PathMotion
-from srwire_blender.core.sight import Observer
-from srwire_blender.core.spin import SpinningMotion
-from srwire_blender.core.steady import SteadyMotion
-from srwire_blender.core.worldline import Worldline
+from srwire_blender.core.motion.path import PathMotion
+from srwire_blender.core.motion.sight import Observer
+from srwire_blender.core.motion.spin import SpinningMotion
+from srwire_blender.core.motion.steady import SteadyMotion
+from srwire_blender.core.motion.worldline import Worldline
+from srwire_blender.core.subdivision import edges, faces
+from srwire_blender.core.subdivision.lens import Gauge, Lens
 
 SIZE, FOV = np.array([1920, 1080]), np.radians(40)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from srwire_blender.core.smoothing import without_rounding
+from srwire_blender.core.motion.smoothing import without_rounding
 
 STEP = 1 / 192
 T = np.arange(2001) * STEP

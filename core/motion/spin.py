@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Array, lengths, perpendiculars, ratio, unit
-from .lorentz import lorentz_matrix
+from ..arrays import Array, lengths, perpendiculars, ratio, unit
+from ..lorentz import lorentz_matrix
 from .sight import Observer, Sight, Triple
 from .steady import SteadyMotion
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, lengths
-from .chunks import for_chunks
+from ..arrays import Array, lengths
+from ..chunks import for_chunks
 from .lens import Gauge
 
 #: Pixels allowed at a segment's middle. A convex arc strays at most twice as far elsewhere.

@@ -8,7 +8,7 @@ rounding. Corners stay sharp, and nothing that is larger than the rounding is lo
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .arrays import Array
+from ..arrays import Array
 
 _EPSILON = float(np.finfo(np.float32).eps)
 _DEGREE = 5

@@ -1,0 +1,1 @@
+"""Cutting edges and triangles until their bends are too small to see."""
