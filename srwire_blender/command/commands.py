@@ -8,12 +8,14 @@ import bpy
 
 from .. import addon, api
 from .. import examples as example_scenes
+from ..blender import missing
 from ..blender.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
 from ..tools.context import run_up
-from . import films, inputs, missing, outputs, staging
+from . import films, inputs, outputs
 from .console import Console
+from .models import staging
 from .rendering import PICTURES
 
 _COMPANIONS = (".mtl", ".bin", ".usd", ".usda", ".usdc")

@@ -14,8 +14,8 @@ from ..properties.common import settings
 from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
 from ..store.velocity import velocity_of
 from ..tools.context import evaluated
-from . import model_files, staging
 from .console import Console
+from .models import model_files, staging
 
 FILMS = (".mp4", ".gif")
 #: A model's film, unless --frames says otherwise.

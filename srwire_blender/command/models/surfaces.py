@@ -7,9 +7,9 @@ from typing import Any
 import bpy
 from mathutils import Euler
 
-from ..blender import attributes, nodes
-from ..examples import kit
-from ..materials.flat import plain_color
+from ...blender import attributes, nodes
+from ...examples import kit
+from ...materials.flat import plain_color
 
 #: A surface darker than this is lost on a dark slide.
 _BLACK = 0.04

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import bpy
 from mathutils import Vector
 
-from ..blender import nodes
-from ..export.files import scratch_folder
-from . import cleaning, missing
+from ...blender import missing, nodes
+from ...export.files import scratch_folder
+from . import cleaning
 from .staging import axis
 
 

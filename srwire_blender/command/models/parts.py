@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
-from ..blender import attributes, nodes
-from ..blender.data import transformed
-from ..blender.scenes import rendered_objects
-from ..core.arrays import Array
-from ..examples import kit
-from ..store.roles import has_geometry
+from ...blender import attributes, nodes
+from ...blender.data import transformed
+from ...blender.scenes import rendered_objects
+from ...core.arrays import Array
+from ...examples import kit
+from ...store.roles import has_geometry
 
 _GEOMETRY = {"Geometry": "Geometry"}
 

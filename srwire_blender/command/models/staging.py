@@ -8,14 +8,14 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from .. import api, core
-from ..blender.data import transformed
-from ..core.arrays import Array, lengths
-from ..examples import kit
-from ..properties.common import settings
-from ..results import modifiers
-from ..situation.optics import picture_corners, picture_size
-from ..tools.context import current_stage
+from ... import api, core
+from ...blender.data import transformed
+from ...core.arrays import Array, lengths
+from ...examples import kit
+from ...properties.common import settings
+from ...results import modifiers
+from ...situation.optics import picture_corners, picture_size
+from ...tools.context import current_stage
 from . import surfaces
 from .parts import Parts, parts_of
 

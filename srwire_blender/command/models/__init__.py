@@ -1,0 +1,1 @@
+"""Turning a bare model file into a finished scene."""
