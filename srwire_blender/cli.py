@@ -4,7 +4,7 @@ import sys
 import traceback
 from collections.abc import Sequence
 
-from .command import arguments, ending
+from .command import arguments, signals
 from .command.console import Console
 
 
@@ -38,8 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def run() -> None:
     console = Console()
-    ending.end_on_signals(console)
-    ending.end(_execute(None, console))
+    signals.end_on_signals(console)
+    signals.end(_execute(None, console))
 
 
 if __name__ == "__main__":

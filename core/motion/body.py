@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Array, dots, lengths, ratio
 from ..lorentz import boosts
-from .sight import IDENTITY
+from .solver import IDENTITY
 from .worldline import Worldline
 
 #: The share of the limit a L = 1 up to which a body stays exactly rigid.

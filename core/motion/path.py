@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Array, lengths, ratio
 from ..lorentz import lorentz_matrix
 from .body import Body
-from .sight import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
+from .solver import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
 from .spin import SpinningMotion, unseen_turn
 from .steady import SteadyMotion
 from .worldline import Worldline

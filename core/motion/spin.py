@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, lengths, perpendiculars, ratio, unit
 from ..lorentz import lorentz_matrix
-from .sight import Observer, Sight, Triple
+from .solver import Observer, Sight, Triple
 from .steady import SteadyMotion
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import ZERO, Array, lengths, ratio
 from ..lorentz import gamma, lorentz_matrix
 from ..point import origin_from
-from .sight import SINGLE_PRECISION_GAMMA, Observer, Sight, Triple, doppler_towards
+from .solver import SINGLE_PRECISION_GAMMA, Observer, Sight, Triple, doppler_towards
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, lengths
 from ..chunks import for_chunks
-from .lens import Gauge
+from .pixel_error import Gauge
 
 #: Pixels allowed at a segment's middle. A convex arc strays at most twice as far elsewhere.
 WIRE_TOLERANCE = 0.2

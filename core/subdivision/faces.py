@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, lengths
-from .lens import Gauge
+from .pixel_error import Gauge
 
 #: Pixels allowed at the middle of a side. The outline strays at most twice as far elsewhere.
 SOLID_TOLERANCE = 0.4

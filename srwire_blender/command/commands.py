@@ -8,14 +8,14 @@ import bpy
 
 from .. import addon, api
 from .. import examples as example_scenes
-from ..blender import missing
+from ..blender import missing_files
 from ..blender.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
 from ..tools.context import run_up
-from . import films, inputs, outputs
+from . import inputs, movies, outputs
 from .console import Console
-from .models import staging
+from .models import framing
 from .rendering import PICTURES
 
 _COMPANIONS = (".mtl", ".bin", ".usd", ".usda", ".usdc")
@@ -46,7 +46,7 @@ def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
         hasher.update(file.read_bytes())
     hasher.update(repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode())
     # A model's framing depends on the frames, and it may have come from further files.
-    hasher.update(repr(bpy.context.scene.get(staging.FRAMED_FOR)).encode())  # type: ignore[union-attr]
+    hasher.update(repr(bpy.context.scene.get(framing.FRAMED_FOR)).encode())  # type: ignore[union-attr]
     if path is not None and path.suffix.lower() != ".blend":
         companions = (file for file in sorted(path.parent.iterdir()) if file.suffix.lower() in _COMPANIONS)
         hasher.update(repr([file.stat().st_mtime for file in companions if file.is_file()]).encode())
@@ -56,7 +56,7 @@ def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
 def _tell_what_is_lacking(console: Console) -> None:
     if bpy.app.autoexec_fail:
         console.say("Scripts in the file were not run; --run-scripts allows them")
-    for line in missing.reports():
+    for line in missing_files.reports():
         console.warn(line)
 
 
@@ -77,7 +77,7 @@ def render(options: Namespace, console: Console) -> None:
         outputs.blend(scene, output, pack=path is not None and path.suffix.lower() != ".blend")
         written = [output]
     elif suffix in inputs.FILMS:
-        written = films.film(scene, output, console)
+        written = movies.film(scene, output, console)
     elif options.frames:
         outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console)
         return

@@ -15,7 +15,7 @@ from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, w
 from ..store.velocity import velocity_of
 from ..tools.context import evaluated
 from .console import Console
-from .models import model_files, staging
+from .models import framing, model_files
 
 FILMS = (".mp4", ".gif")
 #: A model's film, unless --frames says otherwise.
@@ -129,7 +129,7 @@ def _has_viewpoint(scene: Any) -> bool:
 def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     """The scene to render."""
     film, is_model = options.output.suffix.lower() in FILMS, path is not None and path.suffix.lower() != ".blend"
-    up = staging.axis(options.up or "z")
+    up = framing.axis(options.up or "z")
     scene: Any
     if path is not None and is_model:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
@@ -144,16 +144,16 @@ def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     evaluated(scene)
     if is_model:
         edges = options.edges or ("feature" if Path(options.input).suffix.lower() == ".svg" else "all")
-        beta = _velocity(options.beta or staging.DEFAULT_BETA, (1, 0, 0))
+        beta = _velocity(options.beta or framing.DEFAULT_BETA, (1, 0, 0))
         frames = options.frames or (_FILM if film else None)
-        shot = staging.Shot(beta, options.time, frames, options.style or "wire", edges, up)
-        staging.stage_model(Path(options.input).name, shot, console.warn)
+        shot = framing.Shot(beta, options.time, frames, options.style or "wire", edges, up)
+        framing.stage_model(Path(options.input).name, shot, console.warn)
     elif options.up:
         raise ValueError("--up turns a bare model, not a scene that is set up")
     else:
         _adjust(scene, options, film or options.frames is not None, console)
         if not _has_viewpoint(scene):
-            staging.frame_results(scene)
+            framing.frame_results(scene)
     if options.samples:
         scene.cycles.samples = scene.eevee.taa_render_samples = options.samples
     return scene

@@ -9,7 +9,7 @@ import bpy
 from .. import api
 from ..export.files import whole
 from ..tools.context import run_up
-from . import blanks, marks
+from . import blank_pictures, job_stamps
 from .console import Console
 from .rendering import PICTURES, listening, rendered, show_paper, view_suffixes
 
@@ -43,7 +43,7 @@ def _kind(scene: Any, path: Path) -> str:
 def _store(views: dict[str, Path], path: Path, job: str) -> list[Path]:
     for suffix, file in views.items():
         with whole(of_view(path, suffix)) as draft:
-            draft.write_bytes(marks.marked(file.read_bytes(), job))
+            draft.write_bytes(job_stamps.marked(file.read_bytes(), job))
     return [of_view(path, suffix) for suffix in views]
 
 
@@ -56,15 +56,15 @@ def still(scene: Any, path: Path, console: Console) -> list[Path]:
 
     require_no_problems(scene)
     if path.suffix.lower() == ".svg":
-        if reason := blanks.why_drawing_is_blank(scene):
+        if reason := blank_pictures.why_drawing_is_blank(scene):
             raise ValueError(f"the drawing would be blank: {reason}")
         api.export_svg(scene, path)
         return [path]
     console.progress("Rendering", 0)
     with listening("render_stats", report), rendered(scene, _kind(scene, path)) as views:
-        if reason := blanks.why_blank(scene, next(iter(views.values()))):
+        if reason := blank_pictures.why_blank(scene, next(iter(views.values()))):
             raise ValueError(f"the picture is blank: {reason}")
-        if blanks.all_out_of_view(scene):
+        if blank_pictures.all_out_of_view(scene):
             console.warn("no wire or solid is in the camera's view")
         return _store(views, path, "still")
 
@@ -73,13 +73,13 @@ def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | N
     """Write one frame of a sequence. Returns whether it was there already, and why it is blank."""
     if path.suffix.lower() == ".svg":
         api.export_svg(scene, path)
-        return False, blanks.why_drawing_is_blank(scene)
+        return False, blank_pictures.why_drawing_is_blank(scene)
     kind = _kind(scene, path)
     files = [of_view(path, suffix) for suffix in view_suffixes(scene, kind)]
-    if not force and all(marks.is_finished(file, job) for file in files):
+    if not force and all(job_stamps.is_finished(file, job) for file in files):
         return True, None
     with rendered(scene, kind) as views:
-        reason = blanks.why_blank(scene, next(iter(views.values())))
+        reason = blank_pictures.why_blank(scene, next(iter(views.values())))
         _store(views, path, "blank" if reason else job)  # The next run must not take it for a success.
     return False, reason
 

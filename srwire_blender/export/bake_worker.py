@@ -19,12 +19,11 @@ from ..materials import copies
 from ..properties.common import settings
 from ..store.roles import PATH
 from ..tools.context import evaluated
-from . import files, snapshot
-from . import takes as recorder
+from . import files, playback, snapshot
 from .bake import PROGRESS_STEPS
-from .caching import cache_geometry
+from .geometry_cache import cache_geometry
+from .playback import Takes
 from .render_state import as_rendered
-from .takes import Takes
 
 #: Whichever thread takes this ends the process.
 _ending = threading.Lock()
@@ -104,7 +103,7 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
         snapshot.make_self_contained(folder, scene)
         with _all_layers_in_one(scene, window), as_rendered(scene):
             evaluated(scene)
-            takes = recorder.record(scene, _reporter(folder, 0.0, 0.6))
+            takes = playback.record(scene, _reporter(folder, 0.0, 0.6))
             if run_scripts and (broken := snapshot.newly_broken_drivers(folder)):
                 raise ValueError(
                     f"the driver on {broken[0]} fails in a fresh Blender; "

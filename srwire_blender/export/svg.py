@@ -20,8 +20,8 @@ from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
 from ..results.guides import draw_guide
-from ..situation.optics import picture_size
-from ..situation.stage import Stage
+from ..situation.cameras import picture_size
+from ..situation.situation import Stage
 from ..store.roles import with_role
 from ..tools.context import current_stage, problems, scene_of
 from .files import check_writable, whole

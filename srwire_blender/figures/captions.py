@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ..core import gamma, terrell_angle
-from ..materials.paint import ramp
-from ..situation.stage import Stage
+from ..materials.point_colors import ramp
+from ..situation.situation import Stage
 from ..store.roles import is_recorded
 from .drawing import Item, Label, box, number
 from .glyphs import typeset

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import apparent_length, measured_length
-from ..situation.stage import Stage
+from ..situation.situation import Stage
 from .plot import Plot
 
 _CURVES: dict[str, tuple[str, Any]] = {

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..core.arrays import ZERO, Array, lengths
 from ..core.motion.path import PathMotion
-from ..core.motion.sight import Observer
+from ..core.motion.solver import Observer
 from ..core.motion.steady import SteadyMotion
-from ..situation.stage import Stage
-from ..sources.members import Member
+from ..situation.situation import Stage
+from ..sources.rest_shape import Member
 from ..store.roles import is_recorded
 from .drawing import number
 from .plot import Plot

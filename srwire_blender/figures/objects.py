@@ -11,14 +11,14 @@ from ..core.arrays import Array
 from ..materials import names
 from ..materials.copies import original_of
 from ..materials.flat import figure_material
-from ..materials.paint import opaque
+from ..materials.point_colors import opaque
 from ..properties.common import settings
-from ..situation import optics
-from ..situation.stage import Stage
+from ..situation import cameras
+from ..situation.situation import Stage
 from ..store.roles import new_object
 from . import captions, lengths, minkowski
+from .depth import THICKNESS, Hanging, hanging
 from .drawing import Item
-from .hanging import THICKNESS, Hanging, hanging
 from .plot import Plot
 
 _NAMES = {"CAPTION": "Caption", "LEGEND": "Legend", "MINKOWSKI": "Minkowski Diagram", "LENGTHS": "Length Chart"}
@@ -71,7 +71,7 @@ class Drawing(NamedTuple):
 
 
 def drawing_of(figure: bpy.types.Object, stage: Stage) -> Drawing:
-    low, high = optics.picture_corners(stage.camera.evaluated_get(stage.depsgraph).data, stage.evaluated)
+    low, high = cameras.picture_corners(stage.camera.evaluated_get(stage.depsgraph).data, stage.evaluated)
     width, height = high - low
     items = items_of(figure, stage, width / height)
     shapes = [item.triangles().reshape(-1, 2) for item in items]
@@ -87,7 +87,7 @@ def _write(figure: Any, drawing: Drawing, hung: Hanging, stage: Stage) -> None:
     layers = 1 + hung.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
     depth = hung.distance * layers.repeat(counts)[:, None]
     points = np.hstack([corners * (1 if stage.lens.parallel else depth), -depth])
-    points = points @ optics.picture_axes(camera.data, stage.evaluated)
+    points = points @ cameras.picture_axes(camera.data, stage.evaluated)
     points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
     colors = opaque(np.reshape([item.color for item in items], (-1, 3)).repeat(counts, axis=0))
     old_colors = attributes.read(figure.data, names.COLOR, np.zeros((0, 4)))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blender.colors import from_srgb
 from ..core.arrays import Array, lengths
-from ..materials.paint import Palette
+from ..materials.point_colors import Palette
 from .drawing import Color, Item, Label, Stroke, box, clip_shares, dot, number, segments_of
 
 _ON_WHITE = {

@@ -11,19 +11,19 @@ from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
-from ..results import clipping, clocks, dressing, guides, modifiers, ray_traced, trackers
+from ..results import clipping, clocks, guides, material_slots, modifiers, ray_traced, trackers
 from ..results.batch import AUTOMATIC_LIMIT
 from ..results.solids import SolidBatch
 from ..results.wires import WireBatch
-from ..situation import optics, render_checks
-from ..situation.stage import Stage
-from ..sources.members import Member
+from ..situation import cameras, render_checks
+from ..situation.situation import Stage
+from ..sources.mesh_arrays import Edges
 from ..sources.reading import Reading, read
-from ..sources.shapes import Edges
+from ..sources.rest_shape import Member
 from ..store import cache as caches
 from ..store.cache import Changes, SceneCache
 from ..store.roles import is_recorded, role_of
-from .upkeep import hiding, watch
+from .upkeep import dependencies, hiding
 from .upkeep import objects as upkeep
 
 #: A wire with more points than this is computed alone.
@@ -69,7 +69,7 @@ def _tend(
     state = (on, observer and observer.session_uid, render.engine, render.use_lock_interface, len(scene.view_layers))
     if editing or cache.tended is None:
         movers = filter(None, (observer, *_having(cache, objects, "REST_FRAME")))
-        skipped = [obj.session_uid for obj in movers if watch.may_be_skipped(scene, obj)]
+        skipped = [obj.session_uid for obj in movers if dependencies.may_be_skipped(scene, obj)]
     else:
         skipped = cache.tended[1]
     everything = changes.everything or (state, skipped) != cache.tended
@@ -142,7 +142,7 @@ def _dress(stage: Stage, again: list[int], shift: bool) -> None:
     changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
     for uid in cache.readings if changed else again:
         if cache.readings[uid].member is not None:
-            dressing.dress(stage.objects[uid], cache.readings[uid], palette, shift)
+            material_slots.dress(stage.objects[uid], cache.readings[uid], palette, shift)
             modifiers.equip(stage.objects[uid], stage.scene.render.engine)
 
 
@@ -189,7 +189,7 @@ def stage_of(
     objects = objects or {obj.session_uid: obj for obj in all_objects(scene)}
     found = [reading.member for uid, reading in cache.readings.items() if reading.member is not None and uid in objects]
     if camera is None:
-        viewer = optics.active_camera(scene, depsgraph.scene_eval.frame_current_final if frame is None else frame)
+        viewer = cameras.active_camera(scene, depsgraph.scene_eval.frame_current_final if frame is None else frame)
     else:
         viewer = next(obj for obj in bpy.data.objects if obj.session_uid == camera)
     return Stage(scene, depsgraph, cache, objects, found, viewer)

@@ -10,12 +10,12 @@ import numpy as np
 from ..blender import attributes
 from ..blender.data import transformed
 from ..core.arrays import Array
-from ..core.motion.sight import Sight
-from ..core.subdivision.lens import Gauge
+from ..core.motion.solver import Sight
+from ..core.subdivision.pixel_error import Gauge
 from ..materials import names
-from ..materials.paint import Palette
-from ..situation.stage import Stage
-from ..sources.members import Member, bounds_of
+from ..materials.point_colors import Palette
+from ..situation.situation import Stage
+from ..sources.rest_shape import Member, bounds_of
 from ..store.roles import POINT_LIMIT
 from . import clipping
 

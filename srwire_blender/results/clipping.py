@@ -11,10 +11,10 @@ import numpy as np
 from ..blender.animation import animated_paths
 from ..blender.data import assign
 from ..core.arrays import Array, dots, lengths
-from ..core.motion.sight import Sight
-from ..core.subdivision.lens import Lens
-from ..situation import optics
-from ..situation.stage import Stage
+from ..core.motion.solver import Sight
+from ..core.subdivision.pixel_error import Lens
+from ..situation import cameras
+from ..situation.situation import Stage
 
 #: The Doppler factor is taken from at most this many of the points that are out of range.
 _SAMPLES = 2000
@@ -60,7 +60,7 @@ def widen(stage: Stage) -> None:
     camera = stage.camera.evaluated_get(stage.depsgraph).data
     if not camera.is_evaluated:
         return
-    ranges = [optics.clip_range(camera), *filter(None, (batch.clip_range for batch in stage.cache.batches.values()))]
+    ranges = [cameras.clip_range(camera), *filter(None, (batch.clip_range for batch in stage.cache.batches.values()))]
     needed = {"clip_start": min(near for near, _ in ranges), "clip_end": max(far for _, far in ranges)}
     keyed = animated_paths(camera.original)
     for name, value in needed.items():

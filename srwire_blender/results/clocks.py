@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.motion.worldline import rotation_matrices
-from ..situation.stage import Stage
-from ..sources.members import Member
+from ..situation.situation import Stage
+from ..sources.rest_shape import Member
 
 
 def posed(member: Member, stage: Stage) -> Member:

@@ -9,14 +9,14 @@ from ..blender import attributes, geometry
 from ..blender.data import transformed, world_matrix
 from ..core import ApparentLine, ApparentSphere
 from ..core.arrays import ZERO, Array, lengths, perpendiculars, unit
-from ..core.motion.sight import Observer
+from ..core.motion.solver import Observer
 from ..core.motion.steady import SteadyMotion
 from ..materials import names
-from ..materials.paint import opaque
+from ..materials.point_colors import opaque
 from ..properties.common import settings
-from ..situation.stage import Stage
-from ..sources.members import Member
-from ..sources.shapes import Edges
+from ..situation.situation import Stage
+from ..sources.mesh_arrays import Edges
+from ..sources.rest_shape import Member
 
 #: A polyline (n, 3), and whether it is drawn faintly.
 Line = tuple[Array, bool]

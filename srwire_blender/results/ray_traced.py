@@ -11,8 +11,8 @@ from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrou
 from ..core.arrays import ZERO
 from ..core.motion.steady import SteadyMotion
 from ..materials import names, portal, ray_map, sky
-from ..situation import optics
-from ..situation.stage import Stage
+from ..situation import cameras
+from ..situation.situation import Stage
 from ..store.roles import new_object, remaining_scenery
 
 #: The portal's radius over the farthest that the camera's near plane reaches. Figures fit in between.
@@ -50,7 +50,7 @@ def shared_motion(stage: Stage) -> SteadyMotion:
         raise ValueError("it needs a perspective or panoramic camera")
     if stage.watcher != stage.camera:
         raise ValueError(f'the observer is "{stage.watcher.name}", not the camera')
-    if others := optics.other_views(stage.camera, stage.evaluated):
+    if others := cameras.other_views(stage.camera, stage.evaluated):
         raise ValueError(f'Multi-View also renders through "{others[0].name}"; use Stereo 3D instead')
     _check_render_settings(stage)
     if stage.settings.view != "SEEN" or stage.palette.false_color != "NONE":
@@ -88,8 +88,8 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
             origin = sight.eye[1:] + motion.offset
             ray_map.write(stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power)
             camera = stage.camera.evaluated_get(stage.depsgraph).data
-            eyes = optics.eye_distance(camera, stage.evaluated)
-            beside = eyes + optics.aperture(camera, stage.evaluated)
+            eyes = cameras.eye_distance(camera, stage.evaluated)
+            beside = eyes + cameras.aperture(camera, stage.evaluated)
             radius = _MARGIN * (beside + lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle))
     for obj in portals:
         set_flag(obj, names.PORTAL, True)

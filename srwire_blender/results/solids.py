@@ -12,12 +12,12 @@ from ..blender.data import same
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision import faces as cutting
 from ..core.subdivision.faces import Tessellation
-from ..core.subdivision.lens import Gauge
-from ..materials import names, paint
-from ..materials.paint import Palette
-from ..situation.stage import Stage
-from ..sources.members import Member
-from ..sources.shapes import Faces
+from ..core.subdivision.pixel_error import Gauge
+from ..materials import names, point_colors
+from ..materials.point_colors import Palette
+from ..situation.situation import Stage
+from ..sources.mesh_arrays import Faces
+from ..sources.rest_shape import Member
 from ..store.roles import POINT_LIMIT
 from .batch import Batch
 
@@ -124,7 +124,7 @@ class SolidBatch(Batch):
         self.points, self.slices = (np.ascontiguousarray(mesh.vertices.T, np.float32), [slice(0, len(mesh.vertices))])
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
-        found = paint.detail_attributes(details, palette)
+        found = point_colors.detail_attributes(details, palette)
         if details is not None and palette.false_color != "NONE":
-            found[names.COLOR] = paint.opaque(paint.false_colors(details, palette))
+            found[names.COLOR] = point_colors.opaque(point_colors.false_colors(details, palette))
         self._write_attributes(datas, found)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..blender.data import assign
 from ..core.arrays import lengths
-from ..situation.stage import Stage
+from ..situation.situation import Stage
 
 
 def move_tracker(tracker: Any, stage: Stage) -> None:

@@ -9,11 +9,11 @@ from ..blender import attributes, geometry
 from ..blender.data import same
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision import edges as cutting
-from ..materials import names, paint
-from ..materials.paint import Palette
-from ..situation.stage import Stage
+from ..materials import names, point_colors
+from ..materials.point_colors import Palette
+from ..situation.situation import Stage
 from ..sources.edge_colors import FROM_PAINT, FROM_SOURCE
-from ..sources.members import Member
+from ..sources.rest_shape import Member
 from . import modifiers
 from .batch import Batch
 
@@ -92,7 +92,9 @@ class WireBatch(Batch):
                     own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
                     own &= member.style.painted or not member.style.color
                     given = member.shape.colors[own, :, :3]
-                    ends[start:stop][own] = paint.legible(given, palette) if member.style.keep_contrast else given
+                    ends[start:stop][own] = (
+                        point_colors.legible(given, palette) if member.style.keep_contrast else given
+                    )
             colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
                 colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)
@@ -104,7 +106,7 @@ class WireBatch(Batch):
         own = np.asarray(values, np.float32)
         return own.repeat(counts) if len(own) > 1 else np.broadcast_to(own, counts)
 
-    def _depths(self, stage: Stage) -> paint.Depths:
+    def _depths(self, stage: Stage) -> point_colors.Depths:
         lens = stage.lens
         if lens.panoramic:
             depth = lengths(self.positions - np.array(lens.position, np.float32))
@@ -118,20 +120,20 @@ class WireBatch(Batch):
         size = np.array([lengths(member.bounds[1] - member.bounds[0]) for member in self.members])
         per_depth = ratio(np.ones(1), np.maximum(far - near, 0.25 * size))
         farness = (depth - self._for_each_point(near)) * self._for_each_point(per_depth)
-        return paint.Depths(
+        return point_colors.Depths(
             farness, None if lens.parallel else depth * self._for_each_point(ratio(np.full(1, 2.0), near + far))
         )
 
     def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
-        self._write_attributes(datas, paint.detail_attributes(details, palette))
+        self._write_attributes(datas, point_colors.detail_attributes(details, palette))
         plain = None if palette.has_cues or palette.needs_details else (palette.ink, palette.on_white)
         chosen = self._bare if plain is not None and plain == self._plain else range(len(datas))
         if chosen:
             depths = self._depths(stage) if palette.has_cues else None
-            radii = paint.line_radii(
+            radii = point_colors.line_radii(
                 self._for_each_point([m.style.thickness / 2 for m in self.members]), depths, palette
             )
-            colors = paint.line_colors(self._colors(palette), details, depths, palette)
+            colors = point_colors.line_colors(self._colors(palette), details, depths, palette)
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])
                 attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")

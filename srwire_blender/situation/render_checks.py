@@ -2,8 +2,8 @@
 
 from ..blender.animation import animated_paths
 from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
-from . import optics
-from .stage import Stage
+from . import cameras
+from .situation import Stage
 
 
 def _background(stage: Stage) -> None:
@@ -20,7 +20,7 @@ def _background(stage: Stage) -> None:
 def _multi_view(stage: Stage) -> None:
     if stage.camera is None or stage.settings.observer is not None or not stage.groups:
         return
-    for other in optics.other_views(stage.camera, stage.evaluated):
+    for other in cameras.other_views(stage.camera, stage.evaluated):
         stage.report(
             other,
             f'Multi-View renders through it with the light cone of "{stage.camera.name}"; '

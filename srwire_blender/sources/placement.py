@@ -12,7 +12,7 @@ from ..core.arrays import Array, lengths, ratio
 from ..materials import names
 from ..properties.common import settings
 from ..store.roles import is_recorded, mover_of, sources_of
-from .shapes import Edges, Faces
+from .mesh_arrays import Edges, Faces
 
 
 def is_carried(obj: Any, mover: Any) -> bool:

@@ -13,12 +13,12 @@ from ..core.subdivision.faces import even_vertex_count
 from ..materials import copies, rewrite
 from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings
-from ..store import picks
+from ..store import selected_edges
 from ..store.cache import Changes
 from ..store.roles import POINT_LIMIT, mover_of, source_slots
-from . import placement, shapes
-from .members import Clock, Group, Member, Style
-from .shapes import Edges
+from . import mesh_arrays, placement
+from .mesh_arrays import Edges
+from .rest_shape import Clock, Group, Member, Style
 
 
 class Part(NamedTuple):
@@ -49,19 +49,19 @@ def _material_inputs(materials: list[Any]) -> set[int]:
 
 
 def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool) -> tuple[Edges, str | None]:
-    if picks.PICKS not in result:
-        return shapes.read_edges(mesh, materials, None, features), None
-    picked = picks.resolve(result, mesh)
+    if selected_edges.PICKS not in result:
+        return mesh_arrays.read_edges(mesh, materials, None, features), None
+    picked = selected_edges.resolve(result, mesh)
     if picked is None:
-        ends = picks.stored_ends(result)
+        ends = selected_edges.stored_ends(result)
         kept = Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2))
         return (
             kept,
             "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
         )
     if editing:
-        picks.store(result, mesh, picked)
-    return shapes.read_edges(mesh, materials, picked, features), None
+        selected_edges.store(result, mesh, picked)
+    return mesh_arrays.read_edges(mesh, materials, picked, features), None
 
 
 def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: Any) -> Part:
@@ -79,7 +79,7 @@ def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: A
             coordinates = need_coordinates(depsgraph.scene) or any(
                 rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials
             )
-            shape = shapes.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
+            shape = mesh_arrays.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
     finally:
         evaluated.to_mesh_clear()
     if not np.isfinite(shape.vertices).all():
@@ -144,7 +144,7 @@ def _read_parts(
     own, mover = settings(result.evaluated_get(depsgraph)), mover_of(result)
     options = None
     if own.edges == "FEATURE":
-        options = shapes.Features(
+        options = mesh_arrays.Features(
             None if own.fit_angle else own.feature_angle, own.use_sharp, own.use_seams, own.use_boundaries
         )
     for source in filter(None, source_slots(result)):

@@ -7,7 +7,7 @@ import bpy
 from ..blender import simulations
 from ..live import handlers
 from ..live.update import stage_of
-from ..situation.stage import Stage
+from ..situation.situation import Stage
 from ..store import cache as caches
 from ..store.roles import role_of
 

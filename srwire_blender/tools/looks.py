@@ -7,7 +7,7 @@ import bpy
 from ..blender import colors, nodes
 from ..live.upkeep import objects as upkeep
 from ..materials import copies
-from ..materials.paint import palette_of
+from ..materials.point_colors import palette_of
 from ..properties.common import settings
 from .context import scene_of
 

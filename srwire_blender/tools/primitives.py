@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from ..blender import attributes, nodes
 from ..core.arrays import ZERO, Array, finite, perpendiculars, vector
 from ..properties.common import settings
-from ..sources.shapes import HAND
+from ..sources.mesh_arrays import HAND
 from .context import scene_of
-from .edge_paint import color_edges
+from .edge_coloring import color_edges
 
 RED = (0.8, 0.015, 0.015)
 #: Edges in a full circle. A circle 1,000 pixels across then strays 0.15 pixels from round.

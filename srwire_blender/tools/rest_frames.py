@@ -13,7 +13,7 @@ from ..core.lorentz import gamma
 from ..core.motion.steady import SteadyMotion
 from ..live.upkeep import objects as upkeep
 from ..properties.common import settings
-from ..sources.members import bounds_of
+from ..sources.rest_shape import bounds_of
 from ..store.roles import is_recorded, new_object, with_role
 from ..store.velocity import velocity_of
 from .context import current_stage, require, scene_of

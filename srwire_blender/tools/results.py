@@ -16,11 +16,11 @@ from ..live.upkeep import objects as upkeep
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION, settings
 from ..results import modifiers
-from ..situation import optics
+from ..situation import cameras
 from ..sources import placement
-from ..sources.members import Member
 from ..sources.reading import Reading, read
-from ..store import picks
+from ..sources.rest_shape import Member
+from ..store import selected_edges
 from ..store.cache import Changes
 from ..store.roles import has_geometry, new_object, results_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
@@ -65,7 +65,7 @@ def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
         selected = np.flatnonzero(attributes.gather(mesh.edges, "select", 1, bool))
         if not len(selected):
             raise ValueError(f'"{settings(wire).source.name}" has no selected edges')
-        picks.store(wire, mesh, selected)
+        selected_edges.store(wire, mesh, selected)
     finally:
         shape.to_mesh_clear()
 
@@ -73,7 +73,7 @@ def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
 def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
     size, camera = (
         float(lengths(np.ptp(member.bounds, axis=0))),
-        optics.active_camera(scene, scene.frame_current_final),
+        cameras.active_camera(scene, scene.frame_current_final),
     )
     thickness = size / 150
     if camera is not None and camera.type == "CAMERA":
@@ -82,7 +82,7 @@ def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
         distance = (
             1.0 if seen.data.type == "ORTHO" else max(float(lengths(place - seen.matrix_world.translation)), size / 4)
         )
-        thickness = LINE_WEIGHT * distance * np.ptp(optics.picture_corners(seen.data, scene)[:, 1])
+        thickness = LINE_WEIGHT * distance * np.ptp(cameras.picture_corners(seen.data, scene)[:, 1])
     return float(f"{min(thickness, 0.12 * size / np.sqrt(len(member.shape.edges))) or 0.02:.2g}")
 
 

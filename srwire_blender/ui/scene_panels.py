@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..situation import observing
+from ..situation import observation
 from ..store.roles import is_recorded
 from . import readouts
 from .base import Sidebar, choices, paragraph, switched
@@ -25,7 +25,7 @@ class ObserverPanel(Sidebar):
 
     def fill(self, layout: Any, context: Any, own: Any) -> None:
         layout.prop(own, "observer", placeholder="Active Camera")
-        observer = observing.observer_object(context.scene, context.scene.camera)
+        observer = observation.observer_object(context.scene, context.scene.camera)
         if observer is None or not is_recorded(observer):
             layout.prop(own, "observer_velocity", text="Velocity")
             readouts.speed_line(layout, lambda: tuple(own.observer_velocity))

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import bpy
 from mathutils import Vector
 
-from ...blender import missing, nodes
+from ...blender import missing_files, nodes
 from ...export.files import scratch_folder
 from . import cleaning
-from .staging import axis
+from .framing import axis
 
 
 def _declared_in_fbx(path: Path) -> str:
@@ -79,8 +79,8 @@ def _drop_texture(image: bpy.types.Image) -> None:
 
 
 def _find_textures(copy: cleaning.Copy) -> None:
-    for image in missing.lost(bpy.data.images):
-        named = missing.path_of(image)
+    for image in missing_files.lost(bpy.data.images):
+        named = missing_files.path_of(image)
         found = cleaning.beside(
             copy.original, str(named.relative_to(copy.folder) if named.is_relative_to(copy.folder) else named)
         )

@@ -18,7 +18,7 @@ from ...properties.object import RESULTS
 from ...results import modifiers, ray_traced
 from ...sources import placement
 from ...store.roles import mover_of, role_of, sources_of
-from . import hiding, ownership, watch
+from . import dependencies, hiding, ownership
 
 
 def switches(scene: Any) -> dict[str, bool]:
@@ -77,13 +77,13 @@ def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
 def watch_inputs(scene: Any, results: list[Any]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
     holders, movers, observer = (hiding.shape_holders(scene), list(map(mover_of, results)), settings(scene).observer)
-    skipped = {obj for obj in {observer, *movers} if obj is not None and watch.may_be_skipped(scene, obj)}
+    skipped = {obj for obj in {observer, *movers} if obj is not None and dependencies.may_be_skipped(scene, obj)}
     grown = False
     for result, mover in zip(results, movers, strict=True):
         sources = sources_of(result)
         needed = {*sources, *(holders.get(each.session_uid, each) for each in sources)} | (skipped & {mover, observer})
         if not result.library:  # A linked result brings its own driver.
-            grown |= watch.sync(result, needed)
+            grown |= dependencies.sync(result, needed)
     return grown
 
 

@@ -4,7 +4,7 @@ import reference
 
 from srwire_blender.core.motion.body import Body
 from srwire_blender.core.motion.path import PathMotion
-from srwire_blender.core.motion.sight import Observer
+from srwire_blender.core.motion.solver import Observer
 from srwire_blender.core.motion.spin import SpinningMotion, check_rim
 from srwire_blender.core.motion.steady import SteadyMotion
 from srwire_blender.core.motion.worldline import FasterThanLight, Worldline

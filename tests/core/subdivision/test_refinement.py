@@ -6,12 +6,12 @@ import reference
 
 from srwire_blender import core
 from srwire_blender.core.motion.path import PathMotion
-from srwire_blender.core.motion.sight import Observer
+from srwire_blender.core.motion.solver import Observer
 from srwire_blender.core.motion.spin import SpinningMotion
 from srwire_blender.core.motion.steady import SteadyMotion
 from srwire_blender.core.motion.worldline import Worldline
 from srwire_blender.core.subdivision import edges, faces
-from srwire_blender.core.subdivision.lens import Gauge, Lens
+from srwire_blender.core.subdivision.pixel_error import Gauge, Lens
 
 SIZE, FOV = np.array([1920, 1080]), np.radians(40)
 

@@ -14,7 +14,7 @@ from ...core.arrays import Array, lengths
 from ...examples import kit
 from ...properties.common import settings
 from ...results import modifiers
-from ...situation.optics import picture_corners, picture_size
+from ...situation.cameras import picture_corners, picture_size
 from ...tools.context import current_stage
 from . import surfaces
 from .parts import Parts, parts_of

@@ -9,7 +9,7 @@ import numpy as np
 from ..blender import panorama
 from ..blender.animation import animated_paths
 from ..core.arrays import Array, lengths
-from ..core.subdivision.lens import Lens
+from ..core.subdivision.pixel_error import Lens
 
 
 def active_camera(scene: Any, frame: float) -> Any:

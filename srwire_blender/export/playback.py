@@ -12,7 +12,7 @@ from ..live import handlers
 from ..live.update import update
 from ..materials import ray_map
 from ..properties.common import settings
-from ..situation import observing
+from ..situation import observation
 from ..store.roles import with_role
 from ..tools.context import evaluated, problems, run_up
 from .bake import LIVE_ROLES
@@ -76,7 +76,7 @@ def _sample_shutter(scene: Any, takes: Takes, frame: int, copies: dict[Any, Any]
         _note_values(takes, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
     for obj, data in copies.items():
         if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
-            velocity = (ends[1][obj] - ends[0][obj]) * observing.frames_per_second(scene) / (2 * half)
+            velocity = (ends[1][obj] - ends[0][obj]) * observation.frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
 
 

@@ -8,7 +8,7 @@ import bpy
 from ..blender import nodes
 from ..blender.animation import time_stretch
 from ..properties.common import settings
-from .takes import Takes
+from .playback import Takes
 
 _GEOMETRY = {"Geometry": "Geometry"}
 

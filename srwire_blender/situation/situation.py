@@ -10,19 +10,19 @@ import numpy as np
 
 from ..core.arrays import ZERO, Array, vector
 from ..core.motion.path import PathMotion
-from ..core.motion.sight import Motion, Observer, Sight, Triple, Undeformed
+from ..core.motion.solver import Motion, Observer, Sight, Triple, Undeformed
 from ..core.motion.spin import SpinningMotion, check_rim
 from ..core.motion.steady import SteadyMotion
 from ..core.motion.worldline import Worldline
-from ..core.subdivision.lens import Lens
-from ..materials.paint import Palette, palette_of
+from ..core.subdivision.pixel_error import Lens
+from ..materials.point_colors import Palette, palette_of
 from ..properties.common import settings
-from ..sources.members import Group, Member
+from ..sources.rest_shape import Group, Member
 from ..store import paths
 from ..store.cache import SceneCache
 from ..store.roles import is_recorded, mover_of
 from ..store.velocity import velocity_of
-from . import observing, optics
+from . import cameras, observation
 
 
 class Look(NamedTuple):
@@ -65,7 +65,7 @@ class Stage:
         for member in members:
             self.groups.setdefault(member.group, []).append(member)
         self.camera: Any = camera
-        self.watcher = observing.observer_object(scene, self.camera)
+        self.watcher = observation.observer_object(scene, self.camera)
         self.detail = self.settings.viewport_detail if depsgraph.mode == "VIEWPORT" else 1.0
         self.ray_traced = False
         self._motions: dict[Group, Motion | None] = {}
@@ -91,7 +91,7 @@ class Stage:
             self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
         if paths.is_unsaved(obj):
             self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
-        fps = observing.frames_per_second(self.evaluated)
+        fps = observation.frames_per_second(self.evaluated)
         return paths.worldline(obj, self.cache, self.settings.light_speed, fps, spin)
 
     def observer(self, later: float = 0.0) -> Observer | None:
@@ -103,7 +103,7 @@ class Stage:
             try:
                 place = self.watcher.evaluated_get(self.depsgraph).matrix_world.translation
                 worldline = self.worldline(self.watcher) if is_recorded(self.watcher) else None
-                self._observers[later] = observing.observer_of(self.evaluated, place, worldline, later)
+                self._observers[later] = observation.observer_of(self.evaluated, place, worldline, later)
             except ValueError as error:
                 self.report(self.watcher, f"as the observer, {error}")
         return self._observers[later]
@@ -113,7 +113,7 @@ class Stage:
         viewer = self.camera or self.watcher
         if viewer is None or not np.isfinite(np.array(viewer.evaluated_get(self.depsgraph).matrix_world)).all():
             return Lens(ZERO, (0, 0, -1), math.pi, 0.01, 0.1, panoramic=True)
-        return optics.lens_of(viewer.evaluated_get(self.depsgraph), self.evaluated, self.detail)
+        return cameras.lens_of(viewer.evaluated_get(self.depsgraph), self.evaluated, self.detail)
 
     def mover(self, group: Group) -> Any:
         return mover_of(self.objects[self.groups[group][0].uid])

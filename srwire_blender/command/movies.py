@@ -9,10 +9,10 @@ import numpy as np
 from PIL import Image
 
 from ..export.files import whole
-from ..situation.observing import frames_per_second
-from ..situation.optics import picture_size
+from ..situation.cameras import picture_size
+from ..situation.observation import frames_per_second
 from ..tools.context import run_up
-from . import blanks
+from . import blank_pictures
 from .console import Console
 from .outputs import of_view, require_no_problems
 from .rendering import listening, rendered, show_paper
@@ -27,7 +27,7 @@ def _require_a_picture(scene: Any, frames: range) -> None:
     for frame in sorted(frames, key=lambda each: abs(each - frames[len(frames) // 2])):
         scene.frame_set(frame)
         with rendered(scene, "PNG") as views:
-            if not (reason := blanks.why_blank(scene, next(iter(views.values())))):
+            if not (reason := blank_pictures.why_blank(scene, next(iter(views.values())))):
                 return
     raise ValueError(f"every frame is blank: {reason}")
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..blender.scenes import holds
 from ..core.arrays import finite
 from ..core.lorentz import gamma
-from ..core.motion.sight import Observer
+from ..core.motion.solver import Observer
 from ..core.motion.worldline import Worldline
 from ..properties.common import settings
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, dots, lengths, ratio
-from ..motion.sight import Sight, Triple
+from ..motion.solver import Sight, Triple
 
 #: What lies outside the picture still casts shadows and shows in the viewport, so it stays roughly right.
 OUT_OF_VIEW = 16.0

@@ -5,7 +5,7 @@ from typing import Any
 from ..blender import nodes
 from ..blender.data import assign, set_flag
 from ..materials import copies, flat, names
-from ..materials.paint import Palette
+from ..materials.point_colors import Palette
 from ..sources.reading import Reading, materials_of
 from . import modifiers
 

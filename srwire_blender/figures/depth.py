@@ -11,8 +11,8 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from ..core.arrays import Array
-from ..situation import optics
-from ..situation.stage import Stage
+from ..situation import cameras
+from ..situation.situation import Stage
 from ..store.roles import role_of
 from .obstacles import Window, free_depth
 
@@ -51,21 +51,21 @@ def _free(stage: Stage, camera: Any, drawings: list[Array], limit: float) -> flo
     """The depth to which nothing is in the way of the drawings, with a margin for the lens's or the eyes' width."""
     if stage.ray_traced:  # Beyond the portal, rays are no longer the camera's.
         return 0.0
-    margin = 0.02 * np.ptp(optics.picture_corners(camera, stage.evaluated)[:, 1])
+    margin = 0.02 * np.ptp(cameras.picture_corners(camera, stage.evaluated)[:, 1])
     near, parallel = camera.clip_start, stage.lens.parallel
     windows = [Window(each.min(axis=0) - margin, each.max(axis=0) + margin, near, parallel) for each in drawings]
     to_picture = _to_camera(stage)
-    to_picture[:3] = optics.picture_axes(camera, stage.evaluated) @ to_picture[:3]
+    to_picture[:3] = cameras.picture_axes(camera, stage.evaluated) @ to_picture[:3]
     return free_depth(stage.depsgraph, to_picture, windows, limit)
 
 
 def hanging(stage: Stage, drawings: list[Array]) -> Hanging:
     """For drawings that are given as points (n, 2) in the picture at depth 1."""
     camera = stage.camera.evaluated_get(stage.depsgraph).data
-    lens, eyes = optics.aperture(camera, stage.evaluated), optics.eye_distance(camera, stage.evaluated)
+    lens, eyes = cameras.aperture(camera, stage.evaluated), cameras.eye_distance(camera, stage.evaluated)
     if not (lens or eyes) or not drawings:
         return Hanging(camera.clip_start)
-    height = np.ptp(optics.picture_corners(camera, stage.evaluated)[:, 1])
+    height = np.ptp(cameras.picture_corners(camera, stage.evaluated)[:, 1])
     screen = math.inf if camera.stereo.convergence_mode == "PARALLEL" else camera.stereo.convergence_distance
     focus = _focus(camera, stage) if lens else screen if screen < math.inf else 100 * eyes
 
