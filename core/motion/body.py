@@ -45,12 +45,12 @@ def _depth(corners: Array, start: Array, goal: Array) -> Array:
     return (lengths(np.cross(turning[..., None, :], corners)) - dots(corners, push[..., None, :])).max(axis=-1)
 
 
-def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> Array:
+def _eased(velocities: Array, proper_steps: Array, corners: Array, caution: float) -> Array:
     """Follow proper velocities (K, 3) at a bounded rate, which falls as exp(−caution × lag)."""
     eased = velocities.copy()
     needed = _rapidity_between(velocities[1:], velocities[:-1]) * _depth(corners[1:], velocities[:-1], velocities[1:])
     index = 0
-    for first in np.flatnonzero(needed > RIGID_LIMIT * ticks) + 1:
+    for first in np.flatnonzero(needed > RIGID_LIMIT * proper_steps) + 1:
         index = max(index, int(first))
         while index < len(eased):
             previous, goal = eased[index - 1], velocities[index]
@@ -58,7 +58,7 @@ def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> A
             depth = float(_depth(corners[index], previous, goal))
             # The sample on a corner holds the mean of two velocities, so the next one may be farther off.
             lag = max(gap, float(_rapidity_between(previous, velocities[min(index + 1, len(eased) - 1)])))
-            allowed = RIGID_LIMIT * ticks[index - 1] * math.exp(-caution * lag)
+            allowed = RIGID_LIMIT * proper_steps[index - 1] * math.exp(-caution * lag)
             if gap * depth <= allowed:
                 break
             eased[index] = _towards(previous, goal, gap, allowed / depth)
@@ -69,13 +69,13 @@ def _eased(velocities: Array, ticks: Array, corners: Array, caution: float) -> A
 def _rest_frames(worldline: Worldline, corners: Array) -> Array:
     """The boost Λ(b) at each sample, (K, 4, 4)."""
     true = worldline.velocities / np.sqrt(1 - dots(worldline.velocities, worldline.velocities))[:, None]
-    ticks = np.diff(worldline.proper_times)
+    proper_steps = np.diff(worldline.proper_times)
     travel = np.diff(np.column_stack([worldline.times, worldline.positions]), axis=0)[:, :, None]
     # Half of the easing comes before a corner and half after: the midpoint of a lagging and a leading
     # run. That halves the lag at a lone corner. Corners that crowd each other need the full caution.
     for caution in (0.5, 1.0):
-        late = _eased(true, ticks, corners, caution)
-        early = -_eased(-true[::-1], ticks[::-1], corners[::-1], caution)[::-1]
+        late = _eased(true, proper_steps, corners, caution)
+        early = -_eased(-true[::-1], proper_steps[::-1], corners[::-1], caution)[::-1]
         shape = (late + early) / (2 * np.cosh(_rapidity_between(late, early) / 2))[:, None]
         shape[0], shape[-1] = shape[1], shape[-2]
         frames = boosts(shape)
@@ -107,10 +107,10 @@ class Body:
         middle = (self.to_body[1:, 1:] + self.to_body[:-1, 1:]) / 2
         gained = np.cumsum(np.einsum("kij,kj->ki", middle, np.diff(to_scene[:, :, 0], axis=0)), axis=0)
         self.clocks = np.column_stack([np.vstack([np.zeros(3), gained]), worldline.proper_times])
-        self._tabulate_swerve(np.diff(worldline.proper_times))
+        self._tabulate_velocity_change(np.diff(worldline.proper_times))
 
-    def _tabulate_swerve(self, ticks: Array) -> None:
-        """`swerve` (K, 2) sums how much four-velocities change: the origin's, and at most a point's per unit of |ξ|."""
-        kinks = self.to_body[1:-1, 1:] @ np.diff(np.diff(self.events, axis=0) / ticks[:, None, None], axis=0)
+    def _tabulate_velocity_change(self, proper_steps: Array) -> None:
+        """Summed changes (K, 2) of four-velocity: the origin's, and at most a point's per unit of |ξ|."""
+        kinks = self.to_body[1:-1, 1:] @ np.diff(np.diff(self.events, axis=0) / proper_steps[:, None, None], axis=0)
         sizes = np.column_stack([lengths(kinks[:, :, 3]), np.linalg.norm(kinks[:, :, :3], axis=(1, 2))])
-        self.swerve = np.cumsum(np.pad(sizes, ((1, 1), (0, 0))), axis=0)
+        self.velocity_change = np.cumsum(np.pad(sizes, ((1, 1), (0, 0))), axis=0)

@@ -13,8 +13,8 @@ import numpy as np
 from ..arrays import Array, lengths, ratio
 from ..lorentz import lorentz_matrix
 from .body import Body
-from .solver import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Sight, Triple
-from .spin import SpinningMotion, unseen_turn
+from .solver import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Solver, Triple
+from .spin import SpinningMotion, hidden_spin_bend
 from .steady import SteadyMotion
 from .worldline import Worldline
 
@@ -27,18 +27,18 @@ def _body(worldline: Worldline, bounds: Triple, axes: Triple) -> Body:
 @dataclass(frozen=True)
 class PathMotion:
     worldline: Worldline
-    #: The body axes, as a flat 3×3 matrix of rows, along which `sight` is given its bounds.
+    #: The body axes, as a flat 3×3 matrix of rows, along which `solver` is given its bounds.
     axes: Triple = IDENTITY
 
-    def sight(self, observer: Observer, bounds: Array) -> "PathSight":
-        return PathSight(_body(self.worldline, tuple(bounds.ravel().tolist()), self.axes), observer)
+    def solver(self, observer: Observer, bounds: Array) -> "PathSolver":
+        return PathSolver(_body(self.worldline, tuple(bounds.ravel().tolist()), self.axes), observer)
 
 
 def _columns(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->j", a, b)
 
 
-def _squared_tick(step: Array) -> Array:
+def _squared_proper_step(step: Array) -> Array:
     """The squared proper time along timelike intervals (4, n)."""
     return np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
 
@@ -53,7 +53,7 @@ class _Tables(NamedTuple):
     tangents: Array
 
 
-class PathSight(Sight):
+class PathSolver(Solver):
     def __init__(self, body: Body, observer: Observer) -> None:
         super().__init__(observer)
         self.body = body
@@ -128,40 +128,42 @@ class PathSight(Sight):
         tables, present = self._tables[points.dtype], self.from_scene[0].astype(points.dtype)
         index = self._stretch_of(points)
         start, step = self._applied(tables.starts, index, points), self._applied(tables.steps, index, points)
-        tick = _squared_tick(step)
+        proper_step = _squared_proper_step(step)
         if self.observer.measured:
             share = -ratio(present @ start, present @ step)
         else:
             # The earlier root of (start + share · step)² = 0.
             half = start[0] * step[0] - _columns(start[1:], step[1:])
             gap = start[0] ** 2 - _columns(start[1:], start[1:])
-            total = np.sqrt(np.maximum(half**2 - tick * gap, 0)) + np.abs(half)
-            share = np.where(half < 0, ratio(gap, total), -ratio(total, tick))
+            total = np.sqrt(np.maximum(half**2 - proper_step * gap, 0)) + np.abs(half)
+            share = np.where(half < 0, ratio(gap, total), -ratio(total, proper_step))
         intervals = start + share * step
-        relative = self._place(intervals, positions)
+        relative = self._write_positions(intervals, positions)
         if details is not None:
             # The velocity is blended between samples, or the Doppler factor would have a step at each.
             early, late = (self._applied(tables.tangents, index + side, points) for side in (0, 1))
             tangent = early + np.clip(share, 0, 1) * (late - early)
-            self._describe(relative, intervals, ratio(tangent, np.sqrt(_squared_tick(tangent))), details)
+            self._write_details(relative, intervals, ratio(tangent, np.sqrt(_squared_proper_step(tangent))), details)
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)
             if self.body.spin.any():
                 # With the rim's factor s, a clock's rate sqrt((1 + a·ξ)² − v²) is s + a·ξ / s to first order.
                 origin = clocks[0, 3, index] + share * np.diff(clocks[0, 3])[index]
-                slowing = self._slowing(points)
-                details[2] = origin * slowing + (details[2] - origin) / slowing
+                inverse_gamma = self._inverse_spin_gamma(points)
+                details[2] = origin * inverse_gamma + (details[2] - origin) / inverse_gamma
         if self.body.spin.any():
             sample = self._first + index + share
-            self._spin_on(0, sample < 0, points, positions, details)
-            self._spin_on(-1, sample > len(self.body.origins) - 1, points, positions, details)
+            self._solve_beyond_end(0, sample < 0, points, positions, details)
+            self._solve_beyond_end(-1, sample > len(self.body.origins) - 1, points, positions, details)
 
-    def _slowing(self, points: Array) -> Array:
+    def _inverse_spin_gamma(self, points: Array) -> Array:
         """1/γ of rest points (3, n) from the spin alone."""
         return np.sqrt(np.maximum(1 - lengths(np.cross(self.body.spin, points.T)) ** 2, 1e-12))
 
-    def _spin_on(self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None) -> None:
+    def _solve_beyond_end(
+        self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None
+    ) -> None:
         """Solve again for the points that are seen `beyond` an end of the path, where they spin in steady flight."""
         if not beyond.any():
             return
@@ -170,18 +172,18 @@ class PathSight(Sight):
         beta = four_velocity[1:] / four_velocity[0]
         turn = (lorentz_matrix(-beta) @ body.events[end, :, :3])[1:]
         frame = SteadyMotion(tuple(beta.tolist()), tuple(body.origins[end, 1:].tolist()), float(body.origins[end, 0]))
-        sight = SpinningMotion(frame, tuple((turn @ body.spin).tolist())).sight(self.observer)
+        solver = SpinningMotion(frame, tuple((turn @ body.spin).tolist())).solver(self.observer)
         found = np.empty((chosen.shape[1], 3))
         described = None if details is None else np.empty((3, len(found)))
-        sight._fill(turn @ chosen, found, described)
+        solver._fill(turn @ chosen, found, described)
         positions[beyond] = found
         if details is not None and described is not None:
-            slowing = self._slowing(chosen)
-            described[2] += body.clocks[end, 3] * slowing + body.clocks[end, :3] @ chosen / slowing
+            inverse_gamma = self._inverse_spin_gamma(chosen)
+            described[2] += body.clocks[end, 3] * inverse_gamma + body.clocks[end, :3] @ chosen / inverse_gamma
             details[:, beyond] = described
 
     def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
-        """A jolt that falls between the probes' emission times bends a segment by at most swerve × time ÷ 16."""
+        """A jolt between the probes' emission times bends a segment by at most velocity change × time ÷ 16."""
         body, length = self.body, lengths(end - start)
         ends = np.concatenate([start, end]).T
         index = self._stretch_of(ends)
@@ -194,6 +196,8 @@ class PathSight(Sight):
             eye = self._tables[ends.dtype].order[:3, index - self._first]
             distance = lengths((eye - ends).T).reshape(2, -1).min(axis=0)
             last += length * np.minimum(1, length / ((2 if surface else 4) * distance + 1e-30))
-        origin, turning = (np.interp(last, clock, each) - np.interp(first, clock, each) for each in body.swerve.T)
+        origin, turning = (
+            np.interp(last, clock, each) - np.interp(first, clock, each) for each in body.velocity_change.T
+        )
         bend = (origin + turning * np.maximum(lengths(start), lengths(end))) * (last - first) / 16
-        return np.maximum(bend, unseen_turn(body.spin, start, end))
+        return np.maximum(bend, hidden_spin_bend(body.spin, start, end))

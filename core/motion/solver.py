@@ -56,7 +56,7 @@ def doppler_towards(positions: Array, four_velocity: Array) -> Array:
     return 1 / (four_velocity[..., 0] + ratio(dots(positions, four_velocity[..., 1:]), lengths(positions)))
 
 
-class Sight(ABC):
+class Solver(ABC):
     """One motion, prepared for one observer."""
 
     #: Whether every segment bends one way only, so that its middle tells how much.
@@ -66,7 +66,7 @@ class Sight(ABC):
         self.observer = observer
         self.from_scene = observer.from_scene
 
-    def look(self, points: Array, details: bool = False, out: Array | None = None) -> Appearance:
+    def solve(self, points: Array, details: bool = False, out: Array | None = None) -> Appearance:
         """How rest points (3, N) appear. Results have the type of `out` if given, else float64."""
         count = points.shape[1]
         positions = np.empty((count, 3)) if out is None else out
@@ -97,29 +97,29 @@ class Sight(ABC):
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         """Write the appearance of one chunk."""
 
-    def _place(self, intervals: Array, positions: Array) -> Array:
+    def _write_positions(self, intervals: Array, positions: Array) -> Array:
         """Write positions from scene-frame intervals (4, n), observer to emission. Returns them uncentred, (3, n)."""
         relative = self.from_scene[1:].astype(intervals.dtype) @ intervals
         for axis, centre in enumerate(self.observer.shown_at):
             positions[:, axis] = relative[axis] + centre
         return relative
 
-    def _describe(self, relative: Array, intervals: Array, four_velocity: Array, details: Array) -> None:
+    def _write_details(self, relative: Array, intervals: Array, four_velocity: Array, details: Array) -> None:
         """Write Doppler factor and emission time from scene-frame intervals and four-velocities (4, n)."""
         details[0] = doppler_towards(relative.T, (self.from_scene @ four_velocity).T)
         details[1] = self.observer.time + intervals[0]
 
 
-class Undeformed(Sight):
-    """Rest points where they were modelled, with the details that `sight` gives them."""
+class UndeformedSolver(Solver):
+    """Rest points where they were modelled, with the details that `solver` gives them."""
 
-    def __init__(self, sight: Sight, offset: Triple) -> None:
-        super().__init__(sight.observer)
-        self._sight, self._offset = sight, offset
+    def __init__(self, solver: Solver, offset: Triple) -> None:
+        super().__init__(solver.observer)
+        self._solver, self._offset = solver, offset
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         if details is not None:
-            self._sight._fill(points, positions, details)
+            self._solver._fill(points, positions, details)
         positions[:] = points.T + self._offset
 
     def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
@@ -129,5 +129,5 @@ class Undeformed(Sight):
 class Motion(Protocol):
     """How a rest frame moves. Equal motions compare equal."""
 
-    def sight(self, observer: Observer, bounds: Array) -> Sight:
+    def solver(self, observer: Observer, bounds: Array) -> Solver:
         """Prepare for rest points inside the box `bounds` (2, 3)."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Array, lengths, perpendiculars, ratio, unit
 from ..lorentz import lorentz_matrix
-from .solver import Observer, Sight, Triple
+from .solver import Observer, Solver, Triple
 from .steady import SteadyMotion
 
 
@@ -23,7 +23,7 @@ def check_rim(spin: Triple, points: Array) -> None:
         )
 
 
-def unseen_turn(spin: Array, start: Array, end: Array) -> Array:
+def hidden_spin_bend(spin: Array, start: Array, end: Array) -> Array:
     """For rest segments (N, 3) so long that the spin could wind them between probes, their radius; else 0."""
     rate = lengths(spin)
     rim_speed = np.maximum(lengths(np.cross(spin, start)), lengths(np.cross(spin, end)))
@@ -61,11 +61,11 @@ class SpinningMotion:
     frame: SteadyMotion
     spin: Triple
 
-    def sight(self, observer: Observer, bounds: Array | None = None) -> "SpinningSight":
-        return SpinningSight(self, observer)
+    def solver(self, observer: Observer, bounds: Array | None = None) -> "SpinningSolver":
+        return SpinningSolver(self, observer)
 
 
-class SpinningSight(Sight):
+class SpinningSolver(Solver):
     def __init__(self, motion: SpinningMotion, observer: Observer) -> None:
         super().__init__(observer)
         axis = unit(motion.spin, "spin")
@@ -80,7 +80,7 @@ class SpinningSight(Sight):
         self._tilt = present[1:] / present[0]
 
     def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
-        return unseen_turn(self._rate * self._axes[2], start, end)
+        return hidden_spin_bend(self._rate * self._axes[2], start, end)
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         x, y, z = self._axes @ points
@@ -111,9 +111,9 @@ class SpinningSight(Sight):
 
         x, y = radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay)
         intervals = self._to_scene @ np.array([-delay, x - eye_x, y - eye_y, height])
-        relative = self._place(intervals, positions)
+        relative = self._write_positions(intervals, positions)
         if details is not None:
-            slowing = np.sqrt(1 - (rate * radius) ** 2)
-            velocity = np.array([np.ones_like(x), -rate * y, rate * x, np.zeros_like(x)]) / slowing
-            self._describe(relative, intervals, self._to_scene @ velocity, details)
-            details[2] = (self._now - delay) * slowing
+            inverse_gamma = np.sqrt(1 - (rate * radius) ** 2)
+            velocity = np.array([np.ones_like(x), -rate * y, rate * x, np.zeros_like(x)]) / inverse_gamma
+            self._write_details(relative, intervals, self._to_scene @ velocity, details)
+            details[2] = (self._now - delay) * inverse_gamma

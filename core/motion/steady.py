@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import ZERO, Array, lengths, ratio
 from ..lorentz import gamma, lorentz_matrix
 from ..point import origin_from
-from .solver import SINGLE_PRECISION_GAMMA, Observer, Sight, Triple, doppler_towards
+from .solver import SINGLE_PRECISION_GAMMA, Observer, Solver, Triple, doppler_towards
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class SteadyMotion:
         event[0] += (observer.time - self.sync_time) / factor
         return event
 
-    def sight(self, observer: Observer, bounds: Array | None = None) -> "SteadySight":
-        return SteadySight(self, observer)
+    def solver(self, observer: Observer, bounds: Array | None = None) -> "SteadySolver":
+        return SteadySolver(self, observer)
 
     def sync_time_to_show(self, point: Array, observer: Observer) -> float:
         """The sync time at which the rest point (3,) appears at offset + point, where it was modelled.
@@ -47,7 +47,7 @@ class SteadyMotion:
         return float(observer.time - delay - factor / (factor + 1) * (beta @ point))
 
 
-class SteadySight(Sight):
+class SteadySolver(Solver):
     convex = True
 
     def __init__(self, motion: SteadyMotion, observer: Observer) -> None:

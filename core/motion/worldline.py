@@ -60,8 +60,8 @@ class Worldline:
             [positions[0] - step * pad[::-1, None] * before, positions, positions[-1] + step * pad[:, None] * after]
         )
         self.velocities = np.concatenate([[before] * 3, (chords[1:] + chords[:-1]) / 2, [after] * 3])
-        ticks = np.sqrt(step**2 - lengths(np.diff(self.positions, axis=0)) ** 2)
-        self.proper_times = np.append(0.0, np.cumsum(ticks))
+        proper_steps = np.sqrt(step**2 - lengths(np.diff(self.positions, axis=0)) ** 2)
+        self.proper_times = np.append(0.0, np.cumsum(proper_steps))
         self.proper_times -= self.proper_time_at(0.0)
         self.spin = vector(spin, "spin")
         #: How many samples there are for each that was given.
@@ -85,7 +85,7 @@ class Worldline:
         return density
 
     @cached_property
-    def push_axes(self) -> Array:
+    def acceleration_axes(self) -> Array:
         """Three body axes as rows, one along the main acceleration. A box along them trails no more than the body."""
         pushes = np.einsum("kji,kj->ki", self.rotations[1:], np.diff(self.velocities, axis=0))
         return np.linalg.eigh(pushes.T @ pushes)[1].T if lengths(pushes).max() > 1e-9 else np.eye(3)

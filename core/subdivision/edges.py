@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, lengths
 from ..chunks import for_chunks
-from .pixel_error import Gauge
+from .pixel_error import PixelError
 
 #: Pixels allowed at a segment's middle. A convex arc strays at most twice as far elsewhere.
 WIRE_TOLERANCE = 0.2
@@ -47,9 +47,11 @@ def cut_points(vertices: Array, edges: Array, cuts: Cuts) -> tuple[Array, Array]
     return np.insert(outer, 2 * cuts.edge + 1, inner.T, axis=1), np.bincount(cuts.edge, minlength=len(edges)) + 2
 
 
-def _suspects(vertices: Array, edges: Array, edge_lengths: Array, gauge: Gauge) -> Array:
+def _edges_to_test(vertices: Array, edges: Array, edge_lengths: Array, pixel_error: PixelError) -> Array:
     """The edges that a cheap bound cannot clear. On a dense model that is hardly any."""
-    safe = gauge.straight_length(vertices, lengths(gauge.sight.look(vertices.T).positions - gauge.lens.position))
+    safe = pixel_error.straight_length(
+        vertices, lengths(pixel_error.solver.solve(vertices.T).positions - pixel_error.lens.position)
+    )
     if safe is None:
         return np.arange(len(edges))
     long = np.flatnonzero(edge_lengths > safe.min())
@@ -65,20 +67,20 @@ def _ungraded(edge: Array, length: Array) -> Array:
     return long
 
 
-def adaptive_cuts(vertices: Array, edges: Array, edge_lengths: Array, gauge: Gauge, limit: int) -> Cuts:
-    """Halve segments until each is within the gauge's tolerance, using at most `limit` points in all."""
-    edge = _suspects(vertices, edges, edge_lengths, gauge)
+def adaptive_cuts(vertices: Array, edges: Array, edge_lengths: Array, pixel_error: PixelError, limit: int) -> Cuts:
+    """Halve segments until each is within the pixel tolerance, using at most `limit` points in all."""
+    edge = _edges_to_test(vertices, edges, edge_lengths, pixel_error)
     if not len(edge):
         return UNCUT
     used, ends = np.unique(edges[edge].ravel(), return_inverse=True)
-    samples = gauge.sample(vertices[used])
+    samples = pixel_error.sample(vertices[used])
     start, end = samples[ends[0::2]], samples[ends[1::2]]
     share, width, untested = np.zeros(len(edge)), np.ones(len(edge)), np.ones(len(edge), bool)
     room, complete = limit - 2 * len(edges), True
     for _ in range(2 * MAX_DEPTH):
         forced = _ungraded(edge, lengths(end[:, 3:6] - start[:, 3:6]))
         tested = np.flatnonzero((untested | forced) & (width > 0.5**MAX_DEPTH))
-        coarse, middle = gauge.too_coarse(start[tested], end[tested], sliding_shows=False)
+        coarse, middle = pixel_error.too_coarse(start[tested], end[tested], sliding_shows=False)
         coarse |= forced[tested]
         halved = tested[coarse]
         room -= len(halved)

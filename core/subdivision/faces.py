@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, lengths
-from .pixel_error import Gauge
+from .pixel_error import PixelError
 
 #: Pixels allowed at the middle of a side. The outline strays at most twice as far elsewhere.
 SOLID_TOLERANCE = 0.4
@@ -106,7 +106,7 @@ def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int
     return _refine(vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
 
 
-def adaptive_tessellation(vertices: Array, triangles: Array, gauge: Gauge, limit: int) -> Tessellation:
-    """Halve sides until each is within the gauge's tolerance, using at most `limit` vertices."""
-    samples = gauge.sample(vertices)
-    return _refine(samples, triangles, lambda a, b: gauge.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit)
+def adaptive_tessellation(vertices: Array, triangles: Array, pixel_error: PixelError, limit: int) -> Tessellation:
+    """Halve sides until each is within the pixel tolerance, using at most `limit` vertices."""
+    samples = pixel_error.sample(vertices)
+    return _refine(samples, triangles, lambda a, b: pixel_error.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, dots, lengths, ratio
-from ..motion.solver import Sight, Triple
+from ..motion.solver import Solver, Triple
 
 #: What lies outside the picture still casts shadows and shows in the viewport, so it stays roughly right.
 OUT_OF_VIEW = 16.0
@@ -72,17 +72,17 @@ class Lens:
 
 
 @dataclass(frozen=True)
-class Gauge:
+class PixelError:
     """Decides which segments are too coarse. A sample is a row: rest point, place from the camera, details."""
 
-    sight: Sight
+    solver: Solver
     lens: Lens
     tolerance: float
     details: bool
 
     def sample(self, points: Array) -> Array:
         """Samples (N, 6), or (N, 8) with ln D and emission time, for rest points (N, 3)."""
-        positions, details = self.sight.look(points.T, self.details)
+        positions, details = self.solver.solve(points.T, self.details)
         extra = [] if details is None else [np.log(details[0]), details[1]]
         return np.column_stack([points, positions - self.lens.position, *extra])
 
@@ -90,12 +90,12 @@ class Gauge:
         """For rest points (N, 3) at `distance` from the camera, the length up to which edges need no test."""
         if self.details:
             return None
-        return self.sight.straight_length(points.T, distance, self.tolerance * self.lens.pixel_size(distance))
+        return self.solver.straight_length(points.T, distance, self.tolerance * self.lens.pixel_size(distance))
 
-    def clears(self, bounds: Array, longest: float) -> bool:
+    def is_surely_straight(self, bounds: Array, longest: float) -> bool:
         """Whether no edge up to `longest` inside the box (2, 3) can be too coarse, as on most dense models."""
-        point, distance = self.sight.nearest(bounds)
-        distance -= math.dist(self.sight.observer.shown_at, self.lens.position)
+        point, distance = self.solver.nearest(bounds)
+        distance -= math.dist(self.solver.observer.shown_at, self.lens.position)
         safe = self.straight_length(point[None], np.array([distance]))
         return safe is not None and bool(longest <= safe[0])
 
@@ -122,10 +122,10 @@ class Gauge:
         A point that slides along its chord leaves a line as it is, but shows on a textured surface.
         """
         coarse, middle = self._probe(start, end, 0.5, sliding_shows)
-        if self.sight.convex and not self.details:
+        if self.solver.convex and not self.details:
             return coarse, middle
         doubtful = ~coarse
-        if self.sight.convex:  # Along a segment that spans a wide angle, ln D can run like an S.
+        if self.solver.convex:  # Along a segment that spans a wide angle, ln D can run like an S.
             doubtful &= lengths(end[:, 3:6] - start[:, 3:6]) > 0.1 * lengths(middle[:, 3:6])
         if doubtful.any():
             coarse[doubtful] = self._bends_elsewhere(start[doubtful], end[doubtful], sliding_shows)
@@ -133,7 +133,7 @@ class Gauge:
 
     def _bends_elsewhere(self, start: Array, end: Array, sliding_shows: bool) -> Array:
         """Which segments are too coarse, although they meet their chord in the middle."""
-        hidden = self.sight.hidden_bend(start[:, :3], end[:, :3], sliding_shows)
+        hidden = self.solver.hidden_bend(start[:, :3], end[:, :3], sliding_shows)
         coarse = self.lens.most_pixels(start[:, 3:6], end[:, 3:6], hidden, sliding_shows) > self.tolerance
         for share in (0.25, 0.75):
             coarse |= self._probe(start, end, share, sliding_shows)[0]

@@ -52,7 +52,7 @@ def _ends(stage: Stage, member: Member, axis: Array) -> Array:
 
 def _sighting(stage: Stage, member: Member, points: Array, observer: Observer, axis: Array) -> Sighting:
     still = Observer(observer.position, observer.time, observer.position)
-    positions, details = stage.sight(member.group, still).look(points.T, details=True)
+    positions, details = stage.solver(member.group, still).solve(points.T, details=True)
     assert details is not None
     beside = lengths(np.cross(positions - observer.position, axis)).mean()
     return Sighting(
@@ -77,8 +77,8 @@ def _window(plot: Plot, sightings: list[Sighting], own: Any) -> tuple[Array, Arr
 def _draw_worldlines(plot: Plot, stage: Stage, member: Member, points: Array, axis: Array) -> None:
     steady = isinstance(stage.motion(member.group), SteadyMotion)
     times = np.linspace(plot.low[1], plot.high[1], 2 if steady else 60)
-    sights = (stage.sight(member.group, Observer(ZERO, time, ZERO, measured=True)) for time in times)
-    for places in np.array([sight.look(points.T).positions @ axis for sight in sights]).T:
+    solvers = (stage.solver(member.group, Observer(ZERO, time, ZERO, measured=True)) for time in times)
+    for places in np.array([solver.solve(points.T).positions @ axis for solver in solvers]).T:
         plot.line(np.column_stack([places, times]), "red")
 
 

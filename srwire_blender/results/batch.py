@@ -10,8 +10,8 @@ import numpy as np
 from ..blender import attributes
 from ..blender.data import transformed
 from ..core.arrays import Array
-from ..core.motion.solver import Sight
-from ..core.subdivision.pixel_error import Gauge
+from ..core.motion.solver import Solver
+from ..core.subdivision.pixel_error import PixelError
 from ..materials import names
 from ..materials.point_colors import Palette
 from ..situation.situation import Stage
@@ -57,9 +57,9 @@ class Batch(ABC):
     def _pieces(self, stage: Stage) -> int | None:
         """Segments or subdivisions at this detail; None is automatic."""
 
-    def _gauge(self, stage: Stage, tolerance: float, details: bool) -> Gauge:
+    def _pixel_error(self, stage: Stage, tolerance: float, details: bool) -> PixelError:
         lens = replace(stage.lens, near=stage.lens.near / 16)  # `clipping` may bring the near plane closer.
-        return Gauge(stage.look(self.members[0].group).sight, lens, tolerance, details)
+        return PixelError(stage.camera_view(self.members[0].group).solver, lens, tolerance, details)
 
     @staticmethod
     def _limit(start: int) -> int:
@@ -86,28 +86,28 @@ class Batch(ABC):
         first, palette = self.members[0], stage.palette
         if stage.ray_traced:  # The compositor shifts the colours.
             palette = palette._replace(shifting=False, shift_power=0.0, gain_power=0.0)
-        look, pieces = stage.look(first.group), self._pieces(stage)
+        look, pieces = stage.camera_view(first.group), self._pieces(stage)
         details = first.style.details or palette.needs_details
         still = look.timeless and not details
         lens = stage.lens if palette.has_cues or (pieces is None and not still) else None
         shown = (look.key[0] if still else look.key, lens, palette, pieces, hold and pieces is None)
         if shown != self._shown:
             self._shown = self._clipped_for = None
-            self._write(stage, look.sight, details, palette, hold)
+            self._write(stage, look.solver, details, palette, hold)
             self._shown = shown
         if look.timeless:
             self.clip_range = None
         elif self._clipped_for != stage.lens:
-            self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, look.sight, stage.lens)
+            self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, look.solver, stage.lens)
             self._clipped_for = stage.lens
 
-    def _write(self, stage: Stage, sight: Sight, details: bool, palette: Palette, hold: bool) -> None:
+    def _write(self, stage: Stage, solver: Solver, details: bool, palette: Palette, hold: bool) -> None:
         datas = [stage.objects[member.uid].data for member in self.members]
         self._subdivide(datas, stage, details, hold)
         if len(self.positions) != self.points.shape[1]:
             self.positions = np.empty((self.points.shape[1], 3), np.float32)
         with np.errstate(over="raise", invalid="raise"):
-            found = sight.look(self.points, details, out=self.positions).details
+            found = solver.solve(self.points, details, out=self.positions).details
         self._paint(datas, found, stage, palette)
         for index, data in enumerate(datas):
             attributes.write_positions(data, self._local(index))

@@ -11,7 +11,7 @@ import numpy as np
 from ..blender.animation import animated_paths
 from ..blender.data import assign
 from ..core.arrays import Array, dots, lengths
-from ..core.motion.solver import Sight
+from ..core.motion.solver import Solver
 from ..core.subdivision.pixel_error import Lens
 from ..situation import cameras
 from ..situation.situation import Stage
@@ -20,36 +20,36 @@ from ..situation.situation import Stage
 _SAMPLES = 2000
 
 
-def _dopplers(sight: Sight, points: Array, chosen: Array) -> Array:
+def _dopplers(solver: Solver, points: Array, chosen: Array) -> Array:
     indices = np.flatnonzero(chosen)
-    details = sight.look(points[:, indices[:: len(indices) // _SAMPLES + 1]], details=True).details
+    details = solver.solve(points[:, indices[:: len(indices) // _SAMPLES + 1]], details=True).details
     assert details is not None
     return details[0]
 
 
-def _surely_within(sight: Sight, bounds: Array, lens: Lens, near: float, far: float) -> bool:
+def _surely_within(solver: Solver, bounds: Array, lens: Lens, near: float, far: float) -> bool:
     """In steady motion the farthest point of a box is one of its corners."""
-    if not sight.convex:
+    if not solver.convex:
         return False
     corners = np.stack(np.meshgrid(*bounds.T)).reshape(3, -1)
-    nearest = sight.nearest(bounds)[1] - math.dist(sight.observer.shown_at, lens.position)
-    return nearest > near and lengths(sight.look(corners).positions - lens.position).max() < far
+    nearest = solver.nearest(bounds)[1] - math.dist(solver.observer.shown_at, lens.position)
+    return nearest > near and lengths(solver.solve(corners).positions - lens.position).max() < far
 
 
-def range_for(points: Array, positions: Array, bounds: Array, sight: Sight, lens: Lens) -> tuple[float, float]:
+def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, lens: Lens) -> tuple[float, float]:
     """The clipping range for rest points (3, N) within `bounds` that appear at `positions` (N, 3)."""
     near, far = lens.near, lens.far
     # The near plane is farthest from the camera in the picture's corners.
     corner = near if lens.panoramic or lens.parallel else near / math.cos(lens.half_angle)
-    if len(positions) > 10 * _SAMPLES and _surely_within(sight, bounds, lens, corner, far):
+    if len(positions) > 10 * _SAMPLES and _surely_within(solver, bounds, lens, corner, far):
         return near, far
     apart = positions - np.array(lens.position, np.float32)
     squared = dots(apart, apart)
     if squared.min() < corner**2:
-        near *= min(float(_dopplers(sight, points, squared < corner**2).min()), 1)
+        near *= min(float(_dopplers(solver, points, squared < corner**2).min()), 1)
     if (farthest := math.sqrt(squared.max())) > far:
         # D times covers all that is in range in its own rest frame; D² also what is in range as measured.
-        far = min(1.01 * farthest, far * max(float(_dopplers(sight, points, squared > far**2).max()), 1) ** 2)
+        far = min(1.01 * farthest, far * max(float(_dopplers(solver, points, squared > far**2).max()), 1) ** 2)
     return near, far
 
 

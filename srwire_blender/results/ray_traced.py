@@ -84,9 +84,9 @@ def open_portal(stage: Stage, portals: list[Any]) -> None:
         except ValueError as error:
             stage.report(stage.scene, f"the ray-traced view is off, because {error}")
         else:
-            stage.ray_traced, sight, lens = True, motion.sight(observer), stage.lens
-            origin = sight.eye[1:] + motion.offset
-            ray_map.write(stage.scene, np.linalg.inv(sight.boost), origin, palette.shift_power, palette.gain_power)
+            stage.ray_traced, solver, lens = True, motion.solver(observer), stage.lens
+            origin = solver.eye[1:] + motion.offset
+            ray_map.write(stage.scene, np.linalg.inv(solver.boost), origin, palette.shift_power, palette.gain_power)
             camera = stage.camera.evaluated_get(stage.depsgraph).data
             eyes = cameras.eye_distance(camera, stage.evaluated)
             beside = eyes + cameras.aperture(camera, stage.evaluated)

@@ -12,7 +12,7 @@ from ..blender.data import same
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision import faces as cutting
 from ..core.subdivision.faces import Tessellation
-from ..core.subdivision.pixel_error import Gauge
+from ..core.subdivision.pixel_error import PixelError
 from ..materials import names, point_colors
 from ..materials.point_colors import Palette
 from ..situation.situation import Stage
@@ -101,18 +101,18 @@ class SolidBatch(Batch):
         vertices, triangles = self._shape.vertices, self._shape.triangles
         return max(float(lengths(vertices[triangles[:, k]] - vertices[triangles[:, k - 1]]).max()) for k in range(3))
 
-    def _automatic(self, gauge: Gauge) -> Tessellation:
-        if gauge.clears(self.bounds, self._longest_side):
+    def _automatic(self, pixel_error: PixelError) -> Tessellation:
+        if pixel_error.is_surely_straight(self.bounds, self._longest_side):
             return self._uncut
         vertices = self._shape.vertices
-        return cutting.adaptive_tessellation(vertices, self._shape.triangles, gauge, self._limit(len(vertices)))
+        return cutting.adaptive_tessellation(vertices, self._shape.triangles, pixel_error, self._limit(len(vertices)))
 
     def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
         shape = self._shape
         layout: Any = self._pieces(stage)
         if layout is None:
             if not hold or self._held is None:
-                self._held = self._automatic(self._gauge(stage, cutting.SOLID_TOLERANCE, details))
+                self._held = self._automatic(self._pixel_error(stage, cutting.SOLID_TOLERANCE, details))
             mesh = self._held
             layout = (mesh.triangles, mesh.vertices)
         if same(layout, self._layout):

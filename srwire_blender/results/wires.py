@@ -46,13 +46,13 @@ class WireBatch(Batch):
         layout: Any = self._pieces(stage)
         if layout is None:
             if not hold or self._held is None:
-                gauge = self._gauge(stage, cutting.WIRE_TOLERANCE, details)
+                pixel_error = self._pixel_error(stage, cutting.WIRE_TOLERANCE, details)
                 limit = self._limit(2 * len(self._edges))
-                straight = gauge.clears(self.bounds, self._lengths.max())
+                straight = pixel_error.is_surely_straight(self.bounds, self._lengths.max())
                 self._held = (
                     cutting.UNCUT
                     if straight
-                    else cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, gauge, limit)
+                    else cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, pixel_error, limit)
                 )
             layout, self.complete = self._held, self._held.complete
         if same(layout, self._layout):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import ZERO, Array, vector
 from ..core.motion.path import PathMotion
-from ..core.motion.solver import Motion, Observer, Sight, Triple, Undeformed
+from ..core.motion.solver import Motion, Observer, Solver, Triple, UndeformedSolver
 from ..core.motion.spin import SpinningMotion, check_rim
 from ..core.motion.steady import SteadyMotion
 from ..core.motion.worldline import Worldline
@@ -28,7 +28,7 @@ from . import cameras, observation
 class Look(NamedTuple):
     """A group's sight, and a value that differs whenever the group's picture does."""
 
-    sight: Sight
+    solver: Solver
     key: Any
     #: Whether positions stay the same as time passes.
     timeless: bool = False
@@ -141,7 +141,7 @@ class Stage:
                 paths.explained(mover, self.settings.light_speed, lambda: worldline.check_turning(vertices()))
 
             self.cache.memo(("rim", mover.session_uid, group.view), (worldline, members), check)
-            return PathMotion(worldline, tuple(worldline.push_axes.ravel().tolist()))
+            return PathMotion(worldline, tuple(worldline.acceleration_axes.ravel().tolist()))
         steady = SteadyMotion(
             velocity_of(evaluated), tuple(evaluated.matrix_world.translation), settings(evaluated).sync_time
         )
@@ -161,16 +161,16 @@ class Stage:
                     self.report(mover, error)
         return self._motions[group]
 
-    def sight(self, group: Group, observer: Observer) -> Sight:
+    def solver(self, group: Group, observer: Observer) -> Solver:
         """How any observer sees a group that has a motion."""
         motion, bounds = self.motion(group), np.zeros((2, 3))
         assert motion is not None
         if isinstance(motion, PathMotion):
             members, axes = self.moving_with(group.mover), motion.axes
             bounds = self.cache.memo(("box", group.mover), (axes, members), lambda: _box_along(axes, members))
-        return motion.sight(observer, bounds)
+        return motion.solver(observer, bounds)
 
-    def look(self, group: Group) -> Look:
+    def camera_view(self, group: Group) -> Look:
         if group not in self._looks:
             self._looks[group] = self._new_look(group)
         return self._looks[group]
@@ -179,18 +179,18 @@ class Stage:
         motion, observer, offset = self.motion(group), self.observer(group.time_offset), self.offset(group)
         if motion is None or observer is None:
             still = replace(observer, velocity=ZERO) if observer else Observer(ZERO, 0.0, ZERO)
-            return Look(Undeformed(SteadyMotion(ZERO, offset).sight(still), offset), (offset, still), True)
+            return Look(UndeformedSolver(SteadyMotion(ZERO, offset).solver(still), offset), (offset, still), True)
         observer = replace(observer, measured=True) if group.view == "MEASURED" else observer
-        sight = self.sight(group, observer)
-        key = (motion, observer, getattr(sight, "body", None))
+        solver = self.solver(group, observer)
+        key = (motion, observer, getattr(solver, "body", None))
         resting = isinstance(motion, SteadyMotion) and not any(motion.beta) and not is_recorded(self.watcher)
         if self.ray_traced or (resting and not any(observer.velocity)):
-            return Look(Undeformed(sight, offset), (offset, key), True)
-        return Look(sight, key)
+            return Look(UndeformedSolver(solver, offset), (offset, key), True)
+        return Look(solver, key)
 
     def apparent(self, member: Member, points: Array, details: bool = False) -> Any:
         """The appearance of some rest points (N, 3) that move with a member."""
-        return self.look(member.group).sight.look(points.T, details)
+        return self.camera_view(member.group).solver.solve(points.T, details)
 
     def member_of(self, result: Any) -> Member | None:
         reading = self.cache.readings.get(result.session_uid)

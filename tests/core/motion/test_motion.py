@@ -15,8 +15,8 @@ EYE = (1.0, -6.0, 0.5)
 
 def look(motion, points=POINTS, eye=EYE, time=4.0, **options):
     points = np.atleast_2d(points).astype(float)
-    sight = motion.sight(Observer(eye, time, eye, **options), np.array([points.min(0), points.max(0)]))
-    positions, details = sight.look(points.T, details=True)
+    solver = motion.solver(Observer(eye, time, eye, **options), np.array([points.min(0), points.max(0)]))
+    positions, details = solver.solve(points.T, details=True)
     return positions, *details
 
 
@@ -81,7 +81,7 @@ def test_single_precision_stays_far_below_a_pixel(speed, time, recorded):
     out = np.empty((points.shape[1], 3), np.float32)
     t = np.linspace(-20, 20, 2001)
     motion = path(t, np.outer(beta, t)) if recorded else SteadyMotion(beta)
-    motion.sight(Observer(EYE, time, EYE), np.array([[-1.0] * 3, [1.0] * 3])).look(points, out=out)
+    motion.solver(Observer(EYE, time, EYE), np.array([[-1.0] * 3, [1.0] * 3])).solve(points, out=out)
     expected = reference.seen(points.T[::97], beta, EYE, time)
     assert (np.linalg.norm(out[::97] - expected, axis=1) < 1e-5 * np.linalg.norm(expected - EYE, axis=1)).all()
 

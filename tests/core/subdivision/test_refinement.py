@@ -11,7 +11,7 @@ from srwire_blender.core.motion.spin import SpinningMotion
 from srwire_blender.core.motion.steady import SteadyMotion
 from srwire_blender.core.motion.worldline import Worldline
 from srwire_blender.core.subdivision import edges, faces
-from srwire_blender.core.subdivision.pixel_error import Gauge, Lens
+from srwire_blender.core.subdivision.pixel_error import Lens, PixelError
 
 SIZE, FOV = np.array([1920, 1080]), np.radians(40)
 
@@ -20,8 +20,8 @@ def gauge_for(motion, observer, time, camera, target, tolerance, details=False, 
     forward = np.subtract(target, camera) / np.linalg.norm(np.subtract(target, camera))
     half = np.arctan(np.tan(FOV / 2) * np.hypot(*SIZE) / SIZE[1])
     lens = Lens(camera, tuple(forward), half, 2 * np.tan(FOV / 2) / SIZE[1] * np.cos(half) ** 2, 0.05)
-    sight = motion.sight(Observer(observer, time, observer, measured=measured), np.array([[-40.0] * 3, [40.0] * 3]))
-    return Gauge(sight, lens, tolerance, details)
+    solver = motion.solver(Observer(observer, time, observer, measured=measured), np.array([[-40.0] * 3, [40.0] * 3]))
+    return PixelError(solver, lens, tolerance, details)
 
 
 def on_screen(points, camera, target):
@@ -34,8 +34,8 @@ def wire_error(ends, beta, observer, time, camera, target, spin=(0, 0, 0)):
     """The largest distance in pixels from the true curve to the polyline, and the points it has."""
     ends, pairs = np.array(ends, float), np.array([[0, 1]])
     motion = SpinningMotion(SteadyMotion(beta), spin) if any(spin) else SteadyMotion(beta)
-    gauge = gauge_for(motion, observer, time, camera, target, edges.WIRE_TOLERANCE)
-    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), gauge, 10**6)
+    pixel_error = gauge_for(motion, observer, time, camera, target, edges.WIRE_TOLERANCE)
+    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), pixel_error, 10**6)
     rest = edges.cut_points(ends, pairs, cuts)[0].T
     line = reference.seen(rest, beta, observer, time, spin=spin)
     # Fill in the straight segments, so that one which crosses the camera's plane keeps its visible part.
@@ -74,13 +74,13 @@ def test_the_cheap_bounds_never_clear_an_edge_that_bends(seed):
     rng = np.random.default_rng(seed)
     direction, eye = rng.normal(size=(2, 3))
     motion, eye = SteadyMotion(tuple(rng.uniform(0.1, 0.99) * direction / np.linalg.norm(direction))), tuple(5 * eye)
-    gauge = gauge_for(motion, eye, rng.uniform(-5, 15), eye, (0, 0, 0), edges.WIRE_TOLERANCE)
+    pixel_error = gauge_for(motion, eye, rng.uniform(-5, 15), eye, (0, 0, 0), edges.WIRE_TOLERANCE)
     starts, steps = rng.uniform(-0.9, 0.9, (2, 500, 3))
-    samples = gauge.sample(starts)
-    safe = gauge.straight_length(starts, np.linalg.norm(samples[:, 3:6], axis=1))
+    samples = pixel_error.sample(starts)
+    safe = pixel_error.straight_length(starts, np.linalg.norm(samples[:, 3:6], axis=1))
     ends = starts + safe[:, None] * steps / np.linalg.norm(steps, axis=1, keepdims=True)
-    assert not gauge.too_coarse(samples, gauge.sample(ends), sliding_shows=True)[0].any()
-    assert not gauge.clears(np.array([[-1.0] * 3, [1.0] * 3]), safe.min() * 1.001)
+    assert not pixel_error.too_coarse(samples, pixel_error.sample(ends), sliding_shows=True)[0].any()
+    assert not pixel_error.is_surely_straight(np.array([[-1.0] * 3, [1.0] * 3]), safe.min() * 1.001)
 
 
 SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], float), np.array([(0, 1, 2), (0, 2, 3)])
@@ -99,8 +99,8 @@ def assert_tiles_the_square(mesh, half):
 
 def test_a_large_ground_plane_is_within_a_pixel_everywhere():
     eye, target, beta = (0.0, 0.0, 1.7), (-5, 2, 1), (0.9, 0, 0)
-    gauge = gauge_for(SteadyMotion(beta), eye, 3.0, eye, target, faces.SOLID_TOLERANCE)
-    mesh = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], gauge, 10**6)
+    pixel_error = gauge_for(SteadyMotion(beta), eye, 3.0, eye, target, faces.SOLID_TOLERANCE)
+    mesh = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], pixel_error, 10**6)
     assert mesh.complete
     assert len(mesh.vertices) < 60_000
     assert_tiles_the_square(mesh, 500)
@@ -109,7 +109,7 @@ def test_a_large_ground_plane_is_within_a_pixel_everywhere():
     true, ahead = on_screen(core.apparent_positions(corners.mean(axis=1), beta, eye, 3.0), eye, target)
     shown = ahead & ((true > 0) & (true < SIZE)).all(axis=1)
     assert np.linalg.norm(drawn - true, axis=1)[shown].max() < 1
-    limited = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], gauge, 500)
+    limited = faces.adaptive_tessellation(500 * SQUARE[0], SQUARE[1], pixel_error, 500)
     assert not limited.complete
     assert len(limited.vertices) <= 500
     assert_tiles_the_square(limited, 500)
@@ -122,9 +122,9 @@ def test_even_tessellation(levels):
     assert_tiles_the_square(mesh, 1)
 
 
-def rest_points_of(ends, gauge):
+def rest_points_of(ends, pixel_error):
     ends, pairs = np.array(ends, float), np.array([[0, 1]])
-    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), gauge, 10**6)
+    cuts = edges.adaptive_cuts(ends, pairs, np.linalg.norm(np.diff(ends, axis=0), axis=1), pixel_error, 10**6)
     return edges.cut_points(ends, pairs, cuts)[0].T.astype(float)
 
 
@@ -173,15 +173,15 @@ def test_a_jolt_that_runs_along_a_rod_between_its_probes(jolted_path, time):
 
 def test_a_jolt_that_rings_the_middle_of_a_triangle(jolted_path):
     eye, triangle = (0, 0, 1), np.array([(-30, -20, 0), (30, -20, 0), (0, 40, 0.0)])
-    gauge = gauge_for(jolted_path, eye, 2.0, eye, (1.7, 0, 0), faces.SOLID_TOLERANCE)
-    vertices = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), gauge, 10**6).vertices
+    pixel_error = gauge_for(jolted_path, eye, 2.0, eye, (1.7, 0, 0), faces.SOLID_TOLERANCE)
+    vertices = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), pixel_error, 10**6).vertices
     assert reference.solve(jolted(vertices), eye, 2.0)[0][:, 2].max() > 0.0019
 
 
 def test_a_slow_floor_is_judged_where_it_is_nearest():
     eye, beta, triangle = (0, 0, 1), (2e-5, 0, 0), 100 * np.array([(-30, -20, 0), (30, -20, 0), (0, 40, 0.0)])
-    gauge = gauge_for(SteadyMotion(beta), eye, 0.0, eye, (0, 1, 0), faces.SOLID_TOLERANCE)
-    mesh = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), gauge, 10**6)
+    pixel_error = gauge_for(SteadyMotion(beta), eye, 0.0, eye, (0, 1, 0), faces.SOLID_TOLERANCE)
+    mesh = faces.adaptive_tessellation(triangle, np.array([(0, 1, 2)]), pixel_error, 10**6)
     corners, spot = mesh.vertices[mesh.triangles], np.array([(0.0, 1, 0)])
     weights = np.linalg.solve(
         np.add(corners, (0, 0, 1)).transpose(0, 2, 1), np.tile([[0.0], [1], [1]], (len(corners), 1, 1))
