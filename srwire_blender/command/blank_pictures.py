@@ -16,7 +16,7 @@ from ..materials import names
 from ..properties.common import settings
 from ..properties.object import RESULTS
 from ..store.roles import with_role
-from ..tools.context import current_stage
+from ..tools.context import current_situation
 from .rendering import rendered
 
 _EMPTY = "nothing is in the camera's view"
@@ -43,9 +43,9 @@ def _pixels(path: Path) -> Array:
 def _beside_words(scene: Any, pixels: Array) -> Array:
     """The pixels (n, 4) that neither the caption nor the legend covers."""
     height, width = pixels.shape[:2]
-    free, stage = np.ones((height, width), bool), current_stage(scene)
+    free, situation = np.ones((height, width), bool), current_situation(scene)
     for figure in with_role(scene, "FIGURE"):
-        items = items_of(figure, stage, width / height) if settings(figure).figure in ("CAPTION", "LEGEND") else []
+        items = items_of(figure, situation, width / height) if settings(figure).figure in ("CAPTION", "LEGEND") else []
         if items:
             corners = height * np.concatenate([item.triangles().reshape(-1, 2) for item in items])
             left, bottom = np.maximum(corners.min(axis=0) - 2, 0).astype(int)
@@ -86,16 +86,16 @@ def why_blank(scene: Any, picture: Path) -> str | None:
 
 def all_out_of_view(scene: Any) -> bool:
     """Whether there are wires or solids, and each surely lies outside the picture."""
-    stage = current_stage(scene)
-    rendered_now = rendered_objects(scene, stage.depsgraph.view_layer)
+    situation = current_situation(scene)
+    rendered_now = rendered_objects(scene, situation.depsgraph.view_layer)
     shown = [obj for obj in with_role(scene, *RESULTS) if obj in rendered_now]
-    if not shown or stage.camera is None or stage.lens.panoramic or stage.settings.ray_traced:
+    if not shown or situation.camera is None or situation.lens.panoramic or situation.settings.ray_traced:
         return False
-    view = view_of(stage)
+    view = view_of(situation)
     for obj in shown:
-        if stage.member_of(obj) is None:  # The viewport does not evaluate it, so its place is not known.
+        if situation.shape_of(obj) is None:  # The viewport does not evaluate it, so its place is not known.
             return False
-        points = transformed(attributes.positions(obj.data), world_matrix(obj, stage.depsgraph))
+        points = transformed(attributes.positions(obj.data), world_matrix(obj, situation.depsgraph))
         clip = view.clip(points)
         if not any((sign * clip[:, :3] > clip[:, 3:]).all(axis=0).any() for sign in (1, -1)):
             return False
@@ -109,11 +109,11 @@ def why_drawing_is_blank(scene: Any) -> str | None:
         return None
     if all_out_of_view(scene):
         return _EMPTY
-    stage = current_stage(scene)
-    shown = rendered_objects(scene, stage.depsgraph.view_layer)
+    situation = current_situation(scene)
+    shown = rendered_objects(scene, situation.depsgraph.view_layer)
     wires = [obj for obj in with_role(scene, "WIRE") if obj in shown]
-    if not wires or scene.render.film_transparent or not all(map(stage.member_of, wires)):
+    if not wires or scene.render.film_transparent or not all(map(situation.shape_of, wires)):
         return None
     colors = np.concatenate([attributes.read(obj.data, names.COLOR, np.zeros((1, 4)))[:, :3] for obj in wires])
-    contrast = np.abs(np.sqrt(colors.clip(0, 1)) - np.sqrt(np.clip(stage.palette.paper, 0, 1))).max()
+    contrast = np.abs(np.sqrt(colors.clip(0, 1)) - np.sqrt(np.clip(situation.shading.paper, 0, 1))).max()
     return None if contrast > _VISIBLE else _CAMOUFLAGED

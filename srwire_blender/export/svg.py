@@ -21,9 +21,9 @@ from ..materials import names
 from ..properties.common import settings
 from ..results.guides import draw_guide
 from ..situation.cameras import picture_size
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..store.roles import with_role
-from ..tools.context import current_stage, problems, scene_of
+from ..tools.context import current_situation, problems, scene_of
 from .files import check_writable, whole
 from .render_state import as_rendered
 
@@ -45,12 +45,12 @@ class View(NamedTuple):
         return self.projection[0, 0] * self.size[0] / 2 / clip[..., 3]
 
 
-def view_of(stage: Stage) -> View:
+def view_of(situation: Situation) -> View:
     """For a perspective or orthographic camera."""
-    camera, render = stage.camera.evaluated_get(stage.depsgraph), stage.scene.render
-    size = picture_size(stage.evaluated)
+    camera, render = situation.camera.evaluated_get(situation.depsgraph), situation.scene.render
+    size = picture_size(situation.evaluated)
     projection = camera.calc_matrix_camera(
-        stage.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
+        situation.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
     )
     return View(np.array(camera.matrix_world.normalized().inverted()), np.array(projection), size)
 
@@ -66,9 +66,9 @@ def _hex(linear: Any) -> list[str]:
     return [f"#{value:06x}" for value in (np.round(255 * encoded).astype(int) @ (65536, 256, 1)).tolist()]
 
 
-def _segments(obj: Any, stage: Stage, view: View) -> Array:
+def _segments(obj: Any, situation: Situation, view: View) -> Array:
     """The visible straight pieces (n, 2, 8): clip coordinates, radius and colour at both ends."""
-    data, matrix = obj.data, world_matrix(obj, stage.depsgraph)
+    data, matrix = obj.data, world_matrix(obj, situation.depsgraph)
     points = transformed(attributes.positions(data), matrix)
     radii = attributes.read(data, "radius", np.zeros(len(points))) * abs(np.linalg.det(matrix)) ** (1 / 3)
     rows = np.column_stack(
@@ -90,10 +90,10 @@ def _segments(obj: Any, stage: Stage, view: View) -> Array:
     return start[owner, None] + shares[..., None] * (end - start)[owner, None]
 
 
-def _add_wires(root: ElementTree.Element, wires: list[Any], stage: Stage, view: View) -> None:
+def _add_wires(root: ElementTree.Element, wires: list[Any], situation: Situation, view: View) -> None:
     group = ElementTree.SubElement(root, "g", {"stroke-linecap": "round"})
     ElementTree.SubElement(group, "desc").text = _text(", ".join(obj.name for obj in wires))
-    segments = np.concatenate([np.zeros((0, 2, 8)), *(_segments(obj, stage, view) for obj in wires)])
+    segments = np.concatenate([np.zeros((0, 2, 8)), *(_segments(obj, situation, view) for obj in wires)])
     middles = segments.mean(axis=1)
     order = np.argsort(-middles[:, 2] / middles[:, 3], kind="stable")
     ends, middles = pixels_from_clip(segments[order, :, :4], view.size).reshape(-1, 4), middles[order]
@@ -134,17 +134,17 @@ def _lines_of(text: bpy.types.TextCurve, x: float, y: float, scale: float, color
     return [Label(line, (x, height), color, size, anchor) for line, height in zip(lines, heights, strict=True)]
 
 
-def _mark(obj: Any, stage: Stage, view: View) -> list[Item]:
+def _mark(obj: Any, situation: Situation, view: View) -> list[Item]:
     """A label or a dot, as an item of a drawing."""
-    evaluated, height = obj.evaluated_get(stage.depsgraph), view.size[1]
+    evaluated, height = obj.evaluated_get(situation.depsgraph), view.size[1]
     clip = view.clip(np.array(evaluated.matrix_world.translation))
     if clip[2] < -clip[3]:
         return []
     x, y = pixels_from_clip(clip, view.size) / height
     scale = float(view.pixels_per_unit(clip)) / height
     if obj.type == "FONT":
-        return _lines_of(obj.data, x, 1 - y, scale * evaluated.matrix_world.median_scale, stage.palette.text)
-    return [dot((x, 1 - y), evaluated.dimensions.x / 2 * scale, stage.palette.text)]
+        return _lines_of(obj.data, x, 1 - y, scale * evaluated.matrix_world.median_scale, situation.shading.text)
+    return [dot((x, 1 - y), evaluated.dimensions.x / 2 * scale, situation.shading.text)]
 
 
 def _keep_to_region(root: ElementTree.Element, render: bpy.types.RenderSettings, size: tuple[int, int]) -> None:
@@ -161,13 +161,17 @@ def _keep_to_region(root: ElementTree.Element, render: bpy.types.RenderSettings,
         root[1:] = [inner]
 
 
-def _document(stage: Stage) -> ElementTree.Element:
-    scene, size = stage.scene, picture_size(stage.evaluated)
-    if stage.camera is None or stage.camera.type != "CAMERA" or stage.camera.data.type not in ("PERSP", "ORTHO"):
+def _document(situation: Situation) -> ElementTree.Element:
+    scene, size = situation.scene, picture_size(situation.evaluated)
+    if (
+        situation.camera is None
+        or situation.camera.type != "CAMERA"
+        or situation.camera.data.type not in ("PERSP", "ORTHO")
+    ):
         raise ValueError(f"{scene.name}: an SVG needs a perspective or orthographic camera")
-    if stage.settings.ray_traced:
+    if situation.settings.ray_traced:
         raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")
-    shown = rendered_objects(scene, stage.depsgraph.view_layer)
+    shown = rendered_objects(scene, situation.depsgraph.view_layer)
     wires, marks, figures = (
         [obj for obj in with_role(scene, *roles) if obj in shown]
         for roles in (("WIRE", "GUIDE"), ("MARK",), ("FIGURE",))
@@ -175,7 +179,7 @@ def _document(stage: Stage) -> ElementTree.Element:
     diagrams = [obj for obj in figures if settings(obj).figure in ("MINKOWSKI", "LENGTHS")]
     if not diagrams and not any(settings(obj).thickness for obj in wires):
         raise ValueError(f"{scene.name}: there are no wires to export")
-    view, render = view_of(stage), scene.render
+    view, render = view_of(situation), scene.render
     frame = {"width": str(size[0]), "height": str(size[1])}
     style = {"font-family": "Helvetica, Arial, DejaVu Sans, sans-serif", "xml:space": "preserve"}
     root = ElementTree.Element(
@@ -183,13 +187,13 @@ def _document(stage: Stage) -> ElementTree.Element:
     )
     ElementTree.SubElement(root, "title").text = _text(scene.name)
     if not render.film_transparent:
-        ElementTree.SubElement(root, "rect", frame, fill=_hex(stage.palette.paper)[0])
+        ElementTree.SubElement(root, "rect", frame, fill=_hex(situation.shading.paper)[0])
     for guide in with_role(scene, "GUIDE"):
-        draw_guide(guide, stage)  # For the figures that it adds to the caption.
-    _add_wires(root, wires, stage, view)
-    items = [item for obj in marks for item in _mark(obj, stage, view)]
+        draw_guide(guide, situation)  # For the figures that it adds to the caption.
+    _add_wires(root, wires, situation, view)
+    items = [item for obj in marks for item in _mark(obj, situation, view)]
     for figure in sorted(figures, key=lambda obj: settings(obj).figure == "CAPTION"):
-        items += items_of(figure, stage, size[0] / size[1])
+        items += items_of(figure, situation, size[0] / size[1])
     for item in items:
         _add_item(root, item, size[1])
     if render.use_border:
@@ -204,9 +208,9 @@ def export_svg(scene: bpy.types.Scene | None, filepath: str | os.PathLike[str]) 
     with as_rendered(scene):
         if found := problems(scene):
             raise ValueError(found[0])
-        stage = current_stage(scene)
-        stage.fit_false_colors()
-        root = _document(stage)
+        situation = current_situation(scene)
+        situation.fit_false_colors()
+        root = _document(situation)
     ElementTree.indent(root, "")
     with whole(path) as draft:
         ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core import gamma, terrell_angle
 from ..materials.point_colors import ramp
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..store.roles import is_recorded
 from .drawing import Item, Label, box, number
 from .glyphs import typeset
@@ -14,51 +14,55 @@ from .glyphs import typeset
 _GAP = "     "
 
 
-def _motion_texts(stage: Stage) -> list[str]:
-    velocities = {group.mover: stage.velocity(group) for group in stage.groups if stage.motion(group)}
+def _motion_texts(situation: Situation) -> list[str]:
+    velocities = {
+        group.motion_owner: situation.velocity(group) for group in situation.groups if situation.motion(group)
+    }
     speeds = list(dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values()))
-    observer = stage.observer()
+    observer = situation.observer()
     named = [("β", speed) for speed in speeds if speed][:2]
-    if observer is not None and (any(observer.velocity) or is_recorded(stage.watcher)):
+    if observer is not None and (any(observer.velocity) or is_recorded(situation.observer_object)):
         named.append(("observer's β", float(np.linalg.norm(observer.velocity))))
     texts = []
     for name, speed in named or [("β", 0.0)]:
         speed = min(speed, 1 - 1e-8)
         digits = max(3, math.ceil(-math.log10(1 - speed) - 0.01))
         texts += [f"{name} = {speed:.{digits}f}", f"γ = {gamma((speed, 0, 0)):.3f}"]
-        if stage.settings.caption_angle:
+        if situation.settings.caption_angle:
             texts.append(f"arctan(βγ) = {math.degrees(terrell_angle(speed)):.1f}°")
-    observers = map(stage.observer, sorted({0.0, *(group.time_offset for group in stage.groups)})[:6])
+    observers = map(situation.observer, sorted({0.0, *(group.time_offset for group in situation.groups)})[:6])
     times = ", ".join(number(each.time) for each in observers if each)
     return texts + ([f"ct = {times}"] if times else [])
 
 
-def caption(stage: Stage, aspect: float, opaque: bool) -> list[Item]:
-    if not stage.settings.caption:
+def caption(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
+    if not situation.settings.caption:
         return []
-    measured = ["measured"] if stage.settings.view == "MEASURED" else []
-    text = _GAP.join(filter(None, [stage.settings.caption_text, *_motion_texts(stage), *stage.notes, *measured]))
+    measured = ["measured"] if situation.settings.view == "MEASURED" else []
+    text = _GAP.join(
+        filter(None, [situation.settings.caption_text, *_motion_texts(situation), *situation.notes, *measured])
+    )
     advance = typeset(text).advance
     size = min(0.026 * max(aspect, 1.5), 0.94 * aspect / advance)
-    plate = [box(0, 0, size * (advance + 1.4), 1.9 * size, stage.palette.paper)] if opaque else []
-    return [*plate, Label(text, (0.7 * size, 0.95 * size), stage.palette.text, size)]
+    plate = [box(0, 0, size * (advance + 1.4), 1.9 * size, situation.shading.paper)] if opaque else []
+    return [*plate, Label(text, (0.7 * size, 0.95 * size), situation.shading.text, size)]
 
 
-def legend(stage: Stage, aspect: float, opaque: bool) -> list[Item]:
-    palette = stage.palette
-    if palette.false_color == "NONE":
+def legend(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
+    shading = situation.shading
+    if shading.false_color == "NONE":
         return []
     size = 0.04 * min(aspect, 1)
     left, bottom, top = aspect - 5 * size, 0.3, 0.7
-    items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, palette.paper)] if opaque else []
+    items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, shading.paper)] if opaque else []
     heights = np.linspace(bottom, top, 65)
-    colors = ramp(palette, np.linspace(0, 1, 64))
+    colors = ramp(shading, np.linspace(0, 1, 64))
     items += [
         box(left, a, left + size, b, tuple(color)) for a, b, color in zip(heights, heights[1:], colors, strict=False)
     ]
-    doppler = palette.false_color == "DOPPLER"
-    low, high = palette.false_range
+    doppler = shading.false_color == "DOPPLER"
+    low, high = shading.false_range
     values = np.geomspace(max(low, 1e-9), max(high, 1e-9), 5) if doppler else np.linspace(low, high, 5)
     for value, height in zip(values, np.linspace(bottom, top, 5), strict=True):
-        items.append(Label(number(value), (left + 1.4 * size, height), palette.text, 0.9 * size))
-    return [*items, Label("Doppler D" if doppler else "Emitted ct", (left, top + 1.4 * size), palette.text, size)]
+        items.append(Label(number(value), (left + 1.4 * size, height), shading.text, 0.9 * size))
+    return [*items, Label("Doppler D" if doppler else "Emitted ct", (left, top + 1.4 * size), shading.text, size)]

@@ -12,7 +12,7 @@ from mathutils import Matrix, Vector
 
 from ..core.arrays import Array
 from ..situation import cameras
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..store.roles import role_of
 from .obstacles import Window, free_depth
 
@@ -28,59 +28,61 @@ class Hanging(NamedTuple):
     spread: float = 1.0
 
 
-def _to_camera(stage: Stage) -> Array:
+def _to_camera(situation: Situation) -> Array:
     """From the world to the camera's axes. A camera that follows a tracker has yet to turn."""
-    location, rotation, _ = stage.camera.evaluated_get(stage.depsgraph).matrix_world.decompose()
-    forward = Vector(stage.lens.forward)
+    location, rotation, _ = situation.camera.evaluated_get(situation.depsgraph).matrix_world.decompose()
+    forward = Vector(situation.lens.forward)
     if (rotation @ Vector((0, 0, -1)) - forward).length > 1e-4:
         rotation = forward.to_track_quat("-Z", "Y")
     return np.linalg.inv(np.array(Matrix.LocRotScale(location, rotation, None)))
 
 
-def _focus(camera: Any, stage: Stage) -> float:
+def _focus(camera: Any, situation: Situation) -> float:
     target = camera.dof.focus_object
     if target is None:
         return max(camera.dof.focus_distance, 1e-5)
     place = target.original.location if role_of(target.original) == "TRACKER" else target.matrix_world.translation
     if target.pose and (bone := target.pose.bones.get(camera.dof.focus_subtarget)):
         place = target.matrix_world @ bone.head
-    return max(abs(float(np.subtract(place, stage.lens.position) @ stage.lens.forward)), 1e-5)
+    return max(abs(float(np.subtract(place, situation.lens.position) @ situation.lens.forward)), 1e-5)
 
 
-def _free(stage: Stage, camera: Any, drawings: list[Array], limit: float) -> float:
+def _free(situation: Situation, camera: Any, drawings: list[Array], limit: float) -> float:
     """The depth to which nothing is in the way of the drawings, with a margin for the lens's or the eyes' width."""
-    if stage.ray_traced:  # Beyond the portal, rays are no longer the camera's.
+    if situation.ray_traced:  # Beyond the portal, rays are no longer the camera's.
         return 0.0
-    margin = 0.02 * np.ptp(cameras.picture_corners(camera, stage.evaluated)[:, 1])
-    near, parallel = camera.clip_start, stage.lens.parallel
+    margin = 0.02 * np.ptp(cameras.picture_corners(camera, situation.evaluated)[:, 1])
+    near, parallel = camera.clip_start, situation.lens.parallel
     windows = [Window(each.min(axis=0) - margin, each.max(axis=0) + margin, near, parallel) for each in drawings]
-    to_picture = _to_camera(stage)
-    to_picture[:3] = cameras.picture_axes(camera, stage.evaluated) @ to_picture[:3]
-    return free_depth(stage.depsgraph, to_picture, windows, limit)
+    to_picture = _to_camera(situation)
+    to_picture[:3] = cameras.picture_axes(camera, situation.evaluated) @ to_picture[:3]
+    return free_depth(situation.depsgraph, to_picture, windows, limit)
 
 
-def hanging(stage: Stage, drawings: list[Array]) -> Hanging:
+def hanging(situation: Situation, drawings: list[Array]) -> Hanging:
     """For drawings that are given as points (n, 2) in the picture at depth 1."""
-    camera = stage.camera.evaluated_get(stage.depsgraph).data
-    lens, eyes = cameras.aperture(camera, stage.evaluated), cameras.eye_distance(camera, stage.evaluated)
+    camera = situation.camera.evaluated_get(situation.depsgraph).data
+    lens, eyes = cameras.aperture(camera, situation.evaluated), cameras.eye_distance(camera, situation.evaluated)
     if not (lens or eyes) or not drawings:
         return Hanging(camera.clip_start)
-    height = np.ptp(cameras.picture_corners(camera, stage.evaluated)[:, 1])
+    height = np.ptp(cameras.picture_corners(camera, situation.evaluated)[:, 1])
     screen = math.inf if camera.stereo.convergence_mode == "PARALLEL" else camera.stereo.convergence_distance
-    focus = _focus(camera, stage) if lens else screen if screen < math.inf else 100 * eyes
+    focus = _focus(camera, situation) if lens else screen if screen < math.inf else 100 * eyes
 
     def apart(width: float, meeting: float, depth: float) -> float:
         """How far rays that start `width` apart and meet at `meeting` are from each other at `depth`, in heights."""
-        return width * abs(1 - depth / meeting) / (height if stage.lens.parallel else height * depth)
+        return width * abs(1 - depth / meeting) / (height if situation.lens.parallel else height * depth)
 
     # Thinner than a tenth, the items would flicker through each other in EEVEE.
     spread = max(_SHARP / max(apart(lens or eyes, focus, focus * (1 + THICKNESS)), _SHARP), 0.1)
     beyond = 1.02 + spread * THICKNESS
     wanted = min(focus / (1 + spread * THICKNESS / 2), camera.clip_end / beyond)
-    distance = max(_free(stage, camera, drawings, wanted * beyond) / beyond, camera.clip_start)
-    reason = "in the ray-traced view they" if stage.ray_traced else "to stay in front of the scenery they"
+    distance = max(_free(situation, camera, drawings, wanted * beyond) / beyond, camera.clip_start)
+    reason = "in the ray-traced view they" if situation.ray_traced else "to stay in front of the scenery they"
     if apart(lens, focus, distance) > _BLURRED:
-        stage.report(stage.camera, f"its Depth of Field blurs captions and diagrams, as {reason} hang near the lens")
+        situation.report(
+            situation.camera, f"its Depth of Field blurs captions and diagrams, as {reason} hang near the lens"
+        )
     if apart(eyes, screen, distance) > _DOUBLED:
-        stage.report(stage.camera, f"Stereoscopy doubles captions and diagrams, as {reason} hang near the eyes")
+        situation.report(situation.camera, f"Stereoscopy doubles captions and diagrams, as {reason} hang near the eyes")
     return Hanging(distance, spread if distance > camera.clip_start else 1.0)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core import apparent_length, measured_length
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from .plot import Plot
 
 _CURVES: dict[str, tuple[str, Any]] = {
@@ -16,8 +16,8 @@ _CURVES: dict[str, tuple[str, Any]] = {
 }
 
 
-def draw(plot: Plot, stage: Stage, _own: Any) -> None:
-    speed = max((float(np.linalg.norm(stage.velocity(group))) for group in stage.groups), default=0.0)
+def draw(plot: Plot, situation: Situation, _own: Any) -> None:
+    speed = max((float(np.linalg.norm(situation.velocity(group))) for group in situation.groups), default=0.0)
     top = min(max(3.0, 1.15 * apparent_length(1, speed)), 20.0)
     plot.axes((0, 0), (1, top), "β", "l / l′")
     plot.key({name: color for name, (color, _) in _CURVES.items()})

@@ -12,8 +12,8 @@ from ..core.arrays import ZERO, Array, lengths
 from ..core.motion.path import PathMotion
 from ..core.motion.solver import Observer
 from ..core.motion.steady import SteadyMotion
-from ..situation.situation import Stage
-from ..sources.rest_shape import Member
+from ..situation.situation import Situation
+from ..sources.rest_shape import RestShape
 from ..store.roles import is_recorded
 from .drawing import number
 from .plot import Plot
@@ -30,11 +30,11 @@ class Sighting(NamedTuple):
     beside: float
 
 
-def _direction(stage: Stage, members: list[Member]) -> Array:
-    for member in members:
-        motion = stage.motion(member.group)
+def _direction(situation: Situation, shapes: list[RestShape]) -> Array:
+    for shape in shapes:
+        motion = situation.motion(shape.group)
         velocities = (
-            motion.worldline.velocities if isinstance(motion, PathMotion) else stage.velocity(member.group)[None]
+            motion.worldline.velocities if isinstance(motion, PathMotion) else situation.velocity(shape.group)[None]
         )
         fastest = velocities[lengths(velocities).argmax()]
         if fastest.any():
@@ -42,17 +42,17 @@ def _direction(stage: Stage, members: list[Member]) -> Array:
     return np.array([1.0, 0, 0])
 
 
-def _ends(stage: Stage, member: Member, axis: Array) -> Array:
+def _ends(situation: Situation, shape: RestShape, axis: Array) -> Array:
     """The rear and front of a member in steady motion, on the line through its centre; else just the centre."""
-    along, motion = (member.shape.vertices - member.centre) @ axis, stage.motion(member.group)
-    long = np.ptp(along) > 0.1 * lengths(np.ptp(member.bounds, axis=0))
+    along, motion = (shape.geometry.vertices - shape.centre) @ axis, situation.motion(shape.group)
+    long = np.ptp(along) > 0.1 * lengths(np.ptp(shape.bounds, axis=0))
     both = long and isinstance(motion, SteadyMotion) and any(motion.beta)
-    return member.centre + np.outer([along.min(), along.max()] if both else [0.0], axis)
+    return shape.centre + np.outer([along.min(), along.max()] if both else [0.0], axis)
 
 
-def _sighting(stage: Stage, member: Member, points: Array, observer: Observer, axis: Array) -> Sighting:
+def _sighting(situation: Situation, shape: RestShape, points: Array, observer: Observer, axis: Array) -> Sighting:
     still = Observer(observer.position, observer.time, observer.position)
-    positions, details = stage.solver(member.group, still).solve(points.T, details=True)
+    positions, details = situation.solver(shape.group, still).solve(points.T, details=True)
     assert details is not None
     beside = lengths(np.cross(positions - observer.position, axis)).mean()
     return Sighting(
@@ -62,22 +62,22 @@ def _sighting(stage: Stage, member: Member, points: Array, observer: Observer, a
 
 def _window(plot: Plot, sightings: list[Sighting], own: Any) -> tuple[Array, Array]:
     """Both axes have the same scale, so that light runs at 45°."""
-    shape = plot.size / plot.size[1]
+    proportions = plot.size / plot.size[1]
     events = np.vstack([each for sighting in sightings for each in (sighting.observed, sighting.emitted)])
     if own.span > 0:
         middle, half = (np.array([np.mean([each.observed[0] for each in sightings]), own.centre_time]), own.span)
     else:
         middle, half = (
             (events.min(axis=0) + events.max(axis=0)) / 2,
-            max((0.72 * np.ptp(events, axis=0) / shape).max(), 0.5),
+            max((0.72 * np.ptp(events, axis=0) / proportions).max(), 0.5),
         )
-    return middle - half * shape, middle + half * shape
+    return middle - half * proportions, middle + half * proportions
 
 
-def _draw_worldlines(plot: Plot, stage: Stage, member: Member, points: Array, axis: Array) -> None:
-    steady = isinstance(stage.motion(member.group), SteadyMotion)
+def _draw_worldlines(plot: Plot, situation: Situation, shape: RestShape, points: Array, axis: Array) -> None:
+    steady = isinstance(situation.motion(shape.group), SteadyMotion)
     times = np.linspace(plot.low[1], plot.high[1], 2 if steady else 60)
-    solvers = (stage.solver(member.group, Observer(ZERO, time, ZERO, measured=True)) for time in times)
+    solvers = (situation.solver(shape.group, Observer(ZERO, time, ZERO, measured=True)) for time in times)
     for places in np.array([solver.solve(points.T).positions @ axis for solver in solvers]).T:
         plot.line(np.column_stack([places, times]), "red")
 
@@ -108,25 +108,25 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
         plot.dot(event, "green")
 
 
-def draw(plot: Plot, stage: Stage, own: Any) -> None:
-    members = [m for group, grouped in stage.groups.items() if stage.motion(group) for m in grouped[:_MOST]]
-    members = sorted(members, key=lambda member: not stage.velocity(member.group).any())[:_MOST]
-    axis, sightings = _direction(stage, members), []
+def draw(plot: Plot, situation: Situation, own: Any) -> None:
+    shapes = [m for group, grouped in situation.groups.items() if situation.motion(group) for m in grouped[:_MOST]]
+    shapes = sorted(shapes, key=lambda shape: not situation.velocity(shape.group).any())[:_MOST]
+    axis, sightings = _direction(situation, shapes), []
     second = own.second_observer and tuple(own.second_observer.matrix_world.translation)
-    for member in members:
-        observer = stage.observer(member.group.time_offset)
+    for shape in shapes:
+        observer = situation.observer(shape.group.time_offset)
         watching = [observer] if observer else []
         for each in watching + [replace(first, position=second) for first in watching if second]:
-            sightings.append(_sighting(stage, member, _ends(stage, member, axis), each, axis))
+            sightings.append(_sighting(situation, shape, _ends(situation, shape, axis), each, axis))
     if not sightings:
         plot.axes((-1, -1), (1, 1), "x", "ct")
         return
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
     plot.axes(*_window(plot, sightings, own), name, "ct")
     plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
-    observer, times = stage.observer(), np.linspace(plot.low[1], plot.high[1], 100)
-    if observer is not None and is_recorded(stage.watcher):
-        worldline = stage.worldline(stage.watcher)
+    observer, times = situation.observer(), np.linspace(plot.low[1], plot.high[1], 100)
+    if observer is not None and is_recorded(situation.observer_object):
+        worldline = situation.worldline(situation.observer_object)
         plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")
     elif observer is not None:
         plot.line(
@@ -135,10 +135,10 @@ def draw(plot: Plot, stage: Stage, own: Any) -> None:
         )
     if second:
         plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue")
-    for member in members:
-        _draw_worldlines(plot, stage, member, _ends(stage, member, axis), axis)
+    for shape in shapes:
+        _draw_worldlines(plot, situation, shape, _ends(situation, shape, axis), axis)
     few = len(sightings) <= 2
-    if few and isinstance(motion := stage.motion(members[0].group), SteadyMotion):
+    if few and isinstance(motion := situation.motion(shapes[0].group), SteadyMotion):
         _draw_rest_axes(plot, motion, axis)
     for sighting in sightings:
         _draw_sighting(plot, sighting, whole_cone=few)

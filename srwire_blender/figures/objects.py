@@ -14,7 +14,7 @@ from ..materials.flat import figure_material
 from ..materials.point_colors import opaque
 from ..properties.common import settings
 from ..situation import cameras
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..store.roles import new_object
 from . import captions, lengths, minkowski
 from .depth import THICKNESS, Hanging, hanging
@@ -46,19 +46,22 @@ def _panel(placement: str, aspect: float) -> tuple[float, ...]:
     }[placement]
 
 
-def items_of(figure: Any, stage: Stage, aspect: float) -> list[Item]:
-    own, on_ground = (settings(figure.evaluated_get(stage.depsgraph)), not stage.evaluated.render.film_transparent)
+def items_of(figure: Any, situation: Situation, aspect: float) -> list[Item]:
+    own, on_ground = (
+        settings(figure.evaluated_get(situation.depsgraph)),
+        not situation.evaluated.render.film_transparent,
+    )
     if own.figure in ("CAPTION", "LEGEND"):
-        if stage.is_borrowed(figure):  # This scene has its own, if it wants one.
+        if situation.is_borrowed(figure):  # This scene has its own, if it wants one.
             return []
         # On plain white paper, words need no plate behind them.
-        world = original_of(stage.scene.world)
-        plain = own.figure == "CAPTION" and world is not None and nodes.MARK in world and stage.palette.on_white
+        world = original_of(situation.scene.world)
+        plain = own.figure == "CAPTION" and world is not None and nodes.MARK in world and situation.shading.on_white
         return (captions.caption if own.figure == "CAPTION" else captions.legend)(
-            stage, aspect, on_ground and not plain
+            situation, aspect, on_ground and not plain
         )
-    plot = Plot(_panel(own.placement, aspect), stage.palette, on_ground)
-    (minkowski if own.figure == "MINKOWSKI" else lengths).draw(plot, stage, own)
+    plot = Plot(_panel(own.placement, aspect), situation.shading, on_ground)
+    (minkowski if own.figure == "MINKOWSKI" else lengths).draw(plot, situation, own)
     return plot.items
 
 
@@ -70,24 +73,24 @@ class Drawing(NamedTuple):
     counts: list[int]
 
 
-def drawing_of(figure: bpy.types.Object, stage: Stage) -> Drawing:
-    low, high = cameras.picture_corners(stage.camera.evaluated_get(stage.depsgraph).data, stage.evaluated)
+def drawing_of(figure: bpy.types.Object, situation: Situation) -> Drawing:
+    low, high = cameras.picture_corners(situation.camera.evaluated_get(situation.depsgraph).data, situation.evaluated)
     width, height = high - low
-    items = items_of(figure, stage, width / height)
+    items = items_of(figure, situation, width / height)
     shapes = [item.triangles().reshape(-1, 2) for item in items]
     return Drawing(items, low + np.concatenate([np.zeros((0, 2)), *shapes]) * height, [len(each) for each in shapes])
 
 
-def _write(figure: Any, drawing: Drawing, hung: Hanging, stage: Stage) -> None:
+def _write(figure: Any, drawing: Drawing, hung: Hanging, situation: Situation) -> None:
     # As the camera's child it keeps up with a camera that turns only after this update.
-    assign(figure, "parent", stage.camera)
+    assign(figure, "parent", situation.camera)
     set_flag(figure, names.UNLIT, True)
-    camera, (items, corners, counts) = stage.camera.evaluated_get(stage.depsgraph), drawing
+    camera, (items, corners, counts) = situation.camera.evaluated_get(situation.depsgraph), drawing
     nearest, farthest = _DEPTHS[settings(figure).figure]
     layers = 1 + hung.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
     depth = hung.distance * layers.repeat(counts)[:, None]
-    points = np.hstack([corners * (1 if stage.lens.parallel else depth), -depth])
-    points = points @ cameras.picture_axes(camera.data, stage.evaluated)
+    points = np.hstack([corners * (1 if situation.lens.parallel else depth), -depth])
+    points = points @ cameras.picture_axes(camera.data, situation.evaluated)
     points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
     colors = opaque(np.reshape([item.color for item in items], (-1, 3)).repeat(counts, axis=0))
     old_colors = attributes.read(figure.data, names.COLOR, np.zeros((0, 4)))
@@ -95,14 +98,14 @@ def _write(figure: Any, drawing: Drawing, hung: Hanging, stage: Stage) -> None:
         geometry.set_triangles(figure.data, points, np.arange(len(points)).reshape(-1, 3))
         if len(points):
             attributes.write(figure.data, names.COLOR, colors, "FLOAT_COLOR")
-            ground = np.repeat([item.color == stage.palette.paper for item in items], counts)[::3]
+            ground = np.repeat([item.color == situation.shading.paper for item in items], counts)[::3]
             attributes.write(figure.data, "material_index", ground, "INT", "FACE")
 
 
-def draw_figures(figures: list[bpy.types.Object], stage: Stage) -> None:
-    if stage.camera is None or stage.camera.type != "CAMERA":
+def draw_figures(figures: list[bpy.types.Object], situation: Situation) -> None:
+    if situation.camera is None or situation.camera.type != "CAMERA":
         return
-    drawings = {obj: drawing_of(obj, stage) for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"}
-    hung = hanging(stage, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render])
+    drawings = {obj: drawing_of(obj, situation) for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"}
+    hung = hanging(situation, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render])
     for figure, drawing in drawings.items():
-        _write(figure, drawing, hung, stage)
+        _write(figure, drawing, hung, situation)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blender.colors import from_srgb
 from ..core.arrays import Array, lengths
-from ..materials.point_colors import Palette
+from ..materials.point_colors import ShadingSettings
 from .drawing import Color, Item, Label, Stroke, box, clip_shares, dot, number, segments_of
 
 _ON_WHITE = {
@@ -38,12 +38,12 @@ def _ticks(low: float, high: float, count: float) -> Array:
 class Plot:
     """A panel (left, bottom, right, top) of the picture. Call `axes` first; then draw in data coordinates."""
 
-    def __init__(self, panel: tuple[float, ...], palette: Palette, opaque: bool) -> None:
-        self.items: list[Item] = [box(*panel, palette.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
-        self._paper = palette.paper if opaque else None
-        named = _ON_WHITE if palette.on_white else _ON_DARK
-        self.colors: dict[str, Color] = {name: tuple(from_srgb(each, palette.space)) for name, each in named.items()}
-        self.colors["text"] = palette.text
+    def __init__(self, panel: tuple[float, ...], shading: ShadingSettings, opaque: bool) -> None:
+        self.items: list[Item] = [box(*panel, shading.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
+        self._paper = shading.paper if opaque else None
+        named = _ON_WHITE if shading.on_white else _ON_DARK
+        self.colors: dict[str, Color] = {name: tuple(from_srgb(each, shading.space)) for name, each in named.items()}
+        self.colors["text"] = shading.text
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
         self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
         self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner

@@ -16,10 +16,10 @@ from ..results.batch import AUTOMATIC_LIMIT
 from ..results.solids import SolidBatch
 from ..results.wires import WireBatch
 from ..situation import cameras, render_checks
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..sources.mesh_arrays import Edges
 from ..sources.reading import Reading, read
-from ..sources.rest_shape import Member
+from ..sources.rest_shape import RestShape
 from ..store import cache as caches
 from ..store.cache import Changes, SceneCache
 from ..store.roles import is_recorded, role_of
@@ -68,8 +68,8 @@ def _tend(
     changes, observer, render = cache.changes, settings(scene).observer, scene.render
     state = (on, observer and observer.session_uid, render.engine, render.use_lock_interface, len(scene.view_layers))
     if editing or cache.tended is None:
-        movers = filter(None, (observer, *_having(cache, objects, "REST_FRAME")))
-        skipped = [obj.session_uid for obj in movers if dependencies.may_be_skipped(scene, obj)]
+        motion_owners = filter(None, (observer, *_having(cache, objects, "REST_FRAME")))
+        skipped = [obj.session_uid for obj in motion_owners if dependencies.may_be_skipped(scene, obj)]
     else:
         skipped = cache.tended[1]
     everything = changes.everything or (state, skipped) != cache.tended
@@ -90,64 +90,68 @@ def _tend(
 
 def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes) -> list[int]:
     """Make `cache.readings` current. Returns the results that were read again."""
-    readings, again, holders = {}, [], None
+    readings, again, geometry_objects = {}, [], None
     for uid, role in cache.roles.items():
         if role in RESULTS:
             reading = cache.readings.get(uid)
             if reading is None or changes.touch(reading.inputs):
                 if not objects[uid].evaluated_get(depsgraph).is_evaluated:
                     continue  # It is excluded or disabled here.
-                holders = hiding.shape_holders(scene) if holders is None else holders
-                reading = read(objects[uid], reading or Reading(), holders, changes, depsgraph)
+                geometry_objects = hiding.geometry_objects_of(scene) if geometry_objects is None else geometry_objects
+                reading = read(objects[uid], reading or Reading(), geometry_objects, changes, depsgraph)
                 again.append(uid)
             readings[uid] = reading
     cache.readings = readings
     return again
 
 
-def _sorted_into_batches(stage: Stage) -> list[list[Member]]:
-    lists: dict[Any, list[Member]] = {}
-    for group, grouped in stage.groups.items():
-        for member in grouped:
-            shape, style = member.shape, member.style
-            small = type(shape) is Edges and member.clock is None and len(shape.edges) * (style.pieces or 8) < _SMALL
-            key = (group, style.pieces, style.details) if small else member.uid
-            lists.setdefault(key, []).append(clocks.posed(member, stage))
+def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
+    lists: dict[Any, list[RestShape]] = {}
+    for group, grouped in situation.groups.items():
+        for shape in grouped:
+            geometry, style = shape.geometry, shape.style
+            small = (
+                type(geometry) is Edges and shape.clock is None and len(geometry.edges) * (style.pieces or 8) < _SMALL
+            )
+            key = (group, style.pieces, style.details) if small else shape.uid
+            lists.setdefault(key, []).append(clocks.posed(shape, situation))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
 
 
-def _write(stage: Stage, again: set[int], hold: bool) -> None:
-    previous, stage.cache.batches = stage.cache.batches, {}
-    for listed in _sorted_into_batches(stage):
-        uids = tuple(member.uid for member in listed)
-        batch, first = previous.pop(uids, None), stage.objects[uids[0]]
-        reusable = batch is not None and batch.members == listed
+def _write(situation: Situation, again: set[int], hold: bool) -> None:
+    previous, situation.cache.batches = situation.cache.batches, {}
+    for listed in _sorted_into_batches(situation):
+        uids = tuple(shape.uid for shape in listed)
+        batch, first = previous.pop(uids, None), situation.objects[uids[0]]
+        reusable = batch is not None and batch.shapes == listed
         if reusable and again:  # Someone else may have written to the data: the artist, or another scene.
-            reusable = all(batch.is_intact(i, stage.objects[uid].data) for i, uid in enumerate(uids) if uid in again)
+            reusable = all(
+                batch.is_intact(i, situation.objects[uid].data) for i, uid in enumerate(uids) if uid in again
+            )
         if not reusable:
             batch = (WireBatch if first.type == "CURVES" else SolidBatch)(listed, batch)
         try:
-            batch.update(stage, hold)
+            batch.update(situation, hold)
         except (ArithmeticError, MemoryError, ValueError) as error:
-            stage.report(first, f"it cannot be computed: {error}")
+            situation.report(first, f"it cannot be computed: {error}")
         else:
-            stage.cache.batches[uids] = batch
+            situation.cache.batches[uids] = batch
             if not batch.complete:
-                stage.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
+                situation.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
 
 
-def _dress(stage: Stage, again: list[int], shift: bool) -> None:
-    palette, cache = stage.palette, stage.cache
-    wardrobe = (shift, palette.false_color, palette.ink, palette.space)
+def _dress(situation: Situation, again: list[int], shift: bool) -> None:
+    shading, cache = situation.shading, situation.cache
+    wardrobe = (shift, shading.false_color, shading.ink, shading.space)
     changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
     for uid in cache.readings if changed else again:
-        if cache.readings[uid].member is not None:
-            material_slots.dress(stage.objects[uid], cache.readings[uid], palette, shift)
-            modifiers.equip(stage.objects[uid], stage.scene.render.engine)
+        if cache.readings[uid].shape is not None:
+            material_slots.dress(situation.objects[uid], cache.readings[uid], shading, shift)
+            modifiers.equip(situation.objects[uid], situation.scene.render.engine)
 
 
-def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> None:
-    cache, objects = stage.cache, stage.objects
+def _show(situation: Situation, again: list[int], hold: bool, on: dict[str, bool]) -> None:
+    cache, objects = situation.cache, situation.objects
     helpers = _having(cache, objects, "PORTAL", "TRACKER", "GUIDE", "FIGURE")
 
     def helping(role: str) -> list[Any]:
@@ -156,43 +160,45 @@ def _show(stage: Stage, again: list[int], hold: bool, on: dict[str, bool]) -> No
     for uid, reading in cache.readings.items():
         if reading.failure or reading.warnings:
             for message in filter(None, (reading.failure, *reading.warnings)):
-                stage.report(objects[uid], message)
-    observer_can_move = on["observer_velocity"] or (stage.watcher is not None and is_recorded(stage.watcher))
-    if stage.groups or helpers or observer_can_move:
-        ray_traced.open_portal(stage, helping("PORTAL"))
-    ray_traced.show_sky(stage, observer_can_move, on["doppler"] or on["searchlight"])
+                situation.report(objects[uid], message)
+    observer_can_move = on["observer_velocity"] or (
+        situation.observer_object is not None and is_recorded(situation.observer_object)
+    )
+    if situation.groups or helpers or observer_can_move:
+        ray_traced.open_portal(situation, helping("PORTAL"))
+    ray_traced.show_sky(situation, observer_can_move, on["doppler"] or on["searchlight"])
     for tracker in helping("TRACKER"):
-        trackers.move_tracker(tracker, stage)
-    stage.fit_false_colors()
-    shift = stage.palette.shifting and not stage.ray_traced
-    _dress(stage, again, shift)
+        trackers.move_tracker(tracker, situation)
+    situation.fit_false_colors()
+    shift = situation.shading.shifting and not situation.ray_traced
+    _dress(situation, again, shift)
     unlit = bool(helping("FIGURE"))
-    override.adapt(stage.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
-    _write(stage, set(again), hold)
-    clipping.widen(stage)
+    override.adapt(situation.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
+    _write(situation, set(again), hold)
+    clipping.widen(situation)
     for guide in helping("GUIDE"):
-        guides.draw_guide(guide, stage)
+        guides.draw_guide(guide, situation)
     if figures := helping("FIGURE"):
-        draw_figures(figures, stage)
-    render_checks.check(stage)
+        draw_figures(figures, situation)
+    render_checks.check(situation)
 
 
-def stage_of(
+def situation_of(
     scene: Any,
     depsgraph: Any,
     objects: dict[int, Any] | None = None,
     frame: float | None = None,
     camera: int | None = None,
-) -> Stage:
+) -> Situation:
     """The situation of a scene whose readings are current."""
     cache = caches.of(scene)
     objects = objects or {obj.session_uid: obj for obj in all_objects(scene)}
-    found = [reading.member for uid, reading in cache.readings.items() if reading.member is not None and uid in objects]
+    found = [reading.shape for uid, reading in cache.readings.items() if reading.shape is not None and uid in objects]
     if camera is None:
         viewer = cameras.active_camera(scene, depsgraph.scene_eval.frame_current_final if frame is None else frame)
     else:
         viewer = next(obj for obj in bpy.data.objects if obj.session_uid == camera)
-    return Stage(scene, depsgraph, cache, objects, found, viewer)
+    return Situation(scene, depsgraph, cache, objects, found, viewer)
 
 
 def update(
@@ -223,8 +229,8 @@ def update(
     objects = _survey(scene, cache)[0] if tended else objects
     changes, cache.changes = cache.changes, Changes(everything=False)
     again = _read(scene, depsgraph, cache, objects, changes)
-    stage = stage_of(scene, depsgraph, objects, held_frame, camera)
-    _show(stage, again, held_frame is not None, on)
+    situation = situation_of(scene, depsgraph, objects, held_frame, camera)
+    _show(situation, again, held_frame is not None, on)
     if regrouped:
         cache.memos = {slot: memo for slot, memo in cache.memos.items() if slot[1] in objects}
-    return stage.problems
+    return situation.problems

@@ -23,7 +23,7 @@ RAMPS = {
 }
 
 
-class Palette(NamedTuple):
+class ShadingSettings(NamedTuple):
     """The scene's settings for colour. A power or strength of zero means off."""
 
     ink: tuple[float, ...]
@@ -65,66 +65,66 @@ class Depths(NamedTuple):
     relative: Array | None
 
 
-def palette_of(own: Any) -> Palette:
+def shading_of(own: Any) -> ShadingSettings:
     cues = (own.depth_thickness * own.depth_cues, own.depth_fade * own.depth_cues)
     powers = (own.doppler_strength * own.doppler, 4 * own.searchlight_strength * own.searchlight)
     finite([*cues, *powers, *own.false_color_range], "a strength or range")
     shifting, false_range = own.doppler or own.searchlight, tuple(own.false_color_range)
     ink, paper = tuple(own.ink_color), tuple(own.paper_color)
-    return Palette(ink, paper, *cues, *powers, shifting, own.false_color, false_range, to_srgb())
+    return ShadingSettings(ink, paper, *cues, *powers, shifting, own.false_color, false_range, to_srgb())
 
 
-def ramp(palette: Palette, share: Array) -> Array:
+def ramp(shading: ShadingSettings, share: Array) -> Array:
     """Colours (N, 3) for places from 0 to 1 along the false-colour scale."""
-    stops = from_srgb(RAMPS[palette.false_color], palette.space)
+    stops = from_srgb(RAMPS[shading.false_color], shading.space)
     return np.stack([np.interp(share, np.linspace(0, 1, len(stops)), each) for each in stops.T], axis=-1)
 
 
-def false_colors(details: Array, palette: Palette) -> Array:
+def false_colors(details: Array, shading: ShadingSettings) -> Array:
     """The Doppler scale is logarithmic, so that D and 1/D lie equally far from the middle."""
-    values, ends = details[1], np.array(palette.false_range)
-    if palette.false_color == "DOPPLER":
+    values, ends = details[1], np.array(shading.false_range)
+    if shading.false_color == "DOPPLER":
         values, ends = np.log(details[0]), np.log(np.maximum(ends, 1e-9))
-    return ramp(palette, ratio(values - ends[0], ends[1] - ends[0]))
+    return ramp(shading, ratio(values - ends[0], ends[1] - ends[0]))
 
 
-def detail_attributes(details: Array | None, palette: Palette) -> dict[str, Array]:
+def detail_attributes(details: Array | None, shading: ShadingSettings) -> dict[str, Array]:
     if details is None:
         return {}
     found = dict(zip(names.DETAILS, details, strict=True))
-    if palette.shifting:
+    if shading.shifting:
         log_doppler = np.log(details[0])
-        found |= {names.LOG_SHIFT: palette.shift_power * log_doppler, names.LOG_GAIN: palette.gain_power * log_doppler}
+        found |= {names.LOG_SHIFT: shading.shift_power * log_doppler, names.LOG_GAIN: shading.gain_power * log_doppler}
     return found
 
 
-def legible(colors: Array, palette: Palette) -> Array:
+def legible(colors: Array, shading: ShadingSettings) -> Array:
     """Colours (..., 3) that stand out from the paper. If all of them are like it, the ink replaces them."""
-    if palette.on_white:
+    if shading.on_white:
         paleness = colors.min(axis=-1, keepdims=True)
         lost, mended = paleness > 0.7, colors * 0.25 / np.maximum(paleness, 0.25)
     else:
         brightness = colors.max(axis=-1, keepdims=True)
         lost, mended = brightness < 0.03, colors + np.maximum(0.15 - brightness, 0)
-    return np.broadcast_to(palette.ink, colors.shape) if lost.all() else mended
+    return np.broadcast_to(shading.ink, colors.shape) if lost.all() else mended
 
 
-def line_colors(base: Array, details: Array | None, depths: Depths | None, palette: Palette) -> Array:
+def line_colors(base: Array, details: Array | None, depths: Depths | None, shading: ShadingSettings) -> Array:
     """The finished float32 RGBA (N, 4) of lines whose own colours are `base` (3, N)."""
-    rgba, paper = (np.empty((base.shape[1], 4), np.float32), np.sqrt(np.array(palette.paper, np.float32))[:, None])
+    rgba, paper = (np.empty((base.shape[1], 4), np.float32), np.sqrt(np.array(shading.paper, np.float32))[:, None])
 
     def fill(part: slice) -> None:
         colors = base[:, part]
-        if details is not None and palette.shift_power:
-            colors = shift_in_space(colors.T, details[0, part] ** palette.shift_power, palette.space).T
-        if details is not None and palette.gain_power:
-            colors = colors * searchlight_gain(details[0, part] ** (palette.gain_power / 4))
-        if details is not None and palette.false_color != "NONE":
-            colors = false_colors(details[:, part], palette).T
-        elif depths is not None and palette.depth_fade:
+        if details is not None and shading.shift_power:
+            colors = shift_in_space(colors.T, details[0, part] ** shading.shift_power, shading.space).T
+        if details is not None and shading.gain_power:
+            colors = colors * searchlight_gain(details[0, part] ** (shading.gain_power / 4))
+        if details is not None and shading.false_color != "NONE":
+            colors = false_colors(details[:, part], shading).T
+        elif depths is not None and shading.depth_fade:
             # Mixing square roots is close to mixing as the eye does, on white as on black.
             root = np.sqrt(np.maximum(colors, 0))
-            colors = np.square(root + palette.depth_fade * depths.farness[part] * (paper - root))
+            colors = np.square(root + shading.depth_fade * depths.farness[part] * (paper - root))
         for channel, values in enumerate((*colors, 1)):
             rgba[part, channel] = values
 
@@ -132,10 +132,10 @@ def line_colors(base: Array, details: Array | None, depths: Depths | None, palet
     return rgba
 
 
-def line_radii(radii: Array, depths: Depths | None, palette: Palette) -> Array:
-    if depths is None or not palette.depth_thickness:
+def line_radii(radii: Array, depths: Depths | None, shading: ShadingSettings) -> Array:
+    if depths is None or not shading.depth_thickness:
         return radii
-    scale = 1 + 0.75 * palette.depth_thickness * (1 - 2 * depths.farness)
+    scale = 1 + 0.75 * shading.depth_thickness * (1 - 2 * depths.farness)
     if depths.relative is not None:  # Perspective adds to the cue, and would bloat a line that brushes the camera.
         scale = np.minimum(scale, np.maximum(WIDEST * depths.relative, 0.1))
     return radii * scale

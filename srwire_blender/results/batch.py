@@ -13,9 +13,9 @@ from ..core.arrays import Array
 from ..core.motion.solver import Solver
 from ..core.subdivision.pixel_error import PixelError
 from ..materials import names
-from ..materials.point_colors import Palette
-from ..situation.situation import Stage
-from ..sources.rest_shape import Member, bounds_of
+from ..materials.point_colors import ShadingSettings
+from ..situation.situation import Situation
+from ..sources.rest_shape import RestShape, bounds_of
 from ..store.roles import POINT_LIMIT
 from . import clipping
 
@@ -27,8 +27,8 @@ _OPTIONAL = (*names.DETAILS, names.LOG_SHIFT, names.LOG_GAIN)
 class Batch(ABC):
     """Members of one group with the same kind of subdivision."""
 
-    def __init__(self, members: list[Member]) -> None:
-        self.members = members
+    def __init__(self, shapes: list[RestShape]) -> None:
+        self.shapes = shapes
         #: Rest points (3, N), their latest positions (N, 3), and each member's share of both.
         self.points = np.zeros((3, 0), np.float32)
         self.positions = np.zeros((0, 3), np.float32)
@@ -43,30 +43,30 @@ class Batch(ABC):
 
     @cached_property
     def bounds(self) -> Array:
-        return bounds_of(self.members)
+        return bounds_of(self.shapes)
 
     @abstractmethod
-    def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
+    def _subdivide(self, datas: list[Any], situation: Situation, details: bool, hold: bool) -> None:
         """Make `points` and `slices` current, and the topology of `datas` with them."""
 
     @abstractmethod
-    def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
+    def _paint(self, datas: list[Any], details: Array | None, situation: Situation, shading: ShadingSettings) -> None:
         """Write every attribute but the positions."""
 
     @abstractmethod
-    def _pieces(self, stage: Stage) -> int | None:
+    def _pieces(self, situation: Situation) -> int | None:
         """Segments or subdivisions at this detail; None is automatic."""
 
-    def _pixel_error(self, stage: Stage, tolerance: float, details: bool) -> PixelError:
-        lens = replace(stage.lens, near=stage.lens.near / 16)  # `clipping` may bring the near plane closer.
-        return PixelError(stage.camera_view(self.members[0].group).solver, lens, tolerance, details)
+    def _pixel_error(self, situation: Situation, tolerance: float, details: bool) -> PixelError:
+        lens = replace(situation.lens, near=situation.lens.near / 16)  # `clipping` may bring the near plane closer.
+        return PixelError(situation.camera_view(self.shapes[0].group).solver, lens, tolerance, details)
 
     @staticmethod
     def _limit(start: int) -> int:
         return min(start + AUTOMATIC_LIMIT, POINT_LIMIT)
 
     def _local(self, index: int) -> Array:
-        positions, to_local = self.positions[self.slices[index]], self.members[index].to_local
+        positions, to_local = self.positions[self.slices[index]], self.shapes[index].to_local
         return positions if to_local is None else transformed(positions, to_local).astype(np.float32)
 
     def is_intact(self, index: int, data: Any) -> bool:
@@ -81,33 +81,33 @@ class Batch(ABC):
                 attributes.write(data, name, values[part], "FLOAT" if values.ndim == 1 else "FLOAT_COLOR")
         self._written = set(found)
 
-    def update(self, stage: Stage, hold: bool) -> None:
+    def update(self, situation: Situation, hold: bool) -> None:
         """Bring the results up to date. `hold` keeps their topology, as motion blur needs."""
-        first, palette = self.members[0], stage.palette
-        if stage.ray_traced:  # The compositor shifts the colours.
-            palette = palette._replace(shifting=False, shift_power=0.0, gain_power=0.0)
-        look, pieces = stage.camera_view(first.group), self._pieces(stage)
-        details = first.style.details or palette.needs_details
-        still = look.timeless and not details
-        lens = stage.lens if palette.has_cues or (pieces is None and not still) else None
-        shown = (look.key[0] if still else look.key, lens, palette, pieces, hold and pieces is None)
+        first, shading = self.shapes[0], situation.shading
+        if situation.ray_traced:  # The compositor shifts the colours.
+            shading = shading._replace(shifting=False, shift_power=0.0, gain_power=0.0)
+        view, pieces = situation.camera_view(first.group), self._pieces(situation)
+        details = first.style.details or shading.needs_details
+        still = view.timeless and not details
+        lens = situation.lens if shading.has_cues or (pieces is None and not still) else None
+        shown = (view.key[0] if still else view.key, lens, shading, pieces, hold and pieces is None)
         if shown != self._shown:
             self._shown = self._clipped_for = None
-            self._write(stage, look.solver, details, palette, hold)
+            self._write(situation, view.solver, details, shading, hold)
             self._shown = shown
-        if look.timeless:
+        if view.timeless:
             self.clip_range = None
-        elif self._clipped_for != stage.lens:
-            self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, look.solver, stage.lens)
-            self._clipped_for = stage.lens
+        elif self._clipped_for != situation.lens:
+            self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, view.solver, situation.lens)
+            self._clipped_for = situation.lens
 
-    def _write(self, stage: Stage, solver: Solver, details: bool, palette: Palette, hold: bool) -> None:
-        datas = [stage.objects[member.uid].data for member in self.members]
-        self._subdivide(datas, stage, details, hold)
+    def _write(self, situation: Situation, solver: Solver, details: bool, shading: ShadingSettings, hold: bool) -> None:
+        datas = [situation.objects[shape.uid].data for shape in self.shapes]
+        self._subdivide(datas, situation, details, hold)
         if len(self.positions) != self.points.shape[1]:
             self.positions = np.empty((self.points.shape[1], 3), np.float32)
         with np.errstate(over="raise", invalid="raise"):
             found = solver.solve(self.points, details, out=self.positions).details
-        self._paint(datas, found, stage, palette)
+        self._paint(datas, found, situation, shading)
         for index, data in enumerate(datas):
             attributes.write_positions(data, self._local(index))

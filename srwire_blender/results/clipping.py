@@ -14,7 +14,7 @@ from ..core.arrays import Array, dots, lengths
 from ..core.motion.solver import Solver
 from ..core.subdivision.pixel_error import Lens
 from ..situation import cameras
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 
 #: The Doppler factor is taken from at most this many of the points that are out of range.
 _SAMPLES = 2000
@@ -53,14 +53,17 @@ def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, le
     return near, far
 
 
-def widen(stage: Stage) -> None:
+def widen(situation: Situation) -> None:
     """Give the evaluated camera the range that all batches need."""
-    if stage.camera is None or stage.camera.type != "CAMERA":
+    if situation.camera is None or situation.camera.type != "CAMERA":
         return
-    camera = stage.camera.evaluated_get(stage.depsgraph).data
+    camera = situation.camera.evaluated_get(situation.depsgraph).data
     if not camera.is_evaluated:
         return
-    ranges = [cameras.clip_range(camera), *filter(None, (batch.clip_range for batch in stage.cache.batches.values()))]
+    ranges = [
+        cameras.clip_range(camera),
+        *filter(None, (batch.clip_range for batch in situation.cache.batches.values())),
+    ]
     needed = {"clip_start": min(near for near, _ in ranges), "clip_end": max(far for _, far in ranges)}
     keyed = animated_paths(camera.original)
     for name, value in needed.items():
@@ -68,4 +71,4 @@ def widen(stage: Stage) -> None:
             assign(camera, name, value)
         elif not math.isclose(value, getattr(camera, name), rel_tol=1e-3):
             label = name.replace("_", " ").title()
-            stage.report(stage.camera, f"its animated {label} cuts off moving scenery, which needs {value:.3g}")
+            situation.report(situation.camera, f"its animated {label} cuts off moving scenery, which needs {value:.3g}")

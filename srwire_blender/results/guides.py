@@ -14,68 +14,68 @@ from ..core.motion.steady import SteadyMotion
 from ..materials import names
 from ..materials.point_colors import opaque
 from ..properties.common import settings
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..sources.mesh_arrays import Edges
-from ..sources.rest_shape import Member
+from ..sources.rest_shape import RestShape
 
 #: A polyline (n, 3), and whether it is drawn faintly.
 Line = tuple[Array, bool]
 _TURN = np.linspace(0, 2 * np.pi, 181)
 
 
-def _emitters(member: Member, count: int) -> Array:
+def _emitters(shape: RestShape, count: int) -> Array:
     """`count` rest points: spread along a rod, or else among the vertices."""
-    vertices = member.shape.vertices
+    vertices = shape.geometry.vertices
     if len(vertices) == 2:
         return np.linspace(vertices[0], vertices[1], count)
     return vertices[np.unique(np.linspace(0, len(vertices), count, endpoint=False).astype(int))]
 
 
-def _rays(member: Member, stage: Stage, observer: Observer, own: Any) -> list[Line]:
-    starts = stage.apparent(member, _emitters(member, own.ray_count)).positions
+def _rays(shape: RestShape, situation: Situation, observer: Observer, own: Any) -> list[Line]:
+    starts = situation.apparent(shape, _emitters(shape, own.ray_count)).positions
     return [(np.array([start, observer.shown_at]), False) for start in starts]
 
 
-def _setup(member: Member, stage: Stage, observer: Observer) -> tuple[Any, ...]:
+def _setup(shape: RestShape, situation: Situation, observer: Observer) -> tuple[Any, ...]:
     """The arguments that core's closed forms share."""
-    motion = stage.motion(member.group)
+    motion = situation.motion(shape.group)
     if (
         not isinstance(motion, SteadyMotion)
         or any(observer.velocity)
         or observer.measured
-        or member.group.view != "SCENE"
+        or shape.group.view != "SCENE"
     ):
         raise ValueError("it needs steady motion, seen by an observer at rest")
     return motion.beta, observer.position, observer.time, motion.offset, motion.sync_time
 
 
-def _curvature(member: Member, stage: Stage, observer: Observer, _own: Any) -> list[Line]:
-    if not isinstance(member.shape, Edges):
+def _curvature(shape: RestShape, situation: Situation, observer: Observer, _own: Any) -> list[Line]:
+    if not isinstance(shape.geometry, Edges):
         raise ValueError("it needs a wire to follow")
-    start, end = member.shape.vertices[member.shape.edges[0]]
-    line, length = (ApparentLine(start, end - start, *_setup(member, stage, observer)), float(lengths(end - start)))
+    start, end = shape.geometry.vertices[shape.geometry.edges[0]]
+    line, length = (ApparentLine(start, end - start, *_setup(shape, situation, observer)), float(lengths(end - start)))
     s = float(np.clip(line.apex, 0, length))
     tangent, normal, _ = line.frenet_frame(s)
     if not normal.any():  # A straight line or a corner.
         return []
     (centre, radius), apex = line.osculating_circle(s), line.positions(s)
-    stage.notes.append(f"radius = {radius:.2f}")
+    situation.notes.append(f"radius = {radius:.2f}")
     lines = [(centre + radius * (np.outer(np.cos(_TURN), tangent) + np.outer(np.sin(_TURN), normal)), False)]
     lines += [(np.array([apex, centre]), False), (apex + np.outer([-0.15, 0.15], length * tangent), True)]
     if abs(unit(line.beta, "velocity") @ unit(end - start, "the rod")) < 1e-6:
-        shape = line.hyperbola()
+        hyperbola = line.hyperbola()
         for side in (-s, length - s):
-            far = shape.centre + side * shape.across + abs(side) * shape.a / shape.b * shape.axis
-            lines.append((np.array([shape.centre, far]), True))
+            far = hyperbola.centre + side * hyperbola.across + abs(side) * hyperbola.a / hyperbola.b * hyperbola.axis
+            lines.append((np.array([hyperbola.centre, far]), True))
     return lines
 
 
-def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> list[Line]:
-    radius = float(lengths(member.shape.vertices - member.centre).max())
-    setup = _setup(member, stage, observer)
-    eye, centre = np.array(observer.position), stage.apparent(member, member.centre[None]).positions[0]
-    moving, resting = (ApparentSphere(member.centre, radius, *setup), ApparentSphere(centre, radius, ZERO, eye, 0.0))
-    stage.notes.append(
+def _silhouette(shape: RestShape, situation: Situation, observer: Observer, _own: Any) -> list[Line]:
+    radius = float(lengths(shape.geometry.vertices - shape.centre).max())
+    setup = _setup(shape, situation, observer)
+    eye, centre = np.array(observer.position), situation.apparent(shape, shape.centre[None]).positions[0]
+    moving, resting = (ApparentSphere(shape.centre, radius, *setup), ApparentSphere(centre, radius, ZERO, eye, 0.0))
+    situation.notes.append(
         f"size = {math.degrees(moving.angular_size()):.1f}° (at rest {math.degrees(resting.angular_size()):.1f}°)"
     )
     ahead, lines = unit(centre - eye, "the line of sight"), []
@@ -94,17 +94,17 @@ def _silhouette(member: Member, stage: Stage, observer: Observer, _own: Any) -> 
 _KINDS = {"RAYS": _rays, "CURVATURE": _curvature, "SILHOUETTE": _silhouette}
 
 
-def draw_guide(guide: Any, stage: Stage) -> None:
-    member, own, lines = stage.target_of(guide), settings(guide.evaluated_get(stage.depsgraph)), []
-    observer = stage.observer(member.group.time_offset) if member else None
-    if member is not None and observer is not None:
+def draw_guide(guide: Any, situation: Situation) -> None:
+    shape, own, lines = situation.target_of(guide), settings(guide.evaluated_get(situation.depsgraph)), []
+    observer = situation.observer(shape.group.time_offset) if shape else None
+    if shape is not None and observer is not None:
         try:
-            lines = _KINDS[own.guide](member, stage, observer, own)
+            lines = _KINDS[own.guide](shape, situation, observer, own)
         except ValueError as error:
-            stage.report(guide, error)
+            situation.report(guide, error)
     lines = lines or [(np.zeros((2, 3)), True)]
     sizes, faint = np.array([len(points) for points, _ in lines]), np.array([faint for _, faint in lines])
-    to_local = np.linalg.pinv(world_matrix(guide, stage.depsgraph))
+    to_local = np.linalg.pinv(world_matrix(guide, situation.depsgraph))
     points = transformed(np.concatenate([points for points, _ in lines]), to_local).astype(np.float32)
     if guide.type != "CURVES" or guide.mode != "OBJECT":
         return
@@ -118,5 +118,5 @@ def draw_guide(guide: Any, stage: Stage) -> None:
 
     slot = ("guide", guide.session_uid)
     if not np.array_equal(attributes.positions(guide.data), points):
-        stage.cache.memos.pop(slot, None)
-    stage.cache.memo(slot, (own.thickness, tuple(own.color)), write)
+        situation.cache.memos.pop(slot, None)
+    situation.cache.memo(slot, (own.thickness, tuple(own.color)), write)

@@ -5,7 +5,7 @@ from typing import Any
 from ..blender import nodes
 from ..blender.data import assign, set_flag
 from ..materials import copies, flat, names
-from ..materials.point_colors import Palette
+from ..materials.point_colors import ShadingSettings
 from ..sources.reading import Reading, materials_of
 from . import modifiers
 
@@ -21,11 +21,11 @@ def _keep_in_file(material: Any) -> None:
         material.use_fake_user = True
 
 
-def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
+def dress(result: Any, reading: Reading, shading: ShadingSettings, shift: bool) -> None:
     solid, slots = result.type == "MESH", result.data.materials
     wanted = materials_of(result, reading)
-    set_flag(result, names.UNLIT, palette.false_color != "NONE")
-    if solid and palette.false_color != "NONE":
+    set_flag(result, names.UNLIT, shading.false_color != "NONE")
+    if solid and shading.false_color != "NONE":
         wanted = [flat.false_color_material()] * len(wanted)
     elif solid or any(wanted):
         wanted = [copies.dressed(each, solid, shift) for each in wanted]
@@ -43,8 +43,8 @@ def dress(result: Any, reading: Reading, palette: Palette, shift: bool) -> None:
         elif slots[index] != material:
             _keep_in_file(slots[index])
             slots[index] = material
-    if not solid and wanted[0] is not None and wanted[0].get(nodes.MARK) == flat.FLAT and reading.member:
-        color = (*(reading.member.style.color or palette.ink), 1.0)
+    if not solid and wanted[0] is not None and wanted[0].get(nodes.MARK) == flat.FLAT and reading.shape:
+        color = (*(reading.shape.style.color or shading.ink), 1.0)
         if (
             wanted[0].users > 1 + modifiers.has_tubes(result) and not wanted[0].library
         ):  # A duplicate needs a viewport colour of its own.

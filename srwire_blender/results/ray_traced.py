@@ -12,7 +12,7 @@ from ..core.arrays import ZERO
 from ..core.motion.steady import SteadyMotion
 from ..materials import names, portal, ray_map, sky
 from ..situation import cameras
-from ..situation.situation import Stage
+from ..situation.situation import Situation
 from ..store.roles import new_object, remaining_scenery
 
 #: The portal's radius over the farthest that the camera's near plane reaches. Figures fit in between.
@@ -29,35 +29,35 @@ def new_portal(scene: Any) -> Any:
     return obj
 
 
-def _check_render_settings(stage: Stage) -> None:
+def _check_render_settings(situation: Situation) -> None:
     """These act on where things stand, or on the portal itself."""
-    scene = stage.scene
+    scene = situation.scene
     if freestyle_line_sets(scene):
         raise ValueError("Freestyle cannot see through its portal")
     if bare := next((layer for layer in rendered_layers(scene) if not layer.use_solid), None):
         raise ValueError(f'the view layer "{bare.name}" has Surfaces switched off')
     if scene.render.use_simplify and scene.cycles.use_camera_cull:
-        culled = next((obj for obj in stage.objects.values() if obj.cycles.use_camera_cull), None)
+        culled = next((obj for obj in situation.objects.values() if obj.cycles.use_camera_cull), None)
         if culled is not None:
             raise ValueError(f'Camera Culling may drop "{culled.name}" while it is seen')
 
 
-def shared_motion(stage: Stage) -> SteadyMotion:
+def shared_motion(situation: Situation) -> SteadyMotion:
     """The one steady motion of all scenery. Raises ValueError with the reason if the scene does not qualify."""
-    if stage.scene.render.engine != "CYCLES":
+    if situation.scene.render.engine != "CYCLES":
         raise ValueError("it needs Cycles as the render engine")
-    if stage.camera is None or stage.camera.type != "CAMERA" or stage.camera.data.type == "ORTHO":
+    if situation.camera is None or situation.camera.type != "CAMERA" or situation.camera.data.type == "ORTHO":
         raise ValueError("it needs a perspective or panoramic camera")
-    if stage.watcher != stage.camera:
-        raise ValueError(f'the observer is "{stage.watcher.name}", not the camera')
-    if others := cameras.other_views(stage.camera, stage.evaluated):
+    if situation.observer_object != situation.camera:
+        raise ValueError(f'the observer is "{situation.observer_object.name}", not the camera')
+    if others := cameras.other_views(situation.camera, situation.evaluated):
         raise ValueError(f'Multi-View also renders through "{others[0].name}"; use Stereo 3D instead')
-    _check_render_settings(stage)
-    if stage.settings.view != "SEEN" or stage.palette.false_color != "NONE":
+    _check_render_settings(situation)
+    if situation.settings.view != "SEEN" or situation.shading.false_color != "NONE":
         raise ValueError("it cannot show the Measured view or false colour")
     motions: dict[Any, str] = {}
-    for group, members in stage.groups.items():
-        motion, name = stage.motion(group), stage.objects[members[0].uid].name
+    for group, shapes in situation.groups.items():
+        motion, name = situation.motion(group), situation.objects[shapes[0].uid].name
         if group.view != "SCENE" or group.time_offset:
             raise ValueError(f'"{name}" is a ghost')
         if not isinstance(motion, SteadyMotion):
@@ -66,45 +66,45 @@ def shared_motion(stage: Stage) -> SteadyMotion:
     if len(motions) > 1:
         raise ValueError('"{}" and "{}" are in different rest frames'.format(*motions.values()))
     motion = next(iter(motions), SteadyMotion())
-    layers = stage.depsgraph.view_layer, *(each.view_layers[0] for each in with_backgrounds(stage.scene)[1:])
+    layers = situation.depsgraph.view_layer, *(each.view_layers[0] for each in with_backgrounds(situation.scene)[1:])
     if any(motion.beta) and (others := [obj for layer in layers for obj in remaining_scenery(layer)]):
         raise ValueError(f'"{others[0].name}" is not in the scenery\'s rest frame; convert or hide it')
     return motion
 
 
-def open_portal(stage: Stage, portals: list[Any]) -> None:
+def open_portal(situation: Situation, portals: list[Any]) -> None:
     """Decide whether this frame is ray-traced, and aim the portal or shrink it to nothing."""
-    observer, palette, radius = stage.observer(), stage.palette, 0.0
+    observer, shading, radius = situation.observer(), situation.shading, 0.0
     eyes = 0.0
-    if stage.settings.ray_traced and observer is not None and portals:
+    if situation.settings.ray_traced and observer is not None and portals:
         try:
-            motion = shared_motion(stage)
-            if palette.shifting:
-                portal.add_color_step(stage.scene)
+            motion = shared_motion(situation)
+            if shading.shifting:
+                portal.add_color_step(situation.scene)
         except ValueError as error:
-            stage.report(stage.scene, f"the ray-traced view is off, because {error}")
+            situation.report(situation.scene, f"the ray-traced view is off, because {error}")
         else:
-            stage.ray_traced, solver, lens = True, motion.solver(observer), stage.lens
+            situation.ray_traced, solver, lens = True, motion.solver(observer), situation.lens
             origin = solver.eye[1:] + motion.offset
-            ray_map.write(stage.scene, np.linalg.inv(solver.boost), origin, palette.shift_power, palette.gain_power)
-            camera = stage.camera.evaluated_get(stage.depsgraph).data
-            eyes = cameras.eye_distance(camera, stage.evaluated)
-            beside = eyes + cameras.aperture(camera, stage.evaluated)
+            ray_map.write(situation.scene, np.linalg.inv(solver.boost), origin, shading.shift_power, shading.gain_power)
+            camera = situation.camera.evaluated_get(situation.depsgraph).data
+            eyes = cameras.eye_distance(camera, situation.evaluated)
+            beside = eyes + cameras.aperture(camera, situation.evaluated)
             radius = _MARGIN * (beside + lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle))
     for obj in portals:
         set_flag(obj, names.PORTAL, True)
         set_flag(obj, names.STEREO, eyes > 0)
-        assign(obj, "location", stage.lens.position)
-        assign(obj, "scale", (0.0 if stage.is_borrowed(obj) else radius,) * 3)
+        assign(obj, "location", situation.lens.position)
+        assign(obj, "scale", (0.0 if situation.is_borrowed(obj) else radius,) * 3)
 
 
-def show_sky(stage: Stage, observer_can_move: bool, can_shift: bool) -> None:
+def show_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -> None:
     """Aberrate and shift the world for a moving observer. The world is at rest in the scene's frame."""
-    observer, palette = stage.observer() if observer_can_move else None, stage.palette
-    if stage.ray_traced or observer is None:
-        sky.restore_world(stage.scene)
+    observer, shading = situation.observer() if observer_can_move else None, situation.shading
+    if situation.ray_traced or observer is None:
+        sky.restore_world(situation.scene)
         return
-    sky.aberrate_world(stage.scene, can_shift)
+    sky.aberrate_world(situation.scene, can_shift)
     ray_map.write(
-        stage.scene, np.linalg.inv(observer.from_scene), np.array(ZERO), palette.shift_power, palette.gain_power
+        situation.scene, np.linalg.inv(observer.from_scene), np.array(ZERO), shading.shift_power, shading.gain_power
     )

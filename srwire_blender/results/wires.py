@@ -10,21 +10,21 @@ from ..blender.data import same
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision import edges as cutting
 from ..materials import names, point_colors
-from ..materials.point_colors import Palette
-from ..situation.situation import Stage
+from ..materials.point_colors import ShadingSettings
+from ..situation.situation import Situation
 from ..sources.edge_colors import FROM_PAINT, FROM_SOURCE
-from ..sources.rest_shape import Member
+from ..sources.rest_shape import RestShape
 from . import modifiers
 from .batch import Batch
 
 
 class WireBatch(Batch):
-    def __init__(self, members: list[Member], previous: Batch | None) -> None:
-        super().__init__(members)
-        first_vertex = np.cumsum([0, *(len(member.shape.vertices) for member in members)])
-        self._first_edge = np.cumsum([0, *(len(member.shape.edges) for member in members)])
-        self._vertices = np.concatenate([member.shape.vertices for member in members])
-        self._edges = np.concatenate([m.shape.edges + start for m, start in zip(members, first_vertex, strict=False)])
+    def __init__(self, shapes: list[RestShape], previous: Batch | None) -> None:
+        super().__init__(shapes)
+        first_vertex = np.cumsum([0, *(len(shape.geometry.vertices) for shape in shapes)])
+        self._first_edge = np.cumsum([0, *(len(shape.geometry.edges) for shape in shapes)])
+        self._vertices = np.concatenate([shape.geometry.vertices for shape in shapes])
+        self._edges = np.concatenate([m.geometry.edges + start for m, start in zip(shapes, first_vertex, strict=False)])
         self._lengths = lengths(self._vertices[self._edges[:, 1]] - self._vertices[self._edges[:, 0]])
         #: A number of even segments, or cuts.
         self._layout: Any = None
@@ -38,15 +38,15 @@ class WireBatch(Batch):
         if isinstance(previous, WireBatch) and np.array_equal(previous._edges, self._edges):
             self._held = previous._held
 
-    def _pieces(self, stage: Stage) -> int | None:
-        pieces = self.members[0].style.pieces
-        return None if pieces is None else math.ceil(pieces * stage.detail)
+    def _pieces(self, situation: Situation) -> int | None:
+        pieces = self.shapes[0].style.pieces
+        return None if pieces is None else math.ceil(pieces * situation.detail)
 
-    def _subdivide(self, datas: list[Any], stage: Stage, details: bool, hold: bool) -> None:
-        layout: Any = self._pieces(stage)
+    def _subdivide(self, datas: list[Any], situation: Situation, details: bool, hold: bool) -> None:
+        layout: Any = self._pieces(situation)
         if layout is None:
             if not hold or self._held is None:
-                pixel_error = self._pixel_error(stage, cutting.WIRE_TOLERANCE, details)
+                pixel_error = self._pixel_error(situation, cutting.WIRE_TOLERANCE, details)
                 limit = self._limit(2 * len(self._edges))
                 straight = pixel_error.is_surely_straight(self.bounds, self._lengths.max())
                 self._held = (
@@ -70,9 +70,9 @@ class WireBatch(Batch):
         for index in np.flatnonzero(resized).tolist():
             geometry.resize_curves(datas[index], self._sizes[starts[index] : starts[index + 1]])
             self._bare.add(index)
-        if len(self.members) == 1:  # Only a large wire can cross the limit for tubes.
-            modifiers.equip(stage.objects[self.members[0].uid], stage.scene.render.engine)
-        self._bare |= {index for index, member in enumerate(self.members) if member.shape.colors is not None}
+        if len(self.shapes) == 1:  # Only a large wire can cross the limit for tubes.
+            modifiers.equip(situation.objects[self.shapes[0].uid], situation.scene.render.engine)
+        self._bare |= {index for index, shape in enumerate(self.shapes) if shape.geometry.colors is not None}
 
     def _shares(self) -> Array:
         """How far along its edge each point lies."""
@@ -82,23 +82,21 @@ class WireBatch(Batch):
             np.tile(np.arange(2, dtype=np.float32), len(self._edges)), 2 * self._layout.edge + 1, self._layout.share
         )
 
-    def _colors(self, palette: Palette) -> Array:
+    def _colors(self, shading: ShadingSettings) -> Array:
         """Each point's colour (3, N) before any effect."""
-        if self._base_colors is None or self._base_colors[0] != (palette.ink, palette.on_white):
+        if self._base_colors is None or self._base_colors[0] != (shading.ink, shading.on_white):
             ends = np.empty((len(self._edges), 2, 3), np.float32)
-            for member, start, stop in zip(self.members, self._first_edge, self._first_edge[1:], strict=False):
-                ends[start:stop] = member.style.color or palette.ink
-                if member.shape.colors is not None:
-                    own = member.shape.colors[:, 0, 3] >= (FROM_PAINT if member.style.color else FROM_SOURCE)
-                    own &= member.style.painted or not member.style.color
-                    given = member.shape.colors[own, :, :3]
-                    ends[start:stop][own] = (
-                        point_colors.legible(given, palette) if member.style.keep_contrast else given
-                    )
+            for shape, start, stop in zip(self.shapes, self._first_edge, self._first_edge[1:], strict=False):
+                ends[start:stop] = shape.style.color or shading.ink
+                if shape.geometry.colors is not None:
+                    own = shape.geometry.colors[:, 0, 3] >= (FROM_PAINT if shape.style.color else FROM_SOURCE)
+                    own &= shape.style.painted or not shape.style.color
+                    given = shape.geometry.colors[own, :, :3]
+                    ends[start:stop][own] = point_colors.legible(given, shading) if shape.style.keep_contrast else given
             colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
                 colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)
-            self._base_colors = ((palette.ink, palette.on_white), colors)
+            self._base_colors = ((shading.ink, shading.on_white), colors)
         return self._base_colors[1]
 
     def _for_each_point(self, values: Any) -> Array:
@@ -106,8 +104,8 @@ class WireBatch(Batch):
         own = np.asarray(values, np.float32)
         return own.repeat(counts) if len(own) > 1 else np.broadcast_to(own, counts)
 
-    def _depths(self, stage: Stage) -> point_colors.Depths:
-        lens = stage.lens
+    def _depths(self, situation: Situation) -> point_colors.Depths:
+        lens = situation.lens
         if lens.panoramic:
             depth = lengths(self.positions - np.array(lens.position, np.float32))
         else:
@@ -117,23 +115,23 @@ class WireBatch(Batch):
         starts = [part.start for part in self.slices]
         near, far = np.minimum.reduceat(depth, starts), np.maximum.reduceat(depth, starts)
         # A drawing that faces the camera has no depth to show, and rounding must not invent any.
-        size = np.array([lengths(member.bounds[1] - member.bounds[0]) for member in self.members])
+        size = np.array([lengths(shape.bounds[1] - shape.bounds[0]) for shape in self.shapes])
         per_depth = ratio(np.ones(1), np.maximum(far - near, 0.25 * size))
         farness = (depth - self._for_each_point(near)) * self._for_each_point(per_depth)
         return point_colors.Depths(
             farness, None if lens.parallel else depth * self._for_each_point(ratio(np.full(1, 2.0), near + far))
         )
 
-    def _paint(self, datas: list[Any], details: Array | None, stage: Stage, palette: Palette) -> None:
-        self._write_attributes(datas, point_colors.detail_attributes(details, palette))
-        plain = None if palette.has_cues or palette.needs_details else (palette.ink, palette.on_white)
+    def _paint(self, datas: list[Any], details: Array | None, situation: Situation, shading: ShadingSettings) -> None:
+        self._write_attributes(datas, point_colors.detail_attributes(details, shading))
+        plain = None if shading.has_cues or shading.needs_details else (shading.ink, shading.on_white)
         chosen = self._bare if plain is not None and plain == self._plain else range(len(datas))
         if chosen:
-            depths = self._depths(stage) if palette.has_cues else None
+            depths = self._depths(situation) if shading.has_cues else None
             radii = point_colors.line_radii(
-                self._for_each_point([m.style.thickness / 2 for m in self.members]), depths, palette
+                self._for_each_point([m.style.thickness / 2 for m in self.shapes]), depths, shading
             )
-            colors = point_colors.line_colors(self._colors(palette), details, depths, palette)
+            colors = point_colors.line_colors(self._colors(shading), details, depths, shading)
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])
                 attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")

@@ -3,57 +3,61 @@
 from ..blender.animation import animated_paths
 from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
 from . import cameras
-from .situation import Stage
+from .situation import Situation
 
 
-def _background(stage: Stage) -> None:
-    for background in with_backgrounds(stage.scene)[1:]:
-        missing = animated_paths(background) - animated_paths(stage.scene)
+def _background(situation: Situation) -> None:
+    for background in with_backgrounds(situation.scene)[1:]:
+        missing = animated_paths(background) - animated_paths(situation.scene)
         if keyed := sorted(path for path in missing if path.startswith("srwire.")):
-            stage.report(
-                stage.scene,
+            situation.report(
+                situation.scene,
                 f'its Background Scene "{background.name}" animates {keyed[0]}, which counts only there; '
                 "animate it in this scene too",
             )
 
 
-def _multi_view(stage: Stage) -> None:
-    if stage.camera is None or stage.settings.observer is not None or not stage.groups:
+def _multi_view(situation: Situation) -> None:
+    if situation.camera is None or situation.settings.observer is not None or not situation.groups:
         return
-    for other in cameras.other_views(stage.camera, stage.evaluated):
-        stage.report(
+    for other in cameras.other_views(situation.camera, situation.evaluated):
+        situation.report(
             other,
-            f'Multi-View renders through it with the light cone of "{stage.camera.name}"; '
+            f'Multi-View renders through it with the light cone of "{situation.camera.name}"; '
             "render it by itself, or choose an Observer to accept that",
         )
 
 
-def _freestyle(stage: Stage) -> None:
-    unlimited = any(not each.select_by_collection for each in freestyle_line_sets(stage.scene))
-    if unlimited and "FIGURE" in stage.cache.roles.values():
-        stage.report(stage.scene, "Freestyle outlines captions and diagrams too; limit its line sets to a collection")
+def _freestyle(situation: Situation) -> None:
+    unlimited = any(not each.select_by_collection for each in freestyle_line_sets(situation.scene))
+    if unlimited and "FIGURE" in situation.cache.roles.values():
+        situation.report(
+            situation.scene, "Freestyle outlines captions and diagrams too; limit its line sets to a collection"
+        )
 
 
-def _curves(stage: Stage) -> None:
-    layers = rendered_layers(stage.scene)
-    dropped = stage.scene.render.engine == "CYCLES" and layers and not any(layer.use_strand for layer in layers)
-    if dropped and "WIRE" in stage.cache.roles.values():
-        stage.report(stage.scene, "its wires are not rendered, as Curves is off under View Layer > Filter")
+def _curves(situation: Situation) -> None:
+    layers = rendered_layers(situation.scene)
+    dropped = situation.scene.render.engine == "CYCLES" and layers and not any(layer.use_strand for layer in layers)
+    if dropped and "WIRE" in situation.cache.roles.values():
+        situation.report(situation.scene, "its wires are not rendered, as Curves is off under View Layer > Filter")
 
 
-def _motion_blur(stage: Stage) -> None:
+def _motion_blur(situation: Situation) -> None:
     """Cycles samples geometry over the shutter, but not the numbers in a shader."""
-    if not (stage.ray_traced and stage.evaluated.render.use_motion_blur and stage.settings.follow_timeline):
+    if not (situation.ray_traced and situation.evaluated.render.use_motion_blur and situation.settings.follow_timeline):
         return
-    observer = stage.observer()
-    travels = observer is not None and stage.settings.observer_travels and any(observer.velocity)
-    if travels or any(stage.velocity(group).any() for group in stage.groups):
-        stage.report(stage.scene, "Motion Blur cannot show the flight in the ray-traced view; switch one of them off")
+    observer = situation.observer()
+    travels = observer is not None and situation.settings.observer_travels and any(observer.velocity)
+    if travels or any(situation.velocity(group).any() for group in situation.groups):
+        situation.report(
+            situation.scene, "Motion Blur cannot show the flight in the ray-traced view; switch one of them off"
+        )
 
 
-def check(stage: Stage) -> None:
-    _freestyle(stage)
-    _curves(stage)
-    _motion_blur(stage)
-    _background(stage)
-    _multi_view(stage)
+def check(situation: Situation) -> None:
+    _freestyle(situation)
+    _curves(situation)
+    _motion_blur(situation)
+    _background(situation)
+    _multi_view(situation)

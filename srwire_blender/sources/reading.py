@@ -15,16 +15,16 @@ from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings
 from ..store import selected_edges
 from ..store.cache import Changes
-from ..store.roles import POINT_LIMIT, mover_of, source_slots
+from ..store.roles import POINT_LIMIT, motion_owner_of, source_slots
 from . import mesh_arrays, placement
 from .mesh_arrays import Edges
-from .rest_shape import Clock, Group, Member, Style
+from .rest_shape import Clock, MotionGroup, RestShape, Style
 
 
-class Part(NamedTuple):
+class SourceGeometry(NamedTuple):
     """One source. It is read again only if the options, or one of the datablocks in `inputs`, change."""
 
-    shape: Any
+    geometry: Any
     options: Any
     inputs: frozenset[int]
     materials: tuple[int | None, ...]
@@ -34,8 +34,8 @@ class Part(NamedTuple):
 
 @dataclass
 class Reading:
-    member: Member | None = None
-    parts: dict[int, Part] = field(default_factory=dict)
+    shape: RestShape | None = None
+    parts: dict[int, SourceGeometry] = field(default_factory=dict)
     #: The datablocks whose change calls for a new reading.
     inputs: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
@@ -64,39 +64,43 @@ def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, edi
     return mesh_arrays.read_edges(mesh, materials, picked, features), None
 
 
-def _read_part(result: Any, source: Any, holder: Any, options: Any, depsgraph: Any) -> Part:
-    evaluated, warning = holder.evaluated_get(depsgraph), None
+def _read_part(result: Any, source: Any, geometry_object: Any, options: Any, depsgraph: Any) -> SourceGeometry:
+    evaluated, warning = geometry_object.evaluated_get(depsgraph), None
     mesh = evaluated.to_mesh()
     if mesh is None:
         raise ValueError(f'its source "{source.name}" has no geometry')
     try:
-        slots = [slot.material for slot in evaluated.material_slots] if holder == source else list(mesh.materials)
+        slots = (
+            [slot.material for slot in evaluated.material_slots] if geometry_object == source else list(mesh.materials)
+        )
         materials = [each.original if each else None for each in slots]
         if result.type == "CURVES":
             editing = depsgraph.mode == "VIEWPORT" and not result.library
-            shape, warning = _read_edges(result, mesh, materials, options, editing)
+            geometry, warning = _read_edges(result, mesh, materials, options, editing)
         else:
             coordinates = need_coordinates(depsgraph.scene) or any(
                 rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials
             )
-            shape = mesh_arrays.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
+            geometry = mesh_arrays.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
     finally:
         evaluated.to_mesh_clear()
-    if not np.isfinite(shape.vertices).all():
+    if not np.isfinite(geometry.vertices).all():
         raise ValueError(f'its source "{source.name}" has a vertex that is not a finite number')
     uids = tuple(each.session_uid if each else None for each in materials)
-    return Part(shape, options, frozenset(_material_inputs(materials)), uids, warning, np.full((4, 4), np.nan))
+    return SourceGeometry(
+        geometry, options, frozenset(_material_inputs(materials)), uids, warning, np.full((4, 4), np.nan)
+    )
 
 
-def _check_size(shape: Any, pieces: int | None, names_of_sources: str) -> None:
-    wire = isinstance(shape, Edges)
-    count = len(shape.edges if wire else shape.triangles)
+def _check_size(geometry: Any, pieces: int | None, names_of_sources: str) -> None:
+    wire = isinstance(geometry, Edges)
+    count = len(geometry.edges if wire else geometry.triangles)
     if count == 0:
         raise ValueError(f"{names_of_sources} has no {'edges' if wire else 'faces'} to show")
     if wire:
         points = count * ((pieces or 1) + 1)
     else:
-        points = even_vertex_count(len(shape.vertices), 3 * count // 2, count, min(pieces or 0, 64))
+        points = even_vertex_count(len(geometry.vertices), 3 * count // 2, count, min(pieces or 0, 64))
     if points > POINT_LIMIT:
         raise ValueError(f"{names_of_sources} would need {points:,} points, and the limit is {POINT_LIMIT:,}")
 
@@ -109,13 +113,13 @@ def materials_of(result: Any, reading: Reading) -> list[Any]:
     return [known.get(uid) for part in reading.parts.values() for uid in part.materials] or [None]  # type: ignore[arg-type]
 
 
-def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member:
+def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any) -> RestShape:
     own, parts = settings(result.evaluated_get(depsgraph)), list(reading.parts.values())
     wire, source = result.type == "CURVES", settings(result).source
-    placed = [(part.shape, part.matrix) for part in parts]
-    shape = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(own.anchor))
+    placed = [(part.geometry, part.matrix) for part in parts]
+    geometry = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(own.anchor))
     pieces = None if own.automatic else own.segments if wire else own.subdivisions
-    _check_size(shape, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection")
+    _check_size(geometry, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection")
     if not np.isfinite([own.thickness, own.time_offset]).all():
         raise ValueError("its thickness or time offset is not a finite number")
     materials = materials_of(result, reading)
@@ -126,12 +130,12 @@ def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member
     matrix = world_matrix(result, depsgraph)
     if np.linalg.det(matrix) == 0:
         raise ValueError("its scale is zero")
-    period = settings(source.evaluated_get(depsgraph)).clock_period if source and shape.hand is not None else 0
+    period = settings(source.evaluated_get(depsgraph)).clock_period if source and geometry.hand is not None else 0
     axis = parts[0].matrix[:3, 2]
-    return Member(
+    return RestShape(
         result.session_uid,
-        Group(mover.session_uid if mover else None, own.view, own.time_offset),
-        shape,
+        MotionGroup(motion_owner.session_uid if motion_owner else None, own.view, own.time_offset),
+        geometry,
         style,
         None if np.array_equal(matrix, np.eye(4)) else np.linalg.inv(matrix),
         Clock(parts[0].matrix[:3, 3], ratio(axis, lengths(axis)), period) if period > 0 else None,
@@ -139,9 +143,9 @@ def _member(result: Any, reading: Reading, mover: Any, depsgraph: Any) -> Member
 
 
 def _read_parts(
-    result: Any, reading: Reading, old: Reading, holders: dict[int, Any], changes: Changes, depsgraph: Any
+    result: Any, reading: Reading, old: Reading, geometry_objects: dict[int, Any], changes: Changes, depsgraph: Any
 ) -> None:
-    own, mover = settings(result.evaluated_get(depsgraph)), mover_of(result)
+    own, motion_owner = settings(result.evaluated_get(depsgraph)), motion_owner_of(result)
     options = None
     if own.edges == "FEATURE":
         options = mesh_arrays.Features(
@@ -149,15 +153,15 @@ def _read_parts(
         )
     for source in filter(None, source_slots(result)):
         uid = source.session_uid
-        holder, part = holders.get(uid, source), old.parts.get(uid)
-        reading.inputs |= {uid, holder.session_uid}
-        reshaped = not changes.geometry.isdisjoint((uid, holder.session_uid))
+        geometry_object, part = geometry_objects.get(uid, source), old.parts.get(uid)
+        reading.inputs |= {uid, geometry_object.session_uid}
+        reshaped = not changes.geometry.isdisjoint((uid, geometry_object.session_uid))
         if part is None or reshaped or part.options != options or changes.touch(part.inputs):
-            fresh = _read_part(result, source, holder, options, depsgraph)
+            fresh = _read_part(result, source, geometry_object, options, depsgraph)
             part = fresh if part is None else fresh._replace(matrix=part.matrix)
         if np.isnan(part.matrix[0, 0]) or changes.touch((uid, result.session_uid)):
-            matrix = placement.rest_matrix(result, source, mover, depsgraph)
-            carried = mover is not None and placement.is_carried(source, mover)
+            matrix = placement.rest_matrix(result, source, motion_owner, depsgraph)
+            carried = motion_owner is not None and placement.is_carried(source, motion_owner)
             if not (
                 carried and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())
             ):
@@ -167,9 +171,9 @@ def _read_parts(
         reading.warnings += filter(None, [part.warning])
 
 
-def read(result: Any, old: Reading, holders: dict[int, Any], changes: Changes, depsgraph: Any) -> Reading:
+def read(result: Any, old: Reading, geometry_objects: dict[int, Any], changes: Changes, depsgraph: Any) -> Reading:
     """Read a result again. If nothing about it differs, the member is the old one itself."""
-    reading, mover = Reading(inputs={result.session_uid}), mover_of(result)
+    reading, motion_owner = Reading(inputs={result.session_uid}), motion_owner_of(result)
     reading.inputs |= {each.session_uid for each in (result.data, *source_slots(result)) if each is not None}
     try:
         if settings(result).format_version > FORMAT_VERSION:
@@ -180,11 +184,11 @@ def read(result: Any, old: Reading, holders: dict[int, Any], changes: Changes, d
             raise ValueError("changes made by hand will be overwritten; edit its source instead")
         if not any(source_slots(result)):
             raise ValueError("its source was deleted, so it keeps its last shape")
-        if mover is None:
+        if motion_owner is None:
             reading.warnings.append("it has no rest frame, so it is shown at rest")
-        _read_parts(result, reading, old, holders, changes, depsgraph)
-        member = _member(result, reading, mover, depsgraph)
-        reading.member = old.member if old.member is not None and member.equals(old.member) else member
+        _read_parts(result, reading, old, geometry_objects, changes, depsgraph)
+        shape = _rest_shape(result, reading, motion_owner, depsgraph)
+        reading.shape = old.shape if old.shape is not None and shape.equals(old.shape) else shape
     except ValueError as error:
         reading.failure = str(error)
     return reading

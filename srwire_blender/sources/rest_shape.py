@@ -11,10 +11,10 @@ from ..blender.data import same
 from ..core.arrays import Array
 
 
-class Group(NamedTuple):
+class MotionGroup(NamedTuple):
     """Members of a group are seen through the same sight."""
 
-    mover: int | None
+    motion_owner: int | None
     view: str
     time_offset: float
 
@@ -36,12 +36,12 @@ class Clock(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """A result, as far as the update needs it. `shape` is in rest coordinates."""
+class RestShape:
+    """A result, as far as the update needs it. `geometry` is in rest coordinates."""
 
     uid: int
-    group: Group
-    shape: Any
+    group: MotionGroup
+    geometry: Any
     style: Style
     #: From the world to the result's own coordinates; None for the identity.
     to_local: Array | None = None
@@ -49,17 +49,17 @@ class Member:
 
     @cached_property
     def bounds(self) -> Array:
-        return np.array([self.shape.vertices.min(axis=0), self.shape.vertices.max(axis=0)])
+        return np.array([self.geometry.vertices.min(axis=0), self.geometry.vertices.max(axis=0)])
 
     @cached_property
     def centre(self) -> Array:
         return self.bounds.mean(axis=0)
 
-    def equals(self, other: "Member") -> bool:
+    def equals(self, other: "RestShape") -> bool:
         return all(same(getattr(self, name), getattr(other, name)) for name in self.__dataclass_fields__)
 
 
-def bounds_of(members: Iterable[Member]) -> Array:
+def bounds_of(shapes: Iterable[RestShape]) -> Array:
     """The box (2, 3) around several members."""
-    boxes = np.array([member.bounds for member in members])
+    boxes = np.array([shape.bounds for shape in shapes])
     return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])

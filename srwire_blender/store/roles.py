@@ -52,7 +52,7 @@ def results_of(scene: bpy.types.Scene, obj: bpy.types.Object) -> list[Any]:
     return [each for each in with_role(scene, *RESULTS) if obj in (settings(each).rest_frame, *sources_of(each))]
 
 
-def mover_of(result: bpy.types.Object) -> Any:
+def motion_owner_of(result: bpy.types.Object) -> Any:
     """What gives a result its motion: a recorded source or parent of it, or else its rest frame."""
     own = settings(result)
     if own.source is not None and not own.extra_sources:

@@ -12,7 +12,7 @@ from ..core import view_matrix
 from ..core.arrays import ZERO, lengths, perpendiculars, unit
 from ..properties.common import settings
 from ..store.roles import new_object, with_role
-from .context import current_stage, evaluated, require, scene_of
+from .context import current_situation, evaluated, require, scene_of
 from .teaching import add_dot, add_guide
 
 
@@ -63,27 +63,27 @@ def follow(result: bpy.types.Object, camera: bpy.types.Object | None = None) -> 
 def add_outside_view(result: bpy.types.Object) -> bpy.types.Object:
     """Watch the photo-object from the side. The observer stays, marked by a dot and met by light rays."""
     require(result, "a wire or solid", "WIRE", "SOLID")
-    stage = current_stage(scene_of(result))
-    member, observer = stage.member_of(result), stage.observer()
-    if member is None or observer is None:
-        raise ValueError(stage.problems[0] if stage.problems else f"{result.name}: it has nothing to show")
-    vertices = member.shape.vertices
-    seen = stage.apparent(member, vertices[:: max(len(vertices) // 1000, 1)]).positions
+    situation = current_situation(scene_of(result))
+    shape, observer = situation.shape_of(result), situation.observer()
+    if shape is None or observer is None:
+        raise ValueError(situation.problems[0] if situation.problems else f"{result.name}: it has nothing to show")
+    vertices = shape.geometry.vertices
+    seen = situation.apparent(shape, vertices[:: max(len(vertices) // 1000, 1)]).positions
     points = np.vstack([seen, observer.shown_at])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     ahead = seen.mean(axis=0) - observer.shown_at
     across = unit(ahead, "the line of sight") if ahead.any() else np.array([1.0, 0, 0])
     # Look along the direction in which observer, light and motion are flattest.
-    spread = np.vstack([points - middle, stage.velocity(member.group) * lengths(ahead)])
+    spread = np.vstack([points - middle, situation.velocity(shape.group) * lengths(ahead)])
     normal = np.linalg.svd(spread - np.outer(spread @ across, across), full_matrices=False)[2][0]
     normal = np.cross(across, normal) if abs(normal @ across) < 0.5 else perpendiculars(across)[0]
     normal *= -1 if normal[2] < 0 else 1
     radius = float(lengths(points - middle).max())
-    watcher = stage.watcher
-    settings(stage.scene).observer = watcher
+    observer_object = situation.observer_object
+    settings(situation.scene).observer = observer_object
     camera = add_camera(middle + 3.6 * radius * normal, middle, 40, np.cross(across, normal))
     camera.name = "Outside Camera"
     dot = add_dot(ZERO, radius / 25)
-    dot.name, dot.parent = "Observer Marker", watcher
+    dot.name, dot.parent = "Observer Marker", observer_object
     settings(add_guide(result, "RAYS")).thickness = radius / 250
     return camera

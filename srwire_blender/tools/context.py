@@ -6,8 +6,8 @@ import bpy
 
 from ..blender import simulations
 from ..live import handlers
-from ..live.update import stage_of
-from ..situation.situation import Stage
+from ..live.update import situation_of
+from ..situation.situation import Situation
 from ..store import cache as caches
 from ..store.roles import role_of
 
@@ -46,8 +46,8 @@ def run_up(scene: bpy.types.Scene, frame: int) -> None:
     scene.frame_set(frame)
 
 
-def current_stage(scene: Any) -> Stage:
-    return stage_of(scene, evaluated(scene))
+def current_situation(scene: Any) -> Situation:
+    return situation_of(scene, evaluated(scene))
 
 
 def problems(scene: bpy.types.Scene | None = None) -> list[str]:

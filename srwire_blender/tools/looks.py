@@ -7,7 +7,7 @@ import bpy
 from ..blender import colors, nodes
 from ..live.upkeep import objects as upkeep
 from ..materials import copies
-from ..materials.point_colors import palette_of
+from ..materials.point_colors import shading_of
 from ..properties.common import settings
 from .context import scene_of
 
@@ -25,7 +25,7 @@ def plain_material(name: str, color: Any) -> Any:
 
 def text_material(scene: Any) -> Any:
     """The material of a scene's labels, in a colour that reads on its paper."""
-    color = palette_of(settings(scene)).text
+    color = shading_of(settings(scene)).text
     return nodes.shared(bpy.data.materials, f"text {color}", lambda: plain_material("srwire text", color))
 
 

@@ -16,7 +16,7 @@ from ..properties.common import settings
 from ..sources.rest_shape import bounds_of
 from ..store.roles import is_recorded, new_object, with_role
 from ..store.velocity import velocity_of
-from .context import current_stage, require, scene_of
+from .context import current_situation, require, scene_of
 
 #: On the first conversion, light takes this many seconds to reach the observer.
 LIGHT_SECONDS = 10.0
@@ -42,33 +42,38 @@ def appear_here(rest: bpy.types.Object) -> None:
     require(rest, "a rest frame", "REST_FRAME")
     if is_recorded(rest):
         raise ValueError(f"{rest.name}: it follows a recorded path, so its animation decides where it appears")
-    stage = current_stage(scene_of(rest))
-    observer, evaluated = stage.observer(), rest.evaluated_get(stage.depsgraph)
+    situation = current_situation(scene_of(rest))
+    observer, evaluated = situation.observer(), rest.evaluated_get(situation.depsgraph)
     if observer is None:
-        raise ValueError(stage.problems[0])
-    members = stage.moving_with(rest.session_uid)
-    centre = bounds_of(members).mean(axis=0) if members and not any(settings(evaluated).spin) else np.zeros(3)
+        raise ValueError(situation.problems[0])
+    shapes = situation.moving_with(rest.session_uid)
+    centre = bounds_of(shapes).mean(axis=0) if shapes and not any(settings(evaluated).spin) else np.zeros(3)
     try:
         motion = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:])
     except ValueError as error:
         raise ValueError(f"{rest.name}: {error}") from None
     settings(rest).sync_time = motion.sync_time_to_show(centre, observer)
-    current_stage(stage.scene)
+    current_situation(situation.scene)
 
 
 def add_fly_by(objects: list[Any], speed: float) -> Any:
     """A rest frame at the middle of `objects` that crosses the picture from left to right."""
     scene = scene_of()
-    stage = current_stage(scene)
-    observer = stage.observer()
+    situation = current_situation(scene)
+    observer = situation.observer()
     if observer is None:
-        raise ValueError(stage.problems[0])
-    evaluated = [obj.evaluated_get(stage.depsgraph) for obj in objects]
+        raise ValueError(situation.problems[0])
+    evaluated = [obj.evaluated_get(situation.depsgraph) for obj in objects]
     corners = np.array(
         [each.matrix_world @ Matrix.Translation(corner).translation for each in evaluated for corner in each.bound_box]
     )
     centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    right = (stage.camera or stage.watcher).evaluated_get(stage.depsgraph).matrix_world.col[0].xyz.normalized()
+    right = (
+        (situation.camera or situation.observer_object)
+        .evaluated_get(situation.depsgraph)
+        .matrix_world.col[0]
+        .xyz.normalized()
+    )
     first = not with_role(scene, "REST_FRAME")
     rest = add_rest_frame(right * speed, centre)
     if first and not settings(scene).is_property_set("light_speed"):

@@ -19,7 +19,7 @@ from ..results import modifiers
 from ..situation import cameras
 from ..sources import placement
 from ..sources.reading import Reading, read
-from ..sources.rest_shape import Member
+from ..sources.rest_shape import RestShape
 from ..store import selected_edges
 from ..store.cache import Changes
 from ..store.roles import has_geometry, new_object, results_of, sources_of, with_role
@@ -58,32 +58,32 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     return result
 
 
-def _pick_selected(wire: Any, holder: Any, depsgraph: Any) -> None:
-    shape = holder.evaluated_get(depsgraph)
-    mesh = shape.to_mesh()
+def _pick_selected(wire: Any, geometry_object: Any, depsgraph: Any) -> None:
+    evaluated_source = geometry_object.evaluated_get(depsgraph)
+    mesh = evaluated_source.to_mesh()
     try:
         selected = np.flatnonzero(attributes.gather(mesh.edges, "select", 1, bool))
         if not len(selected):
             raise ValueError(f'"{settings(wire).source.name}" has no selected edges')
         selected_edges.store(wire, mesh, selected)
     finally:
-        shape.to_mesh_clear()
+        evaluated_source.to_mesh_clear()
 
 
-def _thickness(member: Member, wire: Any, scene: Any, depsgraph: Any) -> float:
+def _thickness(shape: RestShape, wire: Any, scene: Any, depsgraph: Any) -> float:
     size, camera = (
-        float(lengths(np.ptp(member.bounds, axis=0))),
+        float(lengths(np.ptp(shape.bounds, axis=0))),
         cameras.active_camera(scene, scene.frame_current_final),
     )
     thickness = size / 150
     if camera is not None and camera.type == "CAMERA":
         seen = camera.evaluated_get(depsgraph)
-        place = member.centre + settings(wire).anchor
+        place = shape.centre + settings(wire).anchor
         distance = (
             1.0 if seen.data.type == "ORTHO" else max(float(lengths(place - seen.matrix_world.translation)), size / 4)
         )
         thickness = LINE_WEIGHT * distance * np.ptp(cameras.picture_corners(seen.data, scene)[:, 1])
-    return float(f"{min(thickness, 0.12 * size / np.sqrt(len(member.shape.edges))) or 0.02:.2g}")
+    return float(f"{min(thickness, 0.12 * size / np.sqrt(len(shape.geometry.edges))) or 0.02:.2g}")
 
 
 def tidy(scene: Any) -> None:
@@ -115,11 +115,11 @@ def make_results(
     if settings(scene).format_version > FORMAT_VERSION:
         raise ValueError(f"{scene.name}: it was saved by a newer srwire; update the add-on")
     with handlers.paused():
-        depsgraph, hidden = evaluated(scene), hiding.shape_holders(scene)
+        depsgraph, hidden = evaluated(scene), hiding.geometry_objects_of(scene)
         for source in sources:
             if source.session_uid not in hidden:
                 hiding.hide(scene, source, depsgraph)
-        holders = hiding.shape_holders(scene)
+        geometry_objects = hiding.geometry_objects_of(scene)
         results = [_new_result(scene, listed, rest, role, name, pieces) for listed, role, name in orders]
         for result in results:
             placement.drop_anchor(result)
@@ -129,16 +129,16 @@ def make_results(
         for done, result in enumerate(results):
             try:
                 if selected_only and result.type == "CURVES":
-                    _pick_selected(result, holders[settings(result).source.session_uid], depsgraph)
-                reading = read(result, Reading(), holders, Changes(), depsgraph)
-                if reading.member is None:
+                    _pick_selected(result, geometry_objects[settings(result).source.session_uid], depsgraph)
+                reading = read(result, Reading(), geometry_objects, Changes(), depsgraph)
+                if reading.shape is None:
                     raise ValueError((reading.failure or "").removeprefix("its source "))
             except ValueError as error:
                 failures.append(str(error))
                 remove_object(result)
             else:
                 if result.type == "CURVES":
-                    settings(result).thickness = _thickness(reading.member, result, scene, depsgraph)
+                    settings(result).thickness = _thickness(reading.shape, result, scene, depsgraph)
                 made.append(result)
             if progress:
                 progress((done + 1) / len(results))

@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 from ..properties.common import settings
-from ..store.roles import mover_of, results_of, role_of, with_role
+from ..store.roles import motion_owner_of, results_of, role_of, with_role
 
 
 def active_result(context: Any) -> Any:
@@ -19,12 +19,12 @@ def active_result(context: Any) -> Any:
     return next(iter(results_of(context.scene, obj)), None)
 
 
-def active_mover(context: Any) -> Any:
+def active_motion_owner(context: Any) -> Any:
     """The rest frame that the active object is or moves with; else the scene's only one."""
     if context.object is not None and role_of(context.object) == "REST_FRAME":
         return context.object
     if result := active_result(context):
-        return mover_of(result)
+        return motion_owner_of(result)
     frames = with_role(context.scene, "REST_FRAME")
     return frames[0] if len(frames) == 1 else None
 

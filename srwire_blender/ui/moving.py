@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import StringProperty
 
 from .. import api
-from .base import Action, active_mover, select_only
+from .base import Action, active_motion_owner, select_only
 
 
 class AddRestFrame(Action):
@@ -30,10 +30,10 @@ class AppearHere(Action):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a rest frame or one of its members")
-        return active_mover(context) is not None
+        return active_motion_owner(context) is not None
 
     def run(self, context: Any) -> None:
-        api.appear_here(active_mover(context))
+        api.appear_here(active_motion_owner(context))
 
 
 class Recording(Action):

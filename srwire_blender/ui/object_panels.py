@@ -6,7 +6,7 @@ from ..properties.common import settings
 from ..store.roles import is_recorded, role_of, sources_of
 from ..store.velocity import animated_form, velocity_of
 from . import readouts
-from .base import Sidebar, active_mover, active_result, choices, paragraph
+from .base import Sidebar, active_motion_owner, active_result, choices, paragraph
 
 
 class RestFramePanel(Sidebar):
@@ -15,19 +15,19 @@ class RestFramePanel(Sidebar):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        return active_mover(context) is not None
+        return active_motion_owner(context) is not None
 
     def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
-        mover = active_mover(context)
-        layout.label(text=mover.name, icon="EMPTY_AXIS")
-        if is_recorded(mover):
-            readouts.recording(layout, context.scene, mover)
-            layout.prop(settings(mover), "spin")
+        motion_owner = active_motion_owner(context)
+        layout.label(text=motion_owner.name, icon="EMPTY_AXIS")
+        if is_recorded(motion_owner):
+            readouts.recording(layout, context.scene, motion_owner)
+            layout.prop(settings(motion_owner), "spin")
         else:
-            self.steady(layout, context, mover)
+            self.steady(layout, context, motion_owner)
 
-    def steady(self, layout: Any, context: Any, mover: Any) -> None:
-        own, keyed = settings(mover), animated_form(mover)
+    def steady(self, layout: Any, context: Any, motion_owner: Any) -> None:
+        own, keyed = settings(motion_owner), animated_form(motion_owner)
         choices(layout, own, "velocity_mode")
         column = layout.column()
         if keyed not in (None, own.velocity_mode):
@@ -35,7 +35,7 @@ class RestFramePanel(Sidebar):
             paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
         for name in ("speed", "direction") if own.velocity_mode == "SPEED" else ("velocity",):
             column.prop(own, name)
-        readouts.speed_line(layout, lambda: velocity_of(mover))
+        readouts.speed_line(layout, lambda: velocity_of(motion_owner))
         layout.prop(own, "sync_time")
         layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
         header, body = layout.panel("srwire_spin", default_closed=True)
@@ -45,8 +45,8 @@ class RestFramePanel(Sidebar):
             result = active_result(context)
             source = settings(result).source if result else None
             # An artist who has animated the object itself means that animation.
-            animated_source = source is not None and source.animation_data and not mover.animation_data
-            readouts.recording(body, context.scene, source if animated_source else mover)
+            animated_source = source is not None and source.animation_data and not motion_owner.animation_data
+            readouts.recording(body, context.scene, source if animated_source else motion_owner)
 
 
 class ResultPanel(Sidebar):

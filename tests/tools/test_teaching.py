@@ -10,7 +10,7 @@ from support import EYE, assert_seen, points
 from srwire_blender import api, core
 from srwire_blender.figures.drawing import Label
 from srwire_blender.figures.objects import items_of
-from srwire_blender.tools.context import current_stage
+from srwire_blender.tools.context import current_situation
 
 
 def test_the_pinhole_camera_agrees_with_blenders(scene):
@@ -72,7 +72,9 @@ def test_the_outside_view_keeps_the_observer_and_shows_everything(scene, moving_
 
 
 def words(figure):
-    return [item.text for item in items_of(figure, current_stage(bpy.context.scene), 1.5) if isinstance(item, Label)]
+    return [
+        item.text for item in items_of(figure, current_situation(bpy.context.scene), 1.5) if isinstance(item, Label)
+    ]
 
 
 def test_diagrams_and_the_caption_move_with_the_timeline(scene):

@@ -15,7 +15,7 @@ from ...examples import kit
 from ...properties.common import settings
 from ...results import modifiers
 from ...situation.cameras import picture_corners, picture_size
-from ...tools.context import current_stage
+from ...tools.context import current_situation
 from . import surfaces
 from .parts import Parts, parts_of
 
@@ -165,10 +165,10 @@ def stage_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
 
 
 def _seen(scene: Any) -> Array:
-    stage = current_stage(scene)
-    members = (member for grouped in stage.groups.values() for member in grouped)
+    situation = current_situation(scene)
+    shapes = (shape for grouped in situation.groups.values() for shape in grouped)
     return np.concatenate(
-        [np.zeros((0, 3)), *(stage.apparent(m, _sample(m.shape.vertices)).positions for m in members)]
+        [np.zeros((0, 3)), *(situation.apparent(m, _sample(m.geometry.vertices)).positions for m in shapes)]
     )
 
 

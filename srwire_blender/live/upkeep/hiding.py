@@ -87,7 +87,7 @@ def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgra
         hide(scene, source, depsgraph, arrived=True)
 
 
-def shape_holders(scene: bpy.types.Scene) -> dict[int, Any]:
+def geometry_objects_of(scene: bpy.types.Scene) -> dict[int, Any]:
     """By source, the object whose evaluated mesh is its shape."""
     entries = (entry for each in with_backgrounds(scene) for entry in settings(each).hidden_sources)
     return {entry.object.session_uid: entry.sampler or entry.object for entry in entries if entry.object}

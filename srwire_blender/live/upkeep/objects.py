@@ -17,7 +17,7 @@ from ...properties.common import FORMAT_VERSION, settings
 from ...properties.object import RESULTS
 from ...results import modifiers, ray_traced
 from ...sources import placement
-from ...store.roles import mover_of, role_of, sources_of
+from ...store.roles import motion_owner_of, role_of, sources_of
 from . import dependencies, hiding, ownership
 
 
@@ -76,12 +76,18 @@ def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
 
 def watch_inputs(scene: Any, results: list[Any]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
-    holders, movers, observer = (hiding.shape_holders(scene), list(map(mover_of, results)), settings(scene).observer)
-    skipped = {obj for obj in {observer, *movers} if obj is not None and dependencies.may_be_skipped(scene, obj)}
+    geometry_objects, motion_owners, observer = (
+        hiding.geometry_objects_of(scene),
+        list(map(motion_owner_of, results)),
+        settings(scene).observer,
+    )
+    skipped = {obj for obj in {observer, *motion_owners} if obj is not None and dependencies.may_be_skipped(scene, obj)}
     grown = False
-    for result, mover in zip(results, movers, strict=True):
+    for result, motion_owner in zip(results, motion_owners, strict=True):
         sources = sources_of(result)
-        needed = {*sources, *(holders.get(each.session_uid, each) for each in sources)} | (skipped & {mover, observer})
+        needed = {*sources, *(geometry_objects.get(each.session_uid, each) for each in sources)} | (
+            skipped & {motion_owner, observer}
+        )
         if not result.library:  # A linked result brings its own driver.
             grown |= dependencies.sync(result, needed)
     return grown
