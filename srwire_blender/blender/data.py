@@ -36,7 +36,7 @@ def transformed(points: Array, matrix: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
-def carriers(obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
+def parents_and_targets(obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
     """The object, then everything that moves it along: parents, and targets that it is a child or copy of."""
     seen, waiting = set(), [obj]
     while waiting:

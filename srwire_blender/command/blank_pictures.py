@@ -20,7 +20,7 @@ from ..tools.context import current_situation
 from .rendering import rendered
 
 _EMPTY = "nothing is in the camera's view"
-_CAMOUFLAGED = "all in the camera's view has the colour of the background"
+_SAME_AS_BACKGROUND = "all in the camera's view has the colour of the background"
 #: In shares of white, as displayed: the least difference that dithering cannot make.
 _VISIBLE = 0.02
 #: Larger pictures are scaled down to this many pixels a side before they are judged.
@@ -40,7 +40,7 @@ def _pixels(path: Path) -> Array:
     return np.sqrt(np.abs(pixels)) if linear else np.dstack([pixels[..., :3] * pixels[..., 3:], pixels[..., 3]])
 
 
-def _beside_words(scene: Any, pixels: Array) -> Array:
+def _outside_text(scene: Any, pixels: Array) -> Array:
     """The pixels (n, 4) that neither the caption nor the legend covers."""
     height, width = pixels.shape[:2]
     free, situation = np.ones((height, width), bool), current_situation(scene)
@@ -65,7 +65,7 @@ def _coverage(scene: Any) -> Array:
         for owner, name, value in quick:
             setattr(owner, name, value)
         with rendered(scene, "PNG") as views:
-            return _beside_words(scene, _pixels(next(iter(views.values()))))[:, 3]
+            return _outside_text(scene, _pixels(next(iter(views.values()))))[:, 3]
     finally:
         for owner, name, value in before:
             setattr(owner, name, value)
@@ -73,7 +73,7 @@ def _coverage(scene: Any) -> Array:
 
 def why_blank(scene: Any, picture: Path) -> str | None:
     """None if a picture of the current frame shows something. One surface that fills it counts, unless black."""
-    pixels = _beside_words(scene, _pixels(picture))
+    pixels = _outside_text(scene, _pixels(picture))
     if np.ptp(pixels, axis=0).max() > _VISIBLE:
         return None
     coverage = _coverage(scene)
@@ -81,7 +81,7 @@ def why_blank(scene: Any, picture: Path) -> str | None:
         return f"{_EMPTY}, or all that is there is transparent"
     if pixels[:, :3].max() <= _VISIBLE:
         return "all in the camera's view is black; it may need a light"
-    return None if coverage.min() > 0.99 else _CAMOUFLAGED
+    return None if coverage.min() > 0.99 else _SAME_AS_BACKGROUND
 
 
 def all_out_of_view(scene: Any) -> bool:
@@ -116,4 +116,4 @@ def why_drawing_is_blank(scene: Any) -> str | None:
         return None
     colors = np.concatenate([attributes.read(obj.data, names.COLOR, np.zeros((1, 4)))[:, :3] for obj in wires])
     contrast = np.abs(np.sqrt(colors.clip(0, 1)) - np.sqrt(np.clip(situation.shading.paper, 0, 1))).max()
-    return None if contrast > _VISIBLE else _CAMOUFLAGED
+    return None if contrast > _VISIBLE else _SAME_AS_BACKGROUND

@@ -12,7 +12,7 @@ from ..blender import missing_files
 from ..blender.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
-from ..tools.context import run_up
+from ..tools.context import go_to_frame
 from . import inputs, movies, outputs
 from .console import Console
 from .models import framing
@@ -53,7 +53,7 @@ def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
     return hasher.hexdigest()
 
 
-def _tell_what_is_lacking(console: Console) -> None:
+def _report_missing(console: Console) -> None:
     if bpy.app.autoexec_fail:
         console.say("Scripts in the file were not run; --run-scripts allows them")
     for line in missing_files.reports():
@@ -66,9 +66,9 @@ def examples(_options: Namespace, console: Console) -> None:
 
 
 def render(options: Namespace, console: Console) -> None:
-    path, output = _checked(options, (*PICTURES, ".svg", *inputs.FILMS, ".blend"))
+    path, output = _checked(options, (*PICTURES, ".svg", *inputs.MOVIES, ".blend"))
     scene, suffix = inputs.prepare(options, path, console), output.suffix.lower()
-    _tell_what_is_lacking(console)
+    _report_missing(console)
     used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
     targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]
     if clash := {file.resolve() for file in used} & {target.resolve() for target in (output, *targets)}:
@@ -76,13 +76,13 @@ def render(options: Namespace, console: Console) -> None:
     if suffix == ".blend":
         outputs.blend(scene, output, pack=path is not None and path.suffix.lower() != ".blend")
         written = [output]
-    elif suffix in inputs.FILMS:
-        written = movies.film(scene, output, console)
+    elif suffix in inputs.MOVIES:
+        written = movies.movie(scene, output, console)
     elif options.frames:
         outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console)
         return
     else:
-        run_up(scene, scene.frame_current)
+        go_to_frame(scene, scene.frame_current)
         written = outputs.still(scene, output, console)
     console.say(f"Wrote {', '.join(str(options.output.with_name(file.name)) for file in written)}")
 
@@ -98,6 +98,6 @@ def bake(options: Namespace, console: Console) -> None:
     console.say(
         f"Frames {scene.frame_start} to {scene.frame_end}: about {size_text(expected_size(scene))} before compression"
     )
-    _tell_what_is_lacking(console)
+    _report_missing(console)
     api.bake(scene, output, lambda share: console.progress("Baking", share), options.run_scripts)
     console.say(f"Wrote {options.output} ({size_text(output.stat().st_size)})")

@@ -60,15 +60,15 @@ class Console:
             self._last = line
             print("\r\033[K" * live + line, end="" if live else "\n", file=self._out, flush=True)
 
-    def _complain(self, message: str) -> None:
+    def _print_error(self, message: str) -> None:
         line = "srwire: " + " ".join(message.split())
         print("\r\033[K" * self._errors.isatty() + line, file=self._errors, flush=True)
 
     def warn(self, message: str) -> None:
-        self._complain(f"warning: {message}")
+        self._print_error(f"warning: {message}")
 
     def fail(self, message: str) -> None:
         """Only the first failure is told. Later ones follow from it."""
         failed, self._failed = self._failed, True
         if not failed:
-            self._complain(message)
+            self._print_error(message)

@@ -17,9 +17,9 @@ from ..tools.context import evaluated
 from .console import Console
 from .models import framing, model_files
 
-FILMS = (".mp4", ".gif")
+MOVIES = (".mp4", ".gif")
 #: A model's film, unless --frames says otherwise.
-_FILM = range(1, 97)
+_MOVIE_FRAMES = range(1, 97)
 
 
 def check(name: str) -> Path | None:
@@ -61,11 +61,11 @@ def _velocity(beta: tuple[float, ...], current: Any) -> Any:
 
 def _set_velocity(scene: Any, beta: tuple[float, ...]) -> None:
     """For every rest frame in steady motion; if there is none, for a moving observer."""
-    steady, own = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)], settings(scene)
+    steady, props = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)], settings(scene)
     moving = [rest for rest in steady if animation.animated_paths(rest) or any(velocity_of(rest))]
-    if not moving and any(own.observer_velocity):
+    if not moving and any(props.observer_velocity):
         animation.remove_curves(scene, "srwire.observer_velocity")
-        own.observer_velocity = _velocity(beta, own.observer_velocity)
+        props.observer_velocity = _velocity(beta, props.observer_velocity)
         return
     if not moving and (not steady or any(is_recorded(obj) for obj in scene.objects)):
         raise ValueError("--beta needs a rest frame or an observer in steady motion, and this scene has none")
@@ -92,12 +92,12 @@ def _set_style(scene: Any, role: str) -> None:
 
 
 def _adjust(scene: Any, options: Namespace, animated: bool, console: Console) -> None:
-    own = settings(scene)
+    props = settings(scene)
     if options.time is not None:
         animation.remove_curves(scene, "srwire.time")
-        own.time, own.follow_timeline = options.time, animated
+        props.time, props.follow_timeline = options.time, animated
     plain = None
-    if not own.format_version and (options.beta or options.style):  # A plain file gets what the Convert button does.
+    if not props.format_version and (options.beta or options.style):  # A plain file gets what the Convert button does.
         plain = api.convert(
             remaining_scenery(evaluated(scene).view_layer), style=(options.style or "wire").upper(), merge=True
         )
@@ -128,7 +128,7 @@ def _has_viewpoint(scene: Any) -> bool:
 
 def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     """The scene to render."""
-    film, is_model = options.output.suffix.lower() in FILMS, path is not None and path.suffix.lower() != ".blend"
+    movie, is_model = options.output.suffix.lower() in MOVIES, path is not None and path.suffix.lower() != ".blend"
     up = framing.axis(options.up or "z")
     scene: Any
     if path is not None and is_model:
@@ -145,13 +145,13 @@ def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     if is_model:
         edges = options.edges or ("feature" if Path(options.input).suffix.lower() == ".svg" else "all")
         beta = _velocity(options.beta or framing.DEFAULT_BETA, (1, 0, 0))
-        frames = options.frames or (_FILM if film else None)
+        frames = options.frames or (_MOVIE_FRAMES if movie else None)
         shot = framing.Shot(beta, options.time, frames, options.style or "wire", edges, up)
-        framing.stage_model(Path(options.input).name, shot, console.warn)
+        framing.frame_model(Path(options.input).name, shot, console.warn)
     elif options.up:
         raise ValueError("--up turns a bare model, not a scene that is set up")
     else:
-        _adjust(scene, options, film or options.frames is not None, console)
+        _adjust(scene, options, movie or options.frames is not None, console)
         if not _has_viewpoint(scene):
             framing.frame_results(scene)
     if options.samples:

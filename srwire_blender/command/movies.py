@@ -11,11 +11,11 @@ from PIL import Image
 from ..export.files import whole
 from ..situation.cameras import picture_size
 from ..situation.observation import frames_per_second
-from ..tools.context import run_up
+from ..tools.context import go_to_frame
 from . import blank_pictures
 from .console import Console
 from .outputs import of_view, require_no_problems
-from .rendering import listening, rendered, show_paper
+from .rendering import listening, make_background_opaque, rendered
 
 #: In milliseconds: a GIF counts time in tens, and browsers slow down any frame that is shorter than twenty.
 _TICK, _SHORTEST = 10, 20
@@ -69,16 +69,16 @@ def _gif(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
     return [path]
 
 
-def film(scene: Any, path: Path, console: Console) -> list[Path]:
+def movie(scene: Any, path: Path, console: Console) -> list[Path]:
     """An .mp4 or a .gif. Returns the files: a stereo pair may have two."""
     is_mp4 = path.suffix.lower() == ".mp4"
     if is_mp4 and any(side % 2 for side in picture_size(scene)):
         raise ValueError("an .mp4 needs an even width and height, not {}x{}".format(*picture_size(scene)))
     frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
-    run_up(scene, frames[0])
+    go_to_frame(scene, frames[0])
     for frame in range(frames.start, frames.stop):  # A handler cannot stop a render, so look for trouble first.
         scene.frame_set(frame)
         require_no_problems(scene)
-    show_paper(scene)
+    make_background_opaque(scene)
     _require_a_picture(scene, frames)
     return (_mp4 if is_mp4 else _gif)(scene, path, frames, console)

@@ -8,10 +8,10 @@ import bpy
 
 from .. import api
 from ..export.files import whole
-from ..tools.context import run_up
+from ..tools.context import go_to_frame
 from . import blank_pictures, job_stamps
 from .console import Console
-from .rendering import PICTURES, listening, rendered, show_paper, view_suffixes
+from .rendering import PICTURES, listening, make_background_opaque, rendered, view_suffixes
 
 
 def numbered(path: Path, frame: int) -> Path:
@@ -36,7 +36,7 @@ def require_no_problems(scene: Any) -> None:
 def _kind(scene: Any, path: Path) -> str:
     kind = PICTURES[path.suffix.lower()]
     if kind == "JPEG":
-        show_paper(scene)
+        make_background_opaque(scene)
     return kind
 
 
@@ -87,7 +87,7 @@ def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | N
 def sequence(scene: Any, path: Path, frames: range, job: str, force: bool, console: Console) -> None:
     """Numbered pictures or drawings. Pictures that the same job has finished are kept."""
     blank: dict[int, str] = {}
-    run_up(scene, frames[0])
+    go_to_frame(scene, frames[0])
     for count, frame in enumerate(frames, 1):
         scene.frame_set(frame)
         require_no_problems(scene)

@@ -29,7 +29,7 @@ def listening(name: str, handler: Callable[..., None]) -> Iterator[None]:
         getattr(bpy.app.handlers, name).remove(handler)
 
 
-def show_paper(scene: Any) -> None:
+def make_background_opaque(scene: Any) -> None:
     """For formats without alpha, where a look's transparent paper would come out black."""
     world = original_of(scene.world)
     if world is not None and nodes.MARK in world:

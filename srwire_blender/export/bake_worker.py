@@ -22,7 +22,7 @@ from ..tools.context import evaluated
 from . import files, playback, snapshot
 from .bake import PROGRESS_STEPS
 from .geometry_cache import cache_geometry
-from .playback import Takes
+from .playback import Playback
 from .render_state import as_rendered
 
 #: Whichever thread takes this ends the process.
@@ -50,8 +50,8 @@ def _all_layers_in_one(scene: bpy.types.Scene, window: bpy.types.Window) -> Iter
     scene.view_layers.remove(joint)
 
 
-def _key_values(takes: Takes, stretch: float) -> None:
-    for (owner, name), by_time in takes.values.items():
+def _key_values(played: Playback, stretch: float) -> None:
+    for (owner, name), by_time in played.values.items():
         by_frame = {time * stretch: value for time, value in by_time.items()}
         values = set(by_frame.values())
         if len(values) == 1:
@@ -76,7 +76,7 @@ def _forget_srwire(scene: Any) -> None:
             if name != "rna_type":
                 settings(owner).property_unset(name)
     for item in (*bpy.data.materials, *bpy.data.worlds):
-        copies.set_free(item)
+        copies.unmark(item)
     for obj in all_objects(scene):
         for modifier in obj.modifiers:
             tree = modifier.node_group if isinstance(modifier, bpy.types.NodesModifier) else None
@@ -103,15 +103,15 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
         snapshot.make_self_contained(folder, scene)
         with _all_layers_in_one(scene, window), as_rendered(scene):
             evaluated(scene)
-            takes = playback.record(scene, _reporter(folder, 0.0, 0.6))
+            played = playback.record(scene, _reporter(folder, 0.0, 0.6))
             if run_scripts and (broken := snapshot.newly_broken_drivers(folder)):
                 raise ValueError(
                     f"the driver on {broken[0]} fails in a fresh Blender; "
                     "define what it calls in a text block that has Register on"
                 )
             handlers.unregister()
-            _key_values(takes, animation.time_stretch(scene))
-            cache_geometry(scene, takes, _reporter(folder, 0.6, 0.35))
+            _key_values(played, animation.time_stretch(scene))
+            cache_geometry(scene, played, _reporter(folder, 0.6, 0.35))
         _forget_srwire(scene)
         scene.frame_set(frame)
         bpy.ops.wm.save_as_mainfile(filepath=draft, copy=True, compress=True)

@@ -8,7 +8,7 @@ import bpy
 from ..blender import nodes
 from ..blender.animation import time_stretch
 from ..properties.common import settings
-from .playback import Takes
+from .playback import Playback
 
 _GEOMETRY = {"Geometry": "Geometry"}
 
@@ -31,20 +31,20 @@ def _put_first(obj: Any, tree: Any) -> Any:
     return modifier
 
 
-def _bake_zones(scene: Any, takes: Takes, moving: list[Any], progress: Callable[[float], None]) -> None:
+def _bake_zones(scene: Any, played: Playback, moving: list[Any], progress: Callable[[float], None]) -> None:
     def replay(*_: Any) -> None:
-        index = min(max(scene.frame_current - takes.frames.start, 0), len(takes.frames) - 1)
+        index = min(max(scene.frame_current - played.frames.start, 0), len(played.frames) - 1)
         for obj in moving:
-            obj.data = takes.geometry[obj][index]
-        progress((index + 1) / len(takes.frames))
+            obj.data = played.geometry[obj][index]
+        progress((index + 1) / len(played.frames))
 
     tree = _cache_tree()
     for obj in moving:
         modifier = _put_first(obj, tree)
         modifier.bake_target, modifier.bakes[0].use_custom_simulation_frame_range = "PACKED", True
-        modifier.bakes[0].frame_start, modifier.bakes[0].frame_end = takes.frames[0], takes.frames[-1]
+        modifier.bakes[0].frame_start, modifier.bakes[0].frame_end = played.frames[0], played.frames[-1]
     bpy.app.handlers.frame_change_pre.append(replay)
-    scene.frame_set(takes.frames[0])
+    scene.frame_set(played.frames[0])
     with bpy.context.temp_override(
         object=moving[0], active_object=moving[0], selected_objects=moving, selected_editable_objects=moving
     ):
@@ -52,15 +52,15 @@ def _bake_zones(scene: Any, takes: Takes, moving: list[Any], progress: Callable[
     bpy.app.handlers.frame_change_pre.remove(replay)
 
 
-def _flip_book(obj: bpy.types.Object, takes: Takes, stretch: float) -> Any:
+def _frame_switch_tree(obj: bpy.types.Object, played: Playback, stretch: float) -> Any:
     """A tree that picks each frame's geometry from a collection that no scene holds."""
     pages = bpy.data.collections.new(f"{obj.name} Frames")
-    for index, data in enumerate(takes.geometry[obj]):  # Blender sorts them by name.
+    for index, data in enumerate(played.geometry[obj]):  # Blender sorts them by name.
         pages.objects.link(bpy.data.objects.new(f"{index:07} {obj.name}", data))
     graph, _, outputs = nodes.new_group("frames", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
     frame = graph.value(graph.node("GeometryNodeInputSceneTime").outputs["Frame"]) / stretch
-    wanted = graph.math("ROUND", frame - (takes.frames.start + takes.shutter_middle))
-    wanted = wanted.at_least(0.0).at_most(len(takes.frames) - 1.0)
+    wanted = graph.math("ROUND", frame - (played.frames.start + played.shutter_middle))
+    wanted = wanted.at_least(0.0).at_most(len(played.frames) - 1.0)
     is_wanted = graph.math("COMPARE", graph.out("GeometryNodeInputIndex"), wanted, 0.1)
     every = graph.out("GeometryNodeCollectionInfo", pages, True)
     page = graph.out("GeometryNodeSeparateGeometry", every, is_wanted, domain="INSTANCE")
@@ -68,15 +68,15 @@ def _flip_book(obj: bpy.types.Object, takes: Takes, stretch: float) -> Any:
     return graph.tree
 
 
-def cache_geometry(scene: Any, takes: Takes, progress: Callable[[float], None]) -> None:
-    moving = [obj for obj, datas in takes.geometry.items() if len(set(datas)) > 1]
-    for obj, datas in takes.geometry.items():
+def cache_geometry(scene: Any, played: Playback, progress: Callable[[float], None]) -> None:
+    moving = [obj for obj, datas in played.geometry.items() if len(set(datas)) > 1]
+    for obj, datas in played.geometry.items():
         obj.data = datas[0]
         if settings(obj).role == "FIGURE" and hasattr(obj, "cycles") and obj in moving:
             obj.cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
     stretch = time_stretch(scene)
-    if stretch != 1 or takes.shutter_middle:  # Renders fall between whole frames, which is all that a zone caches.
+    if stretch != 1 or played.shutter_middle:  # Renders fall between whole frames, which is all that a zone caches.
         for obj in moving:
-            _put_first(obj, _flip_book(obj, takes, stretch))
+            _put_first(obj, _frame_switch_tree(obj, played, stretch))
     elif moving:
-        _bake_zones(scene, takes, moving, progress)
+        _bake_zones(scene, played, moving, progress)

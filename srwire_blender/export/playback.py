@@ -14,12 +14,12 @@ from ..materials import ray_map
 from ..properties.common import settings
 from ..situation import observation
 from ..store.roles import with_role
-from ..tools.context import evaluated, problems, run_up
+from ..tools.context import evaluated, go_to_frame, problems
 from .bake import LIVE_ROLES
 
 
 @dataclass
-class Takes:
+class Playback:
     frames: range
     #: How many frames after its own each picture is taken. Motion Blur's Position decides.
     shutter_middle: float
@@ -37,20 +37,20 @@ def _content(data: Any) -> bytes:
     return hasher.digest()
 
 
-def _note_values(takes: Takes, time: float, values: list[tuple[Any, str]]) -> None:
+def _note_values(played: Playback, time: float, values: list[tuple[Any, str]]) -> None:
     for owner, name in values:
         value = getattr(owner, name)
-        takes.values.setdefault((owner, name), {})[time] = tuple(value) if name in ("location", "scale") else value
+        played.values.setdefault((owner, name), {})[time] = tuple(value) if name in ("location", "scale") else value
 
 
-def _note_clipping(scene: Any, takes: Takes, frame: int) -> None:
+def _note_clipping(scene: Any, played: Playback, frame: int) -> None:
     """The update widens the range on evaluated cameras only."""
     depsgraph = evaluated(scene)
     for obj in {scene.camera, *all_objects(scene)}:
         if obj is not None and obj.type == "CAMERA":
             for name in {"clip_start", "clip_end"} - animated_paths(obj.data):
                 value = getattr(obj.evaluated_get(depsgraph).data, name)
-                takes.values.setdefault((obj.data, name), {})[frame] = value
+                played.values.setdefault((obj.data, name), {})[frame] = value
 
 
 def _shutter_middle(scene: Any) -> float:
@@ -67,13 +67,13 @@ def _go_within(scene: Any, frame: int, later: float) -> None:
         update(scene, evaluated(scene), editing=False, held_frame=frame * time_stretch(scene))
 
 
-def _sample_shutter(scene: Any, takes: Takes, frame: int, copies: dict[Any, Any]) -> None:
+def _sample_shutter(scene: Any, played: Playback, frame: int, copies: dict[Any, Any]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
     half, ends = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5), []
-    for later in (takes.shutter_middle - half, takes.shutter_middle + half):
+    for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
         ends.append({obj: attributes.positions(obj.data) for obj in copies})
-        _note_values(takes, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
+        _note_values(played, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
     for obj, data in copies.items():
         if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
             velocity = (ends[1][obj] - ends[0][obj]) * observation.frames_per_second(scene) / (2 * half)
@@ -87,27 +87,27 @@ def _live_values(scene: Any) -> list[tuple[Any, str]]:
     return found + [(socket, "default_value") for socket in (ray_map.number_sockets(tree) if tree else ())]
 
 
-def record(scene: Any, progress: Callable[[float], None]) -> Takes:
-    takes, world = Takes(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene)), scene.world
+def record(scene: Any, progress: Callable[[float], None]) -> Playback:
+    played, world = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene)), scene.world
     latest: dict[Any, bytes] = {}
-    run_up(scene, takes.frames[0])
-    for done, frame in enumerate(takes.frames):
+    go_to_frame(scene, played.frames[0])
+    for done, frame in enumerate(played.frames):
         scene.frame_set(frame)
         if found := problems(scene):
             raise ValueError(f"on frame {frame}, {found[0]}")
         if scene.world != world:
             raise ValueError("the ray-traced view is keyed while the observer moves; bake each part by itself")
-        _note_values(takes, frame, _live_values(scene))
-        _note_clipping(scene, takes, frame)
-        if takes.shutter_middle:
-            _go_within(scene, frame, takes.shutter_middle)
-            _note_values(takes, frame + takes.shutter_middle, _live_values(scene))
+        _note_values(played, frame, _live_values(scene))
+        _note_clipping(scene, played, frame)
+        if played.shutter_middle:
+            _go_within(scene, frame, played.shutter_middle)
+            _note_values(played, frame + played.shutter_middle, _live_values(scene))
         copies = {obj: obj.data.copy() for obj in with_role(scene, *LIVE_ROLES)}
         if scene.render.use_motion_blur:
-            _sample_shutter(scene, takes, frame, copies)
+            _sample_shutter(scene, played, frame, copies)
         for obj, data in copies.items():
-            kept, content = takes.geometry.setdefault(obj, []), _content(data)
+            kept, content = played.geometry.setdefault(obj, []), _content(data)
             kept.append(kept[-1] if latest.get(obj) == content else data)
             latest[obj] = content
-        progress((done + 1) / len(takes.frames))
-    return takes
+        progress((done + 1) / len(played.frames))
+    return played

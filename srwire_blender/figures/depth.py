@@ -22,7 +22,7 @@ THICKNESS = 0.12
 _SHARP, _BLURRED, _DOUBLED = 0.001, 0.006, 0.1
 
 
-class Hanging(NamedTuple):
+class FigureDepth(NamedTuple):
     distance: float
     #: The share of `THICKNESS` that the items spread over.
     spread: float = 1.0
@@ -59,12 +59,12 @@ def _free(situation: Situation, camera: Any, drawings: list[Array], limit: float
     return free_depth(situation.depsgraph, to_picture, windows, limit)
 
 
-def hanging(situation: Situation, drawings: list[Array]) -> Hanging:
+def figure_depth(situation: Situation, drawings: list[Array]) -> FigureDepth:
     """For drawings that are given as points (n, 2) in the picture at depth 1."""
     camera = situation.camera.evaluated_get(situation.depsgraph).data
     lens, eyes = cameras.aperture(camera, situation.evaluated), cameras.eye_distance(camera, situation.evaluated)
     if not (lens or eyes) or not drawings:
-        return Hanging(camera.clip_start)
+        return FigureDepth(camera.clip_start)
     height = np.ptp(cameras.picture_corners(camera, situation.evaluated)[:, 1])
     screen = math.inf if camera.stereo.convergence_mode == "PARALLEL" else camera.stereo.convergence_distance
     focus = _focus(camera, situation) if lens else screen if screen < math.inf else 100 * eyes
@@ -85,4 +85,4 @@ def hanging(situation: Situation, drawings: list[Array]) -> Hanging:
         )
     if apart(eyes, screen, distance) > _DOUBLED:
         situation.report(situation.camera, f"Stereoscopy doubles captions and diagrams, as {reason} hang near the eyes")
-    return Hanging(distance, spread if distance > camera.clip_start else 1.0)
+    return FigureDepth(distance, spread if distance > camera.clip_start else 1.0)

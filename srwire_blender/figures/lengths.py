@@ -16,7 +16,7 @@ _CURVES: dict[str, tuple[str, Any]] = {
 }
 
 
-def draw(plot: Plot, situation: Situation, _own: Any) -> None:
+def draw(plot: Plot, situation: Situation, _props: Any) -> None:
     speed = max((float(np.linalg.norm(situation.velocity(group))) for group in situation.groups), default=0.0)
     top = min(max(3.0, 1.15 * apparent_length(1, speed)), 20.0)
     plot.axes((0, 0), (1, top), "β", "l / l′")

@@ -60,12 +60,12 @@ def _sighting(situation: Situation, shape: RestShape, points: Array, observer: O
     )
 
 
-def _window(plot: Plot, sightings: list[Sighting], own: Any) -> tuple[Array, Array]:
+def _window(plot: Plot, sightings: list[Sighting], props: Any) -> tuple[Array, Array]:
     """Both axes have the same scale, so that light runs at 45°."""
     proportions = plot.size / plot.size[1]
     events = np.vstack([each for sighting in sightings for each in (sighting.observed, sighting.emitted)])
-    if own.span > 0:
-        middle, half = (np.array([np.mean([each.observed[0] for each in sightings]), own.centre_time]), own.span)
+    if props.span > 0:
+        middle, half = (np.array([np.mean([each.observed[0] for each in sightings]), props.centre_time]), props.span)
     else:
         middle, half = (
             (events.min(axis=0) + events.max(axis=0)) / 2,
@@ -108,11 +108,11 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
         plot.dot(event, "green")
 
 
-def draw(plot: Plot, situation: Situation, own: Any) -> None:
+def draw(plot: Plot, situation: Situation, props: Any) -> None:
     shapes = [m for group, grouped in situation.groups.items() if situation.motion(group) for m in grouped[:_MOST]]
     shapes = sorted(shapes, key=lambda shape: not situation.velocity(shape.group).any())[:_MOST]
     axis, sightings = _direction(situation, shapes), []
-    second = own.second_observer and tuple(own.second_observer.matrix_world.translation)
+    second = props.second_observer and tuple(props.second_observer.matrix_world.translation)
     for shape in shapes:
         observer = situation.observer(shape.group.time_offset)
         watching = [observer] if observer else []
@@ -122,7 +122,7 @@ def draw(plot: Plot, situation: Situation, own: Any) -> None:
         plot.axes((-1, -1), (1, 1), "x", "ct")
         return
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
-    plot.axes(*_window(plot, sightings, own), name, "ct")
+    plot.axes(*_window(plot, sightings, props), name, "ct")
     plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
     observer, times = situation.observer(), np.linspace(plot.low[1], plot.high[1], 100)
     if observer is not None and is_recorded(situation.observer_object):

@@ -17,7 +17,7 @@ from ..situation import cameras
 from ..situation.situation import Situation
 from ..store.roles import new_object
 from . import captions, lengths, minkowski
-from .depth import THICKNESS, Hanging, hanging
+from .depth import THICKNESS, FigureDepth, figure_depth
 from .drawing import Item
 from .plot import Plot
 
@@ -47,21 +47,21 @@ def _panel(placement: str, aspect: float) -> tuple[float, ...]:
 
 
 def items_of(figure: Any, situation: Situation, aspect: float) -> list[Item]:
-    own, on_ground = (
+    props, on_ground = (
         settings(figure.evaluated_get(situation.depsgraph)),
         not situation.evaluated.render.film_transparent,
     )
-    if own.figure in ("CAPTION", "LEGEND"):
-        if situation.is_borrowed(figure):  # This scene has its own, if it wants one.
+    if props.figure in ("CAPTION", "LEGEND"):
+        if situation.is_from_background(figure):  # This scene has its own, if it wants one.
             return []
         # On plain white paper, words need no plate behind them.
         world = original_of(situation.scene.world)
-        plain = own.figure == "CAPTION" and world is not None and nodes.MARK in world and situation.shading.on_white
-        return (captions.caption if own.figure == "CAPTION" else captions.legend)(
+        plain = props.figure == "CAPTION" and world is not None and nodes.MARK in world and situation.shading.on_white
+        return (captions.caption if props.figure == "CAPTION" else captions.legend)(
             situation, aspect, on_ground and not plain
         )
-    plot = Plot(_panel(own.placement, aspect), situation.shading, on_ground)
-    (minkowski if own.figure == "MINKOWSKI" else lengths).draw(plot, situation, own)
+    plot = Plot(_panel(props.placement, aspect), situation.shading, on_ground)
+    (minkowski if props.figure == "MINKOWSKI" else lengths).draw(plot, situation, props)
     return plot.items
 
 
@@ -81,14 +81,14 @@ def drawing_of(figure: bpy.types.Object, situation: Situation) -> Drawing:
     return Drawing(items, low + np.concatenate([np.zeros((0, 2)), *shapes]) * height, [len(each) for each in shapes])
 
 
-def _write(figure: Any, drawing: Drawing, hung: Hanging, situation: Situation) -> None:
+def _write(figure: Any, drawing: Drawing, placed: FigureDepth, situation: Situation) -> None:
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", situation.camera)
     set_flag(figure, names.UNLIT, True)
     camera, (items, corners, counts) = situation.camera.evaluated_get(situation.depsgraph), drawing
     nearest, farthest = _DEPTHS[settings(figure).figure]
-    layers = 1 + hung.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
-    depth = hung.distance * layers.repeat(counts)[:, None]
+    layers = 1 + placed.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
+    depth = placed.distance * layers.repeat(counts)[:, None]
     points = np.hstack([corners * (1 if situation.lens.parallel else depth), -depth])
     points = points @ cameras.picture_axes(camera.data, situation.evaluated)
     points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
@@ -106,6 +106,8 @@ def draw_figures(figures: list[bpy.types.Object], situation: Situation) -> None:
     if situation.camera is None or situation.camera.type != "CAMERA":
         return
     drawings = {obj: drawing_of(obj, situation) for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"}
-    hung = hanging(situation, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render])
+    placed = figure_depth(
+        situation, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render]
+    )
     for figure, drawing in drawings.items():
-        _write(figure, drawing, hung, situation)
+        _write(figure, drawing, placed, situation)

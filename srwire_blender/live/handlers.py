@@ -121,7 +121,7 @@ def _render_starts(scene: Any, *_: Any) -> None:
     objects = [obj for obj in all_objects(scene) if role_of(obj) != "NONE"]
     if settings(scene).format_version <= FORMAT_VERSION and (objects or any(upkeep.switches(scene).values())):
         with paused():
-            upkeep.tend(scene, objects, None, editing=False)
+            upkeep.reconcile(scene, objects, None, editing=False)
     renders.lock_interfaces()
 
 
@@ -144,7 +144,7 @@ def _data_replaced(*_: Any) -> None:
 @persistent
 def _loaded(*_: Any) -> None:
     """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
-    loading.mend()
+    loading.repair()
     renders.lock_interfaces()
     scene, layer = bpy.context.scene, bpy.context.view_layer
     if scene is not None and layer is not None and renders.uses_srwire(scene):
@@ -154,7 +154,7 @@ def _loaded(*_: Any) -> None:
 
 @persistent
 def _imported(*_: Any) -> None:
-    loading.mend()
+    loading.repair()
 
 
 def refresh() -> None:
@@ -187,9 +187,9 @@ def register() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).append(handler)
     if hasattr(bpy.data, "objects"):
-        loading.mend()
+        loading.repair()
     else:  # Blender hides its data from an add-on that is being enabled.
-        bpy.app.timers.register(loading.mend)
+        bpy.app.timers.register(loading.repair)
     refresh()
 
 
@@ -197,8 +197,8 @@ def unregister() -> None:
     for name, handler in _HANDLERS:
         if handler in getattr(bpy.app.handlers, name):
             getattr(bpy.app.handlers, name).remove(handler)
-    if bpy.app.timers.is_registered(loading.mend):
-        bpy.app.timers.unregister(loading.mend)
+    if bpy.app.timers.is_registered(loading.repair):
+        bpy.app.timers.unregister(loading.repair)
     threads.render_ends()
     ownership.return_linked_data()
     caches.forget()

@@ -14,7 +14,7 @@ def _drop_second_copy(owner: bpy.types.ID) -> None:
         del owner["srwire"]
 
 
-def mend() -> None:
+def repair() -> None:
     """After opening, appending or linking, and when the add-on is enabled."""
     for owner in (*bpy.data.scenes, *bpy.data.objects):
         _drop_second_copy(owner)

@@ -32,7 +32,7 @@ def current() -> Render | None:
     return _stack[-1] if _stack else None
 
 
-def _confusion(shots: list[Shot]) -> str | None:
+def _ambiguity(shots: list[Shot]) -> str | None:
     """A message if strips that show one frame of one scene cannot be told apart, although that matters."""
     other = next((each for each in shots if each.camera != shots[0].camera), None)
     in_order = len({each.transition for each in shots}) == 1 and shots[0].transition is not None
@@ -50,12 +50,12 @@ def _for_strip(edit: bpy.types.Scene, outer: Render, scene: bpy.types.Scene) -> 
     shots = [each for each in shots if abs(each.frame - scene.frame_current) < 0.5] or shots
     if not shots:  # It is covered, or in a retimed meta strip.
         cameras = {strip.scene_camera for strip in sequencer.scene_strips(edit) if strip.scene == scene}
-        camera, confusion = cameras.pop() if len(cameras) == 1 else None, None
+        camera, ambiguity = cameras.pop() if len(cameras) == 1 else None, None
     else:
-        confusion = _confusion(shots)
-        camera = shots[0 if confusion else outer.strip_renders[scene.session_uid] % len(shots)].camera
+        ambiguity = _ambiguity(shots)
+        camera = shots[0 if ambiguity else outer.strip_renders[scene.session_uid] % len(shots)].camera
     outer.strip_renders[scene.session_uid] += 1
-    problems = [f"{edit.name}: {confusion}"] if confusion and uses_srwire(scene) else []
+    problems = [f"{edit.name}: {ambiguity}"] if ambiguity and uses_srwire(scene) else []
     return Render(scene.session_uid, camera.session_uid if camera else None, problems)
 
 
@@ -87,8 +87,8 @@ def strip_problems(edit: bpy.types.Scene) -> list[str]:
         for shot in sequencer.shots(edit, frame):
             if uses_srwire(shot.scene):
                 alike.setdefault((shot.scene.session_uid, round(shot.frame)), []).append(shot)
-        if confusion := next(filter(None, map(_confusion, alike.values())), None):
-            return [f"{edit.name}: {confusion}"]
+        if ambiguity := next(filter(None, map(_ambiguity, alike.values())), None):
+            return [f"{edit.name}: {ambiguity}"]
     return []
 
 

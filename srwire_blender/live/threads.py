@@ -11,21 +11,21 @@ import time
 import bpy
 
 #: In seconds: longer than any drawing takes.
-_PATIENCE = 2.0
-_usual: float | None = None
+_SWITCH_INTERVAL = 2.0
+_usual_interval: float | None = None
 
 
 def render_starts() -> None:
-    global _usual
-    if _usual is None:
-        _usual = sys.getswitchinterval()
-        sys.setswitchinterval(_PATIENCE)
+    global _usual_interval
+    if _usual_interval is None:
+        _usual_interval = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_INTERVAL)
         if not bpy.app.background:
             time.sleep(0.05)  # This call may itself have interrupted a drawing.
 
 
 def render_ends() -> None:
-    global _usual
-    if _usual is not None:
-        sys.setswitchinterval(_usual)
-        _usual = None
+    global _usual_interval
+    if _usual_interval is not None:
+        sys.setswitchinterval(_usual_interval)
+        _usual_interval = None

@@ -32,7 +32,7 @@ _SMALL = 5000
 _BATCH = 250
 
 
-def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
+def _find_objects(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     """The scene's objects by identity, and whether any have come, gone or changed their role."""
     known, cache.in_file = cache.in_file, set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
     cache.changes.everything |= not known <= cache.in_file  # Blender clears pointers to a removed object in silence.
@@ -51,11 +51,11 @@ def _survey(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     return objects, regrouped
 
 
-def _having(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any]:
+def _with_role(cache: SceneCache, objects: dict[int, Any], *roles: str) -> list[Any]:
     return [objects[uid] for uid, role in cache.roles.items() if role in roles]
 
 
-def _tend(
+def _reconcile(
     scene: Any,
     depsgraph: Any,
     cache: SceneCache,
@@ -67,12 +67,12 @@ def _tend(
     """Run the upkeep if anything calls for it. Returns whether it ran."""
     changes, observer, render = cache.changes, settings(scene).observer, scene.render
     state = (on, observer and observer.session_uid, render.engine, render.use_lock_interface, len(scene.view_layers))
-    if editing or cache.tended is None:
-        motion_owners = filter(None, (observer, *_having(cache, objects, "REST_FRAME")))
+    if editing or cache.reconciled is None:
+        motion_owners = filter(None, (observer, *_with_role(cache, objects, "REST_FRAME")))
         skipped = [obj.session_uid for obj in motion_owners if dependencies.may_be_skipped(scene, obj)]
     else:
-        skipped = cache.tended[1]
-    everything = changes.everything or (state, skipped) != cache.tended
+        skipped = cache.reconciled[1]
+    everything = changes.everything or (state, skipped) != cache.reconciled
     touched = [
         objects[uid]
         for uid, role in cache.roles.items()
@@ -82,9 +82,9 @@ def _tend(
     ]
     if not (everything or regrouped or touched):
         return False
-    if upkeep.tend(scene, [objects[uid] for uid in cache.roles], depsgraph, editing, touched):
+    if upkeep.reconcile(scene, [objects[uid] for uid in cache.roles], depsgraph, editing, touched):
         depsgraph.update()
-    cache.tended = (state, skipped)
+    cache.reconciled = (state, skipped)
     return True
 
 
@@ -114,7 +114,7 @@ def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
                 type(geometry) is Edges and shape.clock is None and len(geometry.edges) * (style.pieces or 8) < _SMALL
             )
             key = (group, style.pieces, style.details) if small else shape.uid
-            lists.setdefault(key, []).append(clocks.posed(shape, situation))
+            lists.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
 
 
@@ -140,19 +140,19 @@ def _write(situation: Situation, again: set[int], hold: bool) -> None:
                 situation.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
 
 
-def _dress(situation: Situation, again: list[int], shift: bool) -> None:
+def _assign_materials(situation: Situation, again: list[int], shift: bool) -> None:
     shading, cache = situation.shading, situation.cache
-    wardrobe = (shift, shading.false_color, shading.ink, shading.space)
-    changed, cache.wardrobe = cache.wardrobe != wardrobe, wardrobe
+    material_state = (shift, shading.false_color, shading.ink, shading.space)
+    changed, cache.material_state = cache.material_state != material_state, material_state
     for uid in cache.readings if changed else again:
         if cache.readings[uid].shape is not None:
-            material_slots.dress(situation.objects[uid], cache.readings[uid], shading, shift)
-            modifiers.equip(situation.objects[uid], situation.scene.render.engine)
+            material_slots.assign_materials(situation.objects[uid], cache.readings[uid], shading, shift)
+            modifiers.ensure_modifiers(situation.objects[uid], situation.scene.render.engine)
 
 
 def _show(situation: Situation, again: list[int], hold: bool, on: dict[str, bool]) -> None:
     cache, objects = situation.cache, situation.objects
-    helpers = _having(cache, objects, "PORTAL", "TRACKER", "GUIDE", "FIGURE")
+    helpers = _with_role(cache, objects, "PORTAL", "TRACKER", "GUIDE", "FIGURE")
 
     def helping(role: str) -> list[Any]:
         return [obj for obj in helpers if role_of(obj) == role]
@@ -165,13 +165,13 @@ def _show(situation: Situation, again: list[int], hold: bool, on: dict[str, bool
         situation.observer_object is not None and is_recorded(situation.observer_object)
     )
     if situation.groups or helpers or observer_can_move:
-        ray_traced.open_portal(situation, helping("PORTAL"))
-    ray_traced.show_sky(situation, observer_can_move, on["doppler"] or on["searchlight"])
+        ray_traced.update_portals(situation, helping("PORTAL"))
+    ray_traced.update_sky(situation, observer_can_move, on["doppler"] or on["searchlight"])
     for tracker in helping("TRACKER"):
         trackers.move_tracker(tracker, situation)
     situation.fit_false_colors()
     shift = situation.shading.shifting and not situation.ray_traced
-    _dress(situation, again, shift)
+    _assign_materials(situation, again, shift)
     unlit = bool(helping("FIGURE"))
     override.adapt(situation.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
     _write(situation, set(again), hold)
@@ -217,16 +217,16 @@ def update(
         cache.override_coordinates, cache.changes.everything = needed, True
     on = upkeep.switches(scene)
     in_use = any(settings(each).format_version for each in with_backgrounds(scene)) or any(on.values())
-    objects, regrouped = _survey(scene, cache)
+    objects, regrouped = _find_objects(scene, cache)
     if not in_use and not cache.roles:
         cache.changes = Changes(everything=False)
         return []
     if not own.format_version:
-        upkeep.adopt(scene)
+        upkeep.initialize_scene(scene)
         depsgraph.update()  # It may have taken over its background's settings.
         on = upkeep.switches(scene)
-    tended = _tend(scene, depsgraph, cache, objects, regrouped, editing, on)
-    objects = _survey(scene, cache)[0] if tended else objects
+    reconciled = _reconcile(scene, depsgraph, cache, objects, regrouped, editing, on)
+    objects = _find_objects(scene, cache)[0] if reconciled else objects
     changes, cache.changes = cache.changes, Changes(everything=False)
     again = _read(scene, depsgraph, cache, objects, changes)
     situation = situation_of(scene, depsgraph, objects, held_frame, camera)

@@ -19,7 +19,7 @@ def original_of(item: Any) -> Any:
     return item.get(ORIGINAL) if item is not None and _VARIANT in item else item
 
 
-def set_free(item: Any) -> None:
+def unmark(item: Any) -> None:
     """Make a copy an ordinary material or world."""
     for key in (ORIGINAL, _VARIANT, _DIGEST):
         item.pop(key, None)
@@ -61,7 +61,7 @@ def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[G
     copy[_VARIANT], copy[_DIGEST] = variant, current
     if original:
         copy[ORIGINAL] = original
-    for tree in rewrite.own_trees(_with_nodes(copy)):
+    for tree in rewrite.copy_groups(_with_nodes(copy)):
         edit(Graph(tree))
     if old is not None:
         old.user_remap(copy)
@@ -84,7 +84,7 @@ def shift_by_attributes(graph: Graph) -> None:
     rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
 
 
-def dressed(material: Any, stick: bool, shift: bool) -> Any:
+def for_result(material: Any, stick: bool, shift: bool) -> Any:
     """`material` itself if it needs no change; else a copy whose textures stick or whose colours shift."""
     stick = stick and rewrite.uses_coordinates(nodes.tree_of(material))
     if not (stick or shift) or (material is not None and nodes.MARK in material):

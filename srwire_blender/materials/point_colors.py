@@ -65,13 +65,13 @@ class Depths(NamedTuple):
     relative: Array | None
 
 
-def shading_of(own: Any) -> ShadingSettings:
-    cues = (own.depth_thickness * own.depth_cues, own.depth_fade * own.depth_cues)
-    powers = (own.doppler_strength * own.doppler, 4 * own.searchlight_strength * own.searchlight)
-    finite([*cues, *powers, *own.false_color_range], "a strength or range")
-    shifting, false_range = own.doppler or own.searchlight, tuple(own.false_color_range)
-    ink, paper = tuple(own.ink_color), tuple(own.paper_color)
-    return ShadingSettings(ink, paper, *cues, *powers, shifting, own.false_color, false_range, to_srgb())
+def shading_of(props: Any) -> ShadingSettings:
+    cues = (props.depth_thickness * props.depth_cues, props.depth_fade * props.depth_cues)
+    powers = (props.doppler_strength * props.doppler, 4 * props.searchlight_strength * props.searchlight)
+    finite([*cues, *powers, *props.false_color_range], "a strength or range")
+    shifting, false_range = props.doppler or props.searchlight, tuple(props.false_color_range)
+    ink, paper = tuple(props.ink_color), tuple(props.paper_color)
+    return ShadingSettings(ink, paper, *cues, *powers, shifting, props.false_color, false_range, to_srgb())
 
 
 def ramp(shading: ShadingSettings, share: Array) -> Array:
@@ -98,15 +98,15 @@ def detail_attributes(details: Array | None, shading: ShadingSettings) -> dict[s
     return found
 
 
-def legible(colors: Array, shading: ShadingSettings) -> Array:
+def with_contrast(colors: Array, shading: ShadingSettings) -> Array:
     """Colours (..., 3) that stand out from the paper. If all of them are like it, the ink replaces them."""
     if shading.on_white:
         paleness = colors.min(axis=-1, keepdims=True)
-        lost, mended = paleness > 0.7, colors * 0.25 / np.maximum(paleness, 0.25)
+        lost, adjusted = paleness > 0.7, colors * 0.25 / np.maximum(paleness, 0.25)
     else:
         brightness = colors.max(axis=-1, keepdims=True)
-        lost, mended = brightness < 0.03, colors + np.maximum(0.15 - brightness, 0)
-    return np.broadcast_to(shading.ink, colors.shape) if lost.all() else mended
+        lost, adjusted = brightness < 0.03, colors + np.maximum(0.15 - brightness, 0)
+    return np.broadcast_to(shading.ink, colors.shape) if lost.all() else adjusted
 
 
 def line_colors(base: Array, details: Array | None, depths: Depths | None, shading: ShadingSettings) -> Array:

@@ -36,7 +36,7 @@ def uses_coordinates(tree: Any) -> bool:
     return any(_has_implicit_coordinates(node) or _coordinate_outputs(node) for node in nodes.walk(tree))
 
 
-def own_trees(tree: Any) -> list[Any]:
+def copy_groups(tree: Any) -> list[Any]:
     """The tree and its groups, each group replaced by a copy that may be edited."""
     trees = [tree]
     for node in tree.nodes:
@@ -44,7 +44,7 @@ def own_trees(tree: Any) -> list[Any]:
             node.node_tree = node.node_tree.copy()
             node.node_tree[nodes.MARK] = "copy"
             node.node_tree.use_fake_user = False
-            trees += own_trees(node.node_tree)
+            trees += copy_groups(node.node_tree)
     return trees
 
 

@@ -33,7 +33,7 @@ def aberrate_world(scene: bpy.types.Scene, shift: bool) -> None:
         return outputs["Log Shift"], outputs["Log Gain"]
 
     def edit(graph: Graph) -> None:
-        sun.free_skies(graph, with_disc=cycles)
+        sun.replace_sky_textures(graph, with_disc=cycles)
         rewrite.replace_coordinates(graph, direction, directions=True)
         if shift:
             rewrite.shift_shaders(graph, effects)

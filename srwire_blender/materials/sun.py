@@ -75,7 +75,7 @@ def _disc(graph: Graph, sky: Any, dust_name: str) -> Any:
     return graph.join(*(graph.dot(srgb, row) * brightness for row in to_working))
 
 
-def free_skies(graph: Graph, with_disc: bool) -> None:
+def replace_sky_textures(graph: Graph, with_disc: bool) -> None:
     """Show the camera skies that take a direction. All other rays keep the original, which lights the scene."""
     for sky in list(graph.tree.nodes):
         if sky.type != "TEX_SKY" or sky.mute or sky.sky_type not in _MODELS or not sky.sun_disc:

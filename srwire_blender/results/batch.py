@@ -88,14 +88,14 @@ class Batch(ABC):
             shading = shading._replace(shifting=False, shift_power=0.0, gain_power=0.0)
         view, pieces = situation.camera_view(first.group), self._pieces(situation)
         details = first.style.details or shading.needs_details
-        still = view.timeless and not details
+        still = view.is_static and not details
         lens = situation.lens if shading.has_cues or (pieces is None and not still) else None
         shown = (view.key[0] if still else view.key, lens, shading, pieces, hold and pieces is None)
         if shown != self._shown:
             self._shown = self._clipped_for = None
             self._write(situation, view.solver, details, shading, hold)
             self._shown = shown
-        if view.timeless:
+        if view.is_static:
             self.clip_range = None
         elif self._clipped_for != situation.lens:
             self.clip_range = clipping.range_for(self.points, self.positions, self.bounds, view.solver, situation.lens)

@@ -9,7 +9,7 @@ from ..situation.situation import Situation
 from ..sources.rest_shape import RestShape
 
 
-def posed(shape: RestShape, situation: Situation) -> RestShape:
+def with_turned_hand(shape: RestShape, situation: Situation) -> RestShape:
     """The member with its hand at the proper time that its centre shows to the observer."""
     if shape.clock is None:
         return shape

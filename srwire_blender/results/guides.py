@@ -31,8 +31,8 @@ def _emitters(shape: RestShape, count: int) -> Array:
     return vertices[np.unique(np.linspace(0, len(vertices), count, endpoint=False).astype(int))]
 
 
-def _rays(shape: RestShape, situation: Situation, observer: Observer, own: Any) -> list[Line]:
-    starts = situation.apparent(shape, _emitters(shape, own.ray_count)).positions
+def _rays(shape: RestShape, situation: Situation, observer: Observer, props: Any) -> list[Line]:
+    starts = situation.apparent(shape, _emitters(shape, props.ray_count)).positions
     return [(np.array([start, observer.shown_at]), False) for start in starts]
 
 
@@ -49,7 +49,7 @@ def _setup(shape: RestShape, situation: Situation, observer: Observer) -> tuple[
     return motion.beta, observer.position, observer.time, motion.offset, motion.sync_time
 
 
-def _curvature(shape: RestShape, situation: Situation, observer: Observer, _own: Any) -> list[Line]:
+def _curvature(shape: RestShape, situation: Situation, observer: Observer, _props: Any) -> list[Line]:
     if not isinstance(shape.geometry, Edges):
         raise ValueError("it needs a wire to follow")
     start, end = shape.geometry.vertices[shape.geometry.edges[0]]
@@ -70,7 +70,7 @@ def _curvature(shape: RestShape, situation: Situation, observer: Observer, _own:
     return lines
 
 
-def _silhouette(shape: RestShape, situation: Situation, observer: Observer, _own: Any) -> list[Line]:
+def _silhouette(shape: RestShape, situation: Situation, observer: Observer, _props: Any) -> list[Line]:
     radius = float(lengths(shape.geometry.vertices - shape.centre).max())
     setup = _setup(shape, situation, observer)
     eye, centre = np.array(observer.position), situation.apparent(shape, shape.centre[None]).positions[0]
@@ -95,11 +95,11 @@ _KINDS = {"RAYS": _rays, "CURVATURE": _curvature, "SILHOUETTE": _silhouette}
 
 
 def draw_guide(guide: Any, situation: Situation) -> None:
-    shape, own, lines = situation.target_of(guide), settings(guide.evaluated_get(situation.depsgraph)), []
+    shape, props, lines = situation.target_of(guide), settings(guide.evaluated_get(situation.depsgraph)), []
     observer = situation.observer(shape.group.time_offset) if shape else None
     if shape is not None and observer is not None:
         try:
-            lines = _KINDS[own.guide](shape, situation, observer, own)
+            lines = _KINDS[props.guide](shape, situation, observer, props)
         except ValueError as error:
             situation.report(guide, error)
     lines = lines or [(np.zeros((2, 3)), True)]
@@ -111,12 +111,12 @@ def draw_guide(guide: Any, situation: Situation) -> None:
 
     def write() -> None:
         geometry.resize_curves(guide.data, sizes)
-        attributes.write(guide.data, "radius", np.full(len(points), own.thickness / 2 * points.any()))
-        colors = np.where(faint[:, None], (0.3, 0.3, 0.3), tuple(own.color)).repeat(sizes, axis=0)
+        attributes.write(guide.data, "radius", np.full(len(points), props.thickness / 2 * points.any()))
+        colors = np.where(faint[:, None], (0.3, 0.3, 0.3), tuple(props.color)).repeat(sizes, axis=0)
         attributes.write(guide.data, names.COLOR, opaque(colors), "FLOAT_COLOR")
         attributes.write_positions(guide.data, points)
 
     slot = ("guide", guide.session_uid)
     if not np.array_equal(attributes.positions(guide.data), points):
         situation.cache.memos.pop(slot, None)
-    situation.cache.memo(slot, (own.thickness, tuple(own.color)), write)
+    situation.cache.memo(slot, (props.thickness, tuple(props.color)), write)

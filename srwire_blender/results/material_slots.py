@@ -21,14 +21,14 @@ def _keep_in_file(material: Any) -> None:
         material.use_fake_user = True
 
 
-def dress(result: Any, reading: Reading, shading: ShadingSettings, shift: bool) -> None:
+def assign_materials(result: Any, reading: Reading, shading: ShadingSettings, shift: bool) -> None:
     solid, slots = result.type == "MESH", result.data.materials
     wanted = materials_of(result, reading)
     set_flag(result, names.UNLIT, shading.false_color != "NONE")
     if solid and shading.false_color != "NONE":
         wanted = [flat.false_color_material()] * len(wanted)
     elif solid or any(wanted):
-        wanted = [copies.dressed(each, solid, shift) for each in wanted]
+        wanted = [copies.for_result(each, solid, shift) for each in wanted]
     else:
         wanted = [flat.wire_material(result.name)]
     if wanted == [None]:

@@ -55,7 +55,7 @@ def has_tubes(obj: Any) -> bool:
     return _find(obj, "tubes") is not None
 
 
-def equip(obj: Any, engine: str) -> None:
+def ensure_modifiers(obj: Any, engine: str) -> None:
     """Give a result its modifiers, switched for this Blender and render engine.
 
     Motion blur, Alembic and USD only take geometry as animated if it has a modifier, so one passes

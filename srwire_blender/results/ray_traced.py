@@ -72,7 +72,7 @@ def shared_motion(situation: Situation) -> SteadyMotion:
     return motion
 
 
-def open_portal(situation: Situation, portals: list[Any]) -> None:
+def update_portals(situation: Situation, portals: list[Any]) -> None:
     """Decide whether this frame is ray-traced, and aim the portal or shrink it to nothing."""
     observer, shading, radius = situation.observer(), situation.shading, 0.0
     eyes = 0.0
@@ -95,10 +95,10 @@ def open_portal(situation: Situation, portals: list[Any]) -> None:
         set_flag(obj, names.PORTAL, True)
         set_flag(obj, names.STEREO, eyes > 0)
         assign(obj, "location", situation.lens.position)
-        assign(obj, "scale", (0.0 if situation.is_borrowed(obj) else radius,) * 3)
+        assign(obj, "scale", (0.0 if situation.is_from_background(obj) else radius,) * 3)
 
 
-def show_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -> None:
+def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -> None:
     """Aberrate and shift the world for a moving observer. The world is at rest in the scene's frame."""
     observer, shading = situation.observer() if observer_can_move else None, situation.shading
     if situation.ray_traced or observer is None:

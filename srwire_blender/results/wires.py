@@ -30,7 +30,7 @@ class WireBatch(Batch):
         self._layout: Any = None
         self._sizes = np.zeros(0, int)
         #: The members whose radii and colours must be written even without depth cues or effects.
-        self._bare: set[int] = set()
+        self._unpainted: set[int] = set()
         self._plain: Any = None
         self._base_colors: tuple[Any, Array] | None = None
         #: The cuts to hold on to if the source deforms between the subframes of motion blur.
@@ -69,10 +69,10 @@ class WireBatch(Batch):
         resized = np.add.reduceat(self._sizes != old_sizes if len(old_sizes) else self._sizes, starts[:-1])
         for index in np.flatnonzero(resized).tolist():
             geometry.resize_curves(datas[index], self._sizes[starts[index] : starts[index + 1]])
-            self._bare.add(index)
+            self._unpainted.add(index)
         if len(self.shapes) == 1:  # Only a large wire can cross the limit for tubes.
-            modifiers.equip(situation.objects[self.shapes[0].uid], situation.scene.render.engine)
-        self._bare |= {index for index, shape in enumerate(self.shapes) if shape.geometry.colors is not None}
+            modifiers.ensure_modifiers(situation.objects[self.shapes[0].uid], situation.scene.render.engine)
+        self._unpainted |= {index for index, shape in enumerate(self.shapes) if shape.geometry.colors is not None}
 
     def _shares(self) -> Array:
         """How far along its edge each point lies."""
@@ -92,7 +92,9 @@ class WireBatch(Batch):
                     own = shape.geometry.colors[:, 0, 3] >= (FROM_PAINT if shape.style.color else FROM_SOURCE)
                     own &= shape.style.painted or not shape.style.color
                     given = shape.geometry.colors[own, :, :3]
-                    ends[start:stop][own] = point_colors.legible(given, shading) if shape.style.keep_contrast else given
+                    ends[start:stop][own] = (
+                        point_colors.with_contrast(given, shading) if shape.style.keep_contrast else given
+                    )
             colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
                 colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)
@@ -125,7 +127,7 @@ class WireBatch(Batch):
     def _paint(self, datas: list[Any], details: Array | None, situation: Situation, shading: ShadingSettings) -> None:
         self._write_attributes(datas, point_colors.detail_attributes(details, shading))
         plain = None if shading.has_cues or shading.needs_details else (shading.ink, shading.on_white)
-        chosen = self._bare if plain is not None and plain == self._plain else range(len(datas))
+        chosen = self._unpainted if plain is not None and plain == self._plain else range(len(datas))
         if chosen:
             depths = self._depths(situation) if shading.has_cues else None
             radii = point_colors.line_radii(
@@ -135,4 +137,4 @@ class WireBatch(Batch):
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])
                 attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")
-        self._plain, self._bare = plain, set()
+        self._plain, self._unpainted = plain, set()

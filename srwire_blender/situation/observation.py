@@ -23,8 +23,8 @@ def path_time(scene: Any) -> float:
 
 def clock_time(scene: Any) -> float:
     """time + light_speed × frame ÷ fps, or just time."""
-    own = settings(scene)
-    return float(finite(own.time + (path_time(scene) if own.follow_timeline else 0), "the clock's time"))
+    props = settings(scene)
+    return float(finite(props.time + (path_time(scene) if props.follow_timeline else 0), "the clock's time"))
 
 
 def observer_object(scene: Any, camera: Any) -> Any:
@@ -35,14 +35,14 @@ def observer_object(scene: Any, camera: Any) -> Any:
 
 def observer_of(scene: Any, place: Any, worldline: Worldline | None, later: float = 0.0) -> Observer:
     """The observation event, `later` than the evaluated scene's clock, for an observer shown at `place`."""
-    own, time = settings(scene), clock_time(scene) + later
-    shown_at, measured = tuple(finite(place, "its position").tolist()), own.view == "MEASURED"
-    proper = own.time_base == "OBSERVER"
+    props, time = settings(scene), clock_time(scene) + later
+    shown_at, measured = tuple(finite(place, "its position").tolist()), props.view == "MEASURED"
+    proper = props.time_base == "OBSERVER"
     if worldline is None:
-        velocity = np.array(own.observer_velocity)
+        velocity = np.array(props.observer_velocity)
         factor = gamma(velocity)
         time *= factor if proper else 1
-        position = velocity * time * own.observer_travels + shown_at
+        position = velocity * time * props.observer_travels + shown_at
         return Observer(tuple(position.tolist()), time, shown_at, tuple(velocity.tolist()), measured)
     time = worldline.time_at(time) if proper else time
     # Blender's camera stands as on this frame, which need not be the moment observed. Turn the picture to fit.

@@ -31,7 +31,7 @@ class CameraView(NamedTuple):
     solver: Solver
     key: Any
     #: Whether positions stay the same as time passes.
-    timeless: bool = False
+    is_static: bool = False
 
 
 def _box_along(axes: Triple, shapes: list[RestShape]) -> Array:
@@ -82,7 +82,7 @@ class Situation:
         if message not in self.problems:
             self.problems.append(message)
 
-    def is_borrowed(self, obj: bpy.types.Object) -> bool:
+    def is_from_background(self, obj: bpy.types.Object) -> bool:
         """Whether an object is here only by way of a Background Scene."""
         return self.scene.background_set is not None and self.scene.objects.get(obj.name) != obj
 

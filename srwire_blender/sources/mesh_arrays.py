@@ -91,9 +91,9 @@ def _feature_mask(mesh: Any, features: Features) -> Array:
     return keep
 
 
-def read_edges(mesh: Any, materials: list[Any], picked: Array | None, features: Features | None) -> Edges:
+def read_edges(mesh: Any, materials: list[Any], selected: Array | None, features: Features | None) -> Edges:
     edges = attributes.read(mesh, ".edge_verts", np.zeros((0, 2), np.int32))
-    keep = np.arange(len(edges)) if picked is None else picked
+    keep = np.arange(len(edges)) if selected is None else selected
     if features is not None:
         keep = keep[_feature_mask(mesh, features)[keep]]
     colors = edge_colors(mesh, edges, materials)

@@ -7,7 +7,7 @@ import numpy as np
 from mathutils import Matrix, Quaternion
 
 from ..blender.attributes import Layer
-from ..blender.data import assign, carriers, transformed, world_matrix
+from ..blender.data import assign, parents_and_targets, transformed, world_matrix
 from ..core.arrays import Array, lengths, ratio
 from ..materials import names
 from ..properties.common import settings
@@ -15,43 +15,43 @@ from ..store.roles import is_recorded, motion_owner_of, sources_of
 from .mesh_arrays import Edges, Faces
 
 
-def is_carried(obj: Any, motion_owner: Any) -> bool:
-    return motion_owner in carriers(obj)
+def moves_with(obj: Any, motion_owner: Any) -> bool:
+    return motion_owner in parents_and_targets(obj)
 
 
-def drop_anchor(result: Any) -> None:
+def set_anchor(result: Any) -> None:
     """Note where a result's mover stands now. Later moves count from here."""
-    own, motion_owner = settings(result), motion_owner_of(result)
-    assign(own, "anchored_to", motion_owner)
+    props, motion_owner = settings(result), motion_owner_of(result)
+    assign(props, "anchored_to", motion_owner)
     if motion_owner is not None:
         location, rotation, _ = motion_owner.matrix_world.decompose()
-        assign(own, "anchor", tuple(location))
-        assign(own, "anchor_rotation", tuple(rotation))
+        assign(props, "anchor", tuple(location))
+        assign(props, "anchor_rotation", tuple(rotation))
 
 
-def tend_anchor(result: Any, editing: bool) -> None:
+def reconcile_anchor(result: Any, editing: bool) -> None:
     """Anchor anew on joining another rest frame, and keep up while parented, so that unparenting does not jump."""
     motion_owner = motion_owner_of(result)
     if motion_owner is None:
         return
     if settings(result).anchored_to != motion_owner or (
-        editing and all(is_carried(each, motion_owner) for each in sources_of(result))
+        editing and all(moves_with(each, motion_owner) for each in sources_of(result))
     ):
-        drop_anchor(result)
+        set_anchor(result)
 
 
 def rest_matrix(result: Any, source: Any, motion_owner: Any, depsgraph: bpy.types.Depsgraph) -> Array:
     """(4, 4). Moving the result itself moves its rest shape, so a duplicate can be put anywhere."""
-    matrix, own = world_matrix(source, depsgraph), settings(result)
-    carried = motion_owner is not None and is_carried(source, motion_owner)
-    if motion_owner is None or not is_carried(result, motion_owner):
+    matrix, props = world_matrix(source, depsgraph), settings(result)
+    parented = motion_owner is not None and moves_with(source, motion_owner)
+    if motion_owner is None or not moves_with(result, motion_owner):
         matrix = world_matrix(result, depsgraph) @ matrix
     if not np.isfinite(matrix).all():
         raise ValueError(f'the transform of "{source.name}" is not a finite number')
     if motion_owner is None:
         return matrix
-    location, rotation = own.anchor, Quaternion(own.anchor_rotation)
-    if carried:
+    location, rotation = props.anchor, Quaternion(props.anchor_rotation)
+    if parented:
         location, rotation, _ = Matrix(world_matrix(motion_owner, depsgraph).tolist()).decompose()
     matrix[:3, 3] -= location
     if is_recorded(motion_owner):

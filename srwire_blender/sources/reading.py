@@ -49,10 +49,10 @@ def _material_inputs(materials: list[Any]) -> set[int]:
 
 
 def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool) -> tuple[Edges, str | None]:
-    if selected_edges.PICKS not in result:
+    if selected_edges.PROPERTY not in result:
         return mesh_arrays.read_edges(mesh, materials, None, features), None
-    picked = selected_edges.resolve(result, mesh)
-    if picked is None:
+    selected = selected_edges.resolve(result, mesh)
+    if selected is None:
         ends = selected_edges.stored_ends(result)
         kept = Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2))
         return (
@@ -60,8 +60,8 @@ def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, edi
             "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
         )
     if editing:
-        selected_edges.store(result, mesh, picked)
-    return mesh_arrays.read_edges(mesh, materials, picked, features), None
+        selected_edges.store(result, mesh, selected)
+    return mesh_arrays.read_edges(mesh, materials, selected, features), None
 
 
 def _read_part(result: Any, source: Any, geometry_object: Any, options: Any, depsgraph: Any) -> SourceGeometry:
@@ -114,19 +114,19 @@ def materials_of(result: Any, reading: Reading) -> list[Any]:
 
 
 def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any) -> RestShape:
-    own, parts = settings(result.evaluated_get(depsgraph)), list(reading.parts.values())
+    props, parts = settings(result.evaluated_get(depsgraph)), list(reading.parts.values())
     wire, source = result.type == "CURVES", settings(result).source
     placed = [(part.geometry, part.matrix) for part in parts]
-    geometry = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(own.anchor))
-    pieces = None if own.automatic else own.segments if wire else own.subdivisions
+    geometry = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(props.anchor))
+    pieces = None if props.automatic else props.segments if wire else props.subdivisions
     _check_size(geometry, pieces, f'its source "{source.name}"' if source and len(parts) == 1 else "its collection")
-    if not np.isfinite([own.thickness, own.time_offset]).all():
+    if not np.isfinite([props.thickness, props.time_offset]).all():
         raise ValueError("its thickness or time offset is not a finite number")
     materials = materials_of(result, reading)
     reading.inputs |= _material_inputs(materials)
-    details = own.write_attributes or any(map(copies.reads_details, materials))
-    color = tuple(own.color) if own.use_color else None
-    style = Style(pieces, own.thickness, color, own.use_edge_colors, details, own.keep_contrast)
+    details = props.write_attributes or any(map(copies.reads_details, materials))
+    color = tuple(props.color) if props.use_color else None
+    style = Style(pieces, props.thickness, color, props.use_edge_colors, details, props.keep_contrast)
     matrix = world_matrix(result, depsgraph)
     if np.linalg.det(matrix) == 0:
         raise ValueError("its scale is zero")
@@ -134,7 +134,7 @@ def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any
     axis = parts[0].matrix[:3, 2]
     return RestShape(
         result.session_uid,
-        MotionGroup(motion_owner.session_uid if motion_owner else None, own.view, own.time_offset),
+        MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset),
         geometry,
         style,
         None if np.array_equal(matrix, np.eye(4)) else np.linalg.inv(matrix),
@@ -145,11 +145,11 @@ def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any
 def _read_parts(
     result: Any, reading: Reading, old: Reading, geometry_objects: dict[int, Any], changes: Changes, depsgraph: Any
 ) -> None:
-    own, motion_owner = settings(result.evaluated_get(depsgraph)), motion_owner_of(result)
+    props, motion_owner = settings(result.evaluated_get(depsgraph)), motion_owner_of(result)
     options = None
-    if own.edges == "FEATURE":
+    if props.edges == "FEATURE":
         options = mesh_arrays.Features(
-            None if own.fit_angle else own.feature_angle, own.use_sharp, own.use_seams, own.use_boundaries
+            None if props.fit_angle else props.feature_angle, props.use_sharp, props.use_seams, props.use_boundaries
         )
     for source in filter(None, source_slots(result)):
         uid = source.session_uid
@@ -161,9 +161,10 @@ def _read_parts(
             part = fresh if part is None else fresh._replace(matrix=part.matrix)
         if np.isnan(part.matrix[0, 0]) or changes.touch((uid, result.session_uid)):
             matrix = placement.rest_matrix(result, source, motion_owner, depsgraph)
-            carried = motion_owner is not None and placement.is_carried(source, motion_owner)
+            parented = motion_owner is not None and placement.moves_with(source, motion_owner)
             if not (
-                carried and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())
+                parented
+                and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())
             ):
                 part = part._replace(matrix=matrix)
         reading.parts[uid] = part

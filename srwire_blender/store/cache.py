@@ -14,8 +14,8 @@ from ..properties.object import RESULTS
 
 def _may_differ(obj: Any) -> bool:
     """Blender lists every object after any change of selection or visibility. Most of those are as they were."""
-    data, own = obj.animation_data, settings(obj)
-    keyed = data and (data.action or data.nla_tracks or len(data.drivers) > (own.role in RESULTS))
+    data, props = obj.animation_data, settings(obj)
+    keyed = data and (data.action or data.nla_tracks or len(data.drivers) > (props.role in RESULTS))
     return bool(keyed)
 
 
@@ -51,9 +51,9 @@ class SceneCache:
     #: Those objects of the scene that have a role.
     roles: dict[int, str] = field(default_factory=dict)
     #: The scene's state at the last upkeep.
-    tended: Any = None
+    reconciled: Any = None
     #: The scene's settings when results last got their materials.
-    wardrobe: Any = None
+    material_state: Any = None
     #: Whether a Material Override needed texture coordinates when solids were last read.
     override_coordinates: bool = False
     readings: dict[int, Any] = field(default_factory=dict)

@@ -59,7 +59,7 @@ def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
                 yield from _fields(point, "co handle_left handle_right tilt")
 
 
-def _survey(obj: Any) -> tuple[list[Any], list[Any]]:
+def _dependencies(obj: Any) -> tuple[list[Any], list[Any]]:
     """The datablocks behind an object's motion, and their description."""
     linked, seen = [obj], []
     described: list[Any] = []
@@ -72,13 +72,13 @@ def _survey(obj: Any) -> tuple[list[Any], list[Any]]:
 
 
 def fingerprint(obj: Any) -> str:
-    return digest(_survey(obj)[1])
+    return digest(_dependencies(obj)[1])
 
 
 def keyed_frames(obj: Any) -> list[float]:
     """The first and last frames of all keys and strips behind an object's motion."""
     frames = []
-    for item in _survey(obj)[0]:
+    for item in _dependencies(obj)[0]:
         in_strips = list(animation.strips(item))
         frames += [frame for strip in in_strips for frame in (strip.frame_start, strip.frame_end)]
         if not in_strips:

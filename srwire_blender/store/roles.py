@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..blender.data import carriers
+from ..blender.data import parents_and_targets
 from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
 from ..properties.object import RESULTS
@@ -37,8 +37,8 @@ def new_object(name: str, data: Any, role: str, collection: Any) -> Any:
 
 def source_slots(result: bpy.types.Object) -> list[Any]:
     """A result's sources, with None for any that were removed from the file."""
-    own = settings(result)
-    return [own.source, *(link.object for link in own.extra_sources)]
+    props = settings(result)
+    return [props.source, *(link.object for link in props.extra_sources)]
 
 
 def sources_of(result: bpy.types.Object) -> list[Any]:
@@ -54,12 +54,12 @@ def results_of(scene: bpy.types.Scene, obj: bpy.types.Object) -> list[Any]:
 
 def motion_owner_of(result: bpy.types.Object) -> Any:
     """What gives a result its motion: a recorded source or parent of it, or else its rest frame."""
-    own = settings(result)
-    if own.source is not None and not own.extra_sources:
-        recorded = next((each for each in carriers(own.source) if is_recorded(each)), None)
+    props = settings(result)
+    if props.source is not None and not props.extra_sources:
+        recorded = next((each for each in parents_and_targets(props.source) if is_recorded(each)), None)
         if recorded is not None:
             return recorded
-    return own.rest_frame
+    return props.rest_frame
 
 
 def has_geometry(obj: bpy.types.Object) -> bool:

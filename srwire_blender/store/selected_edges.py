@@ -7,7 +7,7 @@ import numpy as np
 from ..blender import attributes
 from ..core.arrays import Array
 
-PICKS = "srwire_picks"
+PROPERTY = "srwire_picks"
 
 
 def _ends(mesh: Any, indices: Array) -> Array:
@@ -15,12 +15,16 @@ def _ends(mesh: Any, indices: Array) -> Array:
 
 
 def store(wire: Any, mesh: Any, indices: Array) -> None:
-    wire[PICKS] = {"count": len(mesh.edges), "indices": indices.astype(np.int32), "ends": _ends(mesh, indices).ravel()}
+    wire[PROPERTY] = {
+        "count": len(mesh.edges),
+        "indices": indices.astype(np.int32),
+        "ends": _ends(mesh, indices).ravel(),
+    }
 
 
 def stored_ends(wire: Any) -> Array:
     """The picked edges as they last were, (E, 2, 3)."""
-    return np.array(wire[PICKS]["ends"], np.float32).reshape(-1, 2, 3)
+    return np.array(wire[PROPERTY]["ends"], np.float32).reshape(-1, 2, 3)
 
 
 def _keys(ends: Array) -> list[frozenset[bytes]]:
@@ -29,9 +33,9 @@ def _keys(ends: Array) -> list[frozenset[bytes]]:
 
 def resolve(wire: Any, mesh: Any) -> Array | None:
     """The picked edges' indices in `mesh`. After a change of topology they are found again by position."""
-    picks = wire[PICKS]
-    if picks["count"] == len(mesh.edges):
-        return np.array(picks["indices"], np.intp)
+    stored = wire[PROPERTY]
+    if stored["count"] == len(mesh.edges):
+        return np.array(stored["indices"], np.intp)
     known = {key: index for index, key in enumerate(_keys(_ends(mesh, np.arange(len(mesh.edges)))))}
     found = [known.get(key) for key in _keys(stored_ends(wire))]
     return None if None in found else np.array(found)

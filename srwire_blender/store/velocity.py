@@ -16,7 +16,7 @@ def animated_form(rest: Any) -> str | None:
 
 
 def velocity_of(rest: Any) -> tuple[float, ...]:
-    own = settings(rest)
-    if animated_form(rest) == "SPEED" or (own.speed and not any(own.direction)):
-        return tuple((own.speed * unit(own.direction, "its direction")).tolist())
-    return tuple(own.velocity)
+    props = settings(rest)
+    if animated_form(rest) == "SPEED" or (props.speed and not any(props.direction)):
+        return tuple((props.speed * unit(props.direction, "its direction")).tolist())
+    return tuple(props.velocity)

@@ -37,7 +37,7 @@ def evaluated(scene: Any) -> Any:
     return layer.depsgraph
 
 
-def run_up(scene: bpy.types.Scene, frame: int) -> None:
+def go_to_frame(scene: bpy.types.Scene, frame: int) -> None:
     """Go to a frame, by way of those before it if a simulation needs them."""
     evaluated(scene)
     with handlers.paused():

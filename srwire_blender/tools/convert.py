@@ -11,7 +11,7 @@ from ..properties.common import settings
 from ..store.roles import has_geometry, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
-from .results import Order, make_results
+from .results import Request, make_results
 
 _ROLES = {"WIRE": ["WIRE"], "SOLID": ["SOLID"], "BOTH": ["WIRE", "SOLID"]}
 
@@ -23,15 +23,15 @@ class Conversion(NamedTuple):
     skipped: list[str]
 
 
-def _orders(sources: list[Any], style: str, merged_name: str | None) -> list[Order]:
-    orders: list[Order] = []
+def _requests(sources: list[Any], style: str, merged_name: str | None) -> list[Request]:
+    requests: list[Request] = []
     for role in _ROLES[style]:
         # A clock needs a wire of its own, for its hand to turn.
         shared = [each for each in sources if not settings(each).clock_period] if role == "WIRE" and merged_name else []
-        orders += [(shared, role, f"{merged_name} Wire")] if shared else []
+        requests += [(shared, role, f"{merged_name} Wire")] if shared else []
         alone = set(sources) - set(shared)
-        orders += [([each], role, f"{each.name} {role.title()}") for each in sources if each in alone]
-    return orders
+        requests += [([each], role, f"{each.name} {role.title()}") for each in sources if each in alone]
+    return requests
 
 
 def convert(
@@ -63,8 +63,8 @@ def convert(
         leave_edit_mode(source)
     scene, chosen = scene_of(), rest or add_fly_by(sources, speed)
     first = not with_role(scene, "WIRE", "SOLID")
-    orders = _orders(sources, style, name if merge and not selected_only else None)
-    made, skipped = make_results(orders, chosen, None, selected_only, edges, progress)
+    requests = _requests(sources, style, name if merge and not selected_only else None)
+    made, skipped = make_results(requests, chosen, None, selected_only, edges, progress)
     if not made:
         if rest is None:
             remove_object(chosen)
@@ -85,7 +85,7 @@ def convert_scenery(style: str = "SOLID", progress: Callable[[float], None] | No
     rest.name = "Scenery at Rest"
     lines = [obj for obj in sources if obj.type == "MESH" and not obj.data.polygons and not obj.modifiers]
     made, skipped = make_results(
-        _orders([obj for obj in sources if obj not in lines], style, None) + _orders(lines, "WIRE", None),
+        _requests([obj for obj in sources if obj not in lines], style, None) + _requests(lines, "WIRE", None),
         rest,
         progress=progress,
     )

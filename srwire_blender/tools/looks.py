@@ -35,8 +35,8 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
         raise ValueError(f"a look is PAPER or SLIDE, not {look!r}")
     scene, space = scene_of(), colors.to_srgb()
     paper, ink = colors.from_srgb(LOOKS[look], space).tolist()
-    upkeep.adopt(scene)
-    own, old, old_text = settings(scene), copies.original_of(scene.world), text_material(scene)
+    upkeep.initialize_scene(scene)
+    props, old, old_text = settings(scene), copies.original_of(scene.world), text_material(scene)
     if old is not None and nodes.MARK not in old:
         old.use_fake_user = True
 
@@ -48,7 +48,7 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
         return world
 
     scene.world = nodes.shared(bpy.data.worlds, f"look {look}", build)
-    own.paper_color, own.ink_color, own.depth_cues = paper, ink, True
+    props.paper_color, props.ink_color, props.depth_cues = paper, ink, True
     for obj in scene.objects:
         if settings(obj).role == "MARK" and obj.active_material == old_text:
             obj.active_material = text_material(scene)

@@ -66,7 +66,7 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
     last = max(math.ceil(max(known)), first + 1)
     if last - first > FRAME_LIMIT:
         raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
-    upkeep.adopt(scene)
+    upkeep.initialize_scene(scene)
     earlier = obj[PATH].to_dict() if is_recorded(obj) else None
     paths.store(obj, first, _sample(scene, obj, first, last))
     try:

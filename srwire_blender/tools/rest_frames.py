@@ -30,7 +30,7 @@ def add_rest_frame(velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: f
         place, time = vector(location, "location"), float(finite(sync_time, "sync time"))
     except ValueError as error:
         raise ValueError(f"Rest Frame: {error}") from None
-    upkeep.adopt(scene)
+    upkeep.initialize_scene(scene)
     rest = new_object("Rest Frame", None, "REST_FRAME", scene.collection)
     rest.empty_display_type, rest.matrix_world = "PLAIN_AXES", Matrix.Translation(place.tolist())
     settings(rest).velocity, settings(rest).sync_time = velocity, time

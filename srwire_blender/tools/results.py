@@ -29,7 +29,7 @@ from .context import evaluated, leave_edit_mode, require, scene_of
 LINE_WEIGHT = 1 / 210
 
 
-def _home(scene: Any, source: Any) -> Any:
+def _collection_for(scene: Any, source: Any) -> Any:
     """The source's collection, so that hiding or excluding it acts on the result too."""
     own = {scene.collection, *scene.collection.children_recursive}
     editable = (
@@ -40,7 +40,7 @@ def _home(scene: Any, source: Any) -> Any:
 
 def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: str, pieces: int | None) -> Any:
     data = bpy.data.hair_curves.new(name) if role == "WIRE" else bpy.data.meshes.new(name)
-    result = new_object(name, data, role, _home(scene, sources[0]) if len(sources) == 1 else scene.collection)
+    result = new_object(name, data, role, _collection_for(scene, sources[0]) if len(sources) == 1 else scene.collection)
     own = settings(result)
     own.source, own.rest_frame = sources[0], rest
     for source in sources[1:]:
@@ -54,11 +54,11 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     # Upkeep would add these, but Blender would then rebuild its whole dependency graph once more.
     if role == "WIRE":
         data.materials.append(wire_material(name))
-    modifiers.equip(result, scene.render.engine)
+    modifiers.ensure_modifiers(result, scene.render.engine)
     return result
 
 
-def _pick_selected(wire: Any, geometry_object: Any, depsgraph: Any) -> None:
+def _store_selected_edges(wire: Any, geometry_object: Any, depsgraph: Any) -> None:
     evaluated_source = geometry_object.evaluated_get(depsgraph)
     mesh = evaluated_source.to_mesh()
     try:
@@ -86,17 +86,17 @@ def _thickness(shape: RestShape, wire: Any, scene: Any, depsgraph: Any) -> float
     return float(f"{min(thickness, 0.12 * size / np.sqrt(len(shape.geometry.edges))) or 0.02:.2g}")
 
 
-def tidy(scene: Any) -> None:
+def _reconcile(scene: Any) -> None:
     """Hide the sources that have results, and give back the rest."""
     objects = [obj for obj in scene.objects if settings(obj).role != "NONE"]
-    upkeep.tend(scene, objects, evaluated(scene), editing=True)
+    upkeep.reconcile(scene, objects, evaluated(scene), editing=True)
 
 
-Order = tuple[Sequence[Any], str, str]
+Request = tuple[Sequence[Any], str, str]
 
 
 def make_results(
-    orders: Sequence[Order],
+    requests: Sequence[Request],
     rest: Any,
     pieces: int | None = None,
     selected_only: bool = False,
@@ -105,7 +105,7 @@ def make_results(
 ) -> tuple[list[Any], list[str]]:
     """One result for each (sources, role, name), in two evaluations. Also returns why any were left out."""
     require(rest, "a rest frame", "REST_FRAME")
-    sources = list(dict.fromkeys(source for order in orders for source in order[0]))
+    sources = list(dict.fromkeys(source for request in requests for source in request[0]))
     for source in sources:
         require(source, "an object")
         if not has_geometry(source):
@@ -120,16 +120,16 @@ def make_results(
             if source.session_uid not in hidden:
                 hiding.hide(scene, source, depsgraph)
         geometry_objects = hiding.geometry_objects_of(scene)
-        results = [_new_result(scene, listed, rest, role, name, pieces) for listed, role, name in orders]
+        results = [_new_result(scene, listed, rest, role, name, pieces) for listed, role, name in requests]
         for result in results:
-            placement.drop_anchor(result)
+            placement.set_anchor(result)
             settings(result).edges = edges
-        upkeep.watch_inputs(scene, results)
+        upkeep.depend_on_inputs(scene, results)
         depsgraph = evaluated(scene)
         for done, result in enumerate(results):
             try:
                 if selected_only and result.type == "CURVES":
-                    _pick_selected(result, geometry_objects[settings(result).source.session_uid], depsgraph)
+                    _store_selected_edges(result, geometry_objects[settings(result).source.session_uid], depsgraph)
                 reading = read(result, Reading(), geometry_objects, Changes(), depsgraph)
                 if reading.shape is None:
                     raise ValueError((reading.failure or "").removeprefix("its source "))
@@ -143,7 +143,7 @@ def make_results(
             if progress:
                 progress((done + 1) / len(results))
         if failures:
-            tidy(scene)
+            _reconcile(scene)
     evaluated(scene)
     return made, failures
 
@@ -154,8 +154,8 @@ def _make_one(
     require(source, "an object")
     if pieces is not None and not (hasattr(pieces, "__index__") and operator.index(pieces) >= least):
         raise ValueError(f'"{source.name}": {name} must be a whole number of at least {least}, or None, not {pieces!r}')
-    order = ([source], role, f"{source.name} {role.title()}")
-    made, failures = make_results([order], rest, None if pieces is None else int(pieces), selected_only)
+    request = ([source], role, f"{source.name} {role.title()}")
+    made, failures = make_results([request], rest, None if pieces is None else int(pieces), selected_only)
     if failures:
         raise ValueError(failures[0])
     return made[0]
@@ -193,14 +193,14 @@ def restore(*objects: bpy.types.Object) -> list[bpy.types.Object]:
             _remove_helper(scene, helper)
     for result in results:
         leave_edit_mode(result)
-        _retire(result)
+        _remove_or_disable(result)
     with handlers.paused():
-        tidy(scene)
+        _reconcile(scene)
     evaluated(scene)
     return sources
 
 
-def _retire(obj: bpy.types.Object) -> None:
+def _remove_or_disable(obj: bpy.types.Object) -> None:
     """Remove an object. Part of a library override would come back with the file, so that is switched off instead."""
     if any(collection.override_library for collection in obj.users_collection):
         settings(obj).role = "NONE"
@@ -213,4 +213,4 @@ def _remove_helper(scene: Any, helper: Any) -> None:
     for camera in (obj for obj in scene.objects if obj.type == "CAMERA"):
         for constraint in [each for each in camera.constraints if getattr(each, "target", None) == helper]:
             camera.constraints.remove(constraint)
-    _retire(helper)
+    _remove_or_disable(helper)

@@ -40,14 +40,14 @@ def add_ghost(result: bpy.types.Object, kind: str, time_offset: float = 0.0) -> 
     ghost.name, ghost.data = f"{result.name} {suffix}", result.data.copy()  # type: ignore[union-attr]
     for collection in result.users_collection:
         collection.objects.link(ghost)
-    own = settings(ghost)
-    own.time_offset += later
+    props = settings(ghost)
+    props.time_offset += later
     if kind in ("REST", "MEASURED"):
-        own.view = kind
+        props.view = kind
     elif kind == "CORNERS":
-        own.segments, own.subdivisions = 1, 0
+        props.segments, props.subdivisions = 1, 0
     if color is not None:
-        own.color, own.use_edge_colors = color, False
+        props.color, props.use_edge_colors = color, False
     evaluated(scene_of(result))
     return ghost
 
@@ -62,8 +62,8 @@ def add_guide(result: bpy.types.Object, kind: str = "RAYS") -> bpy.types.Object:
     data.materials.append(new_flat_material(data.name))
     data.materials[0].diffuse_color = (*color, 1)  # type: ignore[union-attr]
     guide = new_object(data.name, data, "GUIDE", scene.collection)
-    own = settings(guide)
-    own.guide, own.target, own.color, own.thickness = kind, result, color, settings(result).thickness / 2
+    props = settings(guide)
+    props.guide, props.target, props.color, props.thickness = kind, result, color, settings(result).thickness / 2
     evaluated(scene)
     return guide
 
@@ -75,7 +75,7 @@ def add_diagram(kind: str = "MINKOWSKI", placement: str = "INSET") -> bpy.types.
     scene = scene_of()
     if scene.camera is None:
         raise ValueError(f"{scene.name}: there is no camera to show a diagram to")
-    upkeep.adopt(scene)
+    upkeep.initialize_scene(scene)
     figure = new_figure(scene, kind)
     settings(figure).placement = placement
     evaluated(scene)

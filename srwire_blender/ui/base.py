@@ -60,7 +60,7 @@ def progress_cursor(context: Any) -> Iterator[Callable[[float], None]]:
         manager.progress_end()
 
 
-class Action(bpy.types.Operator):
+class UndoableOperator(bpy.types.Operator):
     """An undoable operator. A ValueError from `run` becomes a report."""
 
     bl_options = {"REGISTER", "UNDO"}
@@ -77,7 +77,7 @@ class Action(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class ResultAction(Action):
+class ResultOperator(UndoableOperator):
     @classmethod
     def poll(cls, context: Any) -> bool:
         cls.poll_message_set("Select a wire or solid")
@@ -91,14 +91,14 @@ class Sidebar(bpy.types.Panel):
     bl_region_type = "UI"
     bl_category = "srwire"
 
-    def fill(self, layout: Any, context: Any, own: Any) -> None:
-        """`own` is the scene's settings."""
+    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+        """`props` is the scene's settings."""
         raise NotImplementedError
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
         layout.use_property_split, layout.use_property_decorate = True, False
-        self.fill(layout, context, settings(context.scene))
+        self.draw_settings(layout, context, settings(context.scene))
 
 
 def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
@@ -110,18 +110,18 @@ def paragraph(layout: Any, context: Any, text: str, icon: str = "NONE") -> None:
         column.label(text=line, icon=icon if index == 0 or icon == "NONE" else "BLANK1")
 
 
-def choices(layout: Any, own: Any, name: str) -> None:
+def choices(layout: Any, props: Any, name: str) -> None:
     """An enum as a row of buttons across the whole panel."""
     row = layout.row()
     row.use_property_split = False
-    row.prop(own, name, expand=True)
+    row.prop(props, name, expand=True)
 
 
-def switched(layout: Any, own: Any, switch: str, *values: str) -> None:
+def switched(layout: Any, props: Any, switch: str, *values: str) -> None:
     """A checkbox, with the values it enables below it."""
     column = layout.column(align=True)
     row = column.row()
     row.use_property_split = False
-    row.prop(own, switch)
-    for name in values if getattr(own, switch) else ():
-        column.prop(own, name)
+    row.prop(props, switch)
+    for name in values if getattr(props, switch) else ():
+        column.prop(props, name)

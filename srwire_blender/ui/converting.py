@@ -8,7 +8,7 @@ from .. import api
 from ..live.upkeep import hiding
 from ..properties.common import settings
 from ..store.roles import role_of, sources_of, with_role
-from .base import Action, ResultAction, active_result, progress_cursor, select_only
+from .base import ResultOperator, UndoableOperator, active_result, progress_cursor, select_only
 
 _STYLES = [
     ("WIRE", "Wire", "The edges as lines"),
@@ -21,7 +21,7 @@ def _rest_frame_names(_self: Any, context: Any, _typed: str) -> list[str]:
     return [obj.name for obj in with_role(context.scene, "REST_FRAME")]
 
 
-class Converting(Action):
+class Converting(UndoableOperator):
     style: EnumProperty(name="Style", items=_STYLES, options={"SKIP_SAVE"})
     rest_frame: StringProperty(
         name="Join",
@@ -92,7 +92,7 @@ class ConvertCollection(Converting):
         self.convert(context, context.collection, merge=self.merge)
 
 
-class ConvertScenery(Action):
+class ConvertScenery(UndoableOperator):
     """Put everything not yet converted into a rest frame with β = 0, so that a moving observer sees it aberrated"""
 
     bl_idname = "srwire.convert_scenery"
@@ -105,7 +105,7 @@ class ConvertScenery(Action):
             api.convert_scenery(self.style, progress)
 
 
-class Restore(ResultAction):
+class Restore(ResultOperator):
     """Remove the selected wires and solids, and show their sources again"""
 
     bl_idname = "srwire.restore"
@@ -115,7 +115,7 @@ class Restore(ResultAction):
         select_only(context, api.restore(context.object, *context.selected_objects))
 
 
-class ShowSource(ResultAction):
+class ShowSource(ResultOperator):
     """Show or hide the source in the viewport, to edit it. The result follows every edit"""
 
     bl_idname = "srwire.show_source"
@@ -130,11 +130,11 @@ class ShowSource(ResultAction):
             )
         hide = not sources[0].hide_get()
         for source in sources:
-            hiding.set_eye(context.scene, source, hide)
+            hiding.set_viewport_hidden(context.scene, source, hide)
         select_only(context, [result] if hide else sources)
 
 
-class ColorEdges(Action):
+class ColorEdges(UndoableOperator):
     """Give the selected edges a colour of their own in wires"""
 
     bl_idname = "srwire.color_edges"

@@ -9,10 +9,10 @@ from bpy_extras.io_utils import ExportHelper
 
 from .. import api
 from ..export.bake import BakeJob, expected_size, size_text
-from .base import Action
+from .base import UndoableOperator
 
 
-class ExportSvg(ExportHelper, Action):  # type: ignore[misc]
+class ExportSvg(ExportHelper, UndoableOperator):  # type: ignore[misc]
     """Save the camera's view of the wires as a vector drawing"""
 
     bl_idname = "srwire.export_svg"
@@ -28,7 +28,7 @@ class ExportSvg(ExportHelper, Action):  # type: ignore[misc]
         self.report({"INFO"}, f"Saved {Path(self.filepath).name}")
 
 
-class Bake(ExportHelper, Action):  # type: ignore[misc]
+class Bake(ExportHelper, UndoableOperator):  # type: ignore[misc]
     """Save a copy that renders the frame range with no add-on, as on a render farm"""
 
     bl_idname = "srwire.bake"
@@ -56,7 +56,7 @@ class Bake(ExportHelper, Action):  # type: ignore[misc]
             self._job = BakeJob(context.scene, self.filepath)
 
     def execute(self, context: Any) -> set[Any]:
-        outcome = Action.execute(self, context)
+        outcome = UndoableOperator.execute(self, context)
         if bpy.app.background or outcome != {"FINISHED"}:
             return outcome
         self._timer = context.window_manager.event_timer_add(0.25, window=context.window)

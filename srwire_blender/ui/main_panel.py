@@ -12,8 +12,8 @@ class MainPanel(Sidebar):
     bl_idname = "SRWIRE_PT_main"
     bl_label = "Convert"
 
-    def fill(self, layout: Any, context: Any, own: Any) -> None:
-        choices(layout, own, "style")
+    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+        choices(layout, props, "style")
         big = layout.row()
         big.scale_y = 1.5
         editing = context.mode == "EDIT_MESH"
@@ -26,7 +26,7 @@ class MainPanel(Sidebar):
             row = layout.row(align=True)
             row.operator("srwire.convert_collection", text="Collection", icon="OUTLINER_COLLECTION")
             row.menu("SRWIRE_MT_examples")
-        if not own.format_version:
+        if not props.format_version:
             paragraph(layout, context, "Select an object, convert it, and look through the camera.", "INFO")
         problems = caches.of(context.scene).problems
         for problem in problems[:_MOST_WARNINGS]:

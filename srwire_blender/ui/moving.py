@@ -5,10 +5,10 @@ from typing import Any
 from bpy.props import StringProperty
 
 from .. import api
-from .base import Action, active_motion_owner, select_only
+from .base import UndoableOperator, active_motion_owner, select_only
 
 
-class AddRestFrame(Action):
+class AddRestFrame(UndoableOperator):
     """Add a rest frame at the 3D cursor. Select it along with objects to convert them into it"""
 
     bl_idname = "srwire.add_rest_frame"
@@ -21,7 +21,7 @@ class AddRestFrame(Action):
         select_only(context, [rest])
 
 
-class AppearHere(Action):
+class AppearHere(UndoableOperator):
     """Set the sync time so that, on this frame, the rest frame's members are seen where they stand"""
 
     bl_idname = "srwire.appear_here"
@@ -36,7 +36,7 @@ class AppearHere(Action):
         api.appear_here(active_motion_owner(context))
 
 
-class Recording(Action):
+class Recording(UndoableOperator):
     name: StringProperty(name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"})
 
     def subject(self, context: Any) -> Any:

@@ -17,7 +17,7 @@ class RestFramePanel(Sidebar):
     def poll(cls, context: Any) -> bool:
         return active_motion_owner(context) is not None
 
-    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
         motion_owner = active_motion_owner(context)
         layout.label(text=motion_owner.name, icon="EMPTY_AXIS")
         if is_recorded(motion_owner):
@@ -27,21 +27,21 @@ class RestFramePanel(Sidebar):
             self.steady(layout, context, motion_owner)
 
     def steady(self, layout: Any, context: Any, motion_owner: Any) -> None:
-        own, keyed = settings(motion_owner), animated_form(motion_owner)
-        choices(layout, own, "velocity_mode")
+        props, keyed = settings(motion_owner), animated_form(motion_owner)
+        choices(layout, props, "velocity_mode")
         column = layout.column()
-        if keyed not in (None, own.velocity_mode):
+        if keyed not in (None, props.velocity_mode):
             column.enabled = False
             paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
-        for name in ("speed", "direction") if own.velocity_mode == "SPEED" else ("velocity",):
-            column.prop(own, name)
+        for name in ("speed", "direction") if props.velocity_mode == "SPEED" else ("velocity",):
+            column.prop(props, name)
         readouts.speed_line(layout, lambda: velocity_of(motion_owner))
-        layout.prop(own, "sync_time")
+        layout.prop(props, "sync_time")
         layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
         header, body = layout.panel("srwire_spin", default_closed=True)
         header.label(text="Spin and Path")
         if body:
-            body.prop(own, "spin")
+            body.prop(props, "spin")
             result = active_result(context)
             source = settings(result).source if result else None
             # An artist who has animated the object itself means that animation.
@@ -57,21 +57,21 @@ class ResultPanel(Sidebar):
     def poll(cls, context: Any) -> bool:
         return active_result(context) is not None
 
-    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
         result = active_result(context)
-        own, wire = settings(result), role_of(result) == "WIRE"
+        props, wire = settings(result), role_of(result) == "WIRE"
         if wire:
-            layout.prop(own, "thickness")
+            layout.prop(props, "thickness")
             row = layout.row(align=True, heading="Colour")
-            row.prop(own, "use_color", text="")
-            row.prop(own, "color", text="")
+            row.prop(props, "use_color", text="")
+            row.prop(props, "color", text="")
         row = layout.row(align=True, heading="Automatic")
-        row.prop(own, "automatic", text="")
+        row.prop(props, "automatic", text="")
         count = row.row()
-        count.active = not own.automatic
-        count.prop(own, "segments" if wire else "subdivisions", text="Pieces" if wire else "Levels")
-        if own.source is not None and settings(own.source).clock_period:
-            layout.prop(settings(own.source), "clock_period")
+        count.active = not props.automatic
+        count.prop(props, "segments" if wire else "subdivisions", text="Pieces" if wire else "Levels")
+        if props.source is not None and settings(props.source).clock_period:
+            layout.prop(settings(props.source), "clock_period")
         row = layout.row(align=True)
         shown = any(source.visible_get() for source in sources_of(result)[:1])
         row.operator("srwire.show_source", text="Hide Source" if shown else "Edit Source")
@@ -81,7 +81,7 @@ class ResultPanel(Sidebar):
         if body:
             features = (
                 ("fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries")
-                if own.edges == "FEATURE"
+                if props.edges == "FEATURE"
                 else ()
             )
             for name in (
@@ -91,7 +91,7 @@ class ResultPanel(Sidebar):
                 "time_offset",
                 "write_attributes",
             ):
-                body.prop(own, name)
+                body.prop(props, name)
 
 
 class HelperPanel(Sidebar):
@@ -102,12 +102,12 @@ class HelperPanel(Sidebar):
     def poll(cls, context: Any) -> bool:
         return context.object is not None and role_of(context.object) in ("GUIDE", "FIGURE", "TRACKER")
 
-    def fill(self, layout: Any, context: Any, _scene_settings: Any) -> None:
-        own = settings(context.object)
+    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
+        props = settings(context.object)
         shown = {
             "TRACKER": ["target"],
-            "GUIDE": ["target", "guide", "thickness", "color", *["ray_count"] * (own.guide == "RAYS")],
-            "FIGURE": ["placement", *["span", "centre_time", "second_observer"] * (own.figure == "MINKOWSKI")],
+            "GUIDE": ["target", "guide", "thickness", "color", *["ray_count"] * (props.guide == "RAYS")],
+            "FIGURE": ["placement", *["span", "centre_time", "second_observer"] * (props.figure == "MINKOWSKI")],
         }
-        for name in shown[own.role]:
-            layout.prop(own, name)
+        for name in shown[props.role]:
+            layout.prop(props, name)

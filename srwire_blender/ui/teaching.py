@@ -7,10 +7,10 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 from .. import api, examples
 from ..properties.object import GUIDES
 from ..tools.primitives import KINDS
-from .base import Action, ResultAction, active_result, select_only, show_as_rendered
+from .base import ResultOperator, UndoableOperator, active_result, select_only, show_as_rendered
 
 
-class AddPrimitive(Action):
+class AddPrimitive(UndoableOperator):
     """Add a source that is made for wires"""
 
     bl_idname = "srwire.add_primitive"
@@ -28,7 +28,7 @@ class AddPrimitive(Action):
         select_only(context, [api.add_primitive(self.kind, self.size, context.scene.cursor.location, self.count)])
 
 
-class AddGhost(ResultAction):
+class AddGhost(ResultOperator):
     """Add a second, live view of the same object"""
 
     bl_idname = "srwire.add_ghost"
@@ -57,7 +57,7 @@ class AddGhost(ResultAction):
             api.add_ghost(active_result(context), self.kind, later).select_set(False)
 
 
-class AddGuide(ResultAction):
+class AddGuide(ResultOperator):
     """Add live construction lines. They are best seen from an outside view"""
 
     bl_idname = "srwire.add_guide"
@@ -69,7 +69,7 @@ class AddGuide(ResultAction):
         api.add_guide(active_result(context), self.kind)
 
 
-class AddDiagram(Action):
+class AddDiagram(UndoableOperator):
     """Add a live diagram to the camera's picture"""
 
     bl_idname = "srwire.add_diagram"
@@ -88,7 +88,7 @@ class AddDiagram(Action):
         show_as_rendered(context.screen, through_camera=True)
 
 
-class Follow(ResultAction):
+class Follow(ResultOperator):
     """Keep the camera aimed at this object's apparent centre"""
 
     bl_idname = "srwire.follow"
@@ -98,7 +98,7 @@ class Follow(ResultAction):
         api.follow(active_result(context))
 
 
-class OutsideView(ResultAction):
+class OutsideView(ResultOperator):
     """Add a second camera that shows the photo-object from the side, with the observer and its light rays"""
 
     bl_idname = "srwire.outside_view"
@@ -109,7 +109,7 @@ class OutsideView(ResultAction):
         show_as_rendered(context.screen, through_camera=True)
 
 
-class SetLook(Action):
+class SetLook(UndoableOperator):
     """Set a plain background, line colour, depth cues and true colours. Your world stays in the file"""
 
     bl_idname = "srwire.set_look"
@@ -123,7 +123,7 @@ class SetLook(Action):
         show_as_rendered(context.screen)
 
 
-class LoadExample(Action):
+class LoadExample(UndoableOperator):
     """Build an example in a new scene. The open scene stays"""
 
     bl_idname = "srwire.load_example"

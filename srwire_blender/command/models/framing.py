@@ -48,7 +48,7 @@ def _ball_around(points: Array) -> tuple[Array, float]:
     return centre, float(lengths(points - centre).max(initial=0))
 
 
-def _stand_up(scene: Any, points: Array, up: Vector) -> Array:
+def _turn_upright(scene: Any, points: Array, up: Vector) -> Array:
     """Turn the model upright, and bring it to where single precision can hold a camera beside it."""
     centre, radius = _ball_around(points)
     matrix = (
@@ -89,15 +89,15 @@ def _sample(points: Array) -> Array:
 
 def _set_clock(scene: Any, shot: Shot, radius: float) -> list[float]:
     """Returns some times that span the shot."""
-    own = settings(scene)
-    own.time, own.light_speed = shot.time or 0.0, 1.5 * radius
+    props = settings(scene)
+    props.time, props.light_speed = shot.time or 0.0, 1.5 * radius
     if shot.frames is None:
-        return [own.time]
+        return [props.time]
     scene[FRAMED_FOR] = str(shot.frames)
-    kit.timeline(shot.frames[0], shot.frames[-1], own.light_speed)
-    passing = np.linspace(shot.frames[0], shot.frames[-1], 9) * own.light_speed / scene.render.fps
-    own.time = -passing.mean() if shot.time is None else shot.time
-    return (own.time + passing).tolist()
+    kit.timeline(shot.frames[0], shot.frames[-1], props.light_speed)
+    passing = np.linspace(shot.frames[0], shot.frames[-1], 9) * props.light_speed / scene.render.fps
+    props.time = -passing.mean() if shot.time is None else shot.time
+    return (props.time + passing).tolist()
 
 
 def _make_dots(scene: Any, clouds: list[Any], rest: Any, count: int, distance: float) -> list[Any]:
@@ -135,13 +135,13 @@ def _centre_mark(rest: Any, radius: float) -> Any:
     return mark
 
 
-def stage_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
+def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
     """Turn the scene's objects into a finished scene. At time 0 the model is seen where it stands."""
     scene: Any = bpy.context.scene
     parts = parts_of(scene)
     if not _ball_around(parts.vertices)[1] > 0:
         raise ValueError(f"cannot read {name}: it holds no shape, or is cut short")
-    points = _stand_up(scene, parts.vertices, shot.up)
+    points = _turn_upright(scene, parts.vertices, shot.up)
     centre, radius = _ball_around(points)
     lit, distance = shot.style == "solid" and bool(parts.surfaces), radius * float(lengths(_VIEWPOINT))
     if lit:

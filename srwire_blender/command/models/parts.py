@@ -23,7 +23,7 @@ class Parts(NamedTuple):
     vertices: Array
 
 
-def _stand_in(obj: Any, as_edges: bool) -> Any:
+def _mesh_proxy(obj: Any, as_edges: bool) -> Any:
     """A mesh object with another's points and instances. A wire needs edges, so each point may get one of no length."""
     graph, _, outputs = nodes.new_group("points", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
     info = graph.node("GeometryNodeObjectInfo", obj, transform_space="RELATIVE")
@@ -51,7 +51,7 @@ def parts_of(scene: Any) -> Parts:
         item.hide_viewport = False
     for obj in objects:
         obj.hide_set(False)
-    objects = [_stand_in(obj, as_edges=False) if obj.type == "POINTCLOUD" else obj for obj in objects]
+    objects = [_mesh_proxy(obj, as_edges=False) if obj.type == "POINTCLOUD" else obj for obj in objects]
     counts, found = {obj: np.zeros(3, int) for obj in objects}, [np.zeros((0, 3))]
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         shape: Any = instance.object
@@ -68,4 +68,4 @@ def parts_of(scene: Any) -> Parts:
     surfaces, lines, clouds = (
         [obj for obj in objects if counts[obj].any() and counts[obj].astype(bool).argmax() == kind] for kind in range(3)
     )
-    return Parts(surfaces, lines, [_stand_in(obj, as_edges=True) for obj in clouds], np.concatenate(found))
+    return Parts(surfaces, lines, [_mesh_proxy(obj, as_edges=True) for obj in clouds], np.concatenate(found))

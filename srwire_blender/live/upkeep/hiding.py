@@ -21,7 +21,7 @@ def _hidden_state(source: Any) -> dict[str, bool]:
     )
 
 
-def set_eye(scene: bpy.types.Scene, source: Any, hidden: bool, first_layer: int = 0) -> None:
+def set_viewport_hidden(scene: bpy.types.Scene, source: Any, hidden: bool, first_layer: int = 0) -> None:
     for layer in scene.view_layers[first_layer:]:
         if layer.objects.get(source.name) == source:
             source.hide_set(hidden, view_layer=layer)
@@ -55,13 +55,13 @@ def _keep_hidden(scene: bpy.types.Scene, entry: Any, depsgraph: bpy.types.Depsgr
         for name, value in _hidden_state(source).items():
             assign(source, name, value)
     if entry.layers != len(scene.view_layers):
-        set_eye(scene, source, True, entry.layers)
+        set_viewport_hidden(scene, source, True, entry.layers)
         entry.layers = len(scene.view_layers)
 
 
-def _give_back(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
+def _unhide(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
     if _EYE in changed:
-        set_eye(scene, source, False)
+        set_viewport_hidden(scene, source, False)
     if not _entries_elsewhere(scene, source):
         for name, value in _hidden_state(source).items():
             if name in changed:
@@ -78,7 +78,7 @@ def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgra
             _keep_hidden(scene, entry, depsgraph)
             continue
         if source is not None and source not in sources:
-            _give_back(scene, source, entry.changed.split())
+            _unhide(scene, source, entry.changed.split())
         entry.object = entry.sampler = None
         entries.remove(index)
         if old is not None:

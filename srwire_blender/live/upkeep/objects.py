@@ -40,7 +40,7 @@ def _take_over_settings(scene: bpy.types.Scene) -> None:
                 setattr(own, name, getattr(background, name))
 
 
-def adopt(scene: Any) -> None:
+def initialize_scene(scene: Any) -> None:
     """Settings that a scene gets when srwire first appears in it."""
     if settings(scene).format_version == 0:
         _take_over_settings(scene)
@@ -56,7 +56,7 @@ def _keep_one(wanted: bool, found: list[Any], make: Any) -> None:
         make()
 
 
-def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
+def _reconcile_scene_helpers(scene: Any, helpers: list[Any]) -> None:
     on = switches(scene)
     portals = [obj for obj in helpers if role_of(obj) == "PORTAL"]
     figures = {
@@ -74,7 +74,7 @@ def _tend_fixtures(scene: Any, helpers: list[Any]) -> None:
         portal.remove_color_step(scene)
 
 
-def watch_inputs(scene: Any, results: list[Any]) -> bool:
+def depend_on_inputs(scene: Any, results: list[Any]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
     geometry_objects, motion_owners, observer = (
         hiding.geometry_objects_of(scene),
@@ -93,7 +93,7 @@ def watch_inputs(scene: Any, results: list[Any]) -> bool:
     return grown
 
 
-def tend(
+def reconcile(
     scene: Any,
     objects: list[Any],
     depsgraph: bpy.types.Depsgraph | None,
@@ -104,28 +104,28 @@ def tend(
 
     Returns whether the dependency graph has more to evaluate now.
     """
-    adopt(scene)
+    initialize_scene(scene)
     touched = objects if touched is None else touched
     results = [obj for obj in touched if role_of(obj) in RESULTS]
     for obj in touched:
         role = role_of(obj)
-        ownership.own_data(obj)
+        ownership.make_data_single_user(obj)
         for slot in obj.material_slots if role in ("PORTAL", "FIGURE") else ():
             if slot.material is not None and nodes.MARK in slot.material:
                 nodes.enable_nodes(slot.material)
                 flat.connect_portal_depth(slot.material)
         if role in (*RESULTS, "GUIDE") and obj.type in ("CURVES", "MESH"):
-            modifiers.equip(obj, scene.render.engine)
+            modifiers.ensure_modifiers(obj, scene.render.engine)
     for layer in scene.view_layers:
         flat.connect_portal_depth(layer.material_override)
     for result in results:
-        placement.tend_anchor(result, editing)
+        placement.reconcile_anchor(result, editing)
     if scene.background_set is not None:  # That scene hides its own sources, and has its own caption and portal.
         own = set(scene.objects)
         objects = [obj for obj in objects if obj in own]
     hiding.sync(scene, {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}, depsgraph)
-    grown = watch_inputs(scene, results)
-    _tend_fixtures(scene, objects)
+    grown = depend_on_inputs(scene, results)
+    _reconcile_scene_helpers(scene, objects)
     if editing:
         copies.discard_unused()
     return grown
