@@ -25,7 +25,8 @@ def projection_matrix(fov_y: float, aspect: float, near: float = 0.1, far: float
         raise ValueError("a pinhole camera needs 0 < fov_y < π, aspect > 0 and 0 < near < far")
     zoom = 1 / math.tan(fov_y / 2)
     matrix = np.diag([zoom / aspect, zoom, -(far + near) / (far - near), 0.0])
-    matrix[2, 3], matrix[3, 2] = -2 * far * near / (far - near), -1
+    matrix[2, 3] = -2 * far * near / (far - near)
+    matrix[3, 2] = -1
     return matrix
 
 

@@ -54,7 +54,8 @@ class ApparentLine:
     def _derivatives(self, s: ArrayLike) -> tuple[Array, Array]:
         """dx/ds = Λ (−q, σ′) and d²x/ds² = −γβ (1 − q²) / ω, with q = (s + υ) / ω."""
         apart = self._from_observer(s)
-        omega, boost = lengths(apart), lorentz_matrix(self.beta)
+        omega = lengths(apart)
+        boost = lorentz_matrix(self.beta)
         q = ratio(apart @ self._sigma, omega)[..., None]
         first = boost[1:, 1:] @ self._sigma - q * boost[1:, 0]
         return first, -ratio(1 - q**2, omega[..., None]) * boost[1:, 0]

@@ -24,7 +24,9 @@ def _measured_from(
     points: ArrayLike, beta: ArrayLike, observer: ArrayLike, time: float, offset: ArrayLike, sync_time: float
 ) -> Array:
     """Measured positions relative to the observer."""
-    factor, velocity, rest = gamma(beta), vector(beta, "velocity"), point_array(points)
+    factor = gamma(beta)
+    velocity = vector(beta, "velocity")
+    rest = point_array(points)
     speed = np.linalg.norm(velocity)
     axis = ratio(velocity, np.asarray(speed))
     along = (rest @ axis)[..., None] * axis
@@ -34,7 +36,8 @@ def _measured_from(
 def _delay(measured: Array, beta: ArrayLike) -> Array:
     """The positive root of |X − β delay| = delay, each branch free of cancellation."""
     squared_gamma = gamma(beta) ** 2
-    along, squared = measured @ vector(beta, "velocity"), dots(measured, measured)
+    along = measured @ vector(beta, "velocity")
+    squared = dots(measured, measured)
     total = np.sqrt(along**2 + squared / squared_gamma) + np.abs(along)
     return np.where(along > 0, ratio(squared, total), squared_gamma * total)
 

@@ -96,7 +96,8 @@ def _shifted(rgb: Array, factor: Array) -> Array:
 
 def shift_in_space(colors: ArrayLike, doppler: ArrayLike, to_srgb: ArrayLike | None) -> Array:
     """`shift_colors` for the linear RGB space from which the 3×3 matrix `to_srgb` leads to sRGB."""
-    rgb, factor = np.maximum(point_array(colors, "colors"), 0), finite(doppler, "doppler")
+    rgb = np.maximum(point_array(colors, "colors"), 0)
+    factor = finite(doppler, "doppler")
     if (factor <= 0).any():
         raise ValueError("a Doppler factor must be positive")
     if to_srgb is None:

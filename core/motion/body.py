@@ -53,7 +53,8 @@ def _eased(velocities: Array, proper_steps: Array, corners: Array, caution: floa
     for first in np.flatnonzero(needed > RIGID_LIMIT * proper_steps) + 1:
         index = max(index, int(first))
         while index < len(eased):
-            previous, goal = eased[index - 1], velocities[index]
+            previous = eased[index - 1]
+            goal = velocities[index]
             gap = float(_rapidity_between(previous, goal))
             depth = float(_depth(corners[index], previous, goal))
             # The sample on a corner holds the mean of two velocities, so the next one may be farther off.
@@ -93,7 +94,8 @@ class Body:
     """
 
     def __init__(self, worldline: Worldline, bounds: Array, axes: ArrayLike = IDENTITY) -> None:
-        rotations, self.spin = worldline.rotations, worldline.spin
+        rotations = worldline.rotations
+        self.spin = worldline.spin
         box = np.array(list(itertools.product(*bounds.T))) @ np.reshape(axes, (3, 3))
         corners = box @ rotations.transpose(0, 2, 1)
         self.radius = float(lengths(box).max())

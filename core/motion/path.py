@@ -61,10 +61,12 @@ class PathSolver(Solver):
         if observer.measured:
             present = self.from_scene[0]
             table = -np.column_stack([present @ body.events[:, :, :3], apart @ present])
-            middle, spread = table[:, 3], lengths(table[:, :3]) * body.radius
+            middle = table[:, 3]
+            spread = lengths(table[:, :3]) * body.radius
         else:
             table = -np.roll(np.einsum("kij,kj->ki", body.to_body, apart), -1, axis=1)
-            middle, spread = table[:, 3] - lengths(table[:, :3]), np.full(len(table), body.radius)
+            middle = table[:, 3] - lengths(table[:, :3])
+            spread = np.full(len(table), body.radius)
         # Every point of the body crosses between these two samples, or beyond an end of the path.
         last = len(table) - 1
         self._first = min(int(np.flatnonzero(middle > spread).max(initial=0)), last - 1)
@@ -96,7 +98,8 @@ class PathSolver(Solver):
         The rest are bisected.
         """
         stretches = self._last - self._first
-        first, last = self._earliness(points, np.array([0])), self._earliness(points, np.array([stretches]))
+        first = self._earliness(points, np.array([0]))
+        last = self._earliness(points, np.array([stretches]))
         slope = np.maximum(first - last, 1e-20) / stretches
         place = first / slope
         for _ in range(2):
@@ -125,9 +128,11 @@ class PathSolver(Solver):
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
-        tables, present = self._tables[points.dtype], self.from_scene[0].astype(points.dtype)
+        tables = self._tables[points.dtype]
+        present = self.from_scene[0].astype(points.dtype)
         index = self._stretch_of(points)
-        start, step = self._applied(tables.starts, index, points), self._applied(tables.steps, index, points)
+        start = self._applied(tables.starts, index, points)
+        step = self._applied(tables.steps, index, points)
         proper_step = _squared_proper_step(step)
         if self.observer.measured:
             share = -ratio(present @ start, present @ step)
@@ -145,7 +150,8 @@ class PathSolver(Solver):
             tangent = early + np.clip(share, 0, 1) * (late - early)
             self._write_details(relative, intervals, ratio(tangent, np.sqrt(_squared_proper_step(tangent))), details)
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
-            early, late = self._applied(clocks, index, points), self._applied(clocks, index + 1, points)
+            early = self._applied(clocks, index, points)
+            late = self._applied(clocks, index + 1, points)
             details[2] = early + share * (late - early)
             if self.body.spin.any():
                 # With the rim's factor s, a clock's rate sqrt((1 + a·ξ)² − v²) is s + a·ξ / s to first order.
@@ -167,7 +173,8 @@ class PathSolver(Solver):
         """Solve again for the points that are seen `beyond` an end of the path, where they spin in steady flight."""
         if not beyond.any():
             return
-        body, chosen = self.body, points[:, beyond].astype(np.float64)
+        body = self.body
+        chosen = points[:, beyond].astype(np.float64)
         four_velocity = body.to_body[end, 0] * (1, -1, -1, -1)
         beta = four_velocity[1:] / four_velocity[0]
         turn = (lorentz_matrix(-beta) @ body.events[end, :, :3])[1:]
@@ -184,10 +191,12 @@ class PathSolver(Solver):
 
     def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
         """A jolt between the probes' emission times bends a segment by at most velocity change × time ÷ 16."""
-        body, length = self.body, lengths(end - start)
+        body = self.body
+        length = lengths(end - start)
         ends = np.concatenate([start, end]).T
         index = self._stretch_of(ends)
-        before, after = self._earliness(ends, index), self._earliness(ends, index + 1)
+        before = self._earliness(ends, index)
+        after = self._earliness(ends, index + 1)
         clock = body.clocks[:, 3]
         index += self._first
         times = (clock[index] + ratio(before, before - after) * (clock[index + 1] - clock[index])).reshape(2, -1)

@@ -52,10 +52,13 @@ def _basis(knots: Array, count: int, degree: int) -> tuple[Array, Array]:
 
 def _solve_banded(bands: Array, right: Array) -> Array:
     """Solve A x = right for a symmetric A with A[i, i + k] = bands[k, i], by elimination in blocks."""
-    reach, carried, eliminated = len(bands) - 1, None, []
+    reach = len(bands) - 1
+    carried = None
+    eliminated = []
     for start in range(0, len(right), _BLOCK):
         size = min(_BLOCK, len(right) - start)
-        rows, upper = np.arange(size), np.zeros((size, size + reach))
+        rows = np.arange(size)
+        upper = np.zeros((size, size + reach))
         for offset, band in enumerate(bands):
             upper[rows, rows + offset] = band[start : start + size]
         block = upper[:, :size] + np.triu(upper[:, :size], 1).T
@@ -80,7 +83,8 @@ def _spline(samples: Array, weights: Array, joints: Array, corners: Array, degre
     knots = joints.repeat(repeats).astype(float)
     first, values = _basis(knots, len(samples), degree)
     unknowns = len(knots) - degree - 1
-    bands, right = np.zeros((degree + 1, unknowns)), np.zeros((unknowns, samples.shape[1]))
+    bands = np.zeros((degree + 1, unknowns))
+    right = np.zeros((unknowns, samples.shape[1]))
     for row, weighted in enumerate(values * weights):
         for offset, other in enumerate(values[row:]):
             bands[offset] += np.bincount(first + row, weighted * other, unknowns)
@@ -95,7 +99,8 @@ def without_rounding(samples: Array) -> Array:
     if not np.ptp(samples, axis=0).any():
         return samples
     rounding = _rounding(samples)
-    corners, weights = _corners(samples, rounding), (rounding.min() / rounding) ** 2
+    corners = _corners(samples, rounding)
+    weights = (rounding.min() / rounding) ** 2
     joints = np.union1d(corners, [0, len(samples) - 1])
     degree = 1  # Straight stretches, if they will do, come out exactly straight.
     middle = samples.mean(axis=0)

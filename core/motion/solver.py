@@ -115,7 +115,8 @@ class UndeformedSolver(Solver):
 
     def __init__(self, solver: Solver, offset: Triple) -> None:
         super().__init__(solver.observer)
-        self._solver, self._offset = solver, offset
+        self._solver = solver
+        self._offset = offset
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         if details is not None:

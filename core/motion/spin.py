@@ -35,14 +35,18 @@ def solve_increasing(function: Callable[..., tuple[Array, Array]], low: Array, h
 
     Newton's method, with a bisection wherever it is too slow. Solved points drop out.
     """
-    roots, open_ = np.empty_like(low), np.arange(len(low))
-    guess, step = (low + high) / 2, high - low
+    roots = np.empty_like(low)
+    open_ = np.arange(len(low))
+    guess = (low + high) / 2
+    step = high - low
     # Newton's error after a step is about the square of that step.
-    earlier, tolerance = 2 * step, 1e-7 * step + 1e-14 * np.abs(guess)
+    earlier = 2 * step
+    tolerance = 1e-7 * step + 1e-14 * np.abs(guess)
     for _ in range(100):
         value, slope = function(guess, *terms)
         low, high = np.where(value < 0, guess, low), np.where(value > 0, guess, high)
-        size, newton = np.abs(value / slope), np.clip(guess - value / slope, low, high)
+        size = np.abs(value / slope)
+        newton = np.clip(guess - value / slope, low, high)
         roots[open_] = newton
         better = np.where(size <= earlier / 2, newton, (low + high) / 2)
         state = (open_, better, low, high, np.abs(better - guess), step, tolerance, *terms)
@@ -73,7 +77,8 @@ class SpinningSolver(Solver):
         self._axes = np.array([*perpendiculars(axis), axis])
         self._rate = float(np.linalg.norm(motion.spin))
         eye = motion.frame.observer_at_rest(observer)
-        self._now, self._eye = eye[0], self._axes @ eye[1:]
+        self._now = eye[0]
+        self._eye = self._axes @ eye[1:]
         self._to_scene = lorentz_matrix(motion.frame.beta)
         self._to_scene[:, 1:] = self._to_scene[:, 1:] @ self._axes.T
         present = (self.from_scene @ self._to_scene)[0]
@@ -84,10 +89,15 @@ class SpinningSolver(Solver):
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         x, y, z = self._axes @ points
-        radius, phase, height = np.sqrt(x * x + y * y), np.arctan2(y, x), z - self._eye[2]
-        (eye_x, eye_y, _), rate, tilt = self._eye, self._rate, self._tilt
+        radius = np.sqrt(x * x + y * y)
+        phase = np.arctan2(y, x)
+        height = z - self._eye[2]
+        (eye_x, eye_y, _) = self._eye
+        rate = self._rate
+        tilt = self._tilt
 
-        start, away = phase + rate * self._now, math.hypot(eye_x, eye_y)
+        start = phase + rate * self._now
+        away = math.hypot(eye_x, eye_y)
 
         def off_light_cone(delay: Array, angle: Array, nearest: Array, reach: Array) -> tuple[Array, Array]:
             half = (angle - rate * delay) / 2
@@ -100,12 +110,14 @@ class SpinningSolver(Solver):
             return delay - middle - swing * np.cos(now), 1 - rate * swing * np.sin(now)
 
         if self.observer.measured:
-            middle, swing = (tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y, math.hypot(*tilt[:2]) * radius)
+            middle = tilt[2] * height - tilt[0] * eye_x - tilt[1] * eye_y
+            swing = math.hypot(*tilt[:2]) * radius
             angle = start - math.atan2(tilt[1], tilt[0])
             delay = solve_increasing(off_present, middle - swing, middle + swing, angle, middle, swing)
         else:
             # The squared distance to a point on its circle is nearest + reach × sin²(angle ÷ 2).
-            nearest, reach = (away - radius) ** 2 + height**2, 4 * away * radius
+            nearest = (away - radius) ** 2 + height**2
+            reach = 4 * away * radius
             angle = start - math.atan2(eye_y, eye_x)
             delay = solve_increasing(off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach)
 

@@ -27,7 +27,8 @@ class SteadyMotion:
 
     def observer_at_rest(self, observer: Observer) -> Array:
         """The observation event (4,) in the rest frame."""
-        beta, factor = np.array(self.beta), gamma(self.beta)
+        beta = np.array(self.beta)
+        factor = gamma(self.beta)
         apart = -origin_from(observer.position, beta, observer.time, self.offset, self.sync_time)
         event = np.append(0.0, apart) @ lorentz_matrix(-beta)
         event[0] += (observer.time - self.sync_time) / factor
@@ -41,7 +42,8 @@ class SteadyMotion:
 
         It must pass there when the light leaves (or, if measured, now), less its lag from contraction.
         """
-        beta, factor = np.array(self.beta), gamma(self.beta)
+        beta = np.array(self.beta)
+        factor = gamma(self.beta)
         apart = point + self.offset - observer.position
         delay = -apart @ observer.velocity if observer.measured else lengths(apart)
         return float(observer.time - delay - factor / (factor + 1) * (beta @ point))
@@ -64,7 +66,8 @@ class SteadySolver(Solver):
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         kind = positions.dtype if self._single else np.dtype(np.float64)
         terms = np.empty((5, points.shape[1]), kind)
-        apart, delay = terms[:3], terms[3]
+        apart = terms[:3]
+        delay = terms[3]
         np.subtract(points, self.eye[1:, None].astype(np.result_type(points, kind)), out=apart)
         if self.observer.measured:
             np.matmul((self.boost[0, 1:] / self.boost[0, 0]).astype(kind), apart, out=delay)

@@ -33,7 +33,8 @@ def _denser(table: Array, density: int) -> Array:
 def rotation_matrices(quaternions: Array) -> Array:
     """Rotation matrices (..., 3, 3) for quaternions (..., 4) in w, x, y, z order."""
     q = quaternions / lengths(quaternions)[..., None]
-    w, v = q[..., 0, None, None], q[..., 1:]
+    w = q[..., 0, None, None]
+    v = q[..., 1:]
     cross = np.cross(np.eye(3), v[..., None, :])
     return np.eye(3) + 2 * w * cross + 2 * cross @ cross
 
@@ -46,13 +47,15 @@ class Worldline:
     """
 
     def __init__(self, times: Array, positions: Array, quaternions: Array, spin: ArrayLike = ZERO) -> None:
-        times, positions = finite(times, "a recorded time"), finite(positions, "a recorded position")
+        times = finite(times, "a recorded time")
+        positions = finite(positions, "a recorded position")
         step = times[1] - times[0]
         chords = np.diff(positions, axis=0) / step
         speeds = lengths(chords)
         if (speeds >= 1).any():
             raise FasterThanLight(speeds)
-        before, after = self._end_velocity(chords), self._end_velocity(chords[::-1])
+        before = self._end_velocity(chords)
+        after = self._end_velocity(chords[::-1])
         # Two more samples at each end make the outermost stretches exactly inertial.
         pad = np.array([1.0, 2.0])
         self.times = np.concatenate([times[0] - step * pad[::-1], times, times[-1] + step * pad])

@@ -75,8 +75,11 @@ def adaptive_cuts(vertices: Array, edges: Array, edge_lengths: Array, pixel_erro
     used, ends = np.unique(edges[edge].ravel(), return_inverse=True)
     samples = pixel_error.sample(vertices[used])
     start, end = samples[ends[0::2]], samples[ends[1::2]]
-    share, width, untested = np.zeros(len(edge)), np.ones(len(edge)), np.ones(len(edge), bool)
-    room, complete = limit - 2 * len(edges), True
+    share = np.zeros(len(edge))
+    width = np.ones(len(edge))
+    untested = np.ones(len(edge), bool)
+    room = limit - 2 * len(edges)
+    complete = True
     for _ in range(2 * MAX_DEPTH):
         forced = _ungraded(edge, lengths(end[:, 3:6] - start[:, 3:6]))
         tested = np.flatnonzero((untested | forced) & (width > 0.5**MAX_DEPTH))

@@ -61,22 +61,27 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
     parent = np.arange(len(triangles))
     weights = np.broadcast_to(np.eye(3, dtype=np.float32), (len(triangles), 3, 3))
     untested = np.ones(triangles.shape, bool)
-    done, complete = [], True
+    done = []
+    complete = True
     for _ in range(rounds):
-        here, there = triangles[untested].astype(np.int64), triangles[:, _NEXT][untested]
+        here = triangles[untested].astype(np.int64)
+        there = triangles[:, _NEXT][untested]
         keys, side = np.unique(np.minimum(here, there) << 32 | np.maximum(here, there), return_inverse=True)
         coarse, middle = split(samples[keys >> 32], samples[keys & 0xFFFFFFFF])
         complete = len(samples) + int(coarse.sum()) <= limit
         if not coarse.any() or not complete:
             break
-        halved, middles = np.zeros(triangles.shape, bool), np.zeros_like(triangles)
-        halved[untested], middles[untested] = coarse[side], (len(samples) + np.cumsum(coarse) - 1)[side]
+        halved = np.zeros(triangles.shape, bool)
+        middles = np.zeros_like(triangles)
+        halved[untested] = coarse[side]
+        middles[untested] = (len(samples) + np.cumsum(coarse) - 1)[side]
         pattern = _pattern_of(samples, triangles, halved)
         samples = np.concatenate([samples, middle[coarse]])
         done.append((triangles[pattern == 0], parent[pattern == 0], weights[pattern == 0]))
         children = []
         for kind in np.unique(pattern[pattern > 0]):
-            chosen, corners = np.flatnonzero(pattern == kind), _PATTERNS[kind]
+            chosen = np.flatnonzero(pattern == kind)
+            corners = _PATTERNS[kind]
             six = np.concatenate([triangles[chosen], middles[chosen]], axis=1)
             own = weights[chosen]
             six_weights = np.concatenate([own, (own + own[:, _NEXT]) / 2], axis=1)

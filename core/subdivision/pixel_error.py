@@ -60,10 +60,13 @@ class Lens:
 
     def pixels(self, start: Array, end: Array, bend: Array, surface: bool) -> tuple[Array, Array]:
         """The size in pixels of `bend` off chords (N, 3), and of the chords. All are taken from the camera."""
-        length, size, middle = lengths(end - start), lengths(bend), (start + end) / 2
+        length = lengths(end - start)
+        size = lengths(bend)
+        middle = (start + end) / 2
         distance, pixel = self._scale(start, end, size, surface)
         if self.parallel:
-            along, share = np.abs(bend @ self.forward), np.full_like(size, IN_DEPTH)
+            along = np.abs(bend @ self.forward)
+            share = np.full_like(size, IN_DEPTH)
         else:
             along = np.abs(ratio(dots(bend, middle), lengths(middle)))
             share = np.minimum(IN_DEPTH + length / distance, 1)

@@ -61,7 +61,9 @@ def drive(owner: Any, path: str, index: int, source: bpy.types.ID, source_path: 
     driver = owner.driver_add(path, index).driver
     driver.type = "SUM"
     target = driver.variables.new().targets[0]
-    target.id_type, target.id, target.data_path = source.id_type, source, source_path
+    target.id_type = source.id_type
+    target.id = source
+    target.data_path = source_path
 
 
 def drive_by_transform(owner: Any, path: str, source: bpy.types.Object, channel: str) -> None:
@@ -71,7 +73,9 @@ def drive_by_transform(owner: Any, path: str, source: bpy.types.Object, channel:
         variable = curve.driver.variables.new()
         variable.type = "TRANSFORMS"
         target = variable.targets[0]
-        target.id, target.transform_type, target.rotation_mode = source, f"{channel}_{axis}", "XYZ"
+        target.id = source
+        target.transform_type = f"{channel}_{axis}"
+        target.rotation_mode = "XYZ"
 
 
 def drivers_in_file() -> Iterator[tuple[str, Any]]:

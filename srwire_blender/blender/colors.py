@@ -36,5 +36,7 @@ def show_true_colors(view: bpy.types.ColorManagedViewSettings) -> None:
         with contextlib.suppress(TypeError):
             view.view_transform = name  # type: ignore[assignment]
             break
-    view.look, view.exposure, view.gamma = "None", 0, 1  # type: ignore[assignment]
+    view.look = "None"  # type: ignore[assignment]
+    view.exposure = 0
+    view.gamma = 1
     view.use_curve_mapping = view.use_white_balance = False

@@ -38,7 +38,8 @@ def transformed(points: Array, matrix: Array) -> Array:
 
 def parents_and_targets(obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
     """The object, then everything that moves it along: parents, and targets that it is a child or copy of."""
-    seen, waiting = set(), [obj]
+    seen = set()
+    waiting = [obj]
     while waiting:
         item: Any = waiting.pop(0)
         if item is not None and item not in seen:

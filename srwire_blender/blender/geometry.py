@@ -52,7 +52,8 @@ def set_triangles(mesh: bpy.types.Mesh, vertices: Array, triangles: Array) -> No
 
 
 def new_ball(name: str, radius: float) -> bpy.types.Mesh:
-    mesh, ball = bpy.data.meshes.new(name), bmesh.new()
+    mesh = bpy.data.meshes.new(name)
+    ball = bmesh.new()
     bmesh.ops.create_icosphere(ball, subdivisions=3, radius=radius)
     ball.to_mesh(mesh)
     ball.free()

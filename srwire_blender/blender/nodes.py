@@ -13,7 +13,8 @@ class Value:
     """A float output socket. Arithmetic on it adds Math nodes."""
 
     def __init__(self, graph: "Graph", socket: Any) -> None:
-        self.graph, self.socket = graph, socket
+        self.graph = graph
+        self.socket = socket
 
     def __add__(self, other: "Number") -> "Value":
         return self.graph.math("ADD", self, other)

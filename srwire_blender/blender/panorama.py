@@ -16,7 +16,8 @@ def _sensor(camera: Any, aspect: float) -> tuple[float, float]:
 
 def _off_axis(camera: Any, radius: Array) -> Array:
     """A round lens's angle from its axis. The radius is in millimetres, or 1 at the edge if it has no sensor."""
-    kind, widest = camera.panorama_type, camera.fisheye_fov / 2
+    kind = camera.panorama_type
+    widest = camera.fisheye_fov / 2
     if kind == "MIRRORBALL":
         return 2 * np.arcsin(np.minimum(radius, 1))
     if kind == "FISHEYE_EQUIDISTANT":
@@ -39,8 +40,10 @@ def directions(camera: Any, aspect: float, u: Array, v: Array) -> Array:
         latitude = camera.latitude_min + v * (camera.latitude_max - camera.latitude_min)
         axes = np.cos(latitude) * np.sin(longitude), np.sin(latitude), -np.cos(latitude) * np.cos(longitude)
     elif kind == "CENTRAL_CYLINDRICAL":
-        left, right = camera.central_cylindrical_range_u_min, camera.central_cylindrical_range_u_max
-        low, high = camera.central_cylindrical_range_v_min, camera.central_cylindrical_range_v_max
+        left = camera.central_cylindrical_range_u_min
+        right = camera.central_cylindrical_range_u_max
+        low = camera.central_cylindrical_range_v_min
+        high = camera.central_cylindrical_range_v_max
         longitude = left + u * (right - left)
         axes = np.sin(longitude), (low + v * (high - low)) / camera.central_cylindrical_radius, -np.cos(longitude)
     elif kind == "EQUIANGULAR_CUBEMAP_FACE":

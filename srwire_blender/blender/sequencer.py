@@ -74,7 +74,8 @@ def _of_strip(strip: Any, holder: Any, frame: float, outer: tuple[Any, ...], tra
     elif strip.type == "MULTICAM":
         yield from _of_stack(holder, frame, outer, strip.multicam_source)
     elif strip.type == "SCENE" and strip.scene is not None:
-        inner, inner_frame = strip.scene, _scene_frame(strip, frame)
+        inner = strip.scene
+        inner_frame = _scene_frame(strip, frame)
         if strip.scene_input == "CAMERA":
             yield Shot(strip.name, inner, strip.scene_camera, inner_frame, transition)
         elif inner.sequence_editor is not None and inner not in outer:

@@ -40,5 +40,7 @@ def set_frame_range(scene: bpy.types.Scene, frames: range) -> None:
     """Choose the frames to render. Simulation zones still start where they did."""
     if not scene.use_custom_simulation_range and any(True for _ in _zone_starts(scene)):
         scene.use_custom_simulation_range = True
-        scene.simulation_frame_start, scene.simulation_frame_end = scene.frame_start, max(scene.frame_end, frames[-1])
-    scene.frame_start, scene.frame_end = frames[0], frames[-1]
+        scene.simulation_frame_start = scene.frame_start
+        scene.simulation_frame_end = max(scene.frame_end, frames[-1])
+    scene.frame_start = frames[0]
+    scene.frame_end = frames[-1]

@@ -43,7 +43,8 @@ def _pixels(path: Path) -> Array:
 def _outside_text(scene: Any, pixels: Array) -> Array:
     """The pixels (n, 4) that neither the caption nor the legend covers."""
     height, width = pixels.shape[:2]
-    free, situation = np.ones((height, width), bool), current_situation(scene)
+    free = np.ones((height, width), bool)
+    situation = current_situation(scene)
     for figure in with_role(scene, "FIGURE"):
         items = items_of(figure, situation, width / height) if settings(figure).figure in ("CAPTION", "LEGEND") else []
         if items:
@@ -56,7 +57,8 @@ def _outside_text(scene: Any, pixels: Array) -> Array:
 
 def _coverage(scene: Any) -> Array:
     """How much of each pixel something covers, from a quick render without a background."""
-    render, image = scene.render, scene.render.image_settings
+    render = scene.render
+    image = scene.render.image_settings
     quick: list[tuple[Any, str, Any]] = [(render, "film_transparent", True), (scene.cycles, "samples", 1)]
     quick += [(image, "file_format", "PNG"), (image, "color_mode", "RGBA"), (image, "color_depth", "8")]
     quick += [] if settings(scene).ray_traced else [(render, "use_compositing", False)]

@@ -23,7 +23,8 @@ _COMPANIONS = (".mtl", ".bin", ".usd", ".usda", ".usdc")
 
 def _checked(options: Namespace, suffixes: tuple[str, ...]) -> tuple[Path | None, Path]:
     """Everything that can be wrong with the two paths, before any long work."""
-    path, output = inputs.check(options.input), options.output.absolute()
+    path = inputs.check(options.input)
+    output = options.output.absolute()
     if output.suffix.lower() not in suffixes:
         raise ValueError(f"cannot write {output.name}: use {', '.join(suffixes)}")
     if path is not None and is_same_file(path, output):
@@ -67,7 +68,8 @@ def examples(_options: Namespace, console: Console) -> None:
 
 def render(options: Namespace, console: Console) -> None:
     path, output = _checked(options, (*PICTURES, ".svg", *inputs.MOVIES, ".blend"))
-    scene, suffix = inputs.prepare(options, path, console), output.suffix.lower()
+    scene = inputs.prepare(options, path, console)
+    suffix = output.suffix.lower()
     _report_missing(console)
     used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
     targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]

@@ -44,7 +44,8 @@ class Console:
                     yield
             finally:
                 _flush()
-                self._out, self._errors = sys.stdout, sys.stderr
+                self._out = sys.stdout
+                self._errors = sys.stderr
                 for descriptor, original in zip((1, 2), saved, strict=True):
                     os.dup2(original, descriptor)
                     os.close(original)
@@ -69,6 +70,7 @@ class Console:
 
     def fail(self, message: str) -> None:
         """Only the first failure is told. Later ones follow from it."""
-        failed, self._failed = self._failed, True
+        failed = self._failed
+        self._failed = True
         if not failed:
             self._print_error(message)

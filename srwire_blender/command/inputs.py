@@ -61,7 +61,8 @@ def _velocity(beta: tuple[float, ...], current: Any) -> Any:
 
 def _set_velocity(scene: Any, beta: tuple[float, ...]) -> None:
     """For every rest frame in steady motion; if there is none, for a moving observer."""
-    steady, props = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)], settings(scene)
+    steady = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)]
+    props = settings(scene)
     moving = [rest for rest in steady if animation.animated_paths(rest) or any(velocity_of(rest))]
     if not moving and any(props.observer_velocity):
         animation.remove_curves(scene, "srwire.observer_velocity")
@@ -95,7 +96,8 @@ def _adjust(scene: Any, options: Namespace, animated: bool, console: Console) ->
     props = settings(scene)
     if options.time is not None:
         animation.remove_curves(scene, "srwire.time")
-        props.time, props.follow_timeline = options.time, animated
+        props.time = options.time
+        props.follow_timeline = animated
     plain = None
     if not props.format_version and (options.beta or options.style):  # A plain file gets what the Convert button does.
         plain = api.convert(
@@ -128,7 +130,8 @@ def _has_viewpoint(scene: Any) -> bool:
 
 def prepare(options: Namespace, path: Path | None, console: Console) -> Any:
     """The scene to render."""
-    movie, is_model = options.output.suffix.lower() in MOVIES, path is not None and path.suffix.lower() != ".blend"
+    movie = options.output.suffix.lower() in MOVIES
+    is_model = path is not None and path.suffix.lower() != ".blend"
     up = framing.axis(options.up or "z")
     scene: Any
     if path is not None and is_model:

@@ -38,7 +38,9 @@ def _report(scene: Any, frames: range, console: Console) -> None:
 
 def _mp4(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
     video = scene.render.ffmpeg
-    video.format, video.codec, video.constant_rate_factor = "MPEG4", "H264", "PERC_LOSSLESS"
+    video.format = "MPEG4"
+    video.codec = "H264"
+    video.constant_rate_factor = "PERC_LOSSLESS"
 
     def report(finished: Any, *_: Any) -> None:
         if finished == scene:  # Not a scene that one of its strips shows.

@@ -53,7 +53,8 @@ def rendered(scene: Any, kind: str) -> Iterator[dict[str, Path]]:
     if scene.camera is None and not scene.sequence_editor:
         raise ValueError(f"{scene.name}: there is no camera")
     _choose_format(render, kind)
-    render.use_file_extension, render.use_overwrite = False, True
+    render.use_file_extension = False
+    render.use_overwrite = True
     render.use_stamp_filename = render.use_stamp_filename and render.use_stamp  # Keeps the path out of the metadata.
     with scratch_folder() as folder:
         render.filepath = str(folder / f"{_NAME}.part").replace("{", "{{").replace("}", "}}")

@@ -15,6 +15,7 @@ def build() -> Any:
         rest = api.add_rest_frame((0.6, 0, 0), (0, 0, z), sync_time=0 if view == "SCENE" else 14)
         for n in range(-2, 3):
             clock = kit.wire(api.add_primitive("CLOCK", 1.8, (2.2 * n, 0, z)), rest)
-            clock.srwire.view, clock.srwire.thickness = view, 0.028
+            clock.srwire.view = view
+            clock.srwire.thickness = 0.028
         api.add_label(text, (0, 0, z + 1.35), 0.45)
     return clock

@@ -8,7 +8,8 @@ from . import kit
 
 def build() -> Any:
     scene = kit.slide(height=586, time=-0.104)
-    scene.srwire.depth_fade, scene.srwire.caption = 0.3, False
+    scene.srwire.depth_fade = 0.3
+    scene.srwire.caption = False
     api.add_camera((0, 0, 0), (-1, 0, 0), fov=60)  # 60° × 20°
     rod = kit.wire(api.add_primitive("CUBOID", (0.2, 2, 0.2)), api.add_rest_frame((0.9, 0, 0)))
     rod.srwire.thickness = 0.003

@@ -8,7 +8,8 @@ from . import kit, props
 
 def build() -> Any:
     scene = kit.slide(time=100)
-    scene.srwire.caption_angle, scene.srwire.depth_fade = True, 0.92
+    scene.srwire.caption_angle = True
+    scene.srwire.depth_fade = 0.92
     kit.timeline(1, 120, now=80, running=False)
     api.add_camera((0, -100, 0), fov=1.35)
     rest: Any = api.add_rest_frame((0.5, 0, 0))

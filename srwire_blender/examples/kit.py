@@ -18,32 +18,41 @@ def slide(look: str = "PAPER", width: int = 1920, height: int = 1080, lit: bool 
     """A still with a caption, rendered by Cycles. Lines need few samples and no light."""
     scene: Any = bpy.context.scene
     api.set_look(look)
-    scene.srwire.follow_timeline, scene.srwire.time, scene.srwire.caption = False, time, True
+    scene.srwire.follow_timeline = False
+    scene.srwire.time = time
+    scene.srwire.caption = True
     render, cycles = scene.render, scene.cycles
-    render.engine, render.resolution_x, render.resolution_y, render.resolution_percentage = (
-        "CYCLES",
-        width,
-        height,
-        100,
-    )
-    render.use_stamp_filename, scene.frame_end = False, scene.frame_start
-    cycles.samples, cycles.use_denoising, cycles.use_adaptive_sampling = 16 if lit else 10, lit, False
-    cycles.denoising_prefilter, cycles.denoising_quality = "NONE", "BALANCED"
-    cycles.max_bounces, cycles.filter_width = 3 if lit else 0, 1.3
+    render.engine = "CYCLES"
+    render.resolution_x = width
+    render.resolution_y = height
+    render.resolution_percentage = 100
+    render.use_stamp_filename = False
+    scene.frame_end = scene.frame_start
+    cycles.samples = 16 if lit else 10
+    cycles.use_denoising = lit
+    cycles.use_adaptive_sampling = False
+    cycles.denoising_prefilter = "NONE"
+    cycles.denoising_quality = "BALANCED"
+    cycles.max_bounces = 3 if lit else 0
+    cycles.filter_width = 1.3
     return scene
 
 
 def timeline(first: int, last: int, light_speed: float = 1.0, now: int | None = None, running: bool = True) -> None:
     scene: Any = bpy.context.scene
-    scene.frame_start, scene.frame_end, scene.frame_current = first, last, first if now is None else now
-    scene.srwire.follow_timeline, scene.srwire.light_speed = running, light_speed
+    scene.frame_start = first
+    scene.frame_end = last
+    scene.frame_current = first if now is None else now
+    scene.srwire.follow_timeline = running
+    scene.srwire.light_speed = light_speed
 
 
 def plan(centre: tuple[float, float], width: float, observer: Any = (0, 0, 0), label_side: Any = (0, -1)) -> None:
     """Look down on the scene from outside, with the observer as a labelled dot."""
     scene: Any = bpy.context.scene
     camera: Any = api.add_camera((*centre, width), (*centre, 0), up=(0, 1, 0))
-    camera.data.type, camera.data.ortho_scale = "ORTHO", width
+    camera.data.type = "ORTHO"
+    camera.data.ortho_scale = width
     scene.srwire.depth_cues = False
     scene.srwire.observer = dot = api.add_dot(observer, width / 180)
     dot.name = "Observer"
@@ -75,7 +84,9 @@ def turn_about(pivot: Any, rotation: Matrix, objects: list[Any]) -> None:
 
 def sun(strength: float, rotation: Any, color: Any = (1, 1, 1)) -> None:
     light: Any = bpy.data.lights.new("Sun", "SUN")
-    light.energy, light.angle, light.color = strength, 0.05, color
+    light.energy = strength
+    light.angle = 0.05
+    light.color = color
     add("Sun", light).rotation_euler = rotation
 
 

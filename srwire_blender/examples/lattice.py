@@ -8,7 +8,8 @@ from . import kit
 
 def build() -> Any:
     scene = kit.slide("SLIDE")
-    scene.srwire.depth_fade, scene.srwire.depth_thickness = 1.0, 0.3
+    scene.srwire.depth_fade = 1.0
+    scene.srwire.depth_thickness = 0.3
     kit.timeline(1, 144, light_speed=1.8, now=100)
     api.add_camera((0.4, 0, 0.3), (0.4, 1, 0.3), fov=100)
     rest = api.add_rest_frame((0, -0.9, 0), sync_time=6)

@@ -15,7 +15,8 @@ def build() -> Any:
     kit.timeline(1, 120, light_speed=math.tau, now=113)  # One orbit of radius 3 in 5 seconds.
     api.add_camera((0, -11, 4.5), (0, 0, -0.45), fov=48)
     star = props.ball(radius=0.55)
-    star.name, star.visible_shadow = "Star", False
+    star.name = "Star"
+    star.visible_shadow = False
     star.data.materials[0] = star.data.materials[1] = kit.material("Star", (1.0, 0.75, 0.35), glow=2)
     lamp: Any = bpy.data.lights.new("Starlight", "POINT")
     lamp.energy = 110
@@ -29,5 +30,6 @@ def build() -> Any:
     kit.key(pivot, "rotation_euler", {-120: (0, 0, -math.tau), 120: (0, 0, math.tau)})
     api.record_motion(rest)
     scene.srwire.doppler = scene.srwire.searchlight = True
-    scene.srwire.doppler_strength, scene.srwire.searchlight_strength = 0.6, 0.35
+    scene.srwire.doppler_strength = 0.6
+    scene.srwire.searchlight_strength = 0.35
     return planet

@@ -60,7 +60,8 @@ _POLES = {"X": (0, math.pi / 2, 0), "Y": (math.pi / 2, 0, 0), "Z": (0, 0, 0)}
 
 def mesh_object(name: str, fill: Callable[[Any], Any], materials: list[Any], location: Any = (0, 0, 0)) -> Any:
     """An object whose geometry `fill` puts into a BMesh."""
-    mesh, geometry = bpy.data.meshes.new(name), bmesh.new()
+    mesh = bpy.data.meshes.new(name)
+    geometry = bmesh.new()
     fill(geometry)
     geometry.to_mesh(mesh)
     geometry.free()
@@ -77,7 +78,8 @@ def box(geometry: Any, centre: Any, size: Any, slot: int = 0) -> None:
 
 def paint(vertices: list[Any], slot: int, smooth: bool = False) -> None:
     for face in {face for vertex in vertices for face in vertex.link_faces}:
-        face.material_index, face.smooth = slot, smooth
+        face.material_index = slot
+        face.smooth = smooth
 
 
 def ball(

@@ -49,5 +49,6 @@ def build() -> Any:
         source.rotation_euler.z = 0 if sign > 0 else math.pi
         ship = api.make_solid(source, api.add_rest_frame((0.8 * sign, 0, 0), source.location))
     scene.srwire.doppler = scene.srwire.searchlight = True
-    scene.srwire.doppler_strength, scene.srwire.searchlight_strength = 0.8, 0.3
+    scene.srwire.doppler_strength = 0.8
+    scene.srwire.searchlight_strength = 0.3
     return ship

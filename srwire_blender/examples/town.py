@@ -32,7 +32,8 @@ def _bricks(color: Any, scale: float, upright: bool) -> Any:
 def _materials() -> list[Any]:
     glass = kit.material("Glass", (0.25, 0.35, 0.45))
     shader = next(node for node in glass.node_tree.nodes if node.type == "BSDF_PRINCIPLED")
-    shader.inputs["Metallic"].default_value, shader.inputs["Roughness"].default_value = 1.0, 0.08
+    shader.inputs["Metallic"].default_value = 1.0
+    shader.inputs["Roughness"].default_value = 0.08
     return [
         *(kit.material("Wall", _bricks(color, 0.8, upright=True)) for color in _WALLS),
         kit.material("Trim", (0.85, 0.82, 0.75)),
@@ -66,7 +67,9 @@ def _furniture(geometry: Any, side: int, y: float, tree: bool) -> None:
 
 
 def _fill(geometry: Any) -> None:
-    dice, middle, length = random.Random(4), (_START + _END) / 2, _END - _START
+    dice = random.Random(4)
+    middle = (_START + _END) / 2
+    length = _END - _START
     props.box(geometry, (0, middle, -0.5), (600, 900, 1), _ROAD)
     for side in (-1, 1):
         props.box(geometry, (side * 6.2, middle, 0.06), (4.4, length, 0.12), _PAVING)
@@ -96,6 +99,7 @@ def street(y: float) -> Any:
     scene.cycles.use_light_tree = False
     own = scene.srwire
     own.ray_traced = own.doppler = own.searchlight = True
-    own.doppler_strength, own.searchlight_strength = 0.08, 0.1
+    own.doppler_strength = 0.08
+    own.searchlight_strength = 0.1
     api.convert_scenery()
     return scene

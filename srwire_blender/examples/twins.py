@@ -21,5 +21,6 @@ def build() -> Any:
         clock.srwire.thickness = 0.04
         api.add_label(text, (0, 0, z), 0.55).parent = api.add_tracker(clock)
     diagram: Any = api.add_diagram("MINKOWSKI", "RIGHT")
-    diagram.srwire.span, diagram.srwire.centre_time = 29, 27
+    diagram.srwire.span = 29
+    diagram.srwire.centre_time = 27
     return traveller

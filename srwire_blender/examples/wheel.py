@@ -23,9 +23,12 @@ def build() -> Any:
         parts[-1].rotation_euler.y = -angle
     api.color_edges(parts[-1], kit.RED, [0])
     wheel: Any = api.convert(parts, rest, merge=True).results[0]
-    wheel.name, wheel.srwire.thickness = "Wheel", 0.022
+    wheel.name = "Wheel"
+    wheel.srwire.thickness = 0.022
     road = [api.add_primitive("GRID", (4, 2, 1), (x, 0, -1), 4) for x in range(-24, 13, 4)]
     lines: Any = api.convert(road, kit.still_frame(), merge=True).results[0]
-    lines.name, lines.srwire.color, lines.srwire.thickness = "Road", (0.4, 0.4, 0.4), 0.01
+    lines.name = "Road"
+    lines.srwire.color = (0.4, 0.4, 0.4)
+    lines.srwire.thickness = 0.01
     api.follow(wheel)
     return wheel

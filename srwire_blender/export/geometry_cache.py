@@ -16,7 +16,8 @@ _GEOMETRY = {"Geometry": "Geometry"}
 def _cache_tree() -> Any:
     """A simulation zone that stores each frame's geometry as it comes. Blender bakes all such zones in one pass."""
     graph, inputs, outputs = nodes.new_group("cache", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
-    start, end = graph.node("GeometryNodeSimulationInput"), graph.node("GeometryNodeSimulationOutput")
+    start = graph.node("GeometryNodeSimulationInput")
+    end = graph.node("GeometryNodeSimulationOutput")
     start.pair_with_output(end)
     graph.feed(start.inputs["Geometry"], inputs[0])
     graph.feed(end.inputs["Geometry"], inputs[0])
@@ -41,8 +42,10 @@ def _bake_zones(scene: Any, played: Playback, moving: list[Any], progress: Calla
     tree = _cache_tree()
     for obj in moving:
         modifier = _put_first(obj, tree)
-        modifier.bake_target, modifier.bakes[0].use_custom_simulation_frame_range = "PACKED", True
-        modifier.bakes[0].frame_start, modifier.bakes[0].frame_end = played.frames[0], played.frames[-1]
+        modifier.bake_target = "PACKED"
+        modifier.bakes[0].use_custom_simulation_frame_range = True
+        modifier.bakes[0].frame_start = played.frames[0]
+        modifier.bakes[0].frame_end = played.frames[-1]
     bpy.app.handlers.frame_change_pre.append(replay)
     scene.frame_set(played.frames[0])
     with bpy.context.temp_override(

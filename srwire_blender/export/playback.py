@@ -69,7 +69,8 @@ def _go_within(scene: Any, frame: int, later: float) -> None:
 
 def _sample_shutter(scene: Any, played: Playback, frame: int, copies: dict[Any, Any]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
-    half, ends = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5), []
+    half = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5)
+    ends = []
     for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
         ends.append({obj: attributes.positions(obj.data) for obj in copies})
@@ -88,7 +89,8 @@ def _live_values(scene: Any) -> list[tuple[Any, str]]:
 
 
 def record(scene: Any, progress: Callable[[float], None]) -> Playback:
-    played, world = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene)), scene.world
+    played = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene))
+    world = scene.world
     latest: dict[Any, bytes] = {}
     go_to_frame(scene, played.frames[0])
     for done, frame in enumerate(played.frames):
@@ -106,7 +108,8 @@ def record(scene: Any, progress: Callable[[float], None]) -> Playback:
         if scene.render.use_motion_blur:
             _sample_shutter(scene, played, frame, copies)
         for obj, data in copies.items():
-            kept, content = played.geometry.setdefault(obj, []), _content(data)
+            kept = played.geometry.setdefault(obj, [])
+            content = _content(data)
             kept.append(kept[-1] if latest.get(obj) == content else data)
             latest[obj] = content
         progress((done + 1) / len(played.frames))

@@ -47,7 +47,8 @@ class View(NamedTuple):
 
 def view_of(situation: Situation) -> View:
     """For a perspective or orthographic camera."""
-    camera, render = situation.camera.evaluated_get(situation.depsgraph), situation.scene.render
+    camera = situation.camera.evaluated_get(situation.depsgraph)
+    render = situation.scene.render
     size = picture_size(situation.evaluated)
     projection = camera.calc_matrix_camera(
         situation.depsgraph, x=size[0], y=size[1], scale_x=render.pixel_aspect_x, scale_y=render.pixel_aspect_y
@@ -68,14 +69,16 @@ def _hex(linear: Any) -> list[str]:
 
 def _segments(obj: Any, situation: Situation, view: View) -> Array:
     """The visible straight pieces (n, 2, 8): clip coordinates, radius and colour at both ends."""
-    data, matrix = obj.data, world_matrix(obj, situation.depsgraph)
+    data = obj.data
+    matrix = world_matrix(obj, situation.depsgraph)
     points = transformed(attributes.positions(data), matrix)
     radii = attributes.read(data, "radius", np.zeros(len(points))) * abs(np.linalg.det(matrix)) ** (1 / 3)
     rows = np.column_stack(
         [view.clip(points), radii, attributes.read(data, names.COLOR, np.zeros((len(points), 4)))[:, :3]]
     )
     first = geometry.segment_starts(data)
-    start, end = rows[first], rows[first + 1]
+    start = rows[first]
+    end = rows[first + 1]
     # In front of the near plane and before the far one, and within a margin around the picture.
     planes = np.array([(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]).T
     low, high = clip_shares(start[:, :4] @ planes, end[:, :4] @ planes)
@@ -96,7 +99,8 @@ def _add_wires(root: ElementTree.Element, wires: list[Any], situation: Situation
     segments = np.concatenate([np.zeros((0, 2, 8)), *(_segments(obj, situation, view) for obj in wires)])
     middles = segments.mean(axis=1)
     order = np.argsort(-middles[:, 2] / middles[:, 3], kind="stable")
-    ends, middles = pixels_from_clip(segments[order, :, :4], view.size).reshape(-1, 4), middles[order]
+    ends = pixels_from_clip(segments[order, :, :4], view.size).reshape(-1, 4)
+    middles = middles[order]
     widths = 2 * middles[:, 4] * view.pixels_per_unit(middles)
     for line, width, color in zip(ends.tolist(), widths.tolist(), _hex(middles[:, 5:]), strict=True):
         values = {name: f"{value:.2f}" for name, value in zip(("x1", "y1", "x2", "y2"), line, strict=True)}
@@ -128,7 +132,8 @@ def _add_item(root: ElementTree.Element, item: Item, height: int) -> None:
 
 
 def _lines_of(text: bpy.types.TextCurve, x: float, y: float, scale: float, color: Color) -> list[Item]:
-    lines, size = text.body.split("\n"), text.size * scale
+    lines = text.body.split("\n")
+    size = text.size * scale
     anchor = {"CENTER": 0.5, "RIGHT": 1.0}.get(text.align_x, 0.0)
     heights = y + size * text.space_line * ((len(lines) - 1) / 2 - np.arange(len(lines)))
     return [Label(line, (x, height), color, size, anchor) for line, height in zip(lines, heights, strict=True)]
@@ -136,7 +141,8 @@ def _lines_of(text: bpy.types.TextCurve, x: float, y: float, scale: float, color
 
 def _mark(obj: Any, situation: Situation, view: View) -> list[Item]:
     """A label or a dot, as an item of a drawing."""
-    evaluated, height = obj.evaluated_get(situation.depsgraph), view.size[1]
+    evaluated = obj.evaluated_get(situation.depsgraph)
+    height = view.size[1]
     clip = view.clip(np.array(evaluated.matrix_world.translation))
     if clip[2] < -clip[3]:
         return []
@@ -162,7 +168,8 @@ def _keep_to_region(root: ElementTree.Element, render: bpy.types.RenderSettings,
 
 
 def _document(situation: Situation) -> ElementTree.Element:
-    scene, size = situation.scene, picture_size(situation.evaluated)
+    scene = situation.scene
+    size = picture_size(situation.evaluated)
     if (
         situation.camera is None
         or situation.camera.type != "CAMERA"
@@ -179,7 +186,8 @@ def _document(situation: Situation) -> ElementTree.Element:
     diagrams = [obj for obj in figures if settings(obj).figure in ("MINKOWSKI", "LENGTHS")]
     if not diagrams and not any(settings(obj).thickness for obj in wires):
         raise ValueError(f"{scene.name}: there are no wires to export")
-    view, render = view_of(situation), scene.render
+    view = view_of(situation)
+    render = scene.render
     frame = {"width": str(size[0]), "height": str(size[1])}
     style = {"font-family": "Helvetica, Arial, DejaVu Sans, sans-serif", "xml:space": "preserve"}
     root = ElementTree.Element(
@@ -203,7 +211,8 @@ def _document(situation: Situation) -> ElementTree.Element:
 
 def export_svg(scene: bpy.types.Scene | None, filepath: str | os.PathLike[str]) -> None:
     """Write the current frame's wires, labels and figures, sorted from far to near."""
-    scene, path = scene or scene_of(), Path(bpy.path.abspath(os.fspath(filepath)))
+    scene = scene or scene_of()
+    path = Path(bpy.path.abspath(os.fspath(filepath)))
     check_writable(path)
     with as_rendered(scene):
         if found := problems(scene):

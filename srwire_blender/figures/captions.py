@@ -53,7 +53,9 @@ def legend(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     if shading.false_color == "NONE":
         return []
     size = 0.04 * min(aspect, 1)
-    left, bottom, top = aspect - 5 * size, 0.3, 0.7
+    left = aspect - 5 * size
+    bottom = 0.3
+    top = 0.7
     items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, shading.paper)] if opaque else []
     heights = np.linspace(bottom, top, 65)
     colors = ramp(shading, np.linspace(0, 1, 64))

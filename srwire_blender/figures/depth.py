@@ -52,7 +52,8 @@ def _free(situation: Situation, camera: Any, drawings: list[Array], limit: float
     if situation.ray_traced:  # Beyond the portal, rays are no longer the camera's.
         return 0.0
     margin = 0.02 * np.ptp(cameras.picture_corners(camera, situation.evaluated)[:, 1])
-    near, parallel = camera.clip_start, situation.lens.parallel
+    near = camera.clip_start
+    parallel = situation.lens.parallel
     windows = [Window(each.min(axis=0) - margin, each.max(axis=0) + margin, near, parallel) for each in drawings]
     to_picture = _to_camera(situation)
     to_picture[:3] = cameras.picture_axes(camera, situation.evaluated) @ to_picture[:3]
@@ -62,7 +63,8 @@ def _free(situation: Situation, camera: Any, drawings: list[Array], limit: float
 def figure_depth(situation: Situation, drawings: list[Array]) -> FigureDepth:
     """For drawings that are given as points (n, 2) in the picture at depth 1."""
     camera = situation.camera.evaluated_get(situation.depsgraph).data
-    lens, eyes = cameras.aperture(camera, situation.evaluated), cameras.eye_distance(camera, situation.evaluated)
+    lens = cameras.aperture(camera, situation.evaluated)
+    eyes = cameras.eye_distance(camera, situation.evaluated)
     if not (lens or eyes) or not drawings:
         return FigureDepth(camera.clip_start)
     height = np.ptp(cameras.picture_corners(camera, situation.evaluated)[:, 1])

@@ -37,13 +37,15 @@ def _filled(points: Array, edges: Array) -> Array:
 
 def _load(characters: set[str]) -> None:
     font: Any = bpy.data.curves.new("srwire glyphs", "FONT")
-    font.resolution_u, font.fill_mode = 4, "NONE"
+    font.resolution_u = 4
+    font.fill_mode = "NONE"
     # In the default typeface a t looks like a τ, which would turn time into proper time.
     fonts = bpy.utils.system_resource("DATAFILES", path="fonts")  # type: ignore[attr-defined]
     typeface = Path(fonts, "Inter.woff2")
     loaded = [bpy.data.fonts.load(str(typeface))] if typeface.is_file() else []
     if loaded:
-        font.font, font.size = loaded[0], 1.15
+        font.font = loaded[0]
+        font.size = 1.15
     obj = bpy.data.objects.new("srwire glyphs", font)
 
     def outline(text: str) -> tuple[Array, Array]:
@@ -67,7 +69,8 @@ def typeset(text: str) -> Glyph:
     text = "".join(each if each.isprintable() else " " for each in text)
     if not set(text) <= _glyphs.keys():
         _load(set(text + _COMMON) - _glyphs.keys())
-    parts, x = [np.zeros((0, 3, 2))], 0.0
+    parts = [np.zeros((0, 3, 2))]
+    x = 0.0
     for character in text:
         parts.append(_glyphs[character].triangles + np.array([x, 0]))
         x += _glyphs[character].advance

@@ -44,7 +44,8 @@ def _direction(situation: Situation, shapes: list[RestShape]) -> Array:
 
 def _ends(situation: Situation, shape: RestShape, axis: Array) -> Array:
     """The rear and front of a member in steady motion, on the line through its centre; else just the centre."""
-    along, motion = (shape.geometry.vertices - shape.centre) @ axis, situation.motion(shape.group)
+    along = (shape.geometry.vertices - shape.centre) @ axis
+    motion = situation.motion(shape.group)
     long = np.ptp(along) > 0.1 * lengths(np.ptp(shape.bounds, axis=0))
     both = long and isinstance(motion, SteadyMotion) and any(motion.beta)
     return shape.centre + np.outer([along.min(), along.max()] if both else [0.0], axis)
@@ -65,12 +66,11 @@ def _window(plot: Plot, sightings: list[Sighting], props: Any) -> tuple[Array, A
     proportions = plot.size / plot.size[1]
     events = np.vstack([each for sighting in sightings for each in (sighting.observed, sighting.emitted)])
     if props.span > 0:
-        middle, half = (np.array([np.mean([each.observed[0] for each in sightings]), props.centre_time]), props.span)
+        middle = np.array([np.mean([each.observed[0] for each in sightings]), props.centre_time])
+        half = props.span
     else:
-        middle, half = (
-            (events.min(axis=0) + events.max(axis=0)) / 2,
-            max((0.72 * np.ptp(events, axis=0) / proportions).max(), 0.5),
-        )
+        middle = (events.min(axis=0) + events.max(axis=0)) / 2
+        half = max((0.72 * np.ptp(events, axis=0) / proportions).max(), 0.5)
     return middle - half * proportions, middle + half * proportions
 
 
@@ -83,7 +83,8 @@ def _draw_worldlines(plot: Plot, situation: Situation, shape: RestShape, points:
 
 
 def _draw_rest_axes(plot: Plot, motion: SteadyMotion, axis: Array) -> None:
-    origin, speed = np.array([axis @ motion.offset, motion.sync_time]), axis @ motion.beta
+    origin = np.array([axis @ motion.offset, motion.sync_time])
+    speed = axis @ motion.beta
     if speed and plot.shows(origin):
         for name, step in (("x′", np.array([1, speed])), ("ct′", np.array([speed, 1]))):
             plot.line(origin + np.outer([-2, 2], step) * (plot.high - plot.low).max(), "grey", 0.5)
@@ -92,7 +93,8 @@ def _draw_rest_axes(plot: Plot, motion: SteadyMotion, axis: Array) -> None:
 
 
 def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
-    (x, time), emitted = sighting.observed, sighting.emitted
+    (x, time) = sighting.observed
+    emitted = sighting.emitted
     xs = np.union1d(
         np.linspace(
             *((plot.low[0], plot.high[0]) if whole_cone else (x, emitted[np.abs(emitted[:, 0] - x).argmax(), 0])), 120
@@ -111,7 +113,8 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
 def draw(plot: Plot, situation: Situation, props: Any) -> None:
     shapes = [m for group, grouped in situation.groups.items() if situation.motion(group) for m in grouped[:_MOST]]
     shapes = sorted(shapes, key=lambda shape: not situation.velocity(shape.group).any())[:_MOST]
-    axis, sightings = _direction(situation, shapes), []
+    axis = _direction(situation, shapes)
+    sightings = []
     second = props.second_observer and tuple(props.second_observer.matrix_world.translation)
     for shape in shapes:
         observer = situation.observer(shape.group.time_offset)
@@ -124,7 +127,8 @@ def draw(plot: Plot, situation: Situation, props: Any) -> None:
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
     plot.axes(*_window(plot, sightings, props), name, "ct")
     plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
-    observer, times = situation.observer(), np.linspace(plot.low[1], plot.high[1], 100)
+    observer = situation.observer()
+    times = np.linspace(plot.low[1], plot.high[1], 100)
     if observer is not None and is_recorded(situation.observer_object):
         worldline = situation.worldline(situation.observer_object)
         plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")

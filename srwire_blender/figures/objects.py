@@ -47,10 +47,8 @@ def _panel(placement: str, aspect: float) -> tuple[float, ...]:
 
 
 def items_of(figure: Any, situation: Situation, aspect: float) -> list[Item]:
-    props, on_ground = (
-        settings(figure.evaluated_get(situation.depsgraph)),
-        not situation.evaluated.render.film_transparent,
-    )
+    props = settings(figure.evaluated_get(situation.depsgraph))
+    on_ground = not situation.evaluated.render.film_transparent
     if props.figure in ("CAPTION", "LEGEND"):
         if situation.is_from_background(figure):  # This scene has its own, if it wants one.
             return []
@@ -85,7 +83,8 @@ def _write(figure: Any, drawing: Drawing, placed: FigureDepth, situation: Situat
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", situation.camera)
     set_flag(figure, names.UNLIT, True)
-    camera, (items, corners, counts) = situation.camera.evaluated_get(situation.depsgraph), drawing
+    camera = situation.camera.evaluated_get(situation.depsgraph)
+    (items, corners, counts) = drawing
     nearest, farthest = _DEPTHS[settings(figure).figure]
     layers = 1 + placed.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
     depth = placed.distance * layers.repeat(counts)[:, None]

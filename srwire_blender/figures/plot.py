@@ -47,19 +47,19 @@ class Plot:
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
         self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
         self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
-        self.low, self.high = np.zeros(2), np.ones(2)
+        self.low = np.zeros(2)
+        self.high = np.ones(2)
 
     def place(self, points: Any) -> Array:
         return self.corner + (np.array(points, float) - self.low) / (self.high - self.low) * self.size
 
     def axes(self, low: Any, high: Any, x_name: str, y_name: str) -> None:
-        self.low, self.high = np.array(low, float), np.array(high, float)
-        font, text, (left, bottom), (right, top) = (
-            self.font,
-            self.colors["text"],
-            self.corner,
-            self.corner + self.size,
-        )
+        self.low = np.array(low, float)
+        self.high = np.array(high, float)
+        font = self.font
+        text = self.colors["text"]
+        (left, bottom) = self.corner
+        (right, top) = self.corner + self.size
         xs = _ticks(self.low[0], self.high[0], self.size[0] / (2.6 * font))
         ys = _ticks(self.low[1], self.high[1], self.size[1] / (2.0 * font))
         grid = [[(x, low[1]), (x, high[1])] for x in xs] + [[(low[0], y), (high[0], y)] for y in ys]
@@ -78,7 +78,8 @@ class Plot:
         segments = segments_of(self.place(points))
         inside = np.concatenate([segments - self.corner, self.corner + self.size - segments], axis=2)
         low, high = clip_shares(inside[:, 0], inside[:, 1])
-        start, chord = segments[:, 0], segments[:, 1] - segments[:, 0]
+        start = segments[:, 0]
+        chord = segments[:, 1] - segments[:, 0]
         segments = np.stack([start + low[:, None] * chord, start + high[:, None] * chord], axis=1)[low < high]
         if dashed and len(segments):
             path = np.vstack([segments[:, 0], segments[-1:, 1]])
@@ -103,14 +104,16 @@ class Plot:
             label = Label(text, place, self.colors[color], 0.85 * self.font, anchor)
             if self._paper:  # A plate keeps lines from running through the words.
                 corners = label.triangles().reshape(-1, 2)
-                (left, bottom), (right, top) = corners.min(0) - self.font / 8, corners.max(0) + self.font / 8
+                (left, bottom) = corners.min(0) - self.font / 8
+                (right, top) = corners.max(0) + self.font / 8
                 self.items.append(box(left, bottom, right, top, self._paper))
             self.items.append(label)
 
     def key(self, entries: dict[str, str]) -> None:
         """A row of coloured names above the axes."""
         size = min(0.85 * self.font, 1.9 * self.size[0] / sum(len(text) + 3 for text in entries))
-        x, y = self.corner[0] + self.font, self.corner[1] + self.size[1] + 1.1 * self.font
+        x = self.corner[0] + self.font
+        y = self.corner[1] + self.size[1] + 1.1 * self.font
         for text, color in entries.items():
             self.items.append(Label(text, (x, y), self.colors[color], size))
             x = self.items[-1].triangles()[..., 0].max() + 1.2 * size

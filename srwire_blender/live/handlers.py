@@ -47,12 +47,14 @@ def _is_in_file(scene: bpy.types.Scene) -> bool:
 def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
     if not _is_in_file(scene):
         return
-    cache, held_frame = caches.of(scene), None
+    cache = caches.of(scene)
+    held_frame = None
     cache.changes.note(depsgraph)
     if _pauses:
         return
     render = renders.current() if depsgraph.mode == "RENDER" else None
-    rendering, camera = render is not None, None
+    rendering = render is not None
+    camera = None
     if render is not None:
         held_frame = render.frames.get(scene.session_uid)
         render.frames.setdefault(scene.session_uid, depsgraph.scene_eval.frame_current_final)

@@ -50,7 +50,8 @@ def _for_strip(edit: bpy.types.Scene, outer: Render, scene: bpy.types.Scene) -> 
     shots = [each for each in shots if abs(each.frame - scene.frame_current) < 0.5] or shots
     if not shots:  # It is covered, or in a retimed meta strip.
         cameras = {strip.scene_camera for strip in sequencer.scene_strips(edit) if strip.scene == scene}
-        camera, ambiguity = cameras.pop() if len(cameras) == 1 else None, None
+        camera = cameras.pop() if len(cameras) == 1 else None
+        ambiguity = None
     else:
         ambiguity = _ambiguity(shots)
         camera = shots[0 if ambiguity else outer.strip_renders[scene.session_uid] % len(shots)].camera

@@ -34,7 +34,8 @@ _BATCH = 250
 
 def _find_objects(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     """The scene's objects by identity, and whether any have come, gone or changed their role."""
-    known, cache.in_file = cache.in_file, set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
+    known = cache.in_file
+    cache.in_file = set(gather(bpy.data.objects, "session_uid", 1, np.int32).tolist())
     cache.changes.everything |= not known <= cache.in_file  # Blender clears pointers to a removed object in silence.
     objects: dict[int, Any] = {}
     changes = cache.changes
@@ -47,7 +48,8 @@ def _find_objects(scene: Any, cache: SceneCache) -> tuple[dict[int, Any], bool]:
     roles |= {uid: role_of(objects[uid]) for uid in (uids if changes.everything else objects.keys() & changes.ids)}
     if regrouped or roles != cache.roles:  # In the scene's order, so that nothing depends on what came first.
         roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
-        regrouped, cache.roles = regrouped or roles != cache.roles, roles
+        regrouped = regrouped or roles != cache.roles
+        cache.roles = roles
     return objects, regrouped
 
 
@@ -65,7 +67,9 @@ def _reconcile(
     on: dict[str, bool],
 ) -> bool:
     """Run the upkeep if anything calls for it. Returns whether it ran."""
-    changes, observer, render = cache.changes, settings(scene).observer, scene.render
+    changes = cache.changes
+    observer = settings(scene).observer
+    render = scene.render
     state = (on, observer and observer.session_uid, render.engine, render.use_lock_interface, len(scene.view_layers))
     if editing or cache.reconciled is None:
         motion_owners = filter(None, (observer, *_with_role(cache, objects, "REST_FRAME")))
@@ -90,7 +94,9 @@ def _reconcile(
 
 def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any], changes: Changes) -> list[int]:
     """Make `cache.readings` current. Returns the results that were read again."""
-    readings, again, geometry_objects = {}, [], None
+    readings = {}
+    again = []
+    geometry_objects = None
     for uid, role in cache.roles.items():
         if role in RESULTS:
             reading = cache.readings.get(uid)
@@ -119,10 +125,12 @@ def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
 
 
 def _write(situation: Situation, again: set[int], hold: bool) -> None:
-    previous, situation.cache.batches = situation.cache.batches, {}
+    previous = situation.cache.batches
+    situation.cache.batches = {}
     for listed in _sorted_into_batches(situation):
         uids = tuple(shape.uid for shape in listed)
-        batch, first = previous.pop(uids, None), situation.objects[uids[0]]
+        batch = previous.pop(uids, None)
+        first = situation.objects[uids[0]]
         reusable = batch is not None and batch.shapes == listed
         if reusable and again:  # Someone else may have written to the data: the artist, or another scene.
             reusable = all(
@@ -143,7 +151,8 @@ def _write(situation: Situation, again: set[int], hold: bool) -> None:
 def _assign_materials(situation: Situation, again: list[int], shift: bool) -> None:
     shading, cache = situation.shading, situation.cache
     material_state = (shift, shading.false_color, shading.ink, shading.space)
-    changed, cache.material_state = cache.material_state != material_state, material_state
+    changed = cache.material_state != material_state
+    cache.material_state = material_state
     for uid in cache.readings if changed else again:
         if cache.readings[uid].shape is not None:
             material_slots.assign_materials(situation.objects[uid], cache.readings[uid], shading, shift)
@@ -208,13 +217,16 @@ def update(
 
     `held_frame` is the frame whose motion blur is being sampled. `camera` is a strip's own, by `session_uid`.
     """
-    own, cache = settings(scene), caches.of(scene)
+    own = settings(scene)
+    cache = caches.of(scene)
     if own.format_version > FORMAT_VERSION:
         return [f"{scene.name}: it was saved by a newer srwire, so nothing is updated; update the add-on"]
     if cache.graph != (graph := (depsgraph.as_pointer(), depsgraph.mode)):
-        cache.graph, cache.changes.everything = graph, True
+        cache.graph = graph
+        cache.changes.everything = True
     if cache.override_coordinates != (needed := override.need_coordinates(scene)):
-        cache.override_coordinates, cache.changes.everything = needed, True
+        cache.override_coordinates = needed
+        cache.changes.everything = True
     on = upkeep.switches(scene)
     in_use = any(settings(each).format_version for each in with_backgrounds(scene)) or any(on.values())
     objects, regrouped = _find_objects(scene, cache)
@@ -227,7 +239,8 @@ def update(
         on = upkeep.switches(scene)
     reconciled = _reconcile(scene, depsgraph, cache, objects, regrouped, editing, on)
     objects = _find_objects(scene, cache)[0] if reconciled else objects
-    changes, cache.changes = cache.changes, Changes(everything=False)
+    changes = cache.changes
+    cache.changes = Changes(everything=False)
     again = _read(scene, depsgraph, cache, objects, changes)
     situation = situation_of(scene, depsgraph, objects, held_frame, camera)
     _show(situation, again, held_frame is not None, on)

@@ -58,7 +58,8 @@ def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[G
         return old
     copy = original.copy() if original else collection.new("Default")
     copy.use_fake_user = False
-    copy[_VARIANT], copy[_DIGEST] = variant, current
+    copy[_VARIANT] = variant
+    copy[_DIGEST] = current
     if original:
         copy[ORIGINAL] = original
     for tree in rewrite.copy_groups(_with_nodes(copy)):

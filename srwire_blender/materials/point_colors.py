@@ -69,7 +69,8 @@ def shading_of(props: Any) -> ShadingSettings:
     cues = (props.depth_thickness * props.depth_cues, props.depth_fade * props.depth_cues)
     powers = (props.doppler_strength * props.doppler, 4 * props.searchlight_strength * props.searchlight)
     finite([*cues, *powers, *props.false_color_range], "a strength or range")
-    shifting, false_range = props.doppler or props.searchlight, tuple(props.false_color_range)
+    shifting = props.doppler or props.searchlight
+    false_range = tuple(props.false_color_range)
     ink, paper = tuple(props.ink_color), tuple(props.paper_color)
     return ShadingSettings(ink, paper, *cues, *powers, shifting, props.false_color, false_range, to_srgb())
 
@@ -82,9 +83,11 @@ def ramp(shading: ShadingSettings, share: Array) -> Array:
 
 def false_colors(details: Array, shading: ShadingSettings) -> Array:
     """The Doppler scale is logarithmic, so that D and 1/D lie equally far from the middle."""
-    values, ends = details[1], np.array(shading.false_range)
+    values = details[1]
+    ends = np.array(shading.false_range)
     if shading.false_color == "DOPPLER":
-        values, ends = np.log(details[0]), np.log(np.maximum(ends, 1e-9))
+        values = np.log(details[0])
+        ends = np.log(np.maximum(ends, 1e-9))
     return ramp(shading, ratio(values - ends[0], ends[1] - ends[0]))
 
 
@@ -102,16 +105,19 @@ def with_contrast(colors: Array, shading: ShadingSettings) -> Array:
     """Colours (..., 3) that stand out from the paper. If all of them are like it, the ink replaces them."""
     if shading.on_white:
         paleness = colors.min(axis=-1, keepdims=True)
-        lost, adjusted = paleness > 0.7, colors * 0.25 / np.maximum(paleness, 0.25)
+        lost = paleness > 0.7
+        adjusted = colors * 0.25 / np.maximum(paleness, 0.25)
     else:
         brightness = colors.max(axis=-1, keepdims=True)
-        lost, adjusted = brightness < 0.03, colors + np.maximum(0.15 - brightness, 0)
+        lost = brightness < 0.03
+        adjusted = colors + np.maximum(0.15 - brightness, 0)
     return np.broadcast_to(shading.ink, colors.shape) if lost.all() else adjusted
 
 
 def line_colors(base: Array, details: Array | None, depths: Depths | None, shading: ShadingSettings) -> Array:
     """The finished float32 RGBA (N, 4) of lines whose own colours are `base` (3, N)."""
-    rgba, paper = (np.empty((base.shape[1], 4), np.float32), np.sqrt(np.array(shading.paper, np.float32))[:, None])
+    rgba = np.empty((base.shape[1], 4), np.float32)
+    paper = np.sqrt(np.array(shading.paper, np.float32))[:, None]
 
     def fill(part: slice) -> None:
         colors = base[:, part]

@@ -87,7 +87,8 @@ def add_color_step(scene: Any) -> None:
     for layer in scene.view_layers:
         for name in _PASSES.keys() - {each.name for each in layer.aovs}:
             added = layer.aovs.add()
-            added.name, added.type = name, "VALUE"
+            added.name = name
+            added.type = "VALUE"
     graph = Graph(compositor_of(scene) or _start_compositor(scene))
     for node in list(graph.tree.nodes):
         if node.get(nodes.MARK) == _STEP:
@@ -97,7 +98,8 @@ def add_color_step(scene: Any) -> None:
             if users:
                 node.update()
                 step = shifted(graph, node.outputs["Image"], *(node.outputs[name] for name in _PASSES))
-                step[nodes.MARK], step.label = _STEP, _STEP
+                step[nodes.MARK] = _STEP
+                step.label = _STEP
                 for user in users:
                     graph.feed(user, step.outputs[0])
 

@@ -25,7 +25,8 @@ def _look_up(graph: Graph, table: spectrum.Table, x: Value) -> list[Value]:
         for curve, values in zip(node.mapping.curves, table.values.T[first : first + 3], strict=False):
             middles.append(float(np.median(values)))
             samples = np.column_stack([np.linspace(0, 1, len(values)), values - middles[-1]]).tolist()
-            curve.points[0].location, curve.points[1].location = samples[0], samples[-1]
+            curve.points[0].location = samples[0]
+            curve.points[1].location = samples[-1]
             for sample in samples[1:-1]:
                 curve.points.new(*sample)
             for point in curve.points:
@@ -53,7 +54,8 @@ def _build(name: str, kind: str, to_srgb: Array | None) -> Any:
     rgb = [each.at_least(0.0) for each in channels[:3]]
     if to_srgb is not None:
         rgb = [graph.dot(rgb, row) for row in to_srgb.tolist()]
-    log_shift, gain = graph.value(inputs["Log Shift"]), graph.value(inputs["Log Gain"]).exp()
+    log_shift = graph.value(inputs["Log Shift"])
+    gain = graph.value(inputs["Log Gain"]).exp()
     x, z = (graph.dot(rgb, RGB_TO_XYZ[row].tolist()).at_least(0.0) + spectrum.TINY for row in (0, 2))
     (log_temperature,) = _look_up(graph, spectrum.TEMPERATURE, (z / x).log())
     body = _black_body(graph, log_temperature)
@@ -79,7 +81,8 @@ def space_mark() -> str:
 
 def group_for(graph: Graph) -> bpy.types.NodeTree:
     name, kind = ("picture shift", "CompositorNodeTree") if graph.compositor else ("shift", "ShaderNodeTree")
-    name, space = name + space_mark(), colors.to_srgb()
+    name = name + space_mark()
+    space = colors.to_srgb()
     to_srgb = None if space is None else np.reshape(space, (3, 3))
     return nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind, to_srgb))
 

@@ -51,8 +51,10 @@ def _without_disc(graph: Graph, sky: Any, dust: str) -> Any:
 
 def _disc(graph: Graph, sky: Any, dust_name: str) -> Any:
     size, intensity, elevation, rotation, altitude, air, ozone = (_setting(graph, sky, each) for each in _SETTINGS)
-    model, dust = _MODELS[sky.sky_type], _setting(graph, sky, dust_name)
-    direction, level = graph.node("ShaderNodeTexCoord").outputs["Generated"], graph.math("COSINE", elevation)
+    model = _MODELS[sky.sky_type]
+    dust = _setting(graph, sky, dust_name)
+    direction = graph.node("ShaderNodeTexCoord").outputs["Generated"]
+    level = graph.math("COSINE", elevation)
     east, north = (level * graph.math(kind, rotation) for kind in ("SINE", "COSINE"))
     sun = graph.out("ShaderNodeCombineXYZ", east, north, graph.math("SINE", elevation))
     # Chords on the unit sphere stand for angles: a disc of radius r covers the solid angle π r².

@@ -66,7 +66,8 @@ class Batch(ABC):
         return min(start + AUTOMATIC_LIMIT, POINT_LIMIT)
 
     def _local(self, index: int) -> Array:
-        positions, to_local = self.positions[self.slices[index]], self.shapes[index].to_local
+        positions = self.positions[self.slices[index]]
+        to_local = self.shapes[index].to_local
         return positions if to_local is None else transformed(positions, to_local).astype(np.float32)
 
     def is_intact(self, index: int, data: Any) -> bool:
@@ -83,10 +84,12 @@ class Batch(ABC):
 
     def update(self, situation: Situation, hold: bool) -> None:
         """Bring the results up to date. `hold` keeps their topology, as motion blur needs."""
-        first, shading = self.shapes[0], situation.shading
+        first = self.shapes[0]
+        shading = situation.shading
         if situation.ray_traced:  # The compositor shifts the colours.
             shading = shading._replace(shifting=False, shift_power=0.0, gain_power=0.0)
-        view, pieces = situation.camera_view(first.group), self._pieces(situation)
+        view = situation.camera_view(first.group)
+        pieces = self._pieces(situation)
         details = first.style.details or shading.needs_details
         still = view.is_static and not details
         lens = situation.lens if shading.has_cues or (pieces is None and not still) else None

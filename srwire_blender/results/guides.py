@@ -53,12 +53,14 @@ def _curvature(shape: RestShape, situation: Situation, observer: Observer, _prop
     if not isinstance(shape.geometry, Edges):
         raise ValueError("it needs a wire to follow")
     start, end = shape.geometry.vertices[shape.geometry.edges[0]]
-    line, length = (ApparentLine(start, end - start, *_setup(shape, situation, observer)), float(lengths(end - start)))
+    line = ApparentLine(start, end - start, *_setup(shape, situation, observer))
+    length = float(lengths(end - start))
     s = float(np.clip(line.apex, 0, length))
     tangent, normal, _ = line.frenet_frame(s)
     if not normal.any():  # A straight line or a corner.
         return []
-    (centre, radius), apex = line.osculating_circle(s), line.positions(s)
+    (centre, radius) = line.osculating_circle(s)
+    apex = line.positions(s)
     situation.notes.append(f"radius = {radius:.2f}")
     lines = [(centre + radius * (np.outer(np.cos(_TURN), tangent) + np.outer(np.sin(_TURN), normal)), False)]
     lines += [(np.array([apex, centre]), False), (apex + np.outer([-0.15, 0.15], length * tangent), True)]
@@ -73,12 +75,15 @@ def _curvature(shape: RestShape, situation: Situation, observer: Observer, _prop
 def _silhouette(shape: RestShape, situation: Situation, observer: Observer, _props: Any) -> list[Line]:
     radius = float(lengths(shape.geometry.vertices - shape.centre).max())
     setup = _setup(shape, situation, observer)
-    eye, centre = np.array(observer.position), situation.apparent(shape, shape.centre[None]).positions[0]
-    moving, resting = (ApparentSphere(shape.centre, radius, *setup), ApparentSphere(centre, radius, ZERO, eye, 0.0))
+    eye = np.array(observer.position)
+    centre = situation.apparent(shape, shape.centre[None]).positions[0]
+    moving = ApparentSphere(shape.centre, radius, *setup)
+    resting = ApparentSphere(centre, radius, ZERO, eye, 0.0)
     situation.notes.append(
         f"size = {math.degrees(moving.angular_size()):.1f}° (at rest {math.degrees(resting.angular_size()):.1f}°)"
     )
-    ahead, lines = unit(centre - eye, "the line of sight"), []
+    ahead = unit(centre - eye, "the line of sight")
+    lines = []
     normal = np.cross(ahead, setup[0])
     normal = unit(normal, "normal") if lengths(normal) > 1e-6 else perpendiculars(ahead)[0]
     reach = 1.3 * max(lengths(sphere.outline(_TURN) - eye).max() for sphere in (moving, resting))
@@ -95,7 +100,9 @@ _KINDS = {"RAYS": _rays, "CURVATURE": _curvature, "SILHOUETTE": _silhouette}
 
 
 def draw_guide(guide: Any, situation: Situation) -> None:
-    shape, props, lines = situation.target_of(guide), settings(guide.evaluated_get(situation.depsgraph)), []
+    shape = situation.target_of(guide)
+    props = settings(guide.evaluated_get(situation.depsgraph))
+    lines = []
     observer = situation.observer(shape.group.time_offset) if shape else None
     if shape is not None and observer is not None:
         try:
@@ -103,7 +110,8 @@ def draw_guide(guide: Any, situation: Situation) -> None:
         except ValueError as error:
             situation.report(guide, error)
     lines = lines or [(np.zeros((2, 3)), True)]
-    sizes, faint = np.array([len(points) for points, _ in lines]), np.array([faint for _, faint in lines])
+    sizes = np.array([len(points) for points, _ in lines])
+    faint = np.array([faint for _, faint in lines])
     to_local = np.linalg.pinv(world_matrix(guide, situation.depsgraph))
     points = transformed(np.concatenate([points for points, _ in lines]), to_local).astype(np.float32)
     if guide.type != "CURVES" or guide.mode != "OBJECT":

@@ -22,7 +22,8 @@ def _keep_in_file(material: Any) -> None:
 
 
 def assign_materials(result: Any, reading: Reading, shading: ShadingSettings, shift: bool) -> None:
-    solid, slots = result.type == "MESH", result.data.materials
+    solid = result.type == "MESH"
+    slots = result.data.materials
     wanted = materials_of(result, reading)
     set_flag(result, names.UNLIT, shading.false_color != "NONE")
     if solid and shading.false_color != "NONE":

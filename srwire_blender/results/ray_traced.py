@@ -24,7 +24,8 @@ def new_portal(scene: Any) -> Any:
     mesh = new_ball("srwire portal", 1.0)
     mesh.materials.append(portal.new_portal_material(scene))
     obj = new_object("Ray Portal", mesh, "PORTAL", scene.collection)
-    obj.hide_select, obj.display_type = True, "BOUNDS"
+    obj.hide_select = True
+    obj.display_type = "BOUNDS"
     for_camera_only(obj)
     return obj
 
@@ -57,7 +58,8 @@ def shared_motion(situation: Situation) -> SteadyMotion:
         raise ValueError("it cannot show the Measured view or false colour")
     motions: dict[Any, str] = {}
     for group, shapes in situation.groups.items():
-        motion, name = situation.motion(group), situation.objects[shapes[0].uid].name
+        motion = situation.motion(group)
+        name = situation.objects[shapes[0].uid].name
         if group.view != "SCENE" or group.time_offset:
             raise ValueError(f'"{name}" is a ghost')
         if not isinstance(motion, SteadyMotion):
@@ -74,7 +76,9 @@ def shared_motion(situation: Situation) -> SteadyMotion:
 
 def update_portals(situation: Situation, portals: list[Any]) -> None:
     """Decide whether this frame is ray-traced, and aim the portal or shrink it to nothing."""
-    observer, shading, radius = situation.observer(), situation.shading, 0.0
+    observer = situation.observer()
+    shading = situation.shading
+    radius = 0.0
     eyes = 0.0
     if situation.settings.ray_traced and observer is not None and portals:
         try:
@@ -84,7 +88,9 @@ def update_portals(situation: Situation, portals: list[Any]) -> None:
         except ValueError as error:
             situation.report(situation.scene, f"the ray-traced view is off, because {error}")
         else:
-            situation.ray_traced, solver, lens = True, motion.solver(observer), situation.lens
+            situation.ray_traced = True
+            solver = motion.solver(observer)
+            lens = situation.lens
             origin = solver.eye[1:] + motion.offset
             ray_map.write(situation.scene, np.linalg.inv(solver.boost), origin, shading.shift_power, shading.gain_power)
             camera = situation.camera.evaluated_get(situation.depsgraph).data
@@ -100,7 +106,8 @@ def update_portals(situation: Situation, portals: list[Any]) -> None:
 
 def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -> None:
     """Aberrate and shift the world for a moving observer. The world is at rest in the scene's frame."""
-    observer, shading = situation.observer() if observer_can_move else None, situation.shading
+    observer = situation.observer() if observer_can_move else None
+    shading = situation.shading
     if situation.ray_traced or observer is None:
         sky.restore_world(situation.scene)
         return

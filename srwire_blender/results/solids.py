@@ -120,8 +120,10 @@ class SolidBatch(Batch):
         if isinstance(layout, int):
             mesh = cutting.even_tessellation(faces.vertices, faces.triangles, layout, POINT_LIMIT)
         _build(datas[0], mesh, faces)
-        self._layout, self.complete = layout, mesh.complete
-        self.points, self.slices = (np.ascontiguousarray(mesh.vertices.T, np.float32), [slice(0, len(mesh.vertices))])
+        self._layout = layout
+        self.complete = mesh.complete
+        self.points = np.ascontiguousarray(mesh.vertices.T, np.float32)
+        self.slices = [slice(0, len(mesh.vertices))]
 
     def _paint(self, datas: list[Any], details: Array | None, situation: Situation, shading: ShadingSettings) -> None:
         found = point_colors.detail_attributes(details, shading)

@@ -54,10 +54,13 @@ class WireBatch(Batch):
                     if straight
                     else cutting.adaptive_cuts(self._vertices, self._edges, self._lengths, pixel_error, limit)
                 )
-            layout, self.complete = self._held, self._held.complete
+            layout = self._held
+            self.complete = self._held.complete
         if same(layout, self._layout):
             return
-        old_sizes, self._layout, self._base_colors = self._sizes, layout, None
+        old_sizes = self._sizes
+        self._layout = layout
+        self._base_colors = None
         if isinstance(layout, int):
             self.points = cutting.even_points(self._vertices, self._edges, layout)
             self._sizes = np.full(len(self._edges), layout + 1)
@@ -137,4 +140,5 @@ class WireBatch(Batch):
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])
                 attributes.write(datas[index], names.COLOR, colors[self.slices[index]], "FLOAT_COLOR")
-        self._plain, self._unpainted = plain, set()
+        self._plain = plain
+        self._unpainted = set()

@@ -73,7 +73,8 @@ def picture_corners(camera: Any, scene: Any) -> Array:
 def _panorama_view(camera: Any, scene: Any) -> tuple[float, float]:
     """The largest angle from the camera's axis, and the angle of a small pixel."""
     u, v = np.meshgrid(*[np.linspace(0, 1, 33)] * 2)
-    step, aspect = 1e-3, _aspect(scene)
+    step = 1e-3
+    aspect = _aspect(scene)
     here, right, above = (panorama.directions(camera, aspect, u + a, v + b) for a, b in ((0, 0), (step, 0), (0, step)))
     sides = np.stack([right - here, above - here], axis=-1) / (step * np.array(picture_size(scene)))
     narrowest = np.linalg.svd(sides, compute_uv=False)[..., 1]
@@ -91,8 +92,10 @@ def clip_range(camera: Any) -> tuple[float, float]:
 
 def lens_of(viewer: Any, scene: Any, detail: float) -> Lens:
     """The lens of an evaluated camera. Any other object looks all around, like a panoramic one."""
-    matrix, size = np.array(viewer.matrix_world), np.array(picture_size(scene))
-    position, forward = (tuple(matrix[:3, 3].tolist()), tuple((-viewer.matrix_world.col[2].xyz.normalized())[:]))
+    matrix = np.array(viewer.matrix_world)
+    size = np.array(picture_size(scene))
+    position = tuple(matrix[:3, 3].tolist())
+    forward = tuple((-viewer.matrix_world.col[2].xyz.normalized())[:])
     camera = viewer.data if viewer.type == "CAMERA" else None
     near, far = clip_range(camera) if camera else (0.01, math.inf)
     kind = projection_of(camera, scene) if camera else None

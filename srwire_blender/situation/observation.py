@@ -35,8 +35,10 @@ def observer_object(scene: Any, camera: Any) -> Any:
 
 def observer_of(scene: Any, place: Any, worldline: Worldline | None, later: float = 0.0) -> Observer:
     """The observation event, `later` than the evaluated scene's clock, for an observer shown at `place`."""
-    props, time = settings(scene), clock_time(scene) + later
-    shown_at, measured = tuple(finite(place, "its position").tolist()), props.view == "MEASURED"
+    props = settings(scene)
+    time = clock_time(scene) + later
+    shown_at = tuple(finite(place, "its position").tolist())
+    measured = props.view == "MEASURED"
     proper = props.time_base == "OBSERVER"
     if worldline is None:
         velocity = np.array(props.observer_velocity)

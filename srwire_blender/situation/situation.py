@@ -55,7 +55,10 @@ class Situation:
         shapes: list[RestShape],
         camera: bpy.types.Object | None,
     ) -> None:
-        self.scene, self.depsgraph, self.cache, self.objects = scene, depsgraph, cache, objects
+        self.scene = scene
+        self.depsgraph = depsgraph
+        self.cache = cache
+        self.objects = objects
         self.evaluated = depsgraph.scene_eval
         self.settings = settings(self.evaluated)
         self.problems: list[str] = []
@@ -130,7 +133,8 @@ class Situation:
         return tuple(place) if np.isfinite(place).all() else ZERO
 
     def _read_motion(self, group: MotionGroup, motion_owner: Any) -> Motion:
-        evaluated, shapes = motion_owner.evaluated_get(self.depsgraph), self.groups[group]
+        evaluated = motion_owner.evaluated_get(self.depsgraph)
+        shapes = self.groups[group]
         spin = tuple(vector(settings(evaluated).spin, "its spin").tolist())
 
         def vertices() -> Array:
@@ -157,7 +161,8 @@ class Situation:
     def motion(self, group: MotionGroup) -> Motion | None:
         """None for a group that is shown at rest, by choice or because of a problem."""
         if group not in self._motions:
-            motion_owner, self._motions[group] = self.motion_owner(group), None
+            motion_owner = self.motion_owner(group)
+            self._motions[group] = None
             if motion_owner is not None and group.view != "REST":
                 try:
                     self._motions[group] = self._read_motion(group, motion_owner)
@@ -167,10 +172,12 @@ class Situation:
 
     def solver(self, group: MotionGroup, observer: Observer) -> Solver:
         """How any observer sees a group that has a motion."""
-        motion, bounds = self.motion(group), np.zeros((2, 3))
+        motion = self.motion(group)
+        bounds = np.zeros((2, 3))
         assert motion is not None
         if isinstance(motion, PathMotion):
-            shapes, axes = self.moving_with(group.motion_owner), motion.axes
+            shapes = self.moving_with(group.motion_owner)
+            axes = motion.axes
             bounds = self.cache.memo(("box", group.motion_owner), (axes, shapes), lambda: _box_along(axes, shapes))
         return motion.solver(observer, bounds)
 
@@ -180,7 +187,9 @@ class Situation:
         return self._camera_views[group]
 
     def _new_camera_view(self, group: MotionGroup) -> CameraView:
-        motion, observer, offset = self.motion(group), self.observer(group.time_offset), self.offset(group)
+        motion = self.motion(group)
+        observer = self.observer(group.time_offset)
+        offset = self.offset(group)
         if motion is None or observer is None:
             still = replace(observer, velocity=ZERO) if observer else Observer(ZERO, 0.0, ZERO)
             return CameraView(UndeformedSolver(SteadyMotion(ZERO, offset).solver(still), offset), (offset, still), True)
@@ -230,5 +239,6 @@ class Situation:
             high = max(doppler.max(), 1 / doppler.min(), 1.01)
             low = 1 / high
         else:
-            low, high = emitted.min(), max(emitted.max(), emitted.min() + 1e-3)
+            low = emitted.min()
+            high = max(emitted.max(), emitted.min() + 1e-3)
         self.shading = self.shading._replace(false_range=(float(low), float(high)))

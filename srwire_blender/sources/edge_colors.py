@@ -57,7 +57,8 @@ def _from_attribute(mesh: Any, edges: Array, colors: Array) -> None:
         last = np.flatnonzero(np.diff(faces, append=-1))
         following[last] = attributes.gather(mesh.polygons, "loop_start", 1, np.int32)
         backwards = (edges[corner_edges, 0] != attributes.gather(mesh.loops, "vertex_index", 1, np.int32)).astype(int)
-        colors[corner_edges, backwards], colors[corner_edges, 1 - backwards] = values, values[following]
+        colors[corner_edges, backwards] = values
+        colors[corner_edges, 1 - backwards] = values[following]
 
 
 def edge_colors(mesh: Any, edges: Array, materials: list[Any]) -> Array | None:
@@ -65,8 +66,10 @@ def edge_colors(mesh: Any, edges: Array, materials: list[Any]) -> Array | None:
     colors = np.zeros((len(edges), 2, 4), np.float32)
     _from_materials(mesh, materials, colors)
     _from_attribute(mesh, edges, colors)
-    paint, painted = attributes.read_layer(mesh, PAINT), attributes.read_layer(mesh, PAINTED)
+    paint = attributes.read_layer(mesh, PAINT)
+    painted = attributes.read_layer(mesh, PAINTED)
     if paint is not None and painted is not None and paint.domain == painted.domain == "EDGE":
         chosen = painted.values > 0.5
-        colors[chosen, :, :3], colors[chosen, :, 3] = paint.values[chosen, None], FROM_PAINT
+        colors[chosen, :, :3] = paint.values[chosen, None]
+        colors[chosen, :, 3] = FROM_PAINT
     return colors if colors[:, 0, 3].any() else None

@@ -110,7 +110,8 @@ def _generated(mesh: Any, source: Any, local: Array) -> Array:
         undeformed = attributes.positions(data) if len(data.vertices) == len(local) and source.mode != "EDIT" else local
         return ratio(undeformed - data.texspace_location, 2 * np.array(data.texspace_size)) + 0.5
     instance = np.searchsorted(first, np.arange(len(local)), side="right") - 1
-    low, high = np.minimum.reduceat(local, first)[instance], np.maximum.reduceat(local, first)[instance]
+    low = np.minimum.reduceat(local, first)[instance]
+    high = np.maximum.reduceat(local, first)[instance]
     return ratio(local - (low + high) / 2, high - low) + 0.5
 
 
@@ -145,5 +146,6 @@ def read_faces(mesh: Any, source: Any, coordinates: bool) -> Faces:
     layers = {name: layer._replace(values=layer.values[rows[layer.domain]]) for name, layer in layers.items()}
     all_flat = attributes.read(mesh, "sharp_face", np.zeros(1, bool)).all() and not mesh.has_custom_normals
     normals = None if all_flat else attributes.gather(mesh.corner_normals, "vector", 3, np.float32)[corners]
-    sharp, color_name = _sharp_sides(mesh, corners, faces), mesh.color_attributes.default_color_name
+    sharp = _sharp_sides(mesh, corners, faces)
+    color_name = mesh.color_attributes.default_color_name
     return Faces(vertices[used], triangles, sharp, normals, layers, uv_name, color_name, _hand(mesh, used))

@@ -42,7 +42,8 @@ def reconcile_anchor(result: Any, editing: bool) -> None:
 
 def rest_matrix(result: Any, source: Any, motion_owner: Any, depsgraph: bpy.types.Depsgraph) -> Array:
     """(4, 4). Moving the result itself moves its rest shape, so a duplicate can be put anywhere."""
-    matrix, props = world_matrix(source, depsgraph), settings(result)
+    matrix = world_matrix(source, depsgraph)
+    props = settings(result)
     parented = motion_owner is not None and moves_with(source, motion_owner)
     if motion_owner is None or not moves_with(result, motion_owner):
         matrix = world_matrix(result, depsgraph) @ matrix
@@ -50,7 +51,8 @@ def rest_matrix(result: Any, source: Any, motion_owner: Any, depsgraph: bpy.type
         raise ValueError(f'the transform of "{source.name}" is not a finite number')
     if motion_owner is None:
         return matrix
-    location, rotation = props.anchor, Quaternion(props.anchor_rotation)
+    location = props.anchor
+    rotation = Quaternion(props.anchor_rotation)
     if parented:
         location, rotation, _ = Matrix(world_matrix(motion_owner, depsgraph).tolist()).decompose()
     matrix[:3, 3] -= location

@@ -65,7 +65,8 @@ def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, edi
 
 
 def _read_part(result: Any, source: Any, geometry_object: Any, options: Any, depsgraph: Any) -> SourceGeometry:
-    evaluated, warning = geometry_object.evaluated_get(depsgraph), None
+    evaluated = geometry_object.evaluated_get(depsgraph)
+    warning = None
     mesh = evaluated.to_mesh()
     if mesh is None:
         raise ValueError(f'its source "{source.name}" has no geometry')
@@ -114,8 +115,10 @@ def materials_of(result: Any, reading: Reading) -> list[Any]:
 
 
 def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any) -> RestShape:
-    props, parts = settings(result.evaluated_get(depsgraph)), list(reading.parts.values())
-    wire, source = result.type == "CURVES", settings(result).source
+    props = settings(result.evaluated_get(depsgraph))
+    parts = list(reading.parts.values())
+    wire = result.type == "CURVES"
+    source = settings(result).source
     placed = [(part.geometry, part.matrix) for part in parts]
     geometry = placement.placed_edges(placed) if wire else placement.placed_faces(*placed[0], np.array(props.anchor))
     pieces = None if props.automatic else props.segments if wire else props.subdivisions
@@ -145,7 +148,8 @@ def _rest_shape(result: Any, reading: Reading, motion_owner: Any, depsgraph: Any
 def _read_parts(
     result: Any, reading: Reading, old: Reading, geometry_objects: dict[int, Any], changes: Changes, depsgraph: Any
 ) -> None:
-    props, motion_owner = settings(result.evaluated_get(depsgraph)), motion_owner_of(result)
+    props = settings(result.evaluated_get(depsgraph))
+    motion_owner = motion_owner_of(result)
     options = None
     if props.edges == "FEATURE":
         options = mesh_arrays.Features(
@@ -153,7 +157,8 @@ def _read_parts(
         )
     for source in filter(None, source_slots(result)):
         uid = source.session_uid
-        geometry_object, part = geometry_objects.get(uid, source), old.parts.get(uid)
+        geometry_object = geometry_objects.get(uid, source)
+        part = old.parts.get(uid)
         reading.inputs |= {uid, geometry_object.session_uid}
         reshaped = not changes.geometry.isdisjoint((uid, geometry_object.session_uid))
         if part is None or reshaped or part.options != options or changes.touch(part.inputs):
@@ -174,7 +179,8 @@ def _read_parts(
 
 def read(result: Any, old: Reading, geometry_objects: dict[int, Any], changes: Changes, depsgraph: Any) -> Reading:
     """Read a result again. If nothing about it differs, the member is the old one itself."""
-    reading, motion_owner = Reading(inputs={result.session_uid}), motion_owner_of(result)
+    reading = Reading(inputs={result.session_uid})
+    motion_owner = motion_owner_of(result)
     reading.inputs |= {each.session_uid for each in (result.data, *source_slots(result)) if each is not None}
     try:
         if settings(result).format_version > FORMAT_VERSION:

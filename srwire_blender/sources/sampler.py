@@ -84,7 +84,8 @@ def _new_sampler(source: Any, depsgraph: bpy.types.Depsgraph | None) -> Any:
     graph.feed(outputs[0], _joined(graph, [real["Mesh"], graph.out("GeometryNodeCurveToMesh", real["Curve"])]))
     sampler: Any = bpy.data.objects.new(_NAME, mesh)
     sampler.modifiers.new("srwire sampler", "NODES").node_group = graph.tree
-    settings(sampler).role, settings(sampler).source = "SAMPLER", source
+    settings(sampler).role = "SAMPLER"
+    settings(sampler).source = source
     return sampler
 
 

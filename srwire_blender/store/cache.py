@@ -14,7 +14,8 @@ from ..properties.object import RESULTS
 
 def _may_differ(obj: Any) -> bool:
     """Blender lists every object after any change of selection or visibility. Most of those are as they were."""
-    data, props = obj.animation_data, settings(obj)
+    data = obj.animation_data
+    props = settings(obj)
     keyed = data and (data.action or data.nla_tracks or len(data.drivers) > (props.role in RESULTS))
     return bool(keyed)
 

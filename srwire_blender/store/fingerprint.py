@@ -61,7 +61,8 @@ def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
 
 def _dependencies(obj: Any) -> tuple[list[Any], list[Any]]:
     """The datablocks behind an object's motion, and their description."""
-    linked, seen = [obj], []
+    linked = [obj]
+    seen = []
     described: list[Any] = []
     for item in linked:
         is_tracker = isinstance(item, bpy.types.Object) and role_of(item) == "TRACKER"

@@ -81,7 +81,8 @@ def explained(obj: Any, light_speed: float, attempt: Callable[[], Any]) -> Any:
     try:
         return attempt()
     except FasterThanLight as error:
-        first, spans = obj[PATH]["first"], []
+        first = obj[PATH]["first"]
+        spans = []
         for start, end in error.stretches:
             spans.append(f"{first + start // SAMPLES_PER_FRAME}-{first + math.ceil(end / SAMPLES_PER_FRAME)}")
         spans = list(dict.fromkeys(spans))

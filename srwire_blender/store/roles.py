@@ -30,7 +30,8 @@ def with_role(scene: bpy.types.Scene, *roles: str) -> list[Any]:
 
 def new_object(name: str, data: Any, role: str, collection: Any) -> Any:
     obj = bpy.data.objects.new(name, data)
-    settings(obj).role, settings(obj).format_version = role, FORMAT_VERSION
+    settings(obj).role = role
+    settings(obj).format_version = FORMAT_VERSION
     collection.objects.link(obj)
     return obj
 

@@ -22,12 +22,15 @@ def add_camera(
     """A new active camera that looks at `target`. `fov` is its horizontal field of view in degrees."""
     if not 0 < fov < 180:
         raise ValueError(f"a camera's field of view lies between 0° and 180°, not {fov}°")
-    scene, matrix = scene_of(), np.linalg.inv(view_matrix(location, target, up))
+    scene = scene_of()
+    matrix = np.linalg.inv(view_matrix(location, target, up))
     distance = float(lengths(matrix[:3, 3] - np.asarray(target)))
     data = bpy.data.cameras.new("Camera")
-    data.sensor_fit, data.angle = "HORIZONTAL", math.radians(fov)
+    data.sensor_fit = "HORIZONTAL"
+    data.angle = math.radians(fov)
     # Figures hang at the near plane. Too near, and single precision would blur them.
-    data.clip_start, data.clip_end = distance * min(0.5 / fov, 0.3), distance * 1e4
+    data.clip_start = distance * min(0.5 / fov, 0.3)
+    data.clip_end = distance * 1e4
     camera = bpy.data.objects.new("Camera", data)
     camera.matrix_world = Matrix(matrix.tolist())
     scene.collection.objects.link(camera)
@@ -56,7 +59,8 @@ def follow(result: bpy.types.Object, camera: bpy.types.Object | None = None) -> 
     if viewer is None:
         raise ValueError(f"{scene.name}: there is no camera to follow with")
     constraint = viewer.constraints.get("srwire Follow") or viewer.constraints.new("TRACK_TO")
-    constraint.name, constraint.target = "srwire Follow", add_tracker(result)
+    constraint.name = "srwire Follow"
+    constraint.target = add_tracker(result)
     evaluated(scene)
 
 
@@ -64,7 +68,8 @@ def add_outside_view(result: bpy.types.Object) -> bpy.types.Object:
     """Watch the photo-object from the side. The observer stays, marked by a dot and met by light rays."""
     require(result, "a wire or solid", "WIRE", "SOLID")
     situation = current_situation(scene_of(result))
-    shape, observer = situation.shape_of(result), situation.observer()
+    shape = situation.shape_of(result)
+    observer = situation.observer()
     if shape is None or observer is None:
         raise ValueError(situation.problems[0] if situation.problems else f"{result.name}: it has nothing to show")
     vertices = shape.geometry.vertices
@@ -84,6 +89,7 @@ def add_outside_view(result: bpy.types.Object) -> bpy.types.Object:
     camera = add_camera(middle + 3.6 * radius * normal, middle, 40, np.cross(across, normal))
     camera.name = "Outside Camera"
     dot = add_dot(ZERO, radius / 25)
-    dot.name, dot.parent = "Observer Marker", observer_object
+    dot.name = "Observer Marker"
+    dot.parent = observer_object
     settings(add_guide(result, "RAYS")).thickness = radius / 250
     return camera

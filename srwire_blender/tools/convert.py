@@ -52,16 +52,19 @@ def convert(
     if style not in _ROLES or edges not in ("ALL", "FEATURE"):
         raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
     if isinstance(objects, bpy.types.Collection):
-        name, listed = objects.name, [obj for obj in objects.all_objects if not obj.hide_render]
+        name = objects.name
+        listed = [obj for obj in objects.all_objects if not obj.hide_render]
     else:
-        name, listed = "Scenery", list(objects)
+        name = "Scenery"
+        listed = list(objects)
     sources = [obj for obj in listed if has_geometry(obj)]
     if not sources:
         which = f'"{listed[0].name}" has' if len(listed) == 1 else "the selection has"
         raise ValueError(f"{which} no edges or faces to convert")
     for source in sources:
         leave_edit_mode(source)
-    scene, chosen = scene_of(), rest or add_fly_by(sources, speed)
+    scene = scene_of()
+    chosen = rest or add_fly_by(sources, speed)
     first = not with_role(scene, "WIRE", "SOLID")
     requests = _requests(sources, style, name if merge and not selected_only else None)
     made, skipped = make_results(requests, chosen, None, selected_only, edges, progress)

@@ -16,7 +16,9 @@ def color_edges(source: bpy.types.Object, color: Sequence[float] | None, edges: 
     require(source, "an object")
     if source.type != "MESH":
         raise ValueError(f'"{source.name}" is not a mesh')
-    rgb, data, editing = (None if color is None else vector(color[:3], "color"), source.data, source.mode == "EDIT")
+    rgb = None if color is None else vector(color[:3], "color")
+    data = source.data
+    editing = source.mode == "EDIT"
     mesh: Any = bmesh.from_edit_mesh(data) if editing else bmesh.new()  # type: ignore[arg-type]
     if not editing:
         mesh.from_mesh(data)
@@ -30,10 +32,8 @@ def color_edges(source: bpy.types.Object, color: Sequence[float] | None, edges: 
     paint = layers.float_vector[PAINT]
     mesh.edges.ensure_lookup_table()
     for index in chosen:
-        mesh.edges[index][paint], mesh.edges[index][painted] = (
-            (0, 0, 0) if rgb is None else rgb,
-            float(rgb is not None),
-        )
+        mesh.edges[index][paint] = (0, 0, 0) if rgb is None else rgb
+        mesh.edges[index][painted] = float(rgb is not None)
     if editing:
         bmesh.update_edit_mesh(data)  # type: ignore[arg-type]
     else:

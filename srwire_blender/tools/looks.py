@@ -33,10 +33,13 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
     """White paper or a dark slide, with true colours and depth cues. The old world stays in the file."""
     if look not in LOOKS:
         raise ValueError(f"a look is PAPER or SLIDE, not {look!r}")
-    scene, space = scene_of(), colors.to_srgb()
+    scene = scene_of()
+    space = colors.to_srgb()
     paper, ink = colors.from_srgb(LOOKS[look], space).tolist()
     upkeep.initialize_scene(scene)
-    props, old, old_text = settings(scene), copies.original_of(scene.world), text_material(scene)
+    props = settings(scene)
+    old = copies.original_of(scene.world)
+    old_text = text_material(scene)
     if old is not None and nodes.MARK not in old:
         old.use_fake_user = True
 
@@ -48,11 +51,14 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
         return world
 
     scene.world = nodes.shared(bpy.data.worlds, f"look {look}", build)
-    props.paper_color, props.ink_color, props.depth_cues = paper, ink, True
+    props.paper_color = paper
+    props.ink_color = ink
+    props.depth_cues = True
     for obj in scene.objects:
         if settings(obj).role == "MARK" and obj.active_material == old_text:
             obj.active_material = text_material(scene)
     colors.show_true_colors(scene.view_settings)
-    scene.render.dither_intensity, scene.render.film_transparent = 0, transparent
+    scene.render.dither_intensity = 0
+    scene.render.film_transparent = transparent
     if transparent and scene.render.image_settings.file_format == "PNG":
         scene.render.image_settings.color_mode = "RGBA"

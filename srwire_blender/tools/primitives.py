@@ -133,7 +133,8 @@ def add_primitive(kind: str, size: ArrayLike = 1.0, location: ArrayLike = ZERO, 
     extent, place = finite(size, "size"), vector(location, "location")
     if kind not in KINDS or extent.shape not in ((), (3,)) or not 1 <= count <= 500:
         raise ValueError(f"a primitive is one of {', '.join(KINDS)}, with one size or three, and a count from 1 to 500")
-    sketch, mesh = Sketch(), bpy.data.meshes.new(kind.title())
+    sketch = Sketch()
+    mesh = bpy.data.meshes.new(kind.title())
     KINDS[kind](sketch, count)
     mesh.from_pydata((np.array(sketch.vertices) * extent).tolist(), sketch.edges, sketch.faces)
     obj = bpy.data.objects.new(kind.title(), mesh)

@@ -24,7 +24,8 @@ FRAME_LIMIT = 100_000
 
 def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
     """Poses by frames of animation, which is what keys count, whatever Time Stretching does to the timeline."""
-    now, samples = (scene.frame_current, scene.frame_subframe), []
+    now = (scene.frame_current, scene.frame_subframe)
+    samples = []
     stretched = scene.render.frame_map_new
     with handlers.paused():
         depsgraph = evaluated(scene)

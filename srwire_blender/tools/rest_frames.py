@@ -27,13 +27,16 @@ def add_rest_frame(velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: f
     scene = scene_of()
     try:
         gamma(np.float32(vector(velocity, "velocity")))  # As Blender will store it.
-        place, time = vector(location, "location"), float(finite(sync_time, "sync time"))
+        place = vector(location, "location")
+        time = float(finite(sync_time, "sync time"))
     except ValueError as error:
         raise ValueError(f"Rest Frame: {error}") from None
     upkeep.initialize_scene(scene)
     rest = new_object("Rest Frame", None, "REST_FRAME", scene.collection)
-    rest.empty_display_type, rest.matrix_world = "PLAIN_AXES", Matrix.Translation(place.tolist())
-    settings(rest).velocity, settings(rest).sync_time = velocity, time
+    rest.empty_display_type = "PLAIN_AXES"
+    rest.matrix_world = Matrix.Translation(place.tolist())
+    settings(rest).velocity = velocity
+    settings(rest).sync_time = time
     return rest
 
 
@@ -43,7 +46,8 @@ def appear_here(rest: bpy.types.Object) -> None:
     if is_recorded(rest):
         raise ValueError(f"{rest.name}: it follows a recorded path, so its animation decides where it appears")
     situation = current_situation(scene_of(rest))
-    observer, evaluated = situation.observer(), rest.evaluated_get(situation.depsgraph)
+    observer = situation.observer()
+    evaluated = rest.evaluated_get(situation.depsgraph)
     if observer is None:
         raise ValueError(situation.problems[0])
     shapes = situation.moving_with(rest.session_uid)

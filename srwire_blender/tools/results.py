@@ -42,7 +42,8 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     data = bpy.data.hair_curves.new(name) if role == "WIRE" else bpy.data.meshes.new(name)
     result = new_object(name, data, role, _collection_for(scene, sources[0]) if len(sources) == 1 else scene.collection)
     own = settings(result)
-    own.source, own.rest_frame = sources[0], rest
+    own.source = sources[0]
+    own.rest_frame = rest
     for source in sources[1:]:
         own.extra_sources.add().object = source
     if pieces is not None:
@@ -50,7 +51,8 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     # Its origin is the world's, which is no place to turn or scale it about.
     result.lock_rotation = result.lock_scale = (True, True, True)
     result.visible_diffuse = role == "SOLID"  # Lines glow to show their colour, not to light the scene.
-    result.color, result.pass_index = sources[0].color, sources[0].pass_index
+    result.color = sources[0].color
+    result.pass_index = sources[0].pass_index
     # Upkeep would add these, but Blender would then rebuild its whole dependency graph once more.
     if role == "WIRE":
         data.materials.append(wire_material(name))
@@ -71,10 +73,8 @@ def _store_selected_edges(wire: Any, geometry_object: Any, depsgraph: Any) -> No
 
 
 def _thickness(shape: RestShape, wire: Any, scene: Any, depsgraph: Any) -> float:
-    size, camera = (
-        float(lengths(np.ptp(shape.bounds, axis=0))),
-        cameras.active_camera(scene, scene.frame_current_final),
-    )
+    size = float(lengths(np.ptp(shape.bounds, axis=0)))
+    camera = cameras.active_camera(scene, scene.frame_current_final)
     thickness = size / 150
     if camera is not None and camera.type == "CAMERA":
         seen = camera.evaluated_get(depsgraph)
@@ -111,11 +111,14 @@ def make_results(
         if not has_geometry(source):
             raise ValueError(f'"{source.name}" has no edges or faces of its own to convert')
         leave_edit_mode(source)
-    scene, made, failures = scene_of(sources[0]), [], []
+    scene = scene_of(sources[0])
+    made = []
+    failures = []
     if settings(scene).format_version > FORMAT_VERSION:
         raise ValueError(f"{scene.name}: it was saved by a newer srwire; update the add-on")
     with handlers.paused():
-        depsgraph, hidden = evaluated(scene), hiding.geometry_objects_of(scene)
+        depsgraph = evaluated(scene)
+        hidden = hiding.geometry_objects_of(scene)
         for source in sources:
             if source.session_uid not in hidden:
                 hiding.hide(scene, source, depsgraph)

@@ -35,9 +35,11 @@ def add_ghost(result: bpy.types.Object, kind: str, time_offset: float = 0.0) -> 
     require(result, "a wire or solid", "WIRE", "SOLID")
     if kind not in GHOSTS:
         raise ValueError(f"a ghost is one of {', '.join(GHOSTS)}, not {kind!r}")
-    later, (suffix, color) = float(finite(time_offset, "time offset")), GHOSTS[kind]
+    later = float(finite(time_offset, "time offset"))
+    (suffix, color) = GHOSTS[kind]
     ghost: Any = result.copy()
-    ghost.name, ghost.data = f"{result.name} {suffix}", result.data.copy()  # type: ignore[union-attr]
+    ghost.name = f"{result.name} {suffix}"
+    ghost.data = result.data.copy()  # type: ignore[union-attr]
     for collection in result.users_collection:
         collection.objects.link(ghost)
     props = settings(ghost)
@@ -45,9 +47,11 @@ def add_ghost(result: bpy.types.Object, kind: str, time_offset: float = 0.0) -> 
     if kind in ("REST", "MEASURED"):
         props.view = kind
     elif kind == "CORNERS":
-        props.segments, props.subdivisions = 1, 0
+        props.segments = 1
+        props.subdivisions = 0
     if color is not None:
-        props.color, props.use_edge_colors = color, False
+        props.color = color
+        props.use_edge_colors = False
     evaluated(scene_of(result))
     return ghost
 
@@ -57,13 +61,17 @@ def add_guide(result: bpy.types.Object, kind: str = "RAYS") -> bpy.types.Object:
     require(result, "a wire or solid", "WIRE", "SOLID")
     if kind not in _GUIDES:
         raise ValueError(f"a guide is one of {', '.join(_GUIDES)}, not {kind!r}")
-    scene, (suffix, color) = scene_of(result), _GUIDES[kind]
+    scene = scene_of(result)
+    (suffix, color) = _GUIDES[kind]
     data = bpy.data.hair_curves.new(f"{result.name} {suffix}")
     data.materials.append(new_flat_material(data.name))
     data.materials[0].diffuse_color = (*color, 1)  # type: ignore[union-attr]
     guide = new_object(data.name, data, "GUIDE", scene.collection)
     props = settings(guide)
-    props.guide, props.target, props.color, props.thickness = kind, result, color, settings(result).thickness / 2
+    props.guide = kind
+    props.target = result
+    props.color = color
+    props.thickness = settings(result).thickness / 2
     evaluated(scene)
     return guide
 
@@ -83,7 +91,8 @@ def add_diagram(kind: str = "MINKOWSKI", placement: str = "INSET") -> bpy.types.
 
 
 def _add_mark(name: str, data: Any, location: ArrayLike) -> Any:
-    place, scene = vector(location, "location"), scene_of()
+    place = vector(location, "location")
+    scene = scene_of()
     data.materials.append(text_material(scene))
     mark = new_object(name, data, "MARK", scene.collection)
     mark.location = place
@@ -94,7 +103,10 @@ def _add_mark(name: str, data: Any, location: ArrayLike) -> Any:
 def add_label(text: str, location: ArrayLike, size: float = 0.3) -> bpy.types.Object:
     """Centred text that faces the active camera. Parent it to a tracker to let it move along."""
     font: Any = bpy.data.curves.new("Label", "FONT")
-    font.body, font.size, font.align_x, font.align_y = text, size, "CENTER", "CENTER"
+    font.body = text
+    font.size = size
+    font.align_x = "CENTER"
+    font.align_y = "CENTER"
     label = _add_mark("Label", font, location)
     label.constraints.new("COPY_ROTATION").target = scene_of().camera
     return label

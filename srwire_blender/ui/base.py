@@ -97,7 +97,8 @@ class Sidebar(bpy.types.Panel):
 
     def draw(self, context: Any) -> None:
         layout: Any = self.layout
-        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.use_property_split = True
+        layout.use_property_decorate = False
         self.draw_settings(layout, context, settings(context.scene))
 
 

@@ -59,7 +59,8 @@ class ResultPanel(Sidebar):
 
     def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
         result = active_result(context)
-        props, wire = settings(result), role_of(result) == "WIRE"
+        props = settings(result)
+        wire = role_of(result) == "WIRE"
         if wire:
             layout.prop(props, "thickness")
             row = layout.row(align=True, heading="Colour")

@@ -45,7 +45,8 @@ class LookPanel(Sidebar):
         row = layout.row(align=True)
         for look, text in (("PAPER", "White Paper"), ("SLIDE", "Dark Slide")):
             button = row.operator("srwire.set_look", text=text)
-            button.look, button.transparent = look, context.scene.render.film_transparent
+            button.look = look
+            button.transparent = context.scene.render.film_transparent
         layout.prop(context.scene.render, "film_transparent")
         layout.prop(props, "ink_color")
         switched(layout, props, "depth_cues", "depth_thickness", "depth_fade", "paper_color")

@@ -96,7 +96,8 @@ def obj(copy: Copy) -> bytes:
         names = match[1].decode().strip()
         lines: list[str] = []
         for name in [names] if beside(copy.original, names).is_file() else re.split(r"(?i)(?<=\.mtl) +", names):
-            library, target = beside(copy.original, name), copy.folder / f"{match.start()}-{len(lines)}.mtl"
+            library = beside(copy.original, name)
+            target = copy.folder / f"{match.start()}-{len(lines)}.mtl"
             if library.is_file():
                 target.write_bytes(_clean_mtl(library))
                 lines.append(f"mtllib {target.name}")
@@ -132,7 +133,8 @@ def ply(copy: Copy) -> bytes:
     raw = copy.original.read_bytes()
     binary = re.search(rb"format\s+binary", raw[:1000]) and re.search(rb"end_header[ \t]*(\r?\n|\r)", raw)
     if binary:
-        header, body = _plain_lines(raw[: binary.start()]), raw[binary.end() :]
+        header = _plain_lines(raw[: binary.start()])
+        body = raw[binary.end() :]
     else:
         header, _, body = _plain_lines(raw).partition(b"end_header\n")
         _refuse_commas(b" " + body[:10_000].replace(b"\n", b" "), b"")
@@ -186,7 +188,8 @@ def usd(copy: Copy) -> bytes:
 def alembic(copy: Copy) -> None:
     """Blender aborts on a file that lacks its root group, which is written last."""
     with copy.original.open("rb") as file:
-        header, size = file.read(16), copy.original.stat().st_size
+        header = file.read(16)
+        size = copy.original.stat().st_size
         if not header.startswith(b"Ogawa") or len(header) < 16:
             raise ValueError("it is not Alembic in the Ogawa format, which is the only one that Blender reads")
         root = int.from_bytes(header[8:], "little")

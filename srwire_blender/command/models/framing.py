@@ -69,8 +69,10 @@ def _turn_upright(scene: Any, points: Array, up: Vector) -> Array:
 
 def _zoom_to_fit(scene: Any, views: list[Array]) -> None:
     """Each view holds apparent positions: first the point that the camera aims at, then those to be shown."""
-    camera, (width, height) = scene.camera, picture_size(scene)
-    eye, square = np.array(camera.location), core.projection_matrix(math.pi / 2, 1)
+    camera = scene.camera
+    (width, height) = picture_size(scene)
+    eye = np.array(camera.location)
+    square = core.projection_matrix(math.pi / 2, 1)
     # In a square picture of 90° and size 2, these pixels are tangents of the angle off the axis.
     spots = np.concatenate(
         [core.project(seen[1:], core.view_matrix(eye, seen[0]), square, (2, 2)) - 1 for seen in views]
@@ -90,7 +92,8 @@ def _sample(points: Array) -> Array:
 def _set_clock(scene: Any, shot: Shot, radius: float) -> list[float]:
     """Returns some times that span the shot."""
     props = settings(scene)
-    props.time, props.light_speed = shot.time or 0.0, 1.5 * radius
+    props.time = shot.time or 0.0
+    props.light_speed = 1.5 * radius
     if shot.frames is None:
         return [props.time]
     scene[FRAMED_FOR] = str(shot.frames)
@@ -104,7 +107,8 @@ def _make_dots(scene: Any, clouds: list[Any], rest: Any, count: int, distance: f
     (dots,) = api.convert(clouds, rest, "WIRE", merge=True).results
     height = distance * np.ptp(picture_corners(scene.camera.data, scene)[:, 1])
     share = max(min(0.35 / math.sqrt(count), 0.02), 1.5 / picture_size(scene)[1])
-    settings(dots).segments, settings(dots).thickness = 1, share * height
+    settings(dots).segments = 1
+    settings(dots).thickness = share * height
     if count < 1000:  # Far dots of a sparse cloud would fade from sight.
         settings(scene).depth_fade /= 2
     modifiers.show_as_dots(dots)
@@ -143,7 +147,8 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
         raise ValueError(f"cannot read {name}: it holds no shape, or is cut short")
     points = _turn_upright(scene, parts.vertices, shot.up)
     centre, radius = _ball_around(points)
-    lit, distance = shot.style == "solid" and bool(parts.surfaces), radius * float(lengths(_VIEWPOINT))
+    lit = shot.style == "solid" and bool(parts.surfaces)
+    distance = radius * float(lengths(_VIEWPOINT))
     if lit:
         surfaces.finish(parts.surfaces, warn)
     look = "SLIDE" if shot.style == "solid" and not surfaces.need_paper() else "PAPER"
@@ -154,7 +159,8 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
         surfaces.light(camera)
     rest = api.add_rest_frame(shot.beta, centre)
     settings(rest).sync_time = -distance
-    shown, eye = np.vstack([np.zeros(3), _sample(points) - centre]), np.array(camera.location)
+    shown = np.vstack([np.zeros(3), _sample(points) - centre])
+    eye = np.array(camera.location)
     times = _set_clock(scene, shot, radius)
     _zoom_to_fit(scene, [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times])
     try:

@@ -52,7 +52,8 @@ def parts_of(scene: Any) -> Parts:
     for obj in objects:
         obj.hide_set(False)
     objects = [_mesh_proxy(obj, as_edges=False) if obj.type == "POINTCLOUD" else obj for obj in objects]
-    counts, found = {obj: np.zeros(3, int) for obj in objects}, [np.zeros((0, 3))]
+    counts = {obj: np.zeros(3, int) for obj in objects}
+    found = [np.zeros((0, 3))]
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         shape: Any = instance.object
         owner = instance.parent.original if instance.parent else shape.original

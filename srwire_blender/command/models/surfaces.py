@@ -32,7 +32,8 @@ def _used_materials() -> list[Any]:
 
 def _make_opaque(warn: Callable[[str], None]) -> None:
     """Programs disagree on whether 0 means clear or opaque. A model is never meant to be clear all over."""
-    materials, clear = _used_materials(), {}
+    materials = _used_materials()
+    clear = {}
     for material in materials:
         for node in nodes.walk(nodes.tree_of(material)):
             alpha = node.inputs["Alpha"] if node.type == "BSDF_PRINCIPLED" else None

@@ -45,7 +45,8 @@ def sync(result: Any, objects: set[Any]) -> bool:
             variables.remove(variable)
     for obj, kind in missing:
         variable = variables.new()
-        variable.name, variable.type = f"{kind.lower()}_{obj.session_uid}", kind
+        variable.name = f"{kind.lower()}_{obj.session_uid}"
+        variable.type = kind
         variable.targets[0].id = obj
         variable.targets[0].data_path = "dimensions[0]" if obj.type in _WITH_DIMENSIONS else "empty_display_size"
     return bool(missing)

@@ -39,7 +39,8 @@ def hide(scene: bpy.types.Scene, source: Any, depsgraph: bpy.types.Depsgraph | N
         changed.append(_EYE)
     elsewhere = _entries_elsewhere(scene, source)
     entry = settings(scene).hidden_sources.add()
-    entry.object, entry.changed = source, elsewhere[0].changed if elsewhere else " ".join(changed)
+    entry.object = source
+    entry.changed = elsewhere[0].changed if elsewhere else " ".join(changed)
     _keep_hidden(scene, entry, depsgraph)
 
 
@@ -70,7 +71,8 @@ def _unhide(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
 
 def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgraph | None) -> None:
     """Make `sources` exactly the objects that srwire keeps hidden in this scene."""
-    entries, missing = settings(scene).hidden_sources, set(sources)
+    entries = settings(scene).hidden_sources
+    missing = set(sources)
     for index, entry in reversed(list(enumerate(entries))):
         source, old = entry.object, entry.sampler
         if source in missing:

@@ -76,11 +76,9 @@ def _reconcile_scene_helpers(scene: Any, helpers: list[Any]) -> None:
 
 def depend_on_inputs(scene: Any, results: list[Any]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
-    geometry_objects, motion_owners, observer = (
-        hiding.geometry_objects_of(scene),
-        list(map(motion_owner_of, results)),
-        settings(scene).observer,
-    )
+    geometry_objects = hiding.geometry_objects_of(scene)
+    motion_owners = list(map(motion_owner_of, results))
+    observer = settings(scene).observer
     skipped = {obj for obj in {observer, *motion_owners} if obj is not None and dependencies.may_be_skipped(scene, obj)}
     grown = False
     for result, motion_owner in zip(results, motion_owners, strict=True):
