@@ -14,16 +14,18 @@ from .lorentz import gamma
 
 
 def origin_from(observer: ArrayLike, beta: ArrayLike, time: float, offset: ArrayLike, sync_time: float) -> Array:
-    """offset + β (time − sync_time) − observer, rounded once: large terms often cancel here."""
-    elapsed = Fraction(float(finite(time, "time"))) - Fraction(float(finite(sync_time, "sync time")))
+    """offset + β (time − sync_time) − observer, (3,), rounded once: large terms often cancel here."""
+    now = Fraction(float(finite(time, "time")))
+    elapsed = now - Fraction(float(finite(sync_time, "sync time")))
     terms = np.array([vector(offset, "offset"), vector(beta, "velocity"), vector(observer, "observer")])
-    return np.array([float(Fraction(a) + Fraction(b) * elapsed - Fraction(o)) for a, b, o in terms.T.tolist()])
+    exact = [Fraction(start) + Fraction(speed) * elapsed - Fraction(eye) for start, speed, eye in terms.T.tolist()]
+    return np.array([float(each) for each in exact])
 
 
 def _measured_from(
     points: ArrayLike, beta: ArrayLike, observer: ArrayLike, time: float, offset: ArrayLike, sync_time: float
 ) -> Array:
-    """Measured positions relative to the observer."""
+    """Measured positions X (N, 3) relative to the observer."""
     factor = gamma(beta)
     velocity = vector(beta, "velocity")
     rest = point_array(points)
@@ -34,7 +36,7 @@ def _measured_from(
 
 
 def _delay(measured: Array, beta: ArrayLike) -> Array:
-    """The positive root of |X − β delay| = delay, each branch free of cancellation."""
+    """The light's travel time (N,): the positive root of |X − β delay| = delay, each branch free of cancellation."""
     squared_gamma = gamma(beta) ** 2
     along = measured @ vector(beta, "velocity")
     squared = dots(measured, measured)

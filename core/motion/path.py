@@ -34,13 +34,14 @@ class PathMotion:
         return PathSolver(_body(self.worldline, tuple(bounds.ravel().tolist()), self.axes), observer)
 
 
-def _columns(a: Array, b: Array) -> Array:
+def _column_dots(a: Array, b: Array) -> Array:
+    """Dot products along the first axis."""
     return np.einsum("ij,ij->j", a, b)
 
 
 def _squared_proper_step(step: Array) -> Array:
     """The squared proper time along timelike intervals (4, n)."""
-    return np.maximum(step[0] ** 2 - _columns(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+    return np.maximum(step[0] ** 2 - _column_dots(step[1:], step[1:]), 1e-12 * step[0] ** 2)
 
 
 class _Tables(NamedTuple):
@@ -89,7 +90,7 @@ class PathSolver(Solver):
         if self.observer.measured:
             return (rows[:3] * points).sum(axis=0) + rows[3]
         apart = rows[:3] - points
-        return rows[3] - np.sqrt(_columns(apart, apart))
+        return rows[3] - np.sqrt(_column_dots(apart, apart))
 
     def _stretch_of(self, points: Array) -> Array:
         """The last sample that is early enough.
@@ -123,7 +124,7 @@ class PathSolver(Solver):
         result = np.empty((len(table), points.shape[1]), table.dtype)
         for row, out in zip(table, result, strict=True):
             picked = row.take(index, axis=1, mode="clip")
-            np.add(_columns(picked[:3], points), picked[3], out=out)
+            np.add(_column_dots(picked[:3], points), picked[3], out=out)
         return result
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
@@ -138,8 +139,8 @@ class PathSolver(Solver):
             share = -ratio(present @ start, present @ step)
         else:
             # The earlier root of (start + share · step)² = 0.
-            half = start[0] * step[0] - _columns(start[1:], step[1:])
-            gap = start[0] ** 2 - _columns(start[1:], start[1:])
+            half = start[0] * step[0] - _column_dots(start[1:], step[1:])
+            gap = start[0] ** 2 - _column_dots(start[1:], start[1:])
             total = np.sqrt(np.maximum(half**2 - proper_step * gap, 0)) + np.abs(half)
             share = np.where(half < 0, ratio(gap, total), -ratio(total, proper_step))
         intervals = start + share * step
@@ -205,8 +206,7 @@ class PathSolver(Solver):
             eye = self._tables[ends.dtype].order[:3, index - self._first]
             distance = lengths((eye - ends).T).reshape(2, -1).min(axis=0)
             last += length * np.minimum(1, length / ((2 if surface else 4) * distance + 1e-30))
-        origin, turning = (
-            np.interp(last, clock, each) - np.interp(first, clock, each) for each in body.velocity_change.T
-        )
+        summed = body.velocity_change.T
+        origin, turning = (np.interp(last, clock, each) - np.interp(first, clock, each) for each in summed)
         bend = (origin + turning * np.maximum(lengths(start), lengths(end))) * (last - first) / 16
         return np.maximum(bend, hidden_spin_bend(body.spin, start, end))

@@ -19,7 +19,7 @@ _BLOCK = 64
 def _rounding(samples: Array) -> Array:
     """How far each sample (K, n) may be off, (K,): its last digit, or more where the samples are rougher."""
     size = np.abs(samples).max(axis=1)
-    last_digit = _EPSILON * np.maximum(size, 0.02 * size.max())
+    last_digit: Array = _EPSILON * np.maximum(size, 0.02 * size.max())
     if len(samples) < 40:
         return 2 * last_digit
     # Sixth differences are blind to smooth motion, and make noise sqrt(924) times as large.

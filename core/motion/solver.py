@@ -50,6 +50,13 @@ class Appearance(NamedTuple):
     positions: Array
     details: Array | None
 
+    @property
+    def required_details(self) -> Array:
+        """`details`, for a caller that has asked for them."""
+        if self.details is None:
+            raise TypeError("details were not requested")
+        return self.details
+
 
 def doppler_towards(positions: Array, four_velocity: Array) -> Array:
     """D = 1 / (U⁰ + U·x̂) for sources at `positions` (N, 3) from an observer at rest, U of shape (…, 4)."""
@@ -57,7 +64,7 @@ def doppler_towards(positions: Array, four_velocity: Array) -> Array:
 
 
 class Solver(ABC):
-    """One motion, prepared for one observer."""
+    """One motion, prepared for one observer: it finds where each rest point crosses the past light cone."""
 
     #: Whether every segment bends one way only, so that its middle tells how much.
     convex = False

@@ -111,12 +111,13 @@ class Worldline:
     @staticmethod
     def _end_velocity(chords: Array) -> Array:
         """The velocity at the end where `chords` start: extrapolated if they change smoothly there."""
+        velocity: Array = chords[0]
         if len(chords) > 2:
             change = chords[1] - chords[0]
             smooth = lengths(chords[2] - chords[1] - change) < 0.5 * lengths(change)
-            if smooth and lengths(chords[0] - change / 2) < 1:
-                return chords[0] - change / 2
-        return chords[0]
+            if smooth and lengths(velocity - change / 2) < 1:
+                velocity = velocity - change / 2
+        return velocity
 
     @staticmethod
     def _between(keys: Array, values: Array, key: float, extend: bool) -> Array:
@@ -125,12 +126,15 @@ class Worldline:
         return values[index] + (share if extend else np.clip(share, 0, 1)) * (values[index + 1] - values[index])
 
     def position_at(self, time: float) -> Array:
+        """The origin's place (3,) in the scene's frame, at a scene time."""
         return self._between(self.times, self.positions, time, extend=True)
 
     def velocity_at(self, time: float) -> Array:
+        """The origin's β (3,) in the scene's frame, at a scene time."""
         return self._between(self.times, self.velocities, time, extend=False)
 
     def rotation_at(self, time: float) -> Array:
+        """From the body's axes to the scene's, (3, 3): the rotation nearest to the blend of two samples."""
         left, _, right = np.linalg.svd(self._between(self.times, self.rotations, time, extend=False))
         return left @ right
 
@@ -139,4 +143,5 @@ class Worldline:
         return float(self._between(self.times, self.proper_times, time, extend=True))
 
     def time_at(self, proper_time: float) -> float:
+        """The scene time at which the origin's clock shows `proper_time`."""
         return float(self._between(self.proper_times, self.times, proper_time, extend=True))

@@ -49,9 +49,8 @@ def cut_points(vertices: Array, edges: Array, cuts: Cuts) -> tuple[Array, Array]
 
 def _edges_to_test(vertices: Array, edges: Array, edge_lengths: Array, pixel_error: PixelError) -> Array:
     """The edges that a cheap bound cannot clear. On a dense model that is hardly any."""
-    safe = pixel_error.straight_length(
-        vertices, lengths(pixel_error.solver.solve(vertices.T).positions - pixel_error.lens.position)
-    )
+    seen = pixel_error.solver.solve(vertices.T).positions
+    safe = pixel_error.straight_length(vertices, lengths(seen - pixel_error.lens.position))
     if safe is None:
         return np.arange(len(edges))
     long = np.flatnonzero(edge_lengths > safe.min())

@@ -57,6 +57,21 @@ def _pattern_of(samples: Array, triangles: Array, halved: Array) -> Array:
     return pattern
 
 
+def _children(kind: int, corners: Array, middles: Array, parent: Array, weights: Array) -> tuple[Array, ...]:
+    """Cut triangles by one pattern: the children's corners, parents and weights, and which sides are new."""
+    pattern = _PATTERNS[kind]
+    six = np.concatenate([corners, middles], axis=1)
+    six_weights = np.concatenate([weights, (weights + weights[:, _NEXT]) / 2], axis=1)
+    # A side between two old corners has passed its test already.
+    new_side = (pattern >= 3) | (pattern[:, _NEXT] >= 3)
+    return (
+        six[:, pattern].reshape(-1, 3),
+        parent.repeat(len(pattern)),
+        six_weights[:, pattern].reshape(-1, 3, 3),
+        np.tile(new_side, (len(corners), 1)),
+    )
+
+
 def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
     parent = np.arange(len(triangles))
     weights = np.broadcast_to(np.eye(3, dtype=np.float32), (len(triangles), 3, 3))
@@ -66,14 +81,15 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
     for _ in range(rounds):
         here = triangles[untested].astype(np.int64)
         there = triangles[:, _NEXT][untested]
+        # A side's key holds both its ends, the lower one first.
         keys, side = np.unique(np.minimum(here, there) << 32 | np.maximum(here, there), return_inverse=True)
         coarse, middle = split(samples[keys >> 32], samples[keys & 0xFFFFFFFF])
         complete = len(samples) + int(coarse.sum()) <= limit
         if not coarse.any() or not complete:
             break
         halved = np.zeros(triangles.shape, bool)
-        middles = np.zeros_like(triangles)
         halved[untested] = coarse[side]
+        middles = np.zeros_like(triangles)
         middles[untested] = (len(samples) + np.cumsum(coarse) - 1)[side]
         pattern = _pattern_of(samples, triangles, halved)
         samples = np.concatenate([samples, middle[coarse]])
@@ -81,20 +97,7 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
         children = []
         for kind in np.unique(pattern[pattern > 0]):
             chosen = np.flatnonzero(pattern == kind)
-            corners = _PATTERNS[kind]
-            six = np.concatenate([triangles[chosen], middles[chosen]], axis=1)
-            own = weights[chosen]
-            six_weights = np.concatenate([own, (own + own[:, _NEXT]) / 2], axis=1)
-            # A side between two old corners has passed its test already.
-            new_side = (corners >= 3) | (corners[:, _NEXT] >= 3)
-            children.append(
-                (
-                    six[:, corners].reshape(-1, 3),
-                    parent[chosen].repeat(len(corners)),
-                    six_weights[:, corners].reshape(-1, 3, 3),
-                    np.tile(new_side, (len(chosen), 1)),
-                )
-            )
+            children.append(_children(kind, triangles[chosen], middles[chosen], parent[chosen], weights[chosen]))
         triangles, parent, weights, untested = map(np.concatenate, zip(*children, strict=True))
     triangles, parent, weights = map(np.concatenate, zip(*done, (triangles, parent, weights), strict=True))
     return Tessellation(samples[:, :3], triangles, parent, weights, complete)
@@ -102,7 +105,7 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
 
 def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, levels: int) -> int:
     """How many vertices `even_tessellation` makes."""
-    inner = 2**levels - 1
+    inner = (1 << levels) - 1
     return vertex_count + side_count * inner + triangle_count * inner * (inner - 1) // 2
 
 
