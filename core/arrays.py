@@ -39,12 +39,14 @@ def unit(value: ArrayLike, name: str) -> Array:
     length = np.linalg.norm(array)
     if length == 0:
         raise ValueError(f"{name} is zero, so it points nowhere")
-    return array / length
+    direction: Array = array / length
+    return direction
 
 
 def dots(a: Array, b: Array) -> Array:
     """Dot products along the last axis."""
-    return np.einsum("...i,...i->...", a, b)
+    products: Array = np.einsum("...i,...i->...", a, b)
+    return products
 
 
 def lengths(vectors: Array) -> Array:
@@ -54,7 +56,8 @@ def lengths(vectors: Array) -> Array:
 
 def ratio(top: Array, bottom: Array) -> Array:
     """top ÷ bottom, and zero where bottom is zero."""
-    return top / np.where(bottom == 0, np.inf, bottom)
+    quotient: Array = top / np.where(bottom == 0, np.inf, bottom)
+    return quotient
 
 
 def perpendiculars(axis: Array) -> tuple[Array, Array]:

@@ -33,7 +33,8 @@ def projection_matrix(fov_y: float, aspect: float, near: float = 0.1, far: float
 def clip_coordinates(points: ArrayLike, view: Array, projection: Array) -> Array:
     """P V (x, 1) for world points (N, 3), shape (N, 4). A point is in front of the near plane if z > −w."""
     matrix = projection @ view
-    return point_array(points) @ matrix[:, :3].T + matrix[:, 3]
+    clip: Array = point_array(points) @ matrix[:, :3].T + matrix[:, 3]
+    return clip
 
 
 def pixels_from_clip(clip: Array, size: tuple[float, float]) -> Array:

@@ -49,7 +49,8 @@ class ApparentLine:
     def _from_observer(self, s: ArrayLike) -> Array:
         """Rest-frame vectors from the observer to the line. Their length is the paper's ω."""
         along = finite(s, "s")[..., None] * self._sigma
-        return vector(self.point, "point") + along - self._observer_at_rest[1:]
+        apart: Array = vector(self.point, "point") + along - self._observer_at_rest[1:]
+        return apart
 
     def _derivatives(self, s: ArrayLike) -> tuple[Array, Array]:
         """dx/ds = Λ (−q, σ′) and d²x/ds² = −γβ (1 − q²) / ω, with q = (s + υ) / ω."""
@@ -83,7 +84,8 @@ class ApparentLine:
     def curvature(self, s: ArrayLike) -> Array:
         """κ (N,) per unit of apparent arc length: |ẋ × ẍ| / |ẋ|³ = γ |β × σ′| (1 − q²) / (ω f³)."""
         first, second = self._derivatives(s)
-        return lengths(np.cross(first, second)) / lengths(first) ** 3
+        kappa: Array = lengths(np.cross(first, second)) / lengths(first) ** 3
+        return kappa
 
     def osculating_circle(self, s: float) -> Circle:
         """The circle of radius 1/κ that hugs the line at s. At a corner its radius is zero."""

@@ -32,7 +32,8 @@ def _measured_from(
     speed = np.linalg.norm(velocity)
     axis = ratio(velocity, np.asarray(speed))
     along = (rest @ axis)[..., None] * axis
-    return (rest - along) + along / factor + origin_from(observer, beta, time, offset, sync_time)
+    measured: Array = (rest - along) + along / factor + origin_from(observer, beta, time, offset, sync_time)
+    return measured
 
 
 def _delay(measured: Array, beta: ArrayLike) -> Array:
@@ -62,7 +63,8 @@ def apparent_positions(
     """Where the light that reaches `observer` at `time` left the points, (N, 3): measured − β delay."""
     measured = _measured_from(points, beta, observer, time, offset, sync_time)
     seen = measured - _delay(measured, beta)[..., None] * vector(beta, "velocity")
-    return seen + vector(observer, "observer")
+    positions: Array = seen + vector(observer, "observer")
+    return positions
 
 
 def emission_times(
@@ -90,4 +92,5 @@ def doppler_factors(
     factor = gamma(beta)
     # delay (1 − β·n) = sqrt((β·X)² + X²/γ²), which keeps its digits head-on.
     root = np.sqrt((measured @ vector(beta, "velocity")) ** 2 + dots(measured, measured) / factor**2)
-    return np.where(root > 0, ratio(_delay(measured, beta), root), 1.0) / factor
+    doppler: Array = np.where(root > 0, ratio(_delay(measured, beta), root), 1.0) / factor
+    return doppler

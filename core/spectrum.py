@@ -37,25 +37,29 @@ class Table(NamedTuple):
         place = np.clip((x - self.low) / (self.high - self.low), 0, 1) * last
         index = np.minimum(place.astype(np.intp), last - 1)
         steps = np.diff(self.values, axis=0).take(index, axis=0)
-        return self.values.take(index, axis=0) + (place - index)[..., None] * steps
+        values: Array = self.values.take(index, axis=0) + (place - index)[..., None] * steps
+        return values
 
 
 def _log_black_body(log_temperature: Array) -> Array:
     """ln XYZ (n, 3) of Planck's spectrum, in arbitrary units."""
     exponent = SECOND_RADIATION_CONSTANT / (WAVELENGTHS * np.exp(log_temperature)[:, None])
-    return np.log((WAVELENGTHS / 560) ** -5 / np.expm1(exponent) @ OBSERVER)
+    log_xyz: Array = np.log((WAVELENGTHS / 560) ** -5 / np.expm1(exponent) @ OBSERVER)
+    return log_xyz
 
 
 def _log_planck(log_temperature: Array) -> Array:
     """The steep part of ln XYZ: Planck's law at one wavelength for each, −ln(exp(c₂ / λT) − 1)."""
-    return -np.log(np.expm1(PLANCK_KELVINS * np.exp(-log_temperature)[..., None]))
+    steep_part: Array = -np.log(np.expm1(PLANCK_KELVINS * np.exp(-log_temperature)[..., None]))
+    return steep_part
 
 
 def _bands(log_shift: Array) -> Array:
     """The RGB of each shifted band, (n, 3, 3) with a column a band."""
     distance = np.log(WAVELENGTHS[:, None] / BAND_CENTRES) + log_shift[:, None, None]
     spectra = np.exp(log_shift[:, None, None] - (distance / BAND_WIDTH) ** 2 / 2)
-    return XYZ_TO_RGB @ OBSERVER.T @ spectra
+    rgb: Array = XYZ_TO_RGB @ OBSERVER.T @ spectra
+    return rgb
 
 
 def _temperature_table() -> Table:
@@ -78,7 +82,8 @@ BANDS = Table(-1.0, 1.0, (_bands(_LOG_SHIFT) @ np.linalg.inv(_bands(np.zeros(1))
 
 def _black_body(log_temperature: Array) -> Array:
     held = np.clip(log_temperature, BLACK_BODY.low, BLACK_BODY.high)
-    return np.exp(BLACK_BODY(held) + _log_planck(held)) @ XYZ_TO_RGB.T
+    rgb: Array = np.exp(BLACK_BODY(held) + _log_planck(held)) @ XYZ_TO_RGB.T
+    return rgb
 
 
 def _shifted(rgb: Array, factor: Array) -> Array:
@@ -91,7 +96,8 @@ def _shifted(rgb: Array, factor: Array) -> Array:
     amount = np.maximum(np.minimum(rgb[..., :1] / body[..., :1], rgb[..., 1:2] / body[..., 1:2]), 0)
     shifted = _black_body(log_temperature + log_shift) / factor[..., None] ** 4
     bands = BANDS(log_shift).reshape(*log_shift.shape, 3, 3)
-    return amount * shifted + np.einsum("...ij,...j->...i", bands, rgb - amount * body)
+    total: Array = amount * shifted + np.einsum("...ij,...j->...i", bands, rgb - amount * body)
+    return total
 
 
 def shift_in_space(colors: ArrayLike, doppler: ArrayLike, to_srgb: ArrayLike | None) -> Array:
@@ -103,7 +109,8 @@ def shift_in_space(colors: ArrayLike, doppler: ArrayLike, to_srgb: ArrayLike | N
     if to_srgb is None:
         return np.maximum(_shifted(rgb, factor), 0)
     matrix = np.reshape(to_srgb, (3, 3))
-    return np.maximum(_shifted(rgb @ matrix.T, factor) @ np.linalg.inv(matrix).T, 0)
+    shifted: Array = np.maximum(_shifted(rgb @ matrix.T, factor) @ np.linalg.inv(matrix).T, 0)
+    return shifted
 
 
 def shift_colors(colors: ArrayLike, doppler: ArrayLike) -> Array:

@@ -38,7 +38,8 @@ class ApparentSphere:
     def _ring(self, axis: Array, angles: ArrayLike) -> Array:
         first, second = perpendiculars(axis)
         turn = finite(angles, "angles")[..., None]
-        return np.cos(turn) * first + np.sin(turn) * second
+        outward: Array = np.cos(turn) * first + np.sin(turn) * second
+        return outward
 
     def _rest_cone(self) -> Cone:
         """The tangent cone in the rest frame: sin α′ = r′ / d′."""

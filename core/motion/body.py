@@ -24,7 +24,8 @@ RIGID_LIMIT = 0.9
 def _rapidity_between(a: Array, b: Array) -> Array:
     """The rapidity of one proper velocity (..., 3) relative to another."""
     time = np.sqrt(1 + dots(a, a)) - np.sqrt(1 + dots(b, b))
-    return 2 * np.arcsinh(np.sqrt(np.maximum(dots(a - b, a - b) - time**2, 0)) / 2)
+    rapidity: Array = 2 * np.arcsinh(np.sqrt(np.maximum(dots(a - b, a - b) - time**2, 0)) / 2)
+    return rapidity
 
 
 def _towards(start: Array, goal: Array, gap: float, step: float) -> Array:
@@ -42,7 +43,8 @@ def _depth(corners: Array, start: Array, goal: Array) -> Array:
     push = goal + start * (dots(start, goal)[..., None] / plus_one - np.sqrt(1 + dots(goal, goal))[..., None])
     push = ratio(push, lengths(push)[..., None])
     turning = np.cross(start, push) / plus_one
-    return (lengths(np.cross(turning[..., None, :], corners)) - dots(corners, push[..., None, :])).max(axis=-1)
+    depth: Array = (lengths(np.cross(turning[..., None, :], corners)) - dots(corners, push[..., None, :])).max(axis=-1)
+    return depth
 
 
 def _eased(velocities: Array, proper_steps: Array, corners: Array, caution: float) -> Array:

@@ -36,12 +36,14 @@ class PathMotion:
 
 def _column_dots(a: Array, b: Array) -> Array:
     """Dot products along the first axis."""
-    return np.einsum("ij,ij->j", a, b)
+    products: Array = np.einsum("ij,ij->j", a, b)
+    return products
 
 
 def _squared_proper_step(step: Array) -> Array:
     """The squared proper time along timelike intervals (4, n)."""
-    return np.maximum(step[0] ** 2 - _column_dots(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+    squared: Array = np.maximum(step[0] ** 2 - _column_dots(step[1:], step[1:]), 1e-12 * step[0] ** 2)
+    return squared
 
 
 class _Tables(NamedTuple):
@@ -88,9 +90,11 @@ class PathSolver(Solver):
         """Positive where sample `index` of each point lies before the event sought."""
         rows = self._tables[points.dtype].order.take(index, axis=1, mode="clip")
         if self.observer.measured:
-            return (rows[:3] * points).sum(axis=0) + rows[3]
+            before_present: Array = (rows[:3] * points).sum(axis=0) + rows[3]
+            return before_present
         apart = rows[:3] - points
-        return rows[3] - np.sqrt(_column_dots(apart, apart))
+        before_light_cone: Array = rows[3] - np.sqrt(_column_dots(apart, apart))
+        return before_light_cone
 
     def _stretch_of(self, points: Array) -> Array:
         """The last sample that is early enough.
@@ -104,9 +108,9 @@ class PathSolver(Solver):
         slope = np.maximum(first - last, 1e-20) / stretches
         place = first / slope
         for _ in range(2):
-            index = np.clip(place, 0, stretches - 1).astype(np.intp)
-            place = index.astype(points.dtype) + self._earliness(points, index) / slope
-        index = np.clip(place, 0, stretches - 1).astype(np.intp)
+            guess = np.clip(place, 0, stretches - 1).astype(np.intp)
+            place = guess.astype(points.dtype) + self._earliness(points, guess) / slope
+        index: Array = np.clip(place, 0, stretches - 1).astype(np.intp)
         missed = np.flatnonzero((self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0))
         if len(missed):
             index[missed] = self._bisect(points[:, missed], stretches)
@@ -166,7 +170,8 @@ class PathSolver(Solver):
 
     def _inverse_spin_gamma(self, points: Array) -> Array:
         """1/γ of rest points (3, n) from the spin alone."""
-        return np.sqrt(np.maximum(1 - lengths(np.cross(self.body.spin, points.T)) ** 2, 1e-12))
+        inverse_gamma: Array = np.sqrt(np.maximum(1 - lengths(np.cross(self.body.spin, points.T)) ** 2, 1e-12))
+        return inverse_gamma
 
     def _solve_beyond_end(
         self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None
@@ -209,4 +214,5 @@ class PathSolver(Solver):
         summed = body.velocity_change.T
         origin, turning = (np.interp(last, clock, each) - np.interp(first, clock, each) for each in summed)
         bend = (origin + turning * np.maximum(lengths(start), lengths(end))) * (last - first) / 16
-        return np.maximum(bend, hidden_spin_bend(body.spin, start, end))
+        largest: Array = np.maximum(bend, hidden_spin_bend(body.spin, start, end))
+        return largest

@@ -27,7 +27,8 @@ def _rounding(samples: Array) -> Array:
     typical = np.median(sliding_window_view(rough, 32)[::8], axis=1)
     typical = sliding_window_view(np.pad(typical, 4, "edge"), 9).max(axis=1)
     measured = 5 * np.interp(np.arange(len(samples)), 19 + 8 * np.arange(len(typical)), typical)
-    return np.maximum(last_digit, np.minimum(measured, 16 * _EPSILON * size.max()))
+    rounding: Array = np.maximum(last_digit, np.minimum(measured, 16 * _EPSILON * size.max()))
+    return rounding
 
 
 def _corners(samples: Array, rounding: Array) -> Array:
@@ -91,7 +92,8 @@ def _spline(samples: Array, weights: Array, joints: Array, corners: Array, degre
         right += np.stack([np.bincount(first + row, weighted * axis, unknowns) for axis in samples.T], axis=1)
     bands[0] += 1e-11 * bands[0] + 1e-14 * weights.min()  # Close knots can outnumber the samples between them.
     coefficients = _solve_banded(bands, right)
-    return np.einsum("jk,jki->ki", values, coefficients[first + np.arange(degree + 1)[:, None]])
+    fitted: Array = np.einsum("jk,jki->ki", values, coefficients[first + np.arange(degree + 1)[:, None]])
+    return fitted
 
 
 def without_rounding(samples: Array) -> Array:
@@ -105,7 +107,7 @@ def without_rounding(samples: Array) -> Array:
     degree = 1  # Straight stretches, if they will do, come out exactly straight.
     middle = samples.mean(axis=0)
     while True:
-        smooth = middle + _spline(samples - middle, weights, joints, corners, degree)
+        smooth: Array = middle + _spline(samples - middle, weights, joints, corners, degree)
         off = np.flatnonzero(np.abs(samples - smooth).max(axis=1) > rounding)
         if not len(off):
             return smooth

@@ -60,7 +60,8 @@ class Appearance(NamedTuple):
 
 def doppler_towards(positions: Array, four_velocity: Array) -> Array:
     """D = 1 / (U⁰ + U·x̂) for sources at `positions` (N, 3) from an observer at rest, U of shape (…, 4)."""
-    return 1 / (four_velocity[..., 0] + ratio(dots(positions, four_velocity[..., 1:]), lengths(positions)))
+    doppler: Array = 1 / (four_velocity[..., 0] + ratio(dots(positions, four_velocity[..., 1:]), lengths(positions)))
+    return doppler
 
 
 class Solver(ABC):
@@ -106,7 +107,7 @@ class Solver(ABC):
 
     def _write_positions(self, intervals: Array, positions: Array) -> Array:
         """Write positions from scene-frame intervals (4, n), observer to emission. Returns them uncentred, (3, n)."""
-        relative = self.from_scene[1:].astype(intervals.dtype) @ intervals
+        relative: Array = self.from_scene[1:].astype(intervals.dtype) @ intervals
         for axis, centre in enumerate(self.observer.shown_at):
             positions[:, axis] = relative[axis] + centre
         return relative

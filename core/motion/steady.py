@@ -30,7 +30,7 @@ class SteadyMotion:
         beta = np.array(self.beta)
         factor = gamma(self.beta)
         apart = -origin_from(observer.position, beta, observer.time, self.offset, self.sync_time)
-        event = np.append(0.0, apart) @ lorentz_matrix(-beta)
+        event: Array = np.append(0.0, apart) @ lorentz_matrix(-beta)
         event[0] += (observer.time - self.sync_time) / factor
         return event
 
@@ -94,4 +94,5 @@ class SteadySolver(Solver):
         reach = np.sqrt(np.einsum("ij,ij->j", apart, apart))
         # An edge this short stays within a tenth of both distances, hence the two factors of 0.9.
         short = 0.1 * np.minimum(reach, distance / (2 * self.boost[0, 0]))
-        return np.minimum(short, np.sqrt(ratio(8 * 0.9 * 0.9 * reach * tolerance, push)))
+        length: Array = np.minimum(short, np.sqrt(ratio(8 * 0.9 * 0.9 * reach * tolerance, push)))
+        return length

@@ -36,7 +36,8 @@ def rotation_matrices(quaternions: Array) -> Array:
     w = q[..., 0, None, None]
     v = q[..., 1:]
     cross = np.cross(np.eye(3), v[..., None, :])
-    return np.eye(3) + 2 * w * cross + 2 * cross @ cross
+    matrices: Array = np.eye(3) + 2 * w * cross + 2 * cross @ cross
+    return matrices
 
 
 class Worldline:
@@ -123,7 +124,10 @@ class Worldline:
     def _between(keys: Array, values: Array, key: float, extend: bool) -> Array:
         index = int(np.clip(np.searchsorted(keys, key) - 1, 0, len(keys) - 2))
         share = (key - keys[index]) / (keys[index + 1] - keys[index])
-        return values[index] + (share if extend else np.clip(share, 0, 1)) * (values[index + 1] - values[index])
+        blended: Array = values[index] + (share if extend else np.clip(share, 0, 1)) * (
+            values[index + 1] - values[index]
+        )
+        return blended
 
     def position_at(self, time: float) -> Array:
         """The origin's place (3,) in the scene's frame, at a scene time."""
@@ -136,7 +140,8 @@ class Worldline:
     def rotation_at(self, time: float) -> Array:
         """From the body's axes to the scene's, (3, 3): the rotation nearest to the blend of two samples."""
         left, _, right = np.linalg.svd(self._between(self.times, self.rotations, time, extend=False))
-        return left @ right
+        rotation: Array = left @ right
+        return rotation
 
     def proper_time_at(self, time: float) -> float:
         """τ = ∫ sqrt(1 − β²) dt."""

@@ -54,7 +54,8 @@ def _edges_to_test(vertices: Array, edges: Array, edge_lengths: Array, pixel_err
     if safe is None:
         return np.arange(len(edges))
     long = np.flatnonzero(edge_lengths > safe.min())
-    return long[edge_lengths[long] > safe[edges[long, 0]]]
+    doubtful: Array = long[edge_lengths[long] > safe[edges[long, 0]]]
+    return doubtful
 
 
 def _ungraded(edge: Array, length: Array) -> Array:

@@ -49,7 +49,7 @@ Splitter = Callable[[Array, Array], tuple[Array, Array]]
 
 def _pattern_of(samples: Array, triangles: Array, halved: Array) -> Array:
     """The pattern for each triangle. With two sides halved, it takes the shorter diagonal."""
-    pattern = halved @ np.array([1, 2, 4])
+    pattern: Array = halved @ np.array([1, 2, 4])
     two = np.flatnonzero(halved.sum(axis=1) == 2)
     whole = np.argmin(halved[two], axis=1)
     a, b, c = (samples[triangles[two, (whole + step) % 3], :3] for step in range(3))

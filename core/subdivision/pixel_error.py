@@ -40,7 +40,10 @@ class Lens:
     def _out_of_view(self, centre: Array, radius: Array) -> Array:
         distance = lengths(centre)
         off_axis = np.arccos(np.clip(ratio(centre @ self.forward, distance), -1, 1))
-        return (distance > radius) & (off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle)
+        outside: Array = (distance > radius) & (
+            off_axis - np.arcsin(np.minimum(ratio(radius, distance), 1)) > self.half_angle
+        )
+        return outside
 
     def _scale(self, start: Array, end: Array, size: Array, surface: bool) -> tuple[Array, Array]:
         """How near chords that bend by `size`, or the `surface` beside them, can come; and a pixel's length there."""
