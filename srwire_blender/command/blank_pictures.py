@@ -14,7 +14,7 @@ from ..export.svg import view_of
 from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
-from ..properties.object import RESULTS
+from ..properties.object_enums import RESULTS
 from ..store.roles import with_role
 from ..tools.context import current_situation
 from .rendering import rendered

@@ -10,7 +10,7 @@ from ..blender import animation
 from ..blender.scenes import all_objects, with_backgrounds
 from ..live import handlers
 from ..properties.common import settings
-from ..properties.object import RESULTS
+from ..properties.object_enums import RESULTS
 from ..store.roles import role_of, sources_of, with_role
 
 #: Pairs of a viewport setting and the render's.

@@ -10,7 +10,7 @@ from ..blender.scenes import all_objects, with_backgrounds
 from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.common import FORMAT_VERSION, settings
-from ..properties.object import RESULTS
+from ..properties.object_enums import RESULTS
 from ..results import clipping, clocks, guides, material_slots, modifiers, ray_traced, trackers
 from ..results.batch import AUTOMATIC_LIMIT
 from ..results.solids import SolidBatch

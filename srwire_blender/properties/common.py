@@ -1,12 +1,28 @@
 """What the property groups share."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty
+from bpy.types import Context, Object, PropertyGroup, bpy_struct
 
 #: Raised whenever a file saved by an earlier release needs a migration.
 FORMAT_VERSION = 1
 STEADY_NOTE = "When keyed, each frame shows a different steady situation, not an acceleration"
+
+_Class = TypeVar("_Class", bound=type[bpy_struct])
+
+
+def with_properties(cls: _Class) -> _Class:
+    """Let a class declare its properties as `name: Annotated[type, property]`.
+
+    A type checker reads the first half. Blender needs the second alone as the annotation.
+    """
+    hints = {name: get_args(hint) for name, hint in cls.__annotations__.items() if get_origin(hint) is Annotated}
+    cls.__annotations__ = {name: definition for name, (_, definition) in hints.items()}
+    return cls
 
 
 def settings(owner: bpy.types.ID) -> Any:
@@ -14,36 +30,24 @@ def settings(owner: bpy.types.ID) -> Any:
     return owner.srwire  # type: ignore[attr-defined]
 
 
-def tag(self: Any, _context: bpy.types.Context) -> None:
+def tag(self: PropertyGroup, _context: Context) -> None:
     """Without an update callback, a value set from Python would not reach the evaluated copy."""
-    self.id_data.update_tag()
+    if self.id_data is not None:
+        self.id_data.update_tag()
 
 
-def prop(kind: Any, name: str, description: str = "", **options: Any) -> Any:
+def prop(kind: Callable[..., Any], name: str, description: str = "", **options: Any) -> Any:
     """A property that is live and can be overridden on linked data."""
     return kind(name=name, description=description, override={"LIBRARY_OVERRIDABLE"}, **{"update": tag, **options})
 
 
-def color(name: str, description: str, default: tuple[float, float, float], **options: Any) -> Any:
-    return prop(
-        bpy.props.FloatVectorProperty, name, description, subtype="COLOR", min=0, soft_max=1, default=default, **options
-    )
-
-
-def strength(description: str, default: float = 1.0, name: str = "Strength") -> Any:
-    return prop(bpy.props.FloatProperty, name, description, subtype="FACTOR", min=0, max=1, default=default)
-
-
-def velocity(name: str, description: str, **options: Any) -> Any:
-    """No hard limits: a speed at or above c gets a message, not a silent clamp."""
-    limits = {"soft_min": -0.999, "soft_max": 0.999, "step": 1, "precision": 3}
-    return prop(bpy.props.FloatVectorProperty, name, description, subtype="XYZ", **limits, **options)
-
-
-def choice(name: str, *items: tuple[str, str, str], description: str = "", **options: Any) -> Any:
-    """An enum. A file stores an item's position, so new items go last."""
-    return prop(bpy.props.EnumProperty, name, description, items=items, **options)
-
-
-def pointer(name: str, description: str = "", **options: Any) -> Any:
-    return prop(bpy.props.PointerProperty, name, description, **{"type": bpy.types.Object, **options})
+switch = partial(prop, BoolProperty)
+number = partial(prop, FloatProperty)
+count = partial(prop, IntProperty)
+pointer = partial(prop, PointerProperty, type=Object)
+color = partial(prop, FloatVectorProperty, subtype="COLOR", min=0, soft_max=1)
+factor = partial(number, subtype="FACTOR", min=0, max=1, default=1.0)
+#: No hard limits: a speed at or above c gets a message, not a silent clamp.
+velocity = partial(prop, FloatVectorProperty, subtype="XYZ", soft_min=-0.999, soft_max=0.999, step=1, precision=3)
+#: An enum. A file stores an item's position, so new items go last.
+choice = partial(prop, EnumProperty)

@@ -78,7 +78,7 @@ def _feature_mask(mesh: Any, features: Features) -> Array:
     # For two unit normals, |n₁ + n₂|² = 2 + 2 cos(angle).
     total = np.stack([np.bincount(corner_edges, axis, count) for axis in normals.T], axis=1)
     angles = np.where(faces == 2, np.arccos(np.clip(dots(total, total) / 2 - 1, -1, 1)), 0)
-    keep = (
+    keep: Array = (
         (faces == 0)
         | (faces > 2)
         | (angles > max(_fitting_angle(angles) if features.angle is None else features.angle, 2e-3))

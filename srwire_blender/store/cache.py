@@ -9,7 +9,7 @@ from typing import Any
 import bpy
 
 from ..properties.common import settings
-from ..properties.object import RESULTS
+from ..properties.object_enums import RESULTS
 
 
 def _may_differ(obj: Any) -> bool:

@@ -7,7 +7,7 @@ import bpy
 from ..blender.data import parents_and_targets
 from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
-from ..properties.object import RESULTS
+from ..properties.object_enums import RESULTS
 
 #: The custom property that holds a recorded path.
 PATH = "srwire_path"

@@ -5,7 +5,7 @@ from typing import Any
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 
 from .. import api, examples
-from ..properties.object import GUIDES
+from ..properties.object_enums import GUIDES
 from ..tools.primitives import KINDS
 from .base import ResultOperator, UndoableOperator, active_result, select_only, show_as_rendered
 

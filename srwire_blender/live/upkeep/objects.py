@@ -14,7 +14,7 @@ from ...blender.scenes import with_backgrounds
 from ...figures.objects import new_figure
 from ...materials import copies, flat, portal
 from ...properties.common import FORMAT_VERSION, settings
-from ...properties.object import RESULTS
+from ...properties.object_enums import RESULTS
 from ...results import modifiers, ray_traced
 from ...sources import placement
 from ...store.roles import motion_owner_of, role_of, sources_of
