@@ -1,87 +1,130 @@
 """Reading and writing animation, across Blender's two kinds of action."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 import bpy
+from bpy.types import ID, AnimData, Driver, FCurve, NlaStrip, Object, Scene, bpy_struct
+
+from .data import PropertyValue
+from .narrowing import expect, required
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import BeztripleInterpolationModeItems
+    from bpy.types import ActionChannelbagFCurves, ActionFCurves, AnimDataDrivers
+
+_Frame = TypeVar("_Frame", bound=float)
+Channel = Literal["LOC_X", "LOC_Y", "LOC_Z", "ROT_X", "ROT_Y", "ROT_Z", "SCALE_X", "SCALE_Y", "SCALE_Z"]
 
 
-def time_stretch(scene: bpy.types.Scene) -> float:
+def time_stretch(scene: Scene) -> float:
     """Frames of animation for each frame of the timeline, from Output > Time Stretching."""
     return scene.render.frame_map_old / scene.render.frame_map_new
 
 
-def strips(owner: Any) -> Iterator[Any]:
+def frames_per_second(scene: Scene) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def animation_data(owner: ID | None) -> AnimData | None:
+    """None also for the kinds of datablock that cannot be animated."""
+    return getattr(owner, "animation_data", None)
+
+
+def strips(owner: ID) -> Iterator[NlaStrip]:
     """The NLA strips that play on a datablock."""
-    for track in owner.animation_data.nla_tracks if owner.animation_data else ():
+    data = animation_data(owner)
+    for track in data.nla_tracks if data else ():
         if not track.mute:
             yield from (strip for strip in track.strips if not strip.mute)
 
 
-def _curve_lists(owner: Any) -> Iterator[Any]:
-    """The collections of curves that act on a datablock: from its action, its strips and its drivers."""
-    if owner.animation_data is None:
+def _action_curves(user: AnimData | NlaStrip) -> Iterator["ActionFCurves | ActionChannelbagFCurves"]:
+    if user.action is None:
         return
-    for user in (owner.animation_data, *strips(owner)):
-        if user.action is not None and bpy.app.version < (4, 4):
-            yield user.action.fcurves
-        elif user.action is not None and user.action_slot is not None:
-            bags = (strip.channelbag(user.action_slot) for layer in user.action.layers for strip in layer.strips)
-            yield from (bag.fcurves for bag in bags if bag)
-    yield owner.animation_data.drivers
+    if bpy.app.version < (4, 4):
+        yield user.action.fcurves
+    elif user.action_slot is not None:
+        for strip in (each for layer in user.action.layers for each in layer.strips):
+            bag = expect(strip, bpy.types.ActionKeyframeStrip).channelbag(user.action_slot)
+            if bag:
+                yield bag.fcurves
 
 
-def curves(owner: Any) -> Iterator[bpy.types.FCurve]:
+def _curve_lists(owner: ID) -> Iterator["ActionFCurves | ActionChannelbagFCurves | AnimDataDrivers"]:
+    """The collections of curves that act on a datablock: from its action, its strips and its drivers."""
+    data = animation_data(owner)
+    if data is None:
+        return
+    yield from _action_curves(data)
+    for strip in strips(owner):
+        yield from _action_curves(strip)
+    yield data.drivers
+
+
+def curves(owner: ID) -> Iterator[FCurve]:
     return (curve for listed in _curve_lists(owner) for curve in listed)
 
 
-def remove_curves(owner: Any, path_start: str | tuple[str, ...]) -> None:
+def remove_curves(owner: ID, path_start: str | tuple[str, ...]) -> None:
     for listed in _curve_lists(owner):
         for curve in [each for each in listed if each.data_path.startswith(path_start)]:
             listed.remove(curve)
 
 
-def animated_paths(owner: Any) -> set[str]:
+def animated_paths(owner: ID) -> set[str]:
     return {curve.data_path for curve in curves(owner) if not curve.mute}
 
 
-def key(owner: Any, name: str, values: dict[float, Any], interpolation: str = "LINEAR") -> None:
+def key(
+    owner: bpy_struct,
+    name: str,
+    values: Mapping[_Frame, PropertyValue],
+    interpolation: "BeztripleInterpolationModeItems" = "LINEAR",
+) -> None:
     """Key a property with a value for each frame."""
     for frame, value in values.items():
         setattr(owner, name, value)
         owner.keyframe_insert(name, frame=frame)
-    for curve in curves(owner.id_data):
+    for curve in curves(required(owner.id_data)):
         if curve.data_path == owner.path_from_id(name):
             for point in curve.keyframe_points:
-                point.interpolation = interpolation  # type: ignore[assignment]
+                point.interpolation = interpolation
 
 
-def drive(owner: Any, path: str, index: int, source: bpy.types.ID, source_path: str) -> None:
-    """Make a property copy another, with a driver that needs no Python."""
-    driver = owner.driver_add(path, index).driver
+def add_sum_driver(owner: bpy_struct, path: str, index: int = -1) -> Driver:
+    """A driver on one number that adds up its variables, and so needs no Python."""
+    curve = owner.driver_add(path, index)
+    if not isinstance(curve, FCurve):
+        raise TypeError(f"{path} is not a single number")
+    driver = required(curve.driver)
     driver.type = "SUM"
-    target = driver.variables.new().targets[0]
+    return driver
+
+
+def drive(owner: bpy_struct, path: str, index: int, source: ID, source_path: str) -> None:
+    """Make a property copy another, with a driver that needs no Python."""
+    target = add_sum_driver(owner, path, index).variables.new().targets[0]
     target.id_type = source.id_type
     target.id = source
     target.data_path = source_path
 
 
-def drive_by_transform(owner: Any, path: str, source: bpy.types.Object, channel: str) -> None:
-    """Make a vector copy an object's LOC, ROT (as XYZ Euler angles) or SCALE in the world."""
-    for curve, axis in zip(owner.driver_add(path), "XYZ", strict=True):
-        curve.driver.type = "SUM"
-        variable = curve.driver.variables.new()
+def drive_by_transform(owner: bpy_struct, path: str, source: Object, channels: Iterable[Channel]) -> None:
+    """Make a vector copy an object's location, rotation (as XYZ Euler angles) or scale in the world."""
+    for index, channel in enumerate(channels):
+        variable = add_sum_driver(owner, path, index).variables.new()
         variable.type = "TRANSFORMS"
         target = variable.targets[0]
         target.id = source
-        target.transform_type = f"{channel}_{axis}"
+        target.transform_type = channel
         target.rotation_mode = "XYZ"
 
 
-def drivers_in_file() -> Iterator[tuple[str, Any]]:
+def drivers_in_file() -> Iterator[tuple[str, FCurve]]:
     """Every driver's curve, with words that name it."""
     for item in bpy.data.user_map():
         for owner in (item, getattr(item, "node_tree", None)):
-            data = getattr(owner, "animation_data", None)
+            data = animation_data(owner)
             for curve in data.drivers if data else ():
                 yield f'{curve.data_path} of "{item.name}"', curve

@@ -1,48 +1,74 @@
 """Mesh and Curves attributes as numpy arrays."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import bpy
 import numpy as np
+from bpy.types import Attribute, Mesh, bpy_struct
+from numpy.typing import DTypeLike
 
 from ..core.arrays import Array
+from .narrowing import Geometry
 
-Geometry = bpy.types.Mesh | bpy.types.Curves
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import AttributeDomainItems, AttributeTypeItems
+    from bpy.types import bpy_prop_collection
 
-#: data type: (the field that holds it, components, numpy type)
-LAYOUTS: dict[str, tuple[str, int, Any]] = {
-    "FLOAT": ("value", 1, np.float32),
-    "INT": ("value", 1, np.int32),
-    "INT8": ("value", 1, np.int8),
-    "BOOLEAN": ("value", 1, bool),
-    "FLOAT2": ("vector", 2, np.float32),
-    "INT32_2D": ("value", 2, np.int32),
-    "FLOAT_VECTOR": ("vector", 3, np.float32),
-    "FLOAT_COLOR": ("color", 4, np.float32),
-    "BYTE_COLOR": ("color", 4, np.float32),
+_Item = TypeVar("_Item", bound=bpy_struct)
+
+
+class Layout(NamedTuple):
+    """How Blender hands out the values of one data type."""
+
+    field: str
+    width: int
+    dtype: DTypeLike
+
+
+LAYOUTS: dict["AttributeTypeItems", Layout] = {
+    "FLOAT": Layout("value", 1, np.float32),
+    "INT": Layout("value", 1, np.int32),
+    "INT8": Layout("value", 1, np.int8),
+    "BOOLEAN": Layout("value", 1, bool),
+    "FLOAT2": Layout("vector", 2, np.float32),
+    "INT32_2D": Layout("value", 2, np.int32),
+    "FLOAT_VECTOR": Layout("vector", 3, np.float32),
+    "FLOAT_COLOR": Layout("color", 4, np.float32),
+    "BYTE_COLOR": Layout("color", 4, np.float32),
 }
 
 
 class Layer(NamedTuple):
     """An attribute outside Blender."""
 
-    data_type: str
-    domain: str
+    data_type: "AttributeTypeItems"
+    domain: "AttributeDomainItems"
     values: Array
 
 
-def gather(items: Any, field: str, width: int, kind: Any) -> Array:
+def elements(attribute: Attribute) -> "bpy_prop_collection[bpy_struct]":
+    """Every kind of attribute has `data`, but their base class does not."""
+    data: bpy_prop_collection[bpy_struct] = attribute.data  # type: ignore[attr-defined]
+    return data
+
+
+def find(data: Geometry, name: str) -> Attribute | None:
+    return data.attributes.get(name)
+
+
+def gather(items: "bpy_prop_collection[_Item]", field: str, width: int, dtype: DTypeLike) -> Array:
     """One field of a Blender collection, shape (N,) or (N, width)."""
-    values = np.empty(len(items) * width, kind)
+    values = np.empty(len(items) * width, dtype)
     items.foreach_get(field, values)
     return values.reshape(-1, width) if width > 1 else values
 
 
 def read_layer(data: Geometry, name: str) -> Layer | None:
-    attribute: Any = data.attributes.get(name)
+    attribute = find(data, name)
     if attribute is None or attribute.data_type not in LAYOUTS:
         return None
-    return Layer(attribute.data_type, attribute.domain, gather(attribute.data, *LAYOUTS[attribute.data_type]))
+    values = gather(elements(attribute), *LAYOUTS[attribute.data_type])
+    return Layer(attribute.data_type, attribute.domain, values)
 
 
 def read(data: Geometry, name: str, missing: Array) -> Array:
@@ -55,18 +81,24 @@ def positions(data: Geometry) -> Array:
     return read(data, "position", np.zeros((0, 3), np.float32))
 
 
-def write(data: Geometry, name: str, values: Array, data_type: str = "FLOAT", domain: Any = "POINT") -> None:
-    attribute: Any = data.attributes.get(name)
+def write(
+    data: Geometry,
+    name: str,
+    values: Array,
+    data_type: "AttributeTypeItems" = "FLOAT",
+    domain: "AttributeDomainItems" = "POINT",
+) -> None:
+    attribute = find(data, name)
     if attribute is None or attribute.data_type != data_type or attribute.domain != domain:
         remove(data, name)
-        attribute = data.attributes.new(name, data_type, domain)  # type: ignore[arg-type]
-    field, _, kind = LAYOUTS[data_type]
-    attribute.data.foreach_set(field, np.ascontiguousarray(values, kind).reshape(-1))
+        attribute = data.attributes.new(name, data_type, domain)
+    layout = LAYOUTS[data_type]
+    elements(attribute).foreach_set(layout.field, np.ascontiguousarray(values, layout.dtype).reshape(-1))
 
 
 def _forget_bounds(data: Geometry) -> None:
     """Blender 4 keeps the old bounding box after a write to the attribute, and culls the object by it."""
-    if isinstance(data, bpy.types.Mesh):
+    if isinstance(data, Mesh):
         data.vertices[0].co = data.vertices[0].co
     elif hasattr(data, "set_types"):
         data.set_types(type="POLY", indices=[0])
@@ -74,15 +106,15 @@ def _forget_bounds(data: Geometry) -> None:
         data.resize_curves([data.curves[0].points_length], indices=[0])
 
 
-def write_positions(data: Any, values: Array) -> None:
+def write_positions(data: Geometry, values: Array) -> None:
     """The hot path: contiguous float32 (N, 3), with no checks."""
-    data.attributes["position"].data.foreach_set("vector", values.reshape(-1))
+    elements(data.attributes["position"]).foreach_set("vector", values.reshape(-1))
     if bpy.app.version < (5, 0):
         _forget_bounds(data)
     data.update_tag()
 
 
 def remove(data: Geometry, name: str) -> None:
-    attribute = data.attributes.get(name)
+    attribute = find(data, name)
     if attribute is not None:
         data.attributes.remove(attribute)

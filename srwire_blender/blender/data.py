@@ -1,61 +1,79 @@
 """Small jobs on datablocks."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import ID, Constraint, Depsgraph, Object, bpy_struct
 
 from ..core.arrays import Array
 
+#: What a property of Blender's can be set to.
+PropertyValue = bool | float | str | tuple[float, ...] | ID | None
 INDIRECT_VISIBILITY = [f"visible_{ray}" for ray in ("diffuse", "glossy", "transmission", "volume_scatter", "shadow")]
 
 
-def assign(owner: Any, name: str, value: Any) -> None:
+def assign(owner: bpy_struct, name: str, value: PropertyValue) -> None:
     """Set a property only if that changes it, since every assignment wakes the dependency graph."""
     current = getattr(owner, name)
     if isinstance(value, float | tuple):
-        if not np.array_equal(np.array(current, np.float32), np.array(value, np.float32)):
-            setattr(owner, name, value)
-    elif current != value:
+        unchanged = np.array_equal(np.array(current, np.float32), np.array(value, np.float32))
+    else:
+        unchanged = current == value
+    if not unchanged:
         setattr(owner, name, value)
 
 
-def set_flag(obj: bpy.types.Object, name: str, value: bool) -> None:
+def set_flag(obj: Object, name: str, value: bool) -> None:
     """A custom property of 0 or 1, for shaders to read."""
     if obj.get(name, 0.0) != value:
         obj[name] = float(value)
         obj.update_tag()
 
 
-def world_matrix(obj: bpy.types.Object, depsgraph: bpy.types.Depsgraph) -> Array:
+def world_matrix(obj: Object, depsgraph: Depsgraph) -> Array:
     return np.array(obj.evaluated_get(depsgraph).matrix_world)
 
 
+def world_position(obj: Object, depsgraph: Depsgraph) -> tuple[float, ...]:
+    return obj.evaluated_get(depsgraph).matrix_world.translation[:]
+
+
 def transformed(points: Array, matrix: Array) -> Array:
-    return points @ matrix[:3, :3].T + matrix[:3, 3]
+    moved: Array = points @ matrix[:3, :3].T + matrix[:3, 3]
+    return moved
 
 
-def parents_and_targets(obj: bpy.types.Object) -> Iterator[bpy.types.Object]:
+def constraint_target(constraint: Constraint) -> Object | None:
+    """None also for the kinds of constraint that have no target."""
+    return getattr(constraint, "target", None)
+
+
+def parents_and_targets(obj: Object) -> Iterator[Object]:
     """The object, then everything that moves it along: parents, and targets that it is a child or copy of."""
     seen = set()
-    waiting = [obj]
+    waiting: list[Object | None] = [obj]
     while waiting:
-        item: Any = waiting.pop(0)
+        item = waiting.pop(0)
         if item is not None and item not in seen:
             seen.add(item)
             yield item
             waiting.append(item.parent)
             kinds = ("CHILD_OF", "COPY_LOCATION", "COPY_TRANSFORMS")
-            waiting += [each.target for each in item.constraints if each.type in kinds and each.enabled]
+            waiting += [constraint_target(each) for each in item.constraints if each.type in kinds and each.enabled]
 
 
-def for_camera_only(obj: bpy.types.Object) -> None:
+def moves_with(obj: Object, other: Object | None) -> bool:
+    """Whether `other` is `obj` itself, or moves it along."""
+    return other is not None and other in parents_and_targets(obj)
+
+
+def for_camera_only(obj: Object) -> None:
     for flag in INDIRECT_VISIBILITY:
         setattr(obj, flag, False)
 
 
-def remove_object(obj: bpy.types.Object) -> None:
+def remove_object(obj: Object) -> None:
     """Remove one of srwire's own objects, and its data unless something else uses that."""
     data = obj.data
     bpy.data.objects.remove(obj)
@@ -63,14 +81,14 @@ def remove_object(obj: bpy.types.Object) -> None:
         bpy.data.batch_remove([data])
 
 
-def same(a: Any, b: Any) -> bool:
+def same(a: object, b: object) -> bool:
     """Equality for nested tuples, dictionaries and arrays."""
     if a is b:
         return True
     if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
-        return np.array_equal(a, b)
+        return isinstance(a, np.ndarray) and isinstance(b, np.ndarray) and np.array_equal(a, b)
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(same, a, b))
     if isinstance(a, dict) and isinstance(b, dict):
         return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
-    return bool(a == b)
+    return a == b

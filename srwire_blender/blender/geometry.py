@@ -3,6 +3,7 @@
 import bpy
 import bmesh
 import numpy as np
+from bpy.types import Curves, Mesh
 
 from ..core.arrays import Array
 from . import attributes
@@ -10,20 +11,21 @@ from . import attributes
 POLY = 1
 
 
-def curve_sizes(curves: bpy.types.Curves) -> Array:
+def curve_sizes(curves: Curves) -> Array:
     return np.diff(attributes.gather(curves.curve_offset_data, "value", 1, np.int32))
 
 
-def segment_starts(curves: bpy.types.Curves) -> Array:
+def segment_starts(curves: Curves) -> Array:
     """The index of every point that is not the last of its curve."""
     return np.delete(np.arange(len(curves.points)), np.cumsum(curve_sizes(curves)) - 1)
 
 
-def resize_curves(curves: bpy.types.Curves, sizes: Array) -> None:
+def resize_curves(curves: Curves, sizes: Array) -> None:
     """Make `curves` poly curves with these point counts, changing as little as possible."""
     count = len(sizes)
     kinds = attributes.read(curves, "curve_type", np.zeros(0))
-    if len(kinds) == count and (kinds == POLY).all() and "cyclic" not in curves.attributes:
+    only_sizes_differ = len(kinds) == count and (kinds == POLY).all() and "cyclic" not in curves.attributes
+    if only_sizes_differ:
         changed = np.flatnonzero(curve_sizes(curves) != sizes)
         if len(changed):
             curves.resize_curves(sizes[changed].tolist(), indices=changed.tolist())
@@ -38,7 +40,7 @@ def resize_curves(curves: bpy.types.Curves, sizes: Array) -> None:
     curves.remove_curves(indices=[count])
 
 
-def set_triangles(mesh: bpy.types.Mesh, vertices: Array, triangles: Array) -> None:
+def set_triangles(mesh: Mesh, vertices: Array, triangles: Array) -> None:
     """Replace all geometry and attributes of `mesh` with smooth triangles. Materials stay."""
     mesh.clear_geometry()
     if len(triangles):
@@ -51,7 +53,7 @@ def set_triangles(mesh: bpy.types.Mesh, vertices: Array, triangles: Array) -> No
     mesh.update(calc_edges=True)
 
 
-def new_ball(name: str, radius: float) -> bpy.types.Mesh:
+def new_ball(name: str, radius: float) -> Mesh:
     mesh = bpy.data.meshes.new(name)
     ball = bmesh.new()
     bmesh.ops.create_icosphere(ball, subdivisions=3, radius=radius)

@@ -1,34 +1,34 @@
 """Where the pixels of Cycles' panoramic cameras look."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Camera
 
 from ..core.arrays import Array, lengths, ratio
 
 
-def _sensor(camera: Any, aspect: float) -> tuple[float, float]:
+def _sensor(camera: Camera, aspect: float) -> tuple[float, float]:
     """The width and height in millimetres that a picture covers."""
     size = camera.sensor_height if camera.sensor_fit == "VERTICAL" else camera.sensor_width
     across = camera.sensor_fit == "HORIZONTAL" or (camera.sensor_fit == "AUTO" and aspect > 1)
     return (size, size / aspect) if across else (size * aspect, size)
 
 
-def _off_axis(camera: Any, radius: Array) -> Array:
+def _off_axis(camera: Camera, radius: Array) -> Array:
     """A round lens's angle from its axis. The radius is in millimetres, or 1 at the edge if it has no sensor."""
-    kind = camera.panorama_type
     widest = camera.fisheye_fov / 2
-    if kind == "MIRRORBALL":
-        return 2 * np.arcsin(np.minimum(radius, 1))
-    if kind == "FISHEYE_EQUIDISTANT":
-        return np.minimum(radius, 1) * widest
-    if kind == "FISHEYE_EQUISOLID":
-        return np.minimum(2 * np.arcsin(np.minimum(radius / (2 * camera.fisheye_lens), 1)), widest)
-    terms = [getattr(camera, f"fisheye_polynomial_k{power}") for power in range(5)]
-    return np.clip(-np.polynomial.polynomial.polyval(radius, terms), -widest, widest)
+    if camera.panorama_type == "MIRRORBALL":
+        angle: Array = 2 * np.arcsin(np.minimum(radius, 1))
+    elif camera.panorama_type == "FISHEYE_EQUIDISTANT":
+        angle = np.minimum(radius, 1) * widest
+    elif camera.panorama_type == "FISHEYE_EQUISOLID":
+        angle = np.minimum(2 * np.arcsin(np.minimum(radius / (2 * camera.fisheye_lens), 1)), widest)
+    else:
+        terms = [getattr(camera, f"fisheye_polynomial_k{power}") for power in range(5)]
+        angle = np.asarray(-np.polynomial.polynomial.polyval(radius, terms)).clip(-widest, widest)
+    return angle
 
 
-def directions(camera: Any, aspect: float, u: Array, v: Array) -> Array:
+def directions(camera: Camera, aspect: float, u: Array, v: Array) -> Array:
     """Unit vectors (..., 3) in the camera's axes for places from 0 to 1 across and up the picture.
 
     A place beyond the rim of a round lens gets the rim's direction.
@@ -55,4 +55,5 @@ def directions(camera: Any, aspect: float, u: Array, v: Array) -> Array:
         angle = _off_axis(camera, radius)
         axes = np.sin(angle) * ratio(x, radius), np.sin(angle) * ratio(y, radius), -np.cos(angle)
     vectors = np.stack(axes, axis=-1)
-    return vectors / lengths(vectors)[..., None]
+    units: Array = vectors / lengths(vectors)[..., None]
+    return units

@@ -1,14 +1,14 @@
 """The other scenes that a scene shows: as its background, through strips, or in its compositor."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
+from bpy.types import CompositorNodeRLayers, FreestyleLineSet, LayerCollection, NodeTree, Object, Scene, ViewLayer
 
 from . import nodes, sequencer
 
 
-def with_backgrounds(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
+def with_backgrounds(scene: Scene) -> list[Scene]:
     """The scene, its Background Scene, that one's, and so on."""
     chain = [scene]
     while (background := chain[-1].background_set) is not None and background not in chain:
@@ -16,31 +16,32 @@ def with_backgrounds(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
     return chain
 
 
-def all_objects(scene: bpy.types.Scene) -> list[bpy.types.Object]:
+def all_objects(scene: Scene) -> list[Object]:
     """The objects of a scene and of its backgrounds."""
     if scene.background_set is None:
         return list(scene.objects)
     return list(dict.fromkeys(obj for each in with_backgrounds(scene) for obj in each.objects))
 
 
-def holds(scene: bpy.types.Scene, obj: bpy.types.Object) -> bool:
+def holds(scene: Scene, obj: Object) -> bool:
     """Whether `obj` is in a scene or in one of its backgrounds."""
     return any(obj.name in each.objects for each in with_backgrounds(scene))
 
 
-def compositor_of(scene: Any) -> Any:
+def compositor_of(scene: Scene) -> NodeTree | None:
     if bpy.app.version >= (5, 0):
-        return scene.compositing_node_group
+        tree: NodeTree | None = scene.compositing_node_group  # type: ignore[attr-defined]
+        return tree
     return scene.node_tree if scene.use_nodes else None
 
 
-def _shown_directly(scene: bpy.types.Scene) -> Iterator[bpy.types.Scene | None]:
+def _shown_directly(scene: Scene) -> Iterator[Scene | None]:
     yield scene.background_set
     yield from (strip.scene for strip in sequencer.scene_strips(scene))
-    yield from (node.scene for node in nodes.walk(compositor_of(scene)) if node.type == "R_LAYERS")
+    yield from (node.scene for node in nodes.walk(compositor_of(scene)) if isinstance(node, CompositorNodeRLayers))
 
 
-def shown_by(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
+def shown_by(scene: Scene) -> list[Scene]:
     """The scene, and every scene that a render of it may evaluate."""
     found = [scene]
     for each in found:
@@ -48,18 +49,18 @@ def shown_by(scene: bpy.types.Scene) -> list[bpy.types.Scene]:
     return found
 
 
-def rendered_layers(scene: bpy.types.Scene) -> list[bpy.types.ViewLayer]:
+def rendered_layers(scene: Scene) -> list[ViewLayer]:
     return [layer for layer in scene.view_layers if layer.use]
 
 
-def freestyle_line_sets(scene: bpy.types.Scene) -> list[bpy.types.FreestyleLineSet]:
+def freestyle_line_sets(scene: Scene) -> list[FreestyleLineSet]:
     """Those that a render draws."""
     drawn = scene.render.use_freestyle and scene.render.engine != "BLENDER_WORKBENCH"
     layers = (layer for layer in rendered_layers(scene) if drawn and layer.use_freestyle)
     return [each for layer in layers for each in layer.freestyle_settings.linesets if each.show_render]
 
 
-def _camera_sees(branch: bpy.types.LayerCollection) -> Iterator[bpy.types.Object]:
+def _camera_sees(branch: LayerCollection) -> Iterator[Object]:
     if not branch.collection.hide_render:
         if not (branch.exclude or branch.holdout or branch.indirect_only):
             yield from branch.collection.objects
@@ -67,8 +68,12 @@ def _camera_sees(branch: bpy.types.LayerCollection) -> Iterator[bpy.types.Object
             yield from _camera_sees(child)
 
 
-def rendered_objects(scene: bpy.types.Scene, layer: bpy.types.ViewLayer) -> set[bpy.types.Object]:
+def shown_layers(scene: Scene, layer: ViewLayer) -> list[ViewLayer]:
+    """One of a scene's view layers, and the first of each Background Scene, which is the one that shows."""
+    return [layer, *(each.view_layers[0] for each in with_backgrounds(scene)[1:])]
+
+
+def rendered_objects(scene: Scene, layer: ViewLayer) -> set[Object]:
     """Those that a render of one view layer shows to the camera, with those of Background Scenes."""
-    layers = (layer, *(each.view_layers[0] for each in with_backgrounds(scene)[1:]))
-    found = (obj for each in layers for obj in _camera_sees(each.layer_collection))
+    found = (obj for each in shown_layers(scene, layer) for obj in _camera_sees(each.layer_collection))
     return {obj for obj in found if obj.visible_camera and not (obj.hide_render or obj.is_holdout)}

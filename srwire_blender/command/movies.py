@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from ..blender.animation import frames_per_second
 from ..export.files import whole
 from ..situation.cameras import picture_size
-from ..situation.observation import frames_per_second
 from ..tools.context import go_to_frame
 from . import blank_pictures
 from .console import Console

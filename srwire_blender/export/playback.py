@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..blender import attributes
-from ..blender.animation import animated_paths, time_stretch
+from ..blender.animation import animated_paths, frames_per_second, time_stretch
 from ..blender.scenes import all_objects
 from ..live import handlers
 from ..live.update import update
 from ..materials import ray_map
 from ..properties.common import settings
-from ..situation import observation
 from ..store.roles import with_role
 from ..tools.context import evaluated, go_to_frame, problems
 from .bake import LIVE_ROLES
@@ -77,7 +76,7 @@ def _sample_shutter(scene: Any, played: Playback, frame: int, copies: dict[Any, 
         _note_values(played, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
     for obj, data in copies.items():
         if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
-            velocity = (ends[1][obj] - ends[0][obj]) * observation.frames_per_second(scene) / (2 * half)
+            velocity = (ends[1][obj] - ends[0][obj]) * frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
 
 

@@ -7,7 +7,7 @@ import bpy
 
 from ..blender import nodes
 from ..blender.digest import shading_digest
-from ..blender.nodes import Graph
+from ..blender.graph import Graph
 from . import names, rewrite
 from .shift import space_mark
 

@@ -5,13 +5,14 @@ from typing import Any
 import bpy
 
 from ..blender import nodes
+from ..blender.graph import Graph, Value
 from . import names
 
 FLAT = "flat"
 _RAY_COUNTS = "srwire ray counts"
 
 
-def unlit(graph: nodes.Graph) -> Any:
+def unlit(graph: Graph) -> Any:
     return graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color"))
 
 
@@ -52,7 +53,7 @@ def false_color_material() -> Any:
     return nodes.shared(bpy.data.materials, "false colour", lambda: new_flat_material("srwire false colour"))
 
 
-def past_portal(graph: nodes.Graph) -> nodes.Value:
+def past_portal(graph: Graph) -> Value:
     """1 for rays that the portal has sent on, else 0. Blender 4 counts a portal as a transparent surface."""
     path = graph.node("ShaderNodeLightPath", name=_RAY_COUNTS).outputs
     return graph.math("ADD", path["Transparent Depth"], path.get("Portal Depth", 0.0)).at_most(1.0)
@@ -67,7 +68,7 @@ def connect_portal_depth(material: Any) -> None:
             tree.links.new(depth, node.outputs["Transparent Depth"].links[0].to_node.inputs[1])
 
 
-def before_portal_only(graph: nodes.Graph, shader: Any) -> Any:
+def before_portal_only(graph: Graph, shader: Any) -> Any:
     """`shader` for rays straight from the camera. Others pass through."""
     return graph.out("ShaderNodeMixShader", past_portal(graph), shader, graph.out("ShaderNodeBsdfTransparent"))
 
@@ -78,7 +79,7 @@ def figure_material(name: str, grey: float) -> Any:
     def build() -> Any:
         material = new_flat_material(f"srwire {name}")
         material.diffuse_color = (grey, grey, grey, 1)
-        graph = nodes.Graph(material.node_tree)
+        graph = Graph(material.node_tree)
         surface = material.node_tree.get_output_node("ALL").inputs["Surface"]
         graph.feed(surface, before_portal_only(graph, graph.incoming(surface)))
         return material

@@ -9,7 +9,7 @@ import bpy
 
 from ..blender import nodes
 from ..blender.data import assign
-from ..blender.nodes import Graph
+from ..blender.graph import Graph
 from . import copies, flat, names, portal, ray_map, rewrite
 
 #: On a solid these are never both zero.

@@ -10,7 +10,7 @@ import bpy
 
 from ..blender import nodes
 from ..blender.data import assign
-from ..blender.nodes import Graph, Number
+from ..blender.graph import Graph, Number
 from ..blender.scenes import compositor_of
 from . import names, ray_map
 from .flat import before_portal_only, past_portal

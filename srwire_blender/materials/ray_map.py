@@ -10,7 +10,7 @@ import bpy
 
 from ..blender import nodes
 from ..blender.data import assign
-from ..blender.nodes import Graph
+from ..blender.graph import Graph
 from ..core.arrays import Array
 from ..properties.common import settings
 

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..blender import animation, nodes
-from ..blender.nodes import Graph, Value
+from ..blender.graph import Graph, Value
 from .shift import shifted
 
 #: Textures that use Generated coordinates when nothing is plugged in.
@@ -65,8 +65,9 @@ def in_object_space(graph: Graph, point: Any, obj: bpy.types.Object) -> Any:
     """A point of the world in an object's own coordinates, wherever that object moves."""
     location, rotation, scale = obj.matrix_world.decompose()
     node = graph.node("ShaderNodeMapping", point, location, rotation.to_euler(), scale, vector_type="TEXTURE")
-    for name, channel in (("Location", "LOC"), ("Rotation", "ROT"), ("Scale", "SCALE")):
-        animation.drive_by_transform(node.inputs[name], "default_value", obj, channel)
+    animation.drive_by_transform(node.inputs["Location"], "default_value", obj, ("LOC_X", "LOC_Y", "LOC_Z"))
+    animation.drive_by_transform(node.inputs["Rotation"], "default_value", obj, ("ROT_X", "ROT_Y", "ROT_Z"))
+    animation.drive_by_transform(node.inputs["Scale"], "default_value", obj, ("SCALE_X", "SCALE_Y", "SCALE_Z"))
     return node.outputs[0]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..blender import colors, nodes
 from ..blender.digest import digest
-from ..blender.nodes import Graph, Value
+from ..blender.graph import Graph, Value
 from ..core import spectrum
 from ..core.arrays import Array
 from ..core.cie import RGB_TO_XYZ, XYZ_TO_RGB

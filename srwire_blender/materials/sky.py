@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..blender.data import assign
-from ..blender.nodes import Graph
+from ..blender.graph import Graph
 from . import copies, ray_map, rewrite, sun
 
 

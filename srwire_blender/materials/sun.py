@@ -8,7 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 from ..blender import animation, colors
-from ..blender.nodes import Graph, Value
+from ..blender.graph import Graph, Value
 
 
 class _Atmosphere(NamedTuple):

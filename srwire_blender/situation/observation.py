@@ -4,16 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..blender.animation import frames_per_second
 from ..blender.scenes import holds
 from ..core.arrays import finite
 from ..core.lorentz import gamma
 from ..core.motion.solver import Observer
 from ..core.motion.worldline import Worldline
 from ..properties.common import settings
-
-
-def frames_per_second(scene: Any) -> float:
-    return scene.render.fps / scene.render.fps_base
 
 
 def path_time(scene: Any) -> float:

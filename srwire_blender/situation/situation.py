@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
+from ..blender.animation import frames_per_second
 from ..core.arrays import ZERO, Array, vector
 from ..core.motion.path import PathMotion
 from ..core.motion.solver import Motion, Observer, Solver, Triple, UndeformedSolver
@@ -94,7 +95,7 @@ class Situation:
             self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
         if paths.is_unsaved(obj):
             self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
-        fps = observation.frames_per_second(self.evaluated)
+        fps = frames_per_second(self.evaluated)
         return paths.worldline(obj, self.cache, self.settings.light_speed, fps, spin)
 
     def observer(self, later: float = 0.0) -> Observer | None:

@@ -7,16 +7,12 @@ import numpy as np
 from mathutils import Matrix, Quaternion
 
 from ..blender.attributes import Layer
-from ..blender.data import assign, parents_and_targets, transformed, world_matrix
+from ..blender.data import assign, moves_with, transformed, world_matrix
 from ..core.arrays import Array, lengths, ratio
 from ..materials import names
 from ..properties.common import settings
 from ..store.roles import is_recorded, motion_owner_of, sources_of
 from .mesh_arrays import Edges, Faces
-
-
-def moves_with(obj: Any, motion_owner: Any) -> bool:
-    return motion_owner in parents_and_targets(obj)
 
 
 def set_anchor(result: Any) -> None:

@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 
 from ..blender import nodes
-from ..blender.data import world_matrix
+from ..blender.data import moves_with, world_matrix
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision.faces import even_vertex_count
 from ..materials import copies, rewrite
@@ -166,7 +166,7 @@ def _read_parts(
             part = fresh if part is None else fresh._replace(matrix=part.matrix)
         if np.isnan(part.matrix[0, 0]) or changes.touch((uid, result.session_uid)):
             matrix = placement.rest_matrix(result, source, motion_owner, depsgraph)
-            parented = motion_owner is not None and placement.moves_with(source, motion_owner)
+            parented = motion_owner is not None and moves_with(source, motion_owner)
             if not (
                 parented
                 and placement.barely_differs(matrix, part.matrix, np.abs(world_matrix(source, depsgraph)).max())

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..blender import attributes, nodes
 from ..blender.data import remove_object
-from ..blender.nodes import Graph
+from ..blender.graph import Graph
 from ..materials import names
 from ..properties.common import settings
 

@@ -57,7 +57,7 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
     for obj in scene.objects:
         if settings(obj).role == "MARK" and obj.active_material == old_text:
             obj.active_material = text_material(scene)
-    colors.show_true_colors(scene.view_settings)
+    colors.show_true_colors(scene)
     scene.render.dither_intensity = 0
     scene.render.film_transparent = transparent
     if transparent and scene.render.image_settings.file_format == "PNG":

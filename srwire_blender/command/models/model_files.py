@@ -79,7 +79,7 @@ def _drop_texture(image: bpy.types.Image) -> None:
 
 
 def _find_textures(copy: cleaning.Copy) -> None:
-    for image in missing_files.lost(bpy.data.images):
+    for image in [each for each in bpy.data.images if missing_files.is_missing(each)]:
         named = missing_files.path_of(image)
         found = cleaning.beside(
             copy.original, str(named.relative_to(copy.folder) if named.is_relative_to(copy.folder) else named)

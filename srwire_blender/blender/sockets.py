@@ -1,0 +1,37 @@
+"""Reading node sockets: their constants and their links."""
+
+from bpy.types import NodeLink, NodeSocket
+
+from .data import PropertyValue
+from .narrowing import required
+
+
+def constant(socket: NodeSocket) -> float | tuple[float, ...]:
+    """The default of a number, vector or colour socket. The base class of sockets has none."""
+    value = socket.default_value  # type: ignore[attr-defined]
+    return value if isinstance(value, float | int) else tuple(value)
+
+
+def components(socket: NodeSocket) -> tuple[float, ...]:
+    """The same as a tuple, with one item for a number."""
+    value = constant(socket)
+    return value if isinstance(value, tuple) else (value,)
+
+
+def set_constant(socket: NodeSocket, value: PropertyValue) -> None:
+    socket.default_value = value  # type: ignore[attr-defined]
+
+
+def links_of(socket: NodeSocket) -> list[NodeLink]:
+    return list(socket.links or ())
+
+
+def linked_from(socket: NodeSocket) -> NodeSocket | None:
+    """The output that feeds an input."""
+    links = links_of(socket)
+    return links[0].from_socket if links else None
+
+
+def linked_to(socket: NodeSocket) -> list[NodeSocket]:
+    """The inputs that an output feeds."""
+    return [required(link.to_socket) for link in links_of(socket)]
