@@ -18,8 +18,7 @@ import bpy
 from ..blender import attributes, sequencer
 from ..blender.animation import time_stretch
 from ..blender.scenes import shown_by, with_backgrounds
-from ..live.renders import uses_srwire
-from ..store.roles import with_role
+from ..store.roles import uses_srwire, with_role
 from ..tools.context import problems
 from . import files, snapshot
 from .trust import scripts_were_allowed

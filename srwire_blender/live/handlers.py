@@ -17,7 +17,7 @@ from bpy.app.handlers import persistent
 from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
 from ..store import cache as caches
-from ..store.roles import role_of
+from ..store.roles import role_of, uses_srwire
 from . import loading, renders, threads
 from .update import update
 from .upkeep import objects as upkeep
@@ -103,7 +103,7 @@ def _edited(scene: Any, depsgraph: Any) -> None:
 
 @persistent
 def _job_starts(*_: Any) -> None:
-    if any(map(renders.uses_srwire, bpy.data.scenes)):
+    if any(map(uses_srwire, bpy.data.scenes)):
         threads.render_starts()
 
 
@@ -149,7 +149,7 @@ def _loaded(*_: Any) -> None:
     loading.repair()
     renders.lock_interfaces()
     scene, layer = bpy.context.scene, bpy.context.view_layer
-    if scene is not None and layer is not None and renders.uses_srwire(scene):
+    if scene is not None and layer is not None and uses_srwire(scene):
         layer.update()
         catch_up(scene, layer.depsgraph)
 

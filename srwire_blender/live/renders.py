@@ -9,6 +9,7 @@ from ..blender import scenes, sequencer
 from ..blender.data import assign
 from ..blender.sequencer import Shot
 from ..properties.common import settings
+from ..store.roles import uses_srwire
 
 
 @dataclass
@@ -71,10 +72,6 @@ def end(scene: bpy.types.Scene) -> None:
     scenes_rendered = [render.scene for render in _stack]
     if scene.session_uid in scenes_rendered:
         del _stack[scenes_rendered.index(scene.session_uid) :]
-
-
-def uses_srwire(scene: bpy.types.Scene) -> bool:
-    return any(settings(each).format_version for each in scenes.with_backgrounds(scene))
 
 
 def strip_problems(edit: bpy.types.Scene) -> list[str]:

@@ -21,7 +21,8 @@ from ..sources.mesh_arrays import Edges
 from ..sources.reading import Reading, read
 from ..sources.rest_shape import RestShape
 from ..store import cache as caches
-from ..store.cache import Changes, SceneCache
+from ..store.cache import SceneCache
+from ..store.changes import Changes
 from ..store.roles import is_recorded, role_of
 from .upkeep import dependencies, hiding
 from .upkeep import objects as upkeep
@@ -245,5 +246,5 @@ def update(
     situation = situation_of(scene, depsgraph, objects, held_frame, camera)
     _show(situation, again, held_frame is not None, on)
     if regrouped:
-        cache.memos = {slot: memo for slot, memo in cache.memos.items() if slot[1] in objects}
+        cache.memos.keep_only(objects)
     return situation.problems

@@ -124,7 +124,6 @@ def draw_guide(guide: Any, situation: Situation) -> None:
         attributes.write(guide.data, names.COLOR, opaque(colors), "FLOAT_COLOR")
         attributes.write_positions(guide.data, points)
 
-    slot = ("guide", guide.session_uid)
     if not np.array_equal(attributes.positions(guide.data), points):
-        situation.cache.memos.pop(slot, None)
-    situation.cache.memo(slot, (props.thickness, tuple(props.color)), write)
+        situation.cache.memos.guides.drop(guide.session_uid)
+    situation.cache.memos.guides.get(guide.session_uid, (props.thickness, tuple(props.color)), write)

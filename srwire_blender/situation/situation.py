@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
-from ..blender.animation import frames_per_second
 from ..core.arrays import ZERO, Array, vector
 from ..core.motion.path import PathMotion
 from ..core.motion.solver import Motion, Observer, Solver, Triple, UndeformedSolver
@@ -95,8 +94,7 @@ class Situation:
             self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
         if paths.is_unsaved(obj):
             self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
-        fps = frames_per_second(self.evaluated)
-        return paths.worldline(obj, self.cache, self.settings.light_speed, fps, spin)
+        return paths.worldline(obj, self.cache.memos, self.evaluated, spin)
 
     def observer(self, later: float = 0.0) -> Observer | None:
         if later not in self._observers:
@@ -147,15 +145,15 @@ class Situation:
             def check() -> None:
                 paths.explained(motion_owner, self.settings.light_speed, lambda: worldline.check_turning(vertices()))
 
-            self.cache.memo(("rim", motion_owner.session_uid, group.view), (worldline, shapes), check)
+            self.cache.memos.rim_checks.get(motion_owner.session_uid, (worldline, *shapes), check, group.view)
             return PathMotion(worldline, tuple(worldline.acceleration_axes.ravel().tolist()))
         steady = SteadyMotion(
             velocity_of(evaluated), tuple(evaluated.matrix_world.translation), settings(evaluated).sync_time
         )
         if not any(spin):
             return steady
-        self.cache.memo(
-            ("rim", motion_owner.session_uid, group.view), (spin, shapes), lambda: check_rim(spin, vertices().T)
+        self.cache.memos.rim_checks.get(
+            motion_owner.session_uid, (spin, *shapes), lambda: check_rim(spin, vertices().T), group.view
         )
         return SpinningMotion(steady, spin)
 
@@ -179,7 +177,7 @@ class Situation:
         if isinstance(motion, PathMotion):
             shapes = self.moving_with(group.motion_owner)
             axes = motion.axes
-            bounds = self.cache.memo(("box", group.motion_owner), (axes, shapes), lambda: _box_along(axes, shapes))
+            bounds = self.cache.memos.boxes.get(group.motion_owner, (axes, *shapes), lambda: _box_along(axes, shapes))
         return motion.solver(observer, bounds)
 
     def camera_view(self, group: MotionGroup) -> CameraView:

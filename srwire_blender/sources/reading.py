@@ -14,7 +14,7 @@ from ..materials import copies, rewrite
 from ..materials.override import need_coordinates
 from ..properties.common import FORMAT_VERSION, settings
 from ..store import selected_edges
-from ..store.cache import Changes
+from ..store.changes import Changes
 from ..store.roles import POINT_LIMIT, motion_owner_of, source_slots
 from . import mesh_arrays, placement
 from .mesh_arrays import Edges
@@ -49,18 +49,19 @@ def _material_inputs(materials: list[Any]) -> set[int]:
 
 
 def _read_edges(result: Any, mesh: Any, materials: list[Any], features: Any, editing: bool) -> tuple[Edges, str | None]:
-    if selected_edges.PROPERTY not in result:
+    selection = selected_edges.stored(result)
+    if selection is None:
         return mesh_arrays.read_edges(mesh, materials, None, features), None
-    selected = selected_edges.resolve(result, mesh)
+    selected = selected_edges.resolve(selection, mesh)
     if selected is None:
-        ends = selected_edges.stored_ends(result)
+        ends = selected_edges.last_ends(selection)
         kept = Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2))
         return (
             kept,
             "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
         )
     if editing:
-        selected_edges.store(result, mesh, selected)
+        selected_edges.store(result, selected_edges.selection_of(mesh, selected))
     return mesh_arrays.read_edges(mesh, materials, selected, features), None
 
 

@@ -8,37 +8,8 @@ from typing import Any
 
 import bpy
 
-from ..properties.common import settings
-from ..properties.object_enums import RESULTS
-
-
-def _may_differ(obj: Any) -> bool:
-    """Blender lists every object after any change of selection or visibility. Most of those are as they were."""
-    data = obj.animation_data
-    props = settings(obj)
-    keyed = data and (data.action or data.nla_tracks or len(data.drivers) > (props.role in RESULTS))
-    return bool(keyed)
-
-
-@dataclass
-class Changes:
-    """The datablocks that Blender has evaluated anew since the last update."""
-
-    everything: bool = True
-    ids: set[int] = field(default_factory=set)
-    geometry: set[int] = field(default_factory=set)
-
-    def note(self, depsgraph: Any) -> None:
-        for update in depsgraph.updates:
-            item = update.id.original
-            if update.is_updated_geometry:
-                self.geometry.add(item.session_uid)
-            elif type(item) is bpy.types.Object and not update.is_updated_transform and not _may_differ(item):
-                continue
-            self.ids.add(item.session_uid)
-
-    def touch(self, uids: Any) -> bool:
-        return self.everything or not self.ids.isdisjoint(uids)
+from .changes import Changes
+from .memos import Memos
 
 
 @dataclass
@@ -59,23 +30,10 @@ class SceneCache:
     override_coordinates: bool = False
     readings: dict[int, Any] = field(default_factory=dict)
     batches: dict[tuple[int, ...], Any] = field(default_factory=dict)
-    #: Values that cost something to make, each with the key it was made for.
-    memos: dict[Any, tuple[Any, Any]] = field(default_factory=dict)
+    memos: Memos = field(default_factory=Memos)
     problems: list[str] = field(default_factory=list)
     #: Those of the scene's sequencer, which only an edit can change.
     strip_problems: list[str] = field(default_factory=list)
-
-    def memo(self, slot: Any, key: Any, make: Any) -> Any:
-        """`make()`, or its value from last time if `key` is the same. A ValueError is remembered too."""
-        if slot not in self.memos or self.memos[slot][0] != key:
-            try:
-                self.memos[slot] = (key, make())
-            except ValueError as error:
-                self.memos[slot] = (key, ValueError(str(error)))
-        value = self.memos[slot][1]
-        if isinstance(value, ValueError):
-            raise ValueError(str(value))
-        return value
 
 
 _caches: dict[int, SceneCache] = {}

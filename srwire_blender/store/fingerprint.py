@@ -1,13 +1,13 @@
 """A text that changes whenever the animation behind an object's motion is edited."""
 
 from collections.abc import Iterator
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import ID, Curve, FCurve, Object, bpy_struct
 
 from ..blender import animation, attributes
-from ..blender.digest import digest, plain
+from ..blender.data import constraint_target
+from ..blender.digest import Plain, digest, plain
 from .roles import role_of
 
 # Fixed lists, since the text is saved in files and must not depend on Blender's version.
@@ -18,16 +18,17 @@ _MODIFIER = "type mute mode_before mode_after cycles_before cycles_after coeffic
 _KEY = {"co": 2, "handle_left": 2, "handle_right": 2}
 
 
-def _fields(struct: Any, fields: str, animated: set[str] | None = None) -> Iterator[Any]:
+def _fields(struct: bpy_struct, fields: str, animated: set[str] | None = None) -> Iterator[Plain]:
     for name in fields.split():
         if hasattr(struct, name) and not (animated and struct.path_from_id(name) in animated):
             yield plain(getattr(struct, name))
 
 
-def _curve(curve: Any, linked: list[Any]) -> Iterator[Any]:
+def _curve(curve: FCurve, linked: list[ID | None]) -> Iterator[Plain]:
     yield curve.data_path, curve.array_index, curve.mute, curve.extrapolation
     for name, width in _KEY.items():
-        yield np.round(attributes.gather(curve.keyframe_points, name, width, np.float32), 4).tobytes()
+        values = attributes.gather(curve.keyframe_points, name, width, np.float32)
+        yield np.round(values, 4).tobytes()
     yield [(key.interpolation, key.easing) for key in curve.keyframe_points]
     for modifier in curve.modifiers:
         yield from _fields(modifier, _MODIFIER)
@@ -38,20 +39,21 @@ def _curve(curve: Any, linked: list[Any]) -> Iterator[Any]:
             linked.append(target.id)
 
 
-def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
+def _datablock(item: ID, linked: list[ID | None]) -> Iterator[Plain]:
+    """Describes `item`, and adds to `linked` the datablocks that its motion depends on."""
     animated = animation.animated_paths(item)
     for curve in animation.curves(item):
         if not curve.data_path.startswith(("srwire.", "hide_")):
             yield from _curve(curve, linked)
     for strip in animation.strips(item):
         yield from _fields(strip, _STRIP)
-    if isinstance(item, bpy.types.Object):
+    if isinstance(item, Object):
         yield from _fields(item, _OBJECT, animated)
         linked += [item.parent, item.data if item.type == "CURVE" else None]
         for constraint in item.constraints:
             yield from _fields(constraint, _CONSTRAINT, animated)
-            linked.append(getattr(constraint, "target", None))
-    elif isinstance(item, bpy.types.Curve):
+            linked.append(constraint_target(constraint))
+    elif isinstance(item, Curve):
         yield from _fields(item, "path_duration eval_time", animated)
         for spline in item.splines:
             yield spline.use_cyclic_u
@@ -59,24 +61,24 @@ def _datablock(item: Any, linked: list[Any]) -> Iterator[Any]:
                 yield from _fields(point, "co handle_left handle_right tilt")
 
 
-def _dependencies(obj: Any) -> tuple[list[Any], list[Any]]:
+def _dependencies(obj: Object) -> tuple[list[ID], list[Plain]]:
     """The datablocks behind an object's motion, and their description."""
-    linked = [obj]
-    seen = []
-    described: list[Any] = []
+    linked: list[ID | None] = [obj]
+    seen: list[ID] = []
+    described: list[Plain] = []
     for item in linked:
-        is_tracker = isinstance(item, bpy.types.Object) and role_of(item) == "TRACKER"
+        is_tracker = isinstance(item, Object) and role_of(item) == "TRACKER"
         if item is not None and item not in seen and not is_tracker:
             seen.append(item)
             described += _datablock(item, linked)
     return seen, described
 
 
-def fingerprint(obj: Any) -> str:
+def fingerprint(obj: Object) -> str:
     return digest(_dependencies(obj)[1])
 
 
-def keyed_frames(obj: Any) -> list[float]:
+def keyed_frames(obj: Object) -> list[float]:
     """The first and last frames of all keys and strips behind an object's motion."""
     frames = []
     for item in _dependencies(obj)[0]:

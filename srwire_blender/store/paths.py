@@ -3,85 +3,118 @@
 import json
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import NotRequired, TypedDict, TypeVar
 
-import bpy
 import numpy as np
+from bpy.types import Object, Scene
 
+from ..blender.animation import frames_per_second
 from ..blender.digest import digest
 from ..core.arrays import ZERO, Array, dots, finite
 from ..core.motion.smoothing import without_rounding
 from ..core.motion.worldline import FasterThanLight, Worldline
-from ..properties.common import settings
-from .cache import SceneCache
+from ..properties.object import object_settings
+from ..properties.scene import scene_settings
 from .fingerprint import fingerprint
+from .memos import Memos
 from .roles import PATH, is_recorded
 
 SAMPLES_PER_FRAME = 8
+#: Numbers in a sample: a location and a quaternion.
+_SAMPLE_SIZE = 7
+
+_Value = TypeVar("_Value")
 
 
-def pose(evaluated: Any) -> list[float]:
+class StoredPath(TypedDict):
+    """The custom property of a recorded object."""
+
+    #: The first frame.
+    first: int
+    #: Flat, `SAMPLES_PER_FRAME` for each frame.
+    samples: Array
+    #: A digest of the samples.
+    stamp: str
+    #: The `fingerprint` when it was recorded.
+    animation: str
+    #: Whether the object was linked from a library then.
+    linked: NotRequired[bool]
+
+
+def _path_of(obj: Object) -> StoredPath:
+    path: StoredPath = obj[PATH]
+    return path
+
+
+def pose(evaluated: Object) -> list[float]:
     """One sample: a location and a quaternion."""
     location, rotation, _ = evaluated.matrix_world.decompose()
-    return [*location, *rotation]
+    return [*location[:], *rotation[:]]
 
 
-def store(obj: Any, first_frame: int, samples: Array) -> None:
+def copy_path(obj: Object) -> StoredPath | None:
+    """An object's path as plain Python values."""
+    return obj[PATH].to_dict() if is_recorded(obj) else None
+
+
+def set_path(obj: Object, path: StoredPath | None) -> None:
+    obj.pop(PATH, None)
+    if path is not None:
+        obj[PATH] = path
+
+
+def store(obj: Object, first_frame: int, samples: Array) -> None:
     values = samples.astype(np.float32).ravel()
-    obj[PATH] = {
-        "first": first_frame,
-        "samples": values,
-        "stamp": digest([values.tobytes()]),
-        "animation": fingerprint(obj),
-        "linked": bool(obj.library),
-    }
+    stamp = digest([values.tobytes()])
+    obj[PATH] = StoredPath(
+        first=first_frame, samples=values, stamp=stamp, animation=fingerprint(obj), linked=bool(obj.library)
+    )
     obj.update_tag()
 
 
-def keep_on_override(obj: bpy.types.Object) -> None:
+def keep_on_override(obj: Object) -> None:
     """Note a library override's path, or that it has none, where the file will keep it."""
     if obj.override_library:
-        path = obj[PATH].to_dict() if is_recorded(obj) else None
-        settings(obj).override_path = json.dumps(path)
+        object_settings(obj).override_path = json.dumps(copy_path(obj))
 
 
-def restore_override(obj: bpy.types.Object) -> None:
+def restore_override(obj: Object) -> None:
     """Opening a file gives an override its library's path again. Put its own back."""
-    if obj.override_library and settings(obj).override_path:
-        path = json.loads(settings(obj).override_path)
-        obj.pop(PATH, None)
-        if path is not None:
-            obj[PATH] = path
+    if obj.override_library and object_settings(obj).override_path:
+        set_path(obj, json.loads(object_settings(obj).override_path))
         obj.update_tag()
 
 
-def is_unsaved(obj: bpy.types.Object) -> bool:
+def is_unsaved(obj: Object) -> bool:
     """Whether the path was recorded on a linked object, of which a file keeps nothing."""
-    return bool(obj.library and obj[PATH].get("linked"))
+    return bool(obj.library and _path_of(obj).get("linked"))
 
 
-def frame_range(obj: Any) -> tuple[int, int]:
-    first = obj[PATH]["first"]
-    return first, first + (len(obj[PATH]["samples"]) // 7 - 1) // SAMPLES_PER_FRAME
+def frame_range(obj: Object) -> tuple[int, int]:
+    path = _path_of(obj)
+    steps = len(path["samples"]) // _SAMPLE_SIZE - 1
+    return path["first"], path["first"] + steps // SAMPLES_PER_FRAME
 
 
-def is_stale(obj: Any, evaluated: Any, frame: float) -> bool:
+def is_stale(obj: Object, evaluated: Object, frame: float) -> bool:
     """Whether the animation was edited after recording, or the object is not where it was recorded."""
+    path = _path_of(obj)
     first, last = frame_range(obj)
     index = (frame - first) * SAMPLES_PER_FRAME
     if first <= frame <= last and index.is_integer():
-        recorded = np.array(obj[PATH]["samples"][7 * int(index) : 7 * int(index) + 3])
+        start = _SAMPLE_SIZE * int(index)
+        recorded = np.array(path["samples"][start : start + 3])
         if not np.allclose(recorded, pose(evaluated)[:3], rtol=1e-5, atol=1e-4):
             return True
-    return fingerprint(obj) != obj[PATH]["animation"]
+    return fingerprint(obj) != path["animation"]
 
 
-def explained(obj: Any, light_speed: float, attempt: Callable[[], Any]) -> Any:
+def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) -> _Value:
     """`attempt()`, with a faster-than-light error put in terms of frames and of the cure."""
     try:
         return attempt()
     except FasterThanLight as error:
-        first = obj[PATH]["first"]
+        first = _path_of(obj)["first"]
         spans = []
         for start, end in error.stretches:
             spans.append(f"{first + start // SAMPLES_PER_FRAME}-{first + math.ceil(end / SAMPLES_PER_FRAME)}")
@@ -93,27 +126,28 @@ def explained(obj: Any, light_speed: float, attempt: Callable[[], Any]) -> Any:
         ) from None
 
 
-def _smooth_samples(obj: bpy.types.Object) -> tuple[Array, Array]:
+def _smooth_samples(path: StoredPath) -> tuple[Array, Array]:
     """The recorded positions (K, 3) and quaternions (K, 4), without their rounding."""
-    samples = finite(np.array(obj[PATH]["samples"]), "a recorded position").reshape(-1, 7)
+    samples = finite(np.array(path["samples"]), "a recorded position").reshape(-1, _SAMPLE_SIZE)
     quaternions = samples[:, 3:]
     # q and −q are the same orientation, and Blender may give either.
-    quaternions[1:] *= np.cumprod(np.where(dots(quaternions[1:], quaternions[:-1]) < 0, -1, 1))[:, None]
+    flips = np.where(dots(quaternions[1:], quaternions[:-1]) < 0, -1, 1)
+    quaternions[1:] *= np.cumprod(flips)[:, None]
     return without_rounding(samples[:, :3]), without_rounding(quaternions)
 
 
-def worldline(obj: Any, cache: SceneCache, light_speed: float, fps: float, spin: Any = ZERO) -> Worldline:
-    """Frame f of the recording is at time light_speed × f ÷ fps."""
-    path = obj[PATH]
+def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] = ZERO) -> Worldline:
+    """In the scene's frame. Frame f of the recording is at time light_speed × f ÷ fps."""
+    path = _path_of(obj)
+    light_speed = scene_settings(scene).light_speed
+    fps = frames_per_second(scene)
 
     def build() -> Worldline:
         if not light_speed > 0:
             raise ValueError("a recorded path needs a light speed above zero")
-        positions, quaternions = cache.memo(("samples", obj.session_uid), path["stamp"], lambda: _smooth_samples(obj))
+        positions, quaternions = memos.samples.get(obj.session_uid, path["stamp"], lambda: _smooth_samples(path))
         times = (path["first"] + np.arange(len(positions)) / SAMPLES_PER_FRAME) * light_speed / fps
         return Worldline(times, positions, quaternions, spin)
 
-    key = (path["stamp"], path["first"], light_speed, fps)
-    return cache.memo(
-        ("worldline", obj.session_uid, any(spin)), (key, spin), lambda: explained(obj, light_speed, build)
-    )
+    key = (path["stamp"], path["first"], light_speed, fps, spin)
+    return memos.worldlines.get(obj.session_uid, key, lambda: explained(obj, light_speed, build), any(spin))

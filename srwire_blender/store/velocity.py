@@ -1,22 +1,27 @@
 """A rest frame's velocity, from whichever of its two forms is animated."""
 
-from typing import Any
+from bpy.types import Object
 
 from ..blender.animation import animated_paths
+from ..blender.narrowing import original
 from ..core.arrays import unit
-from ..properties.common import settings
+from ..properties.object import object_settings
+from ..properties.object_enums import VelocityMode
 
 
-def animated_form(rest: Any) -> str | None:
-    """COMPONENTS or SPEED, or None if both forms hold the same typed value. Components win over speed."""
-    animated = animated_paths(rest.original)
+def animated_form(rest: Object) -> VelocityMode | None:
+    """None if both forms hold the same typed value. Components win over speed."""
+    animated = animated_paths(original(rest))
     if "srwire.velocity" in animated:
         return "COMPONENTS"
     return "SPEED" if animated & {"srwire.speed", "srwire.direction"} else None
 
 
-def velocity_of(rest: Any) -> tuple[float, ...]:
-    props = settings(rest)
-    if animated_form(rest) == "SPEED" or (props.speed and not any(props.direction)):
-        return tuple((props.speed * unit(props.direction, "its direction")).tolist())
-    return tuple(props.velocity)
+def velocity_of(rest: Object) -> tuple[float, ...]:
+    """β in the scene's frame."""
+    props = object_settings(rest)
+    direction = props.direction[:]
+    points_nowhere = props.speed and not any(direction)
+    if animated_form(rest) == "SPEED" or points_nowhere:
+        return tuple((props.speed * unit(direction, "its direction")).tolist())
+    return props.velocity[:]

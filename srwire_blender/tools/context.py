@@ -9,6 +9,7 @@ from ..live import handlers
 from ..live.update import situation_of
 from ..situation.situation import Situation
 from ..store import cache as caches
+from ..store.changes import Changes
 from ..store.roles import role_of
 
 
@@ -33,7 +34,7 @@ def evaluated(scene: Any) -> Any:
     if handlers.catch_up(scene, layer.depsgraph):
         with handlers.paused():
             layer.update()
-        caches.of(scene).changes = caches.Changes(everything=False)  # Those were srwire's own.
+        caches.of(scene).changes = Changes(everything=False)  # Those were srwire's own.
     return layer.depsgraph
 
 

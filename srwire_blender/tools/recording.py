@@ -6,11 +6,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..blender.animation import frames_per_second, time_stretch
+from ..blender.animation import time_stretch
 from ..blender.data import assign
 from ..live import handlers
 from ..live.upkeep import objects as upkeep
-from ..properties.common import settings
 from ..store import cache as caches
 from ..store import paths
 from ..store.fingerprint import keyed_frames
@@ -70,7 +69,7 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
     earlier = obj[PATH].to_dict() if is_recorded(obj) else None
     paths.store(obj, first, _sample(scene, obj, first, last))
     try:
-        paths.worldline(obj, caches.of(scene), settings(scene).light_speed, frames_per_second(scene))
+        paths.worldline(obj, caches.of(scene).memos, scene)
     except ValueError as error:
         del obj[PATH]
         if earlier:

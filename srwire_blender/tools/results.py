@@ -21,7 +21,7 @@ from ..sources import placement
 from ..sources.reading import Reading, read
 from ..sources.rest_shape import RestShape
 from ..store import selected_edges
-from ..store.cache import Changes
+from ..store.changes import Changes
 from ..store.roles import has_geometry, new_object, results_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
 
@@ -67,7 +67,7 @@ def _store_selected_edges(wire: Any, geometry_object: Any, depsgraph: Any) -> No
         selected = np.flatnonzero(attributes.gather(mesh.edges, "select", 1, bool))
         if not len(selected):
             raise ValueError(f'"{settings(wire).source.name}" has no selected edges')
-        selected_edges.store(wire, mesh, selected)
+        selected_edges.store(wire, selected_edges.selection_of(mesh, selected))
     finally:
         evaluated_source.to_mesh_clear()
 

@@ -5,9 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..blender.animation import frames_per_second
 from ..core import gamma
-from ..properties.common import settings
 from ..situation import observation
 from ..store import cache as caches
 from ..store import paths
@@ -34,9 +32,9 @@ def recording(layout: Any, scene: Any, obj: Any) -> None:
     """The Record Motion button; for a recorded object also its frames and its current speed."""
     if is_recorded(obj):
         layout.label(text="Recorded frames {} to {}".format(*paths.frame_range(obj)), icon="ANIM")
-        clock = (settings(scene).light_speed, frames_per_second(scene))
         speed_line(
-            layout, lambda: paths.worldline(obj, caches.of(scene), *clock).velocity_at(observation.path_time(scene))
+            layout,
+            lambda: paths.worldline(obj, caches.of(scene).memos, scene).velocity_at(observation.path_time(scene)),
         )
     row = layout.row(align=True)
     row.operator("srwire.record_motion", icon="REC").name = obj.name

@@ -1,0 +1,40 @@
+"""Which datablocks Blender has evaluated anew since the last update."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from bpy.types import Depsgraph, Object
+
+from ..blender.narrowing import original, required
+from ..properties.object import object_settings
+from ..properties.object_enums import RESULTS
+
+
+def _may_differ(obj: Object) -> bool:
+    """Blender lists every object after any change of selection or visibility. Most of those are as they were."""
+    data = obj.animation_data
+    if data is None:
+        return False
+    own_drivers = 1 if object_settings(obj).role in RESULTS else 0
+    return bool(data.action or data.nla_tracks or len(data.drivers) > own_drivers)
+
+
+@dataclass
+class Changes:
+    """Datablocks are known by `session_uid`."""
+
+    everything: bool = True
+    ids: set[int] = field(default_factory=set)
+    geometry: set[int] = field(default_factory=set)
+
+    def note(self, depsgraph: Depsgraph) -> None:
+        for update in depsgraph.updates:
+            item = original(required(update.id))
+            if update.is_updated_geometry:
+                self.geometry.add(item.session_uid)
+            elif type(item) is Object and not update.is_updated_transform and not _may_differ(item):
+                continue
+            self.ids.add(item.session_uid)
+
+    def touch(self, uids: Iterable[int]) -> bool:
+        return self.everything or not self.ids.isdisjoint(uids)
