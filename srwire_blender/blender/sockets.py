@@ -1,6 +1,6 @@
 """Reading node sockets: their constants and their links."""
 
-from bpy.types import NodeLink, NodeSocket
+from bpy.types import Node, NodeLink, NodeSocket
 
 from .data import PropertyValue
 from .narrowing import required
@@ -35,3 +35,8 @@ def linked_from(socket: NodeSocket) -> NodeSocket | None:
 def linked_to(socket: NodeSocket) -> list[NodeSocket]:
     """The inputs that an output feeds."""
     return [required(link.to_socket) for link in links_of(socket)]
+
+
+def is_shader(node: Node) -> bool:
+    """Whether a node's first output is a shader."""
+    return bool(node.outputs) and node.outputs[0].type == "SHADER"

@@ -183,7 +183,9 @@ def _show(situation: Situation, again: list[int], hold: bool, on: dict[str, bool
     shift = situation.shading.shifting and not situation.ray_traced
     _assign_materials(situation, again, shift)
     unlit = bool(helping("FIGURE"))
-    override.adapt(situation.scene, "SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
+    override.adapt(
+        situation.scene, override.Needs("SOLID" in cache.roles.values(), shift, unlit, bool(helping("PORTAL")))
+    )
     _write(situation, set(again), hold)
     clipping.widen(situation)
     for guide in helping("GUIDE"):

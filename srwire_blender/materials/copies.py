@@ -1,62 +1,95 @@
 """Working copies of the artist's materials and worlds. The originals are never edited."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Protocol, TypeVar
 
 import bpy
+from bpy.types import Material, NodeSocket, NodeTree, ShaderNodeAttribute, World
 
 from ..blender import nodes
 from ..blender.digest import shading_digest
-from ..blender.graph import Graph
+from ..blender.graph import Graph, Input
+from ..blender.narrowing import has_property
 from . import names, rewrite
 from .shift import space_mark
 
-ORIGINAL, _VARIANT, _DIGEST = "srwire_original", "srwire_variant", "srwire_digest"
+ORIGINAL = "srwire_original"
+_VARIANT = "srwire_variant"
+_DIGEST = "srwire_digest"
+
+_Shaded = TypeVar("_Shaded", Material, World)
+_Item_co = TypeVar("_Item_co", covariant=True)
 
 
-def original_of(item: Any) -> Any:
+class _Collection(Protocol[_Item_co]):
+    """`bpy.data.materials` or `bpy.data.worlds`."""
+
+    def __iter__(self) -> Iterator[_Item_co]: ...
+
+    def new(self, name: str) -> _Item_co: ...
+
+
+def _is_copy(item: Material | World) -> bool:
+    return has_property(item, _VARIANT)
+
+
+def original_of(item: _Shaded | None) -> _Shaded | None:
     """The artist's material or world behind `item`, which may be that itself."""
-    return item.get(ORIGINAL) if item is not None and _VARIANT in item else item
+    return item.get(ORIGINAL) if item is not None and _is_copy(item) else item
 
 
-def unmark(item: Any) -> None:
+def unmark(item: Material | World) -> None:
     """Make a copy an ordinary material or world."""
     for key in (ORIGINAL, _VARIANT, _DIGEST):
         item.pop(key, None)
 
 
-def discard(item: Any) -> None:
+def discard(item: Material | World) -> None:
     """Remove a copy together with its copied node groups."""
-    groups = {node.node_tree for node in nodes.walk(item.node_tree) if node.type == "GROUP" and node.node_tree}
-    bpy.data.batch_remove([item, *(group for group in groups if group.get(nodes.MARK) == "copy")])
+    groups = [group for group in nodes.groups_in(item.node_tree) if nodes.mark_of(group) == "copy"]
+    bpy.data.batch_remove([item, *groups])
+
+
+def materials_and_worlds() -> list[Material | World]:
+    return [*bpy.data.materials, *bpy.data.worlds]
 
 
 def discard_unused() -> None:
-    for item in (*bpy.data.materials, *bpy.data.worlds):
-        if item.users == 0 and (_VARIANT in item or nodes.MARK in item):
+    for item in materials_and_worlds():
+        if item.users == 0 and (_is_copy(item) or nodes.mark_of(item)):
             discard(item)
 
 
-def _with_nodes(item: Any) -> Any:
+def _with_nodes(item: Material | World) -> NodeTree:
     """The tree of a copy. A Blender 4 material or world without nodes gets ones that look the same."""
-    if nodes.tree_of(item) is None:
-        graph, surface = nodes.blank(item)
-        if isinstance(item, bpy.types.World):
-            graph.feed(surface, graph.out("ShaderNodeBackground", (*item.color[:], 1)))
-        else:
-            values = {"Base Color": item.diffuse_color, "Metallic": item.metallic, "Roughness": item.roughness}
-            graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", named=values))
-    return item.node_tree
+    if tree := nodes.tree_of(item):
+        return tree
+    graph, surface = nodes.blank(item)
+    if isinstance(item, World):
+        graph.feed(surface, graph.out("ShaderNodeBackground", (*item.color[:], 1)))
+    else:
+        values: dict[str, Input] = {
+            "Base Color": item.diffuse_color[:],
+            "Metallic": item.metallic,
+            "Roughness": item.roughness,
+        }
+        graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", named=values))
+    return graph.tree
 
 
-def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[Graph], None]) -> Any:
-    """The copy of `original` that `edit` has worked on, made anew if the original has changed since."""
+def working_copy(
+    existing: _Collection[_Shaded], original: _Shaded | None, variant: str, edit: Callable[[Graph], None]
+) -> _Shaded:
+    """The copy of `original` that `edit` has worked on, made anew if the original has changed since.
+
+    An original of None stands for Blender's default material.
+    """
     current = (shading_digest(original) if original else "") + space_mark()
-    kept = (each for each in collection if each.get(_VARIANT) == variant and not each.library)
+    kept = (each for each in existing if each.get(_VARIANT) == variant and not each.library)
     old = next((each for each in kept if each.get(ORIGINAL) == original), None)
     if old is not None and old[_DIGEST] == current:
         return old
-    copy = original.copy() if original else collection.new("Default")
+    copy = original.copy() if original else existing.new("Default")
     copy.use_fake_user = False
     copy[_VARIANT] = variant
     copy[_DIGEST] = current
@@ -71,10 +104,10 @@ def working_copy(collection: Any, original: Any, variant: str, edit: Callable[[G
     return copy
 
 
-def stored_coordinate(graph: Graph, socket: Any) -> Any:
+def stored_coordinate(graph: Graph, socket: NodeSocket) -> NodeSocket:
     if socket.name == "Generated":
         return graph.attribute(names.GENERATED, "Vector")
-    other = getattr(socket.node, "object", None)
+    other = rewrite.coordinate_object(socket)
     if socket.name == "Object" and other is None:
         return graph.attribute(names.OBJECT, "Vector")
     position = graph.attribute(names.POSITION, "Vector")
@@ -85,10 +118,10 @@ def shift_by_attributes(graph: Graph) -> None:
     rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
 
 
-def for_result(material: Any, stick: bool, shift: bool) -> Any:
+def for_result(material: Material | None, stick: bool, shift: bool) -> Material | None:
     """`material` itself if it needs no change; else a copy whose textures stick or whose colours shift."""
-    stick = stick and rewrite.uses_coordinates(nodes.tree_of(material))
-    if not (stick or shift) or (material is not None and nodes.MARK in material):
+    stick = stick and rewrite.uses_coordinates(material)
+    if not (stick or shift) or nodes.mark_of(material):
         return material
 
     def edit(graph: Graph) -> None:
@@ -100,7 +133,7 @@ def for_result(material: Any, stick: bool, shift: bool) -> Any:
     return working_copy(bpy.data.materials, material, f"stick={stick} shift={shift}", edit)
 
 
-def reads_details(material: Any) -> bool:
+def reads_details(material: Material | None) -> bool:
     """Whether a material has an Attribute node for doppler, emission_time or proper_time."""
-    found = (node for node in nodes.walk(nodes.tree_of(material)) if node.type == "ATTRIBUTE")
+    found = (node for node in nodes.walk(nodes.tree_of(material)) if isinstance(node, ShaderNodeAttribute))
     return any(node.attribute_name in names.DETAILS for node in found)

@@ -1,6 +1,6 @@
 """Colour and thickness of points: depth cues, Doppler effects and false colour."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,12 +8,13 @@ from ..blender.colors import from_srgb, to_srgb
 from ..core.arrays import Array, finite, ratio
 from ..core.chunks import for_chunks
 from ..core.spectrum import searchlight_gain, shift_in_space
+from ..properties.scene import FalseColor, SceneSettings
 from . import names
 
 #: With depth cues, no line is wider in the picture than this many times its width at middle depth.
 WIDEST = 2.5
 #: Linear sRGB from low to high. Doppler: red, grey, blue. Time: dark violet to yellow.
-RAMPS = {
+RAMPS: dict[FalseColor, Array] = {
     "DOPPLER": np.array(
         [(0.5, 0.003, 0.01), (0.95, 0.2, 0.07), (0.55, 0.55, 0.55), (0.06, 0.35, 0.9), (0.01, 0.04, 0.55)]
     ),
@@ -34,7 +35,7 @@ class ShadingSettings(NamedTuple):
     gain_power: float = 0.0
     #: Whether a Doppler switch is on, even with a strength of zero.
     shifting: bool = False
-    false_color: str = "NONE"
+    false_color: FalseColor = "NONE"
     false_range: tuple[float, ...] = (0.0, 0.0)
     #: The working space, as `colors.to_srgb` gives it.
     space: tuple[float, ...] | None = None
@@ -65,14 +66,22 @@ class Depths(NamedTuple):
     relative: Array | None
 
 
-def shading_of(props: Any) -> ShadingSettings:
-    cues = (props.depth_thickness * props.depth_cues, props.depth_fade * props.depth_cues)
-    powers = (props.doppler_strength * props.doppler, 4 * props.searchlight_strength * props.searchlight)
-    finite([*cues, *powers, *props.false_color_range], "a strength or range")
-    shifting = props.doppler or props.searchlight
-    false_range = tuple(props.false_color_range)
-    ink, paper = tuple(props.ink_color), tuple(props.paper_color)
-    return ShadingSettings(ink, paper, *cues, *powers, shifting, props.false_color, false_range, to_srgb())
+def shading_of(props: SceneSettings) -> ShadingSettings:
+    shading = ShadingSettings(
+        ink=props.ink_color[:],
+        paper=props.paper_color[:],
+        depth_thickness=props.depth_thickness * props.depth_cues,
+        depth_fade=props.depth_fade * props.depth_cues,
+        shift_power=props.doppler_strength * props.doppler,
+        gain_power=4 * props.searchlight_strength * props.searchlight,
+        shifting=props.doppler or props.searchlight,
+        false_color=props.false_color,
+        false_range=props.false_color_range[:],
+        space=to_srgb(),
+    )
+    strengths = [shading.depth_thickness, shading.depth_fade, shading.shift_power, shading.gain_power]
+    finite([*strengths, *shading.false_range], "a strength or range")
+    return shading
 
 
 def ramp(shading: ShadingSettings, share: Array) -> Array:
@@ -144,7 +153,8 @@ def line_radii(radii: Array, depths: Depths | None, shading: ShadingSettings) ->
     scale = 1 + 0.75 * shading.depth_thickness * (1 - 2 * depths.farness)
     if depths.relative is not None:  # Perspective adds to the cue, and would bloat a line that brushes the camera.
         scale = np.minimum(scale, np.maximum(WIDEST * depths.relative, 0.1))
-    return radii * scale
+    scaled: Array = radii * scale
+    return scaled
 
 
 def opaque(colors: Array) -> Array:

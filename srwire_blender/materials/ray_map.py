@@ -4,21 +4,20 @@ The portal uses it to reach the scenery's rest frame, and the world to reach the
 Its numbers are Value nodes that the update writes on every frame.
 """
 
-from typing import Any
-
-import bpy
+from bpy.types import NodeOutputs, NodeSocket, NodeTree, Scene
 
 from ..blender import nodes
 from ..blender.data import assign
 from ..blender.graph import Graph
+from ..blender.narrowing import required
 from ..core.arrays import Array
-from ..properties.common import settings
+from ..properties.scene import scene_settings
 
 #: A 4×4 matrix, the rays' origin, and the powers of D for colour and brightness.
 _COUNT = 16 + 3 + 2
 
 
-def _build() -> Any:
+def _build() -> NodeTree:
     sockets = {"Direction": "Vector", "Origin": "Vector", "Log Shift": "Float", "Log Gain": "Float"}
     graph, inputs, outputs = nodes.new_group("ray map", "ShaderNodeTree", {"Direction": "Vector"}, sockets)
     numbers = [graph.value(graph.out("ShaderNodeValue", name=f"number {index}")) for index in range(_COUNT)]
@@ -32,38 +31,38 @@ def _build() -> Any:
     return graph.tree
 
 
-def _add_offset(tree: Any) -> None:
+def _add_offset(tree: NodeTree) -> None:
     """Let a ray start beside the observer, at the interval (0, offset): at one eye of two, or on the lens."""
-    tree.interface.new_socket("Offset", in_out="INPUT", socket_type="NodeSocketVector")
+    nodes.add_socket(tree, "Offset", "INPUT", "Vector")
     graph = Graph(tree)
-    inputs, outputs = (
-        next(node for node in tree.nodes if node.type == kind) for kind in ("GROUP_INPUT", "GROUP_OUTPUT")
-    )
+    inputs = next(node for node in tree.nodes if node.type == "GROUP_INPUT").outputs
+    outputs = next(node for node in tree.nodes if node.type == "GROUP_OUTPUT").inputs
     numbers = [graph.value(each) for each in number_sockets(tree)]
-    offset = graph.node("ShaderNodeSeparateXYZ", inputs.outputs["Offset"]).outputs
+    offset = graph.node("ShaderNodeSeparateXYZ", inputs["Offset"]).outputs
     origin = (graph.dot(numbers[5 + 4 * axis : 8 + 4 * axis], offset, numbers[16 + axis]) for axis in range(3))
-    graph.feed(outputs.inputs["Origin"], graph.out("ShaderNodeCombineXYZ", *origin))
+    graph.feed(outputs["Origin"], graph.out("ShaderNodeCombineXYZ", *origin))
 
 
-def ray_map_of(scene: bpy.types.Scene) -> Any:
-    if settings(scene).ray_map is None:
-        settings(scene).ray_map = _build()
-    tree = settings(scene).ray_map
-    if "Offset" not in tree.interface.items_tree:  # A file may hold a group without it.
+def ray_map_of(scene: Scene) -> NodeTree:
+    props = scene_settings(scene)
+    if props.ray_map is None:
+        props.ray_map = _build()
+    tree = props.ray_map
+    if "Offset" not in required(tree.interface).items_tree:  # A file may hold a group without it.
         _add_offset(tree)
     return tree
 
 
-def mapped(graph: Graph, scene: bpy.types.Scene, direction: Any, offset: Any = None) -> Any:
+def mapped(graph: Graph, scene: Scene, direction: NodeSocket, offset: NodeSocket | None = None) -> NodeOutputs:
     """The outputs of a group node for the ray along `direction` that passes the observer at `offset`."""
     return graph.group(ray_map_of(scene), direction, offset).outputs
 
 
-def number_sockets(tree: Any) -> list[Any]:
+def number_sockets(tree: NodeTree) -> list[NodeSocket]:
     return [tree.nodes[f"number {index}"].outputs[0] for index in range(_COUNT)]
 
 
-def write(scene: bpy.types.Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float) -> None:
+def write(scene: Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float) -> None:
     values = [*matrix.ravel(), *origin, shift_power, gain_power]
     for socket, value in zip(number_sockets(ray_map_of(scene)), values, strict=True):
         assign(socket, "default_value", float(value))

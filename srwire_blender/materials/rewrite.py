@@ -1,12 +1,12 @@
 """Edits to the node tree of a copied material or world."""
 
 from collections.abc import Callable
-from typing import Any
 
-import bpy
+from bpy.types import Material, Node, NodeSocket, NodeTree, Object, ShaderNodeGroup, ShaderNodeTexCoord
 
 from ..blender import animation, nodes
 from ..blender.graph import Graph, Value
+from ..blender.sockets import constant, is_shader, linked_to
 from .shift import shifted
 
 #: Textures that use Generated coordinates when nothing is plugged in.
@@ -21,57 +21,68 @@ _COLORS = ("Color", "Base Color", "Emission Color")
 _FILTERS = {"BSDF_TRANSPARENT", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL", "GROUP", "GROUP_INPUT", "REROUTE"}
 
 
-def _has_implicit_coordinates(node: Any) -> bool:
-    socket = node.inputs.get("Vector") if node.type in _PROCEDURAL else None
-    return socket is not None and socket.enabled and not socket.is_linked
+def _has_implicit_coordinates(node: Node) -> bool:
+    if node.type not in _PROCEDURAL or "Vector" not in node.inputs:
+        return False
+    socket = node.inputs["Vector"]
+    return socket.enabled and not socket.is_linked
 
 
-def _coordinate_outputs(node: Any, directions: bool = False) -> list[Any]:
+def _coordinate_outputs(node: Node, directions: bool = False) -> list[NodeSocket]:
     kinds = _COORDINATES | _DIRECTIONS if directions else _COORDINATES
     return [each for each in node.outputs if (node.type, each.name) in kinds and each.is_linked]
 
 
-def uses_coordinates(tree: Any) -> bool:
-    """Whether anything in the tree would swim on a moving surface."""
-    return any(_has_implicit_coordinates(node) or _coordinate_outputs(node) for node in nodes.walk(tree))
+def coordinate_object(socket: NodeSocket) -> Object | None:
+    """The Object field of the Texture Coordinate node that has this output."""
+    node = socket.node
+    return node.object if isinstance(node, ShaderNodeTexCoord) else None
 
 
-def copy_groups(tree: Any) -> list[Any]:
+def uses_coordinates(material: Material | None) -> bool:
+    """Whether any of a material's textures would slide over a moving surface."""
+    every_node = nodes.walk(nodes.tree_of(material))
+    return any(_has_implicit_coordinates(node) or _coordinate_outputs(node) for node in every_node)
+
+
+def copy_groups(tree: NodeTree) -> list[NodeTree]:
     """The tree and its groups, each group replaced by a copy that may be edited."""
     trees = [tree]
     for node in tree.nodes:
-        if node.type == "GROUP" and node.node_tree:
-            node.node_tree = node.node_tree.copy()
-            node.node_tree[nodes.MARK] = "copy"
-            node.node_tree.use_fake_user = False
-            trees += copy_groups(node.node_tree)
+        if isinstance(node, ShaderNodeGroup) and node.node_tree:
+            node.node_tree = copy = node.node_tree.copy()
+            copy[nodes.MARK] = "copy"
+            copy.use_fake_user = False
+            trees += copy_groups(copy)
     return trees
 
 
-def replace_coordinates(graph: Graph, replacement: Callable[[Graph, Any], Any], directions: bool = False) -> None:
+def replace_coordinates(
+    graph: Graph, replacement: Callable[[Graph, NodeSocket], NodeSocket], directions: bool = False
+) -> None:
     """Feed every user of a texture coordinate from `replacement(graph, coordinate socket)` instead."""
     for node in list(graph.tree.nodes):
         if _has_implicit_coordinates(node):
             graph.feed(node.inputs["Vector"], graph.node("ShaderNodeTexCoord").outputs["Generated"])
     for node in list(graph.tree.nodes):
         for socket in _coordinate_outputs(node, directions):
-            users = [link.to_socket for link in socket.links]
+            users = linked_to(socket)
             new = replacement(graph, socket)
             for user in users:
                 graph.feed(user, new)
 
 
-def in_object_space(graph: Graph, point: Any, obj: bpy.types.Object) -> Any:
+def in_object_space(graph: Graph, point: NodeSocket, obj: Object) -> NodeSocket:
     """A point of the world in an object's own coordinates, wherever that object moves."""
     location, rotation, scale = obj.matrix_world.decompose()
-    node = graph.node("ShaderNodeMapping", point, location, rotation.to_euler(), scale, vector_type="TEXTURE")
+    node = graph.node("ShaderNodeMapping", point, location[:], rotation.to_euler()[:], scale[:], vector_type="TEXTURE")
     animation.drive_by_transform(node.inputs["Location"], "default_value", obj, ("LOC_X", "LOC_Y", "LOC_Z"))
     animation.drive_by_transform(node.inputs["Rotation"], "default_value", obj, ("ROT_X", "ROT_Y", "ROT_Z"))
     animation.drive_by_transform(node.inputs["Scale"], "default_value", obj, ("SCALE_X", "SCALE_Y", "SCALE_Z"))
     return node.outputs[0]
 
 
-def _keep_animation(graph: Graph, old: Any, new: Any) -> None:
+def _keep_animation(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
     """Keys on a socket that is now linked must reach the node in front of it."""
     path = old.path_from_id("default_value")
     if not new.is_linked and path in animation.animated_paths(graph.tree):
@@ -79,21 +90,29 @@ def _keep_animation(graph: Graph, old: Any, new: Any) -> None:
             animation.drive(new, "default_value", index, graph.tree, f"{path}[{index}]")
 
 
-def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[Any, Any]]) -> None:
+def _is_dark(graph: Graph, shader: Node) -> bool:
+    """Whether a shader's Emission Strength is zero for good."""
+    if "Emission Strength" not in shader.inputs:
+        return False
+    strength = shader.inputs["Emission Strength"]
+    return not (strength.is_linked or constant(strength) or graph.tree.animation_data)
+
+
+def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[NodeSocket, NodeSocket]]) -> None:
     """Shift the colours of all shaders by `effects(graph)`, a log shift and a log gain.
 
     Only the camera sees the shift: light between things at rest with each other is unchanged.
     """
-    shaders = [n for n in graph.tree.nodes if n.outputs and n.outputs[0].type == "SHADER" and n.type not in _FILTERS]
+    shaders = [node for node in graph.tree.nodes if is_shader(node) and node.type not in _FILTERS]
     if not shaders:
         return
     to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
     log_shift, log_gain = (Value(graph, each) * to_camera for each in effects(graph))
     for node in shaders:
-        glow = node.inputs.get("Emission Strength")
-        dark = glow and not (glow.is_linked or glow.default_value or graph.tree.animation_data)
+        dark = _is_dark(graph, node)
         for socket in node.inputs:
-            if socket.name in _COLORS and socket.type == "RGBA" and not (dark and socket.name == "Emission Color"):
+            is_color = socket.name in _COLORS and socket.type == "RGBA"
+            if is_color and not (dark and socket.name == "Emission Color"):
                 group = shifted(graph, graph.incoming(socket), log_shift, log_gain)
                 _keep_animation(graph, socket, group.inputs[0])
                 graph.feed(socket, group.outputs[0])

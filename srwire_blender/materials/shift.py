@@ -1,37 +1,51 @@
 """`core.spectrum.shift_colors` as a node group, for shaders and for the compositor."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import CompositorNodeCurveRGB, CurveMap, CurveMapping, Node, NodeTree, ShaderNodeRGBCurve
 
 from ..blender import colors, nodes
 from ..blender.digest import digest
-from ..blender.graph import Graph, Value
+from ..blender.graph import Graph, Input, Number, Value
+from ..blender.narrowing import required
+from ..blender.nodes import TreeKind
 from ..core import spectrum
 from ..core.arrays import Array
 from ..core.cie import RGB_TO_XYZ, XYZ_TO_RGB
 
 
+def _mapping_of(node: Node) -> CurveMapping:
+    if not isinstance(node, CompositorNodeCurveRGB | ShaderNodeRGBCurve):
+        raise TypeError(f"{node.name} is no RGB Curves node")
+    return required(node.mapping)
+
+
+def _set_curve(curve: CurveMap, values: Array) -> None:
+    """Straight lines through evenly spaced values, from 0 to 1."""
+    first, *inner, last = np.column_stack([np.linspace(0, 1, len(values)), values]).tolist()
+    curve.points[0].location = first
+    curve.points[1].location = last
+    for sample in inner:
+        curve.points.new(*sample)
+    for point in curve.points:
+        point.handle_type = "VECTOR"
+
+
 def _look_up(graph: Graph, table: spectrum.Table, x: Value) -> list[Value]:
     """A table as RGB Curves nodes, three columns each. Values are stored about their median, for precision."""
-    place = ((x - float(table.low)) / float(table.high - table.low)).at_least(0.0).at_most(1.0)
+    share = (x - float(table.low)) / float(table.high - table.low)
+    share = share.at_least(0.0).at_most(1.0)
     columns = []
     for first in range(0, table.values.shape[1], 3):
         node = graph.node("CompositorNodeCurveRGB" if graph.compositor else "ShaderNodeRGBCurve")
-        graph.feed(next(each for each in node.inputs if each.type == "RGBA"), place)
-        node.mapping.use_clip = False
+        graph.feed(next(each for each in node.inputs if each.type == "RGBA"), share)
+        mapping = _mapping_of(node)
+        mapping.use_clip = False
         middles = []
-        for curve, values in zip(node.mapping.curves, table.values.T[first : first + 3], strict=False):
+        for curve, values in zip(mapping.curves, table.values.T[first : first + 3], strict=False):
             middles.append(float(np.median(values)))
-            samples = np.column_stack([np.linspace(0, 1, len(values)), values - middles[-1]]).tolist()
-            curve.points[0].location = samples[0]
-            curve.points[1].location = samples[-1]
-            for sample in samples[1:-1]:
-                curve.points.new(*sample)
-            for point in curve.points:
-                point.handle_type = "VECTOR"
-        node.mapping.update()
+            _set_curve(curve, values - middles[-1])
+        mapping.update()
         columns += [each + middle for each, middle in zip(graph.split(node.outputs[0]), middles, strict=False)]
     return columns
 
@@ -47,7 +61,7 @@ def _black_body(graph: Graph, log_temperature: Value) -> list[Value]:
     return [graph.dot(xyz, row) for row in XYZ_TO_RGB.tolist()]
 
 
-def _build(name: str, kind: str, to_srgb: Array | None) -> Any:
+def _build(name: str, kind: TreeKind, to_srgb: Array | None) -> NodeTree:
     sockets = {"Color": "Color", "Log Shift": "Float", "Log Gain": "Float"}
     graph, inputs, outputs = nodes.new_group(name, kind, sockets, {"Color": "Color"})
     channels = graph.split(inputs["Color"])
@@ -79,14 +93,14 @@ def space_mark() -> str:
     return "" if space is None else f" {digest(space)[:6]}"
 
 
-def group_for(graph: Graph) -> bpy.types.NodeTree:
-    name, kind = ("picture shift", "CompositorNodeTree") if graph.compositor else ("shift", "ShaderNodeTree")
-    name = name + space_mark()
+def group_for(graph: Graph) -> NodeTree:
+    kind: TreeKind = "CompositorNodeTree" if graph.compositor else "ShaderNodeTree"
+    name = ("picture shift" if graph.compositor else "shift") + space_mark()
     space = colors.to_srgb()
     to_srgb = None if space is None else np.reshape(space, (3, 3))
     return nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind, to_srgb))
 
 
-def shifted(graph: Graph, color: Any, log_shift: Any, log_gain: Any) -> Any:
+def shifted(graph: Graph, color: Input, log_shift: Number, log_gain: Number) -> Node:
     """A group node that shifts `color` and scales its brightness."""
     return graph.group(group_for(graph), color, log_shift, log_gain)

@@ -1,34 +1,35 @@
 """The world background as a moving observer sees it."""
 
-from typing import Any
-
 import bpy
+from bpy.types import NodeSocket, Scene, ViewLayer, World
 
 from ..blender.data import assign
 from ..blender.graph import Graph
 from . import copies, ray_map, rewrite, sun
 
 
-def _world_slots(scene: bpy.types.Scene) -> list[tuple[Any, str]]:
-    return [(scene, "world"), *((layer, "world_override") for layer in scene.view_layers)]
+def _world_slots(scene: Scene) -> list[tuple[Scene | ViewLayer, str, World | None]]:
+    """Each owner of a world, the name of its property, and the artist's world there."""
+    slots: list[tuple[Scene | ViewLayer, str, World | None]] = [(scene, "world", copies.original_of(scene.world))]
+    return slots + [(layer, "world_override", copies.original_of(layer.world_override)) for layer in scene.view_layers]
 
 
-def aberrate_world(scene: bpy.types.Scene, shift: bool) -> None:
+def aberrate_world(scene: Scene, shift: bool) -> None:
     """Give the scene and its view layers working copies of their worlds that look through the ray map."""
     cycles = scene.render.engine == "CYCLES"  # EEVEE draws no sun disc.
 
-    def direction(graph: Graph, socket: Any) -> Any:
+    def direction(graph: Graph, socket: NodeSocket) -> NodeSocket:
         turned = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])["Direction"]
         if socket.name in ("Normal", "True Normal", "Incoming", "Reflection"):
             turned = graph.vector("SCALE", turned, -1.0)
         elif socket.name == "Camera":
             turned = graph.out("ShaderNodeVectorTransform", turned, convert_from="WORLD", convert_to="CAMERA")
-        elif socket.name == "Object" and socket.node.object is not None:
-            turned = rewrite.in_object_space(graph, turned, socket.node.object)
+        elif socket.name == "Object" and (other := rewrite.coordinate_object(socket)):
+            turned = rewrite.in_object_space(graph, turned, other)
         to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
         return graph.out("ShaderNodeMix", to_camera, socket, turned, data_type="VECTOR")
 
-    def effects(graph: Graph) -> tuple[Any, Any]:
+    def effects(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
         outputs = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])
         return outputs["Log Shift"], outputs["Log Gain"]
 
@@ -38,12 +39,12 @@ def aberrate_world(scene: bpy.types.Scene, shift: bool) -> None:
         if shift:
             rewrite.shift_shaders(graph, effects)
 
-    for owner, name in _world_slots(scene):
-        if (original := copies.original_of(getattr(owner, name))) is not None:
+    for owner, name, original in _world_slots(scene):
+        if original is not None:
             variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift} cycles={cycles}"
             assign(owner, name, copies.working_copy(bpy.data.worlds, original, variant, edit))
 
 
-def restore_world(scene: bpy.types.Scene) -> None:
-    for owner, name in _world_slots(scene):
-        assign(owner, name, copies.original_of(getattr(owner, name)))
+def restore_world(scene: Scene) -> None:
+    for owner, name, world in _world_slots(scene):
+        assign(owner, name, world)

@@ -5,10 +5,14 @@ and ozone take on the way down.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from bpy.types import Node, NodeSocket, ShaderNodeTexSky
 
 from ..blender import animation, colors
 from ..blender.graph import Graph, Value
+from ..blender.narrowing import required
+from ..blender.sockets import links_of
 
 
 class _Atmosphere(NamedTuple):
@@ -29,27 +33,27 @@ _DUST = ("dust_density", "aerosol_density")
 _SETTINGS = ("sun_size", "sun_intensity", "sun_elevation", "sun_rotation", "altitude", "air_density", "ozone_density")
 
 
-def _follow(graph: Graph, owner: Any, name: str, sky: Any, setting: str) -> None:
+def _follow(graph: Graph, owner: Node | NodeSocket, name: str, sky: ShaderNodeTexSky, setting: str) -> None:
     """Give a property the value of one of the sky's settings, keys included."""
     setattr(owner, name, getattr(sky, setting))
     if (path := sky.path_from_id(setting)) in animation.animated_paths(graph.tree):
         animation.drive(owner, name, -1, graph.tree, path)
 
 
-def _setting(graph: Graph, sky: Any, name: str) -> Value:
+def _setting(graph: Graph, sky: ShaderNodeTexSky, name: str) -> Value:
     socket = graph.out("ShaderNodeValue")
     _follow(graph, socket, "default_value", sky, name)
     return graph.value(socket)
 
 
-def _without_disc(graph: Graph, sky: Any, dust: str) -> Any:
+def _without_disc(graph: Graph, sky: ShaderNodeTexSky, dust: str) -> NodeSocket:
     twin = graph.node("ShaderNodeTexSky", sky_type=sky.sky_type, sun_disc=False)
     for name in (*_SETTINGS, dust):
         _follow(graph, twin, name, sky, name)
     return twin.outputs[0]
 
 
-def _disc(graph: Graph, sky: Any, dust_name: str) -> Any:
+def _disc(graph: Graph, sky: ShaderNodeTexSky, dust_name: str) -> NodeSocket:
     size, intensity, elevation, rotation, altitude, air, ozone = (_setting(graph, sky, each) for each in _SETTINGS)
     model = _MODELS[sky.sky_type]
     dust = _setting(graph, sky, dust_name)
@@ -79,15 +83,17 @@ def _disc(graph: Graph, sky: Any, dust_name: str) -> Any:
 
 def replace_sky_textures(graph: Graph, with_disc: bool) -> None:
     """Show the camera skies that take a direction. All other rays keep the original, which lights the scene."""
-    for sky in list(graph.tree.nodes):
-        if sky.type != "TEX_SKY" or sky.mute or sky.sky_type not in _MODELS or not sky.sun_disc:
+    skies = [node for node in graph.tree.nodes if isinstance(node, ShaderNodeTexSky) and not node.mute]
+    for sky in skies:
+        if sky.sky_type not in _MODELS or not sky.sun_disc:
             continue
-        users = [link.to_socket for link in sky.outputs[0].links if not link.is_muted]
+        color = required(sky.outputs)[0]
+        users = [required(link.to_socket) for link in links_of(color) if not link.is_muted]
         dust = next(name for name in _DUST if hasattr(sky, name))
         seen = _without_disc(graph, sky, dust)
         if with_disc:
             seen = graph.vector("ADD", seen, _disc(graph, sky, dust))
         to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
-        chosen = graph.out("ShaderNodeMix", to_camera, sky.outputs[0], seen, data_type="VECTOR")
+        chosen = graph.out("ShaderNodeMix", to_camera, color, seen, data_type="VECTOR")
         for user in users:
             graph.feed(user, chosen)

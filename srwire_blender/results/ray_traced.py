@@ -10,7 +10,7 @@ from ..blender.geometry import new_ball
 from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
 from ..core.arrays import ZERO
 from ..core.motion.steady import SteadyMotion
-from ..materials import names, portal, ray_map, sky
+from ..materials import compositor, names, portal, ray_map, sky
 from ..situation import cameras
 from ..situation.situation import Situation
 from ..store.roles import new_object, remaining_scenery
@@ -84,7 +84,8 @@ def update_portals(situation: Situation, portals: list[Any]) -> None:
         try:
             motion = shared_motion(situation)
             if shading.shifting:
-                portal.add_color_step(situation.scene)
+                compositor.check_color_step(situation.scene)
+                compositor.add_color_step(situation.scene)
         except ValueError as error:
             situation.report(situation.scene, f"the ray-traced view is off, because {error}")
         else:

@@ -80,9 +80,7 @@ def _read_part(result: Any, source: Any, geometry_object: Any, options: Any, dep
             editing = depsgraph.mode == "VIEWPORT" and not result.library
             geometry, warning = _read_edges(result, mesh, materials, options, editing)
         else:
-            coordinates = need_coordinates(depsgraph.scene) or any(
-                rewrite.uses_coordinates(nodes.tree_of(each)) for each in materials
-            )
+            coordinates = need_coordinates(depsgraph.scene) or any(rewrite.uses_coordinates(each) for each in materials)
             geometry = mesh_arrays.read_faces(mesh, source, coordinates)  # type: ignore[assignment]
     finally:
         evaluated.to_mesh_clear()

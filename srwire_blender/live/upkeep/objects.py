@@ -12,7 +12,7 @@ from ...blender.animation import animated_paths
 from ...blender.data import assign, remove_object
 from ...blender.scenes import with_backgrounds
 from ...figures.objects import new_figure
-from ...materials import copies, flat, portal
+from ...materials import compositor, copies, flat, portal
 from ...properties.common import FORMAT_VERSION, settings
 from ...properties.object_enums import RESULTS
 from ...results import modifiers, ray_traced
@@ -71,7 +71,7 @@ def _reconcile_scene_helpers(scene: Any, helpers: list[Any]) -> None:
     _keep_one(on["caption"], figures["CAPTION"], lambda: new_figure(scene, "CAPTION"))
     _keep_one(on["false_color"], figures["LEGEND"], lambda: new_figure(scene, "LEGEND"))
     if not (on["ray_traced"] and (on["doppler"] or on["searchlight"])):
-        portal.remove_color_step(scene)
+        compositor.remove_color_step(scene)
 
 
 def depend_on_inputs(scene: Any, results: list[Any]) -> bool:
