@@ -1,9 +1,12 @@
-"""Giving Mesh and Curves data a new topology."""
+"""The topology of Mesh and Curves data: reading it, and giving them a new one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import bpy
 import bmesh
 import numpy as np
-from bpy.types import Curves, Mesh
+from bpy.types import Curves, Mesh, Object
 
 from ..core.arrays import Array
 from . import attributes
@@ -18,6 +21,29 @@ def curve_sizes(curves: Curves) -> Array:
 def segment_starts(curves: Curves) -> Array:
     """The index of every point that is not the last of its curve."""
     return np.delete(np.arange(len(curves.points)), np.cumsum(curve_sizes(curves)) - 1)
+
+
+def corner_edges(mesh: Mesh) -> Array:
+    """The edge from each corner to the next of its face."""
+    return attributes.gather(mesh.loops, "edge_index", 1, np.int32)
+
+
+def corner_vertices(mesh: Mesh) -> Array:
+    return attributes.gather(mesh.loops, "vertex_index", 1, np.int32)
+
+
+def corner_faces(mesh: Mesh) -> Array:
+    sizes = attributes.gather(mesh.polygons, "loop_total", 1, np.int32)
+    return np.arange(len(sizes)).repeat(sizes)
+
+
+@contextmanager
+def temporary_mesh(evaluated: Object) -> Iterator[Mesh | None]:
+    """An evaluated object as a mesh. None if it has no geometry, which the stubs do not allow for."""
+    try:
+        yield evaluated.to_mesh()
+    finally:
+        evaluated.to_mesh_clear()
 
 
 def resize_curves(curves: Curves, sizes: Array) -> None:

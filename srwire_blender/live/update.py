@@ -17,10 +17,10 @@ from ..results.solids import SolidBatch
 from ..results.wires import WireBatch
 from ..situation import cameras, render_checks
 from ..situation.situation import Situation
-from ..sources.mesh_arrays import Edges
-from ..sources.reading import Reading, read
-from ..sources.rest_shape import RestShape
+from ..sources.reading import Reader
+from ..sources.rest_shape import Edges, RestShape
 from ..store import cache as caches
+from ..store import selected_edges
 from ..store.cache import SceneCache
 from ..store.changes import Changes
 from ..store.roles import is_recorded, role_of
@@ -105,7 +105,9 @@ def _read(scene: Any, depsgraph: Any, cache: SceneCache, objects: dict[int, Any]
                 if not objects[uid].evaluated_get(depsgraph).is_evaluated:
                     continue  # It is excluded or disabled here.
                 geometry_objects = hiding.geometry_objects_of(scene) if geometry_objects is None else geometry_objects
-                reading = read(objects[uid], reading or Reading(), geometry_objects, changes, depsgraph)
+                reading = Reader(depsgraph, geometry_objects, changes).read(objects[uid], reading)
+                if reading.selection and depsgraph.mode == "VIEWPORT" and not objects[uid].library:
+                    selected_edges.store(objects[uid], reading.selection)
                 again.append(uid)
             readings[uid] = reading
     cache.readings = readings

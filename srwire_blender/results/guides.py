@@ -15,8 +15,7 @@ from ..materials import names
 from ..materials.point_colors import opaque
 from ..properties.common import settings
 from ..situation.situation import Situation
-from ..sources.mesh_arrays import Edges
-from ..sources.rest_shape import RestShape
+from ..sources.rest_shape import Edges, RestShape
 
 #: A polyline (n, 3), and whether it is drawn faintly.
 Line = tuple[Array, bool]

@@ -16,8 +16,7 @@ from ..core.subdivision.pixel_error import PixelError
 from ..materials import names, point_colors
 from ..materials.point_colors import ShadingSettings
 from ..situation.situation import Situation
-from ..sources.mesh_arrays import Faces
-from ..sources.rest_shape import RestShape
+from ..sources.rest_shape import Faces, RestShape
 from ..store.roles import POINT_LIMIT
 from .batch import Batch
 

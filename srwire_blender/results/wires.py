@@ -12,8 +12,7 @@ from ..core.subdivision import edges as cutting
 from ..materials import names, point_colors
 from ..materials.point_colors import ShadingSettings
 from ..situation.situation import Situation
-from ..sources.edge_colors import FROM_PAINT, FROM_SOURCE
-from ..sources.rest_shape import RestShape
+from ..sources.rest_shape import FROM_PAINT, FROM_SOURCE, RestShape
 from . import modifiers
 from .batch import Batch
 
@@ -93,7 +92,7 @@ class WireBatch(Batch):
                 ends[start:stop] = shape.style.color or shading.ink
                 if shape.geometry.colors is not None:
                     own = shape.geometry.colors[:, 0, 3] >= (FROM_PAINT if shape.style.color else FROM_SOURCE)
-                    own &= shape.style.painted or not shape.style.color
+                    own &= shape.style.use_edge_colors or not shape.style.color
                     given = shape.geometry.colors[own, :, :3]
                     ends[start:stop][own] = (
                         point_colors.with_contrast(given, shading) if shape.style.keep_contrast else given

@@ -11,17 +11,15 @@ from ..blender import attributes
 from ..blender.data import remove_object
 from ..core.arrays import lengths
 from ..live import handlers
-from ..live.upkeep import hiding
+from ..live.upkeep import anchors, hiding
 from ..live.upkeep import objects as upkeep
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION, settings
 from ..results import modifiers
 from ..situation import cameras
-from ..sources import placement
-from ..sources.reading import Reading, read
+from ..sources.reading import Reader
 from ..sources.rest_shape import RestShape
 from ..store import selected_edges
-from ..store.changes import Changes
 from ..store.roles import has_geometry, new_object, results_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
 
@@ -125,7 +123,7 @@ def make_results(
         geometry_objects = hiding.geometry_objects_of(scene)
         results = [_new_result(scene, listed, rest, role, name, pieces) for listed, role, name in requests]
         for result in results:
-            placement.set_anchor(result)
+            anchors.set_anchor(result)
             settings(result).edges = edges
         upkeep.depend_on_inputs(scene, results)
         depsgraph = evaluated(scene)
@@ -133,7 +131,7 @@ def make_results(
             try:
                 if selected_only and result.type == "CURVES":
                     _store_selected_edges(result, geometry_objects[settings(result).source.session_uid], depsgraph)
-                reading = read(result, Reading(), geometry_objects, Changes(), depsgraph)
+                reading = Reader(depsgraph, geometry_objects).read(result)
                 if reading.shape is None:
                     raise ValueError((reading.failure or "").removeprefix("its source "))
             except ValueError as error:

@@ -16,9 +16,8 @@ from ...materials import compositor, copies, flat, portal
 from ...properties.common import FORMAT_VERSION, settings
 from ...properties.object_enums import RESULTS
 from ...results import modifiers, ray_traced
-from ...sources import placement
 from ...store.roles import motion_owner_of, role_of, sources_of
-from . import dependencies, hiding, ownership
+from . import anchors, dependencies, hiding, ownership
 
 
 def switches(scene: Any) -> dict[str, bool]:
@@ -117,7 +116,7 @@ def reconcile(
     for layer in scene.view_layers:
         flat.connect_portal_depth(layer.material_override)
     for result in results:
-        placement.reconcile_anchor(result, editing)
+        anchors.reconcile_anchor(result, editing)
     if scene.background_set is not None:  # That scene hides its own sources, and has its own caption and portal.
         own = set(scene.objects)
         objects = [obj for obj in objects if obj in own]
