@@ -24,7 +24,7 @@ from common import (
 
 from srwire_blender import api
 from srwire_blender.blender import animation, attributes
-from srwire_blender.store import cache
+from srwire_blender.live import cache
 
 
 def _against_nodes(label: str, result: Any) -> float:

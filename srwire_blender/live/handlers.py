@@ -16,8 +16,8 @@ from bpy.app.handlers import persistent
 
 from ..blender.scenes import all_objects
 from ..properties.common import FORMAT_VERSION, settings
-from ..store import cache as caches
 from ..store.roles import role_of, uses_srwire
+from . import cache as caches
 from . import loading, renders, threads
 from .update import update
 from .upkeep import objects as upkeep

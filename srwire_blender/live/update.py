@@ -19,11 +19,11 @@ from ..situation import cameras, render_checks
 from ..situation.situation import Situation
 from ..sources.reading import Reader
 from ..sources.rest_shape import Edges, RestShape
-from ..store import cache as caches
 from ..store import selected_edges
-from ..store.cache import SceneCache
 from ..store.changes import Changes
 from ..store.roles import is_recorded, role_of
+from . import cache as caches
+from .cache import SceneCache
 from .upkeep import dependencies, hiding
 from .upkeep import objects as upkeep
 

@@ -19,7 +19,6 @@ from ..materials.point_colors import ShadingSettings, shading_of
 from ..properties.common import settings
 from ..sources.rest_shape import MotionGroup, RestShape
 from ..store import paths
-from ..store.cache import SceneCache
 from ..store.roles import is_recorded, motion_owner_of
 from ..store.velocity import velocity_of
 from . import cameras, observation
@@ -50,7 +49,7 @@ class Situation:
         self,
         scene: Any,
         depsgraph: Any,
-        cache: SceneCache,
+        cache: Any,
         objects: dict[int, Any],
         shapes: list[RestShape],
         camera: bpy.types.Object | None,

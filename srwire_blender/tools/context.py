@@ -5,10 +5,10 @@ from typing import Any
 import bpy
 
 from ..blender import simulations
+from ..live import cache as caches
 from ..live import handlers
 from ..live.update import situation_of
 from ..situation.situation import Situation
-from ..store import cache as caches
 from ..store.changes import Changes
 from ..store.roles import role_of
 

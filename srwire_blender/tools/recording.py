@@ -8,9 +8,9 @@ import numpy as np
 
 from ..blender.animation import time_stretch
 from ..blender.data import assign
+from ..live import cache as caches
 from ..live import handlers
 from ..live.upkeep import objects as upkeep
-from ..store import cache as caches
 from ..store import paths
 from ..store.fingerprint import keyed_frames
 from ..store.roles import PATH, is_recorded, role_of

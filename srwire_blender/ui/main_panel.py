@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..store import cache as caches
+from ..live import cache as caches
 from .base import Sidebar, choices, paragraph
 
 _MOST_WARNINGS = 4

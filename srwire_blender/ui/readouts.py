@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from ..core import gamma
+from ..live import cache as caches
 from ..situation import observation
-from ..store import cache as caches
 from ..store import paths
 from ..store.roles import is_recorded
 

@@ -8,7 +8,7 @@ import reference
 import support
 
 from srwire_blender import api
-from srwire_blender.store import cache
+from srwire_blender.live import cache
 
 CORNERS = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)], float)
 

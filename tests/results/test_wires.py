@@ -9,7 +9,7 @@ from support import BETA, EYE, assert_seen, attribute, points
 
 from srwire_blender import api
 from srwire_blender.blender import attributes
-from srwire_blender.store import cache
+from srwire_blender.live import cache
 
 
 def test_a_wire_is_poly_curves_at_the_apparent_positions(moving_cube):

@@ -8,8 +8,8 @@ from typing import Any
 
 import bpy
 
-from .changes import Changes
-from .memos import Memos
+from ..store.changes import Changes
+from ..store.memos import Memos
 
 
 @dataclass
