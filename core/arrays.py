@@ -65,3 +65,8 @@ def perpendiculars(axis: Array) -> tuple[Array, Array]:
     first = np.cross(np.eye(3)[np.argmin(np.abs(axis))], axis)
     first /= np.linalg.norm(first)
     return first, np.cross(axis, first)
+
+
+def thinned(rows: Array, count: int) -> Array:
+    """Evenly spread rows: all of them, or from `count` to twice as many."""
+    return rows[:: max(len(rows) // count, 1)]

@@ -1,6 +1,7 @@
 """What every kind of motion has in common: an observer looks at rest points and gets an appearance."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -135,7 +136,7 @@ class UndeformedSolver(Solver):
         return np.full(points.shape[1], np.inf)
 
 
-class Motion(Protocol):
+class Motion(Hashable, Protocol):
     """How a rest frame moves. Equal motions compare equal."""
 
     def solver(self, observer: Observer, bounds: Array) -> Solver:

@@ -14,9 +14,9 @@ Geometry = Mesh | Curves
 
 
 def required(value: _Value | None) -> _Value:
-    """For a pointer that the stubs allow to be None, although Blender always sets it here."""
+    """For a value whose type allows None, although it is always set here."""
     if value is None:
-        raise TypeError("Blender gave None where it always has a value")
+        raise TypeError("a value that is always set is None")
     return value
 
 

@@ -49,13 +49,22 @@ def shown_by(scene: Scene) -> list[Scene]:
     return found
 
 
+def engine_of(scene: Scene) -> str:
+    """Add-ons register engines, so the stubs know only one of the names."""
+    return scene.render.engine
+
+
+def uses_cycles(scene: Scene) -> bool:
+    return engine_of(scene) == "CYCLES"
+
+
 def rendered_layers(scene: Scene) -> list[ViewLayer]:
     return [layer for layer in scene.view_layers if layer.use]
 
 
 def freestyle_line_sets(scene: Scene) -> list[FreestyleLineSet]:
     """Those that a render draws."""
-    drawn = scene.render.use_freestyle and scene.render.engine != "BLENDER_WORKBENCH"
+    drawn = scene.render.use_freestyle and engine_of(scene) != "BLENDER_WORKBENCH"
     layers = (layer for layer in rendered_layers(scene) if drawn and layer.use_freestyle)
     return [each for layer in layers for each in layer.freestyle_settings.linesets if each.show_render]
 

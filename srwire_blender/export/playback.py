@@ -8,8 +8,8 @@ from typing import Any
 from ..blender import attributes
 from ..blender.animation import animated_paths, frames_per_second, time_stretch
 from ..blender.scenes import all_objects
-from ..live import handlers
-from ..live.update import update
+from ..live import handlers, update
+from ..live.record import Update
 from ..materials import ray_map
 from ..properties.common import settings
 from ..store.roles import with_role
@@ -63,7 +63,7 @@ def _go_within(scene: Any, frame: int, later: float) -> None:
     """Show a moment of one frame's motion blur, with that frame's subdivision."""
     with handlers.paused():
         scene.frame_set(frame + int(later // 1), subframe=later % 1)
-        update(scene, evaluated(scene), editing=False, held_frame=frame * time_stretch(scene))
+        update.run(Update(scene, evaluated(scene), held_frame=frame * time_stretch(scene)))
 
 
 def _sample_shutter(scene: Any, played: Playback, frame: int, copies: dict[Any, Any]) -> None:

@@ -20,6 +20,7 @@ from ..figures.objects import items_of
 from ..materials import names
 from ..properties.common import settings
 from ..results.guides import draw_guide
+from ..situation import false_color
 from ..situation.cameras import picture_size
 from ..situation.situation import Situation
 from ..store.roles import with_role
@@ -218,7 +219,7 @@ def export_svg(scene: bpy.types.Scene | None, filepath: str | os.PathLike[str]) 
         if found := problems(scene):
             raise ValueError(found[0])
         situation = current_situation(scene)
-        situation.fit_false_colors()
+        false_color.fit_range(situation)
         root = _document(situation)
     ElementTree.indent(root, "")
     with whole(path) as draft:

@@ -14,24 +14,30 @@ from .glyphs import typeset
 _GAP = "     "
 
 
-def _motion_texts(situation: Situation) -> list[str]:
+def _speeds(situation: Situation) -> list[tuple[str, float]]:
+    """The names and values of the speeds to show."""
     velocities = {
         group.motion_owner: situation.velocity(group) for group in situation.groups if situation.motion(group)
     }
-    speeds = list(dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values()))
-    observer = situation.observer()
+    speeds = dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values())
     named = [("β", speed) for speed in speeds if speed][:2]
+    observer = situation.observer()
     if observer is not None and (any(observer.velocity) or is_recorded(situation.observer_object)):
         named.append(("observer's β", float(np.linalg.norm(observer.velocity))))
+    return named or [("β", 0.0)]
+
+
+def _motion_texts(situation: Situation) -> list[str]:
     texts = []
-    for name, speed in named or [("β", 0.0)]:
+    for name, speed in _speeds(situation):
         speed = min(speed, 1 - 1e-8)
         digits = max(3, math.ceil(-math.log10(1 - speed) - 0.01))
         texts += [f"{name} = {speed:.{digits}f}", f"γ = {gamma((speed, 0, 0)):.3f}"]
         if situation.settings.caption_angle:
             texts.append(f"arctan(βγ) = {math.degrees(terrell_angle(speed)):.1f}°")
-    observers = map(situation.observer, sorted({0.0, *(group.time_offset for group in situation.groups)})[:6])
-    times = ", ".join(number(each.time) for each in observers if each)
+    offsets = sorted({0.0, *(group.time_offset for group in situation.groups)})
+    observers = filter(None, map(situation.observer, offsets[:6]))
+    times = ", ".join(number(each.time) for each in observers)
     return texts + ([f"ct = {times}"] if times else [])
 
 

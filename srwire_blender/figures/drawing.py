@@ -1,13 +1,16 @@
 """A flat drawing. The picture is 1 high and `aspect` wide, with its origin at the bottom left."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, lengths, ratio
 from .glyphs import typeset
 
 Color = tuple[float, ...]
+#: Left, bottom, right and top.
+Rectangle = tuple[float, float, float, float]
 
 
 class Stroke(NamedTuple):
@@ -40,7 +43,7 @@ class Label(NamedTuple):
     """Text centred in height on `place`. `anchor` is 0 for its left end, 0.5 its middle, 1 its right end."""
 
     text: str
-    place: Any
+    place: tuple[float, float]
     color: Color
     size: float
     anchor: float = 0.0
@@ -61,12 +64,12 @@ def box(left: float, bottom: float, right: float, top: float, color: Color) -> P
     return Patch(np.array([(left, bottom), (right, bottom), (right, top), (left, top)]), color)
 
 
-def dot(centre: Any, radius: float, color: Color) -> Patch:
+def dot(centre: ArrayLike, radius: float, color: Color) -> Patch:
     turn = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     return Patch(np.array(centre) + radius * np.stack([np.cos(turn), np.sin(turn)], axis=1), color)
 
 
-def segments_of(points: Any) -> Array:
+def segments_of(points: ArrayLike) -> Array:
     line = np.array(points, float)
     return np.stack([line[:-1], line[1:]], axis=1)
 

@@ -2,13 +2,15 @@
 
 import string
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Mesh, TextCurve
 from mathutils.geometry import delaunay_2d_cdt
 
 from ..blender import attributes
+from ..blender.narrowing import expect
 from ..core.arrays import Array
 
 #: Made on first use, so that changing numbers do not make a render create objects.
@@ -32,13 +34,15 @@ def _filled(points: Array, edges: Array) -> Array:
     corners, _, faces, *_ = delaunay_2d_cdt(points.tolist(), edges.tolist(), [], 0, 1e-6, False)
     triangles = np.array(corners)[np.array(faces)]
     ends = (points[edges] - triangles.mean(axis=1)[:, None, None]) @ (1, 1j)
-    return triangles[np.abs(np.angle(ends[..., 1] / ends[..., 0]).sum(axis=1)) > np.pi]
+    winding = np.angle(ends[..., 1] / ends[..., 0]).sum(axis=1)
+    inside: Array = triangles.compress(np.abs(winding) > np.pi, axis=0)
+    return inside
 
 
 def _load(characters: set[str]) -> None:
-    font: Any = bpy.data.curves.new("srwire glyphs", "FONT")
+    font = expect(bpy.data.curves.new("srwire glyphs", "FONT"), TextCurve)
     font.resolution_u = 4
-    font.fill_mode = "NONE"
+    font.fill_mode = "NONE"  # type: ignore[assignment]
     # In the default typeface a t looks like a τ, which would turn time into proper time.
     fonts = bpy.utils.system_resource("DATAFILES", path="fonts")  # type: ignore[attr-defined]
     typeface = Path(fonts, "Inter.woff2")
@@ -50,7 +54,7 @@ def _load(characters: set[str]) -> None:
 
     def outline(text: str) -> tuple[Array, Array]:
         font.body = text
-        mesh: Any = obj.to_mesh()
+        mesh: Mesh | None = obj.to_mesh()
         if mesh is None:  # A space.
             return np.zeros((0, 2)), np.zeros((0, 2), int)
         return attributes.positions(mesh)[:, :2], attributes.gather(mesh.edges, "vertices", 2, np.int32)

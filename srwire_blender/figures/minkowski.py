@@ -4,14 +4,16 @@ An observer who stands beside that line cuts it with a hyperbola instead of two 
 """
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ..blender.narrowing import required
 from ..core.arrays import ZERO, Array, lengths
 from ..core.motion.path import PathMotion
-from ..core.motion.solver import Observer
+from ..core.motion.solver import Observer, Triple
 from ..core.motion.steady import SteadyMotion
+from ..properties.object import ObjectSettings
 from ..situation.situation import Situation
 from ..sources.rest_shape import RestShape
 from ..store.roles import is_recorded
@@ -33,12 +35,13 @@ class Sighting(NamedTuple):
 def _direction(situation: Situation, shapes: list[RestShape]) -> Array:
     for shape in shapes:
         motion = situation.motion(shape.group)
-        velocities = (
-            motion.worldline.velocities if isinstance(motion, PathMotion) else situation.velocity(shape.group)[None]
-        )
-        fastest = velocities[lengths(velocities).argmax()]
+        if isinstance(motion, PathMotion):
+            fastest = motion.worldline.velocities[lengths(motion.worldline.velocities).argmax()]
+        else:
+            fastest = situation.velocity(shape.group)
         if fastest.any():
-            return fastest / lengths(fastest) * np.sign(fastest[np.abs(fastest).argmax()])
+            axis: Array = fastest / lengths(fastest) * np.sign(fastest[np.abs(fastest).argmax()])
+            return axis
     return np.array([1.0, 0, 0])
 
 
@@ -48,20 +51,21 @@ def _ends(situation: Situation, shape: RestShape, axis: Array) -> Array:
     motion = situation.motion(shape.group)
     long = np.ptp(along) > 0.1 * lengths(np.ptp(shape.bounds, axis=0))
     both = long and isinstance(motion, SteadyMotion) and any(motion.beta)
-    return shape.centre + np.outer([along.min(), along.max()] if both else [0.0], axis)
+    ends: Array = shape.centre + np.outer([along.min(), along.max()] if both else [0.0], axis)
+    return ends
 
 
-def _sighting(situation: Situation, shape: RestShape, points: Array, observer: Observer, axis: Array) -> Sighting:
+def _sighting(situation: Situation, shape: RestShape, observer: Observer, axis: Array) -> Sighting:
     still = Observer(observer.position, observer.time, observer.position)
-    positions, details = situation.solver(shape.group, still).solve(points.T, details=True)
-    assert details is not None
-    beside = lengths(np.cross(positions - observer.position, axis)).mean()
-    return Sighting(
-        np.array([axis @ observer.position, observer.time]), np.column_stack([positions @ axis, details[1]]), beside
-    )
+    seen = situation.solver(shape.group, still).solve(_ends(situation, shape, axis).T, details=True)
+    _, emission_times, _ = seen.required_details
+    observed = np.array([axis @ observer.position, observer.time])
+    emitted = np.column_stack([seen.positions @ axis, emission_times])
+    beside = lengths(np.cross(seen.positions - observer.position, axis)).mean()
+    return Sighting(observed, emitted, beside)
 
 
-def _window(plot: Plot, sightings: list[Sighting], props: Any) -> tuple[Array, Array]:
+def _window(plot: Plot, sightings: list[Sighting], props: ObjectSettings) -> tuple[Array, Array]:
     """Both axes have the same scale, so that light runs at 45°."""
     proportions = plot.size / plot.size[1]
     events = np.vstack([each for sighting in sightings for each in (sighting.observed, sighting.emitted)])
@@ -93,14 +97,11 @@ def _draw_rest_axes(plot: Plot, motion: SteadyMotion, axis: Array) -> None:
 
 
 def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
-    (x, time) = sighting.observed
+    x, time = sighting.observed
     emitted = sighting.emitted
-    xs = np.union1d(
-        np.linspace(
-            *((plot.low[0], plot.high[0]) if whole_cone else (x, emitted[np.abs(emitted[:, 0] - x).argmax(), 0])), 120
-        ),
-        x,
-    )
+    farthest = emitted[np.abs(emitted[:, 0] - x).argmax(), 0]
+    start, end = (plot.low[0], plot.high[0]) if whole_cone else (x, farthest)
+    xs = np.union1d(np.linspace(start, end, 120), x)
     plot.line(np.column_stack([xs, time - np.hypot(xs - x, sighting.beside)]), "light", 0.7, dashed=True)
     if len(emitted) == 2:
         plot.line(emitted, "green", 1.8)
@@ -110,35 +111,43 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
         plot.dot(event, "green")
 
 
-def draw(plot: Plot, situation: Situation, props: Any) -> None:
-    shapes = [m for group, grouped in situation.groups.items() if situation.motion(group) for m in grouped[:_MOST]]
-    shapes = sorted(shapes, key=lambda shape: not situation.velocity(shape.group).any())[:_MOST]
+def _draw_observers(plot: Plot, situation: Situation, second: Triple | None, axis: Array) -> None:
+    observer = situation.observer()
+    times = np.linspace(plot.low[1], plot.high[1], 100)
+    if observer is not None and is_recorded(situation.observer_object):
+        worldline = situation.motions.worldline(required(situation.observer_object))
+        plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")
+    elif observer is not None:
+        places = axis @ observer.position + (times - observer.time) * (axis @ observer.velocity)
+        plot.line(np.column_stack([places, times]), "blue")
+    if second:
+        plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue")
+
+
+def _shown_shapes(situation: Situation) -> list[RestShape]:
+    """Those that move come first."""
+    groups = (shapes for group, shapes in situation.groups.items() if situation.motion(group))
+    candidates = [shape for shapes in groups for shape in shapes[:_MOST]]
+    return sorted(candidates, key=lambda shape: not situation.velocity(shape.group).any())[:_MOST]
+
+
+def draw(plot: Plot, situation: Situation, props: ObjectSettings) -> None:
+    shapes = _shown_shapes(situation)
     axis = _direction(situation, shapes)
+    second = props.second_observer.matrix_world.translation[:] if props.second_observer else None
     sightings = []
-    second = props.second_observer and tuple(props.second_observer.matrix_world.translation)
     for shape in shapes:
-        observer = situation.observer(shape.group.time_offset)
-        watching = [observer] if observer else []
-        for each in watching + [replace(first, position=second) for first in watching if second]:
-            sightings.append(_sighting(situation, shape, _ends(situation, shape, axis), each, axis))
+        if observer := situation.observer(shape.group.time_offset):
+            sightings.append(_sighting(situation, shape, observer, axis))
+            if second:
+                sightings.append(_sighting(situation, shape, replace(observer, position=second), axis))
     if not sightings:
         plot.axes((-1, -1), (1, 1), "x", "ct")
         return
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
     plot.axes(*_window(plot, sightings, props), name, "ct")
     plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
-    observer = situation.observer()
-    times = np.linspace(plot.low[1], plot.high[1], 100)
-    if observer is not None and is_recorded(situation.observer_object):
-        worldline = situation.worldline(situation.observer_object)
-        plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")
-    elif observer is not None:
-        plot.line(
-            np.column_stack([axis @ observer.position + (times - observer.time) * (axis @ observer.velocity), times]),
-            "blue",
-        )
-    if second:
-        plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue")
+    _draw_observers(plot, situation, second, axis)
     for shape in shapes:
         _draw_worldlines(plot, situation, shape, _ends(situation, shape, axis), axis)
     few = len(sightings) <= 2

@@ -1,65 +1,81 @@
 """Figures as mesh objects that hang in front of the camera."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Camera, Mesh, Object, Scene
 
 from ..blender import attributes, geometry, nodes
 from ..blender.data import assign, for_camera_only, set_flag
+from ..blender.narrowing import expect, required
 from ..core.arrays import Array
 from ..materials import names
 from ..materials.copies import original_of
 from ..materials.flat import figure_material
 from ..materials.point_colors import opaque
-from ..properties.common import settings
+from ..properties.object import object_settings
+from ..properties.object_enums import FIGURES, FigureKind, Placement
 from ..situation import cameras
 from ..situation.situation import Situation
 from ..store.roles import new_object
 from . import captions, lengths, minkowski
 from .depth import THICKNESS, FigureDepth, figure_depth
-from .drawing import Item
+from .drawing import Item, Rectangle
 from .plot import Plot
 
-_NAMES = {"CAPTION": "Caption", "LEGEND": "Legend", "MINKOWSKI": "Minkowski Diagram", "LENGTHS": "Length Chart"}
+_NAMES: dict[FigureKind, str] = {kind: name for kind, name, _ in FIGURES}
 #: The depths, as shares of the figures' thickness, of each kind's last and first item. Later items cover earlier ones.
-_DEPTHS = {"CAPTION": (0.08, 0.17), "LEGEND": (0.25, 0.33), "MINKOWSKI": (0.42, 0.75), "LENGTHS": (0.79, 1.0)}
+_DEPTHS: dict[FigureKind, tuple[float, float]] = {
+    "CAPTION": (0.08, 0.17),
+    "LEGEND": (0.25, 0.33),
+    "MINKOWSKI": (0.42, 0.75),
+    "LENGTHS": (0.79, 1.0),
+}
 
 
-def new_figure(scene: Any, kind: str) -> Any:
+def is_diagram(figure: Object) -> bool:
+    """False for the caption and the legend."""
+    return object_settings(figure).figure in ("MINKOWSKI", "LENGTHS")
+
+
+def new_figure(scene: Scene, kind: FigureKind) -> Object:
     mesh = bpy.data.meshes.new(_NAMES[kind])
     mesh.materials.append(figure_material("figure", 1.0))
     mesh.materials.append(figure_material("figure ground", 0.03))
     obj = new_object(_NAMES[kind], mesh, "FIGURE", scene.collection)
-    settings(obj).figure = kind
-    obj.hide_select = kind in ("CAPTION", "LEGEND")
+    object_settings(obj).figure = kind
+    obj.hide_select = not is_diagram(obj)
     for_camera_only(obj)
     return obj
 
 
-def _panel(placement: str, aspect: float) -> tuple[float, ...]:
-    return {
+def _panel(placement: Placement, aspect: float) -> Rectangle:
+    panels: dict[Placement, Rectangle] = {
         "FULL": (0, 0, aspect, 1),
         "LEFT": (0, 0, aspect / 2, 1),
         "RIGHT": (aspect / 2, 0, aspect, 1),
         "INSET": (0.62 * aspect, 0.45, aspect, 1),
-    }[placement]
+    }
+    return panels[placement]
 
 
-def items_of(figure: Any, situation: Situation, aspect: float) -> list[Item]:
-    props = settings(figure.evaluated_get(situation.depsgraph))
+def items_of(figure: Object, situation: Situation, aspect: float) -> list[Item]:
+    props = object_settings(figure.evaluated_get(situation.depsgraph))
     on_ground = not situation.evaluated.render.film_transparent
-    if props.figure in ("CAPTION", "LEGEND"):
-        if situation.is_from_background(figure):  # This scene has its own, if it wants one.
-            return []
+    if props.figure in ("CAPTION", "LEGEND") and situation.is_from_background(figure):
+        return []  # This scene has its own, if it wants one.
+    if props.figure == "CAPTION":
         # On plain white paper, words need no plate behind them.
-        world = original_of(situation.scene.world)
-        plain = props.figure == "CAPTION" and world is not None and nodes.MARK in world and situation.shading.on_white
-        return (captions.caption if props.figure == "CAPTION" else captions.legend)(
-            situation, aspect, on_ground and not plain
-        )
+        on_white_paper = nodes.mark_of(original_of(situation.scene.world)) and situation.shading.on_white
+        return captions.caption(situation, aspect, on_ground and not on_white_paper)
+    if props.figure == "LEGEND":
+        return captions.legend(situation, aspect, on_ground)
     plot = Plot(_panel(props.placement, aspect), situation.shading, on_ground)
-    (minkowski if props.figure == "MINKOWSKI" else lengths).draw(plot, situation, props)
+    if props.figure == "MINKOWSKI":
+        minkowski.draw(plot, situation, props)
+    else:
+        lengths.draw(plot, situation)
     return plot.items
 
 
@@ -71,42 +87,53 @@ class Drawing(NamedTuple):
     counts: list[int]
 
 
-def drawing_of(figure: bpy.types.Object, situation: Situation) -> Drawing:
-    low, high = cameras.picture_corners(situation.camera.evaluated_get(situation.depsgraph).data, situation.evaluated)
+def _drawing_of(figure: Object, camera: Camera, situation: Situation) -> Drawing:
+    low, high = cameras.picture_corners(camera, situation.evaluated)
     width, height = high - low
     items = items_of(figure, situation, width / height)
-    shapes = [item.triangles().reshape(-1, 2) for item in items]
-    return Drawing(items, low + np.concatenate([np.zeros((0, 2)), *shapes]) * height, [len(each) for each in shapes])
+    triangles = [item.triangles().reshape(-1, 2) for item in items]
+    corners = low + np.concatenate([np.zeros((0, 2)), *triangles]) * height
+    return Drawing(items, corners, [len(each) for each in triangles])
 
 
-def _write(figure: Any, drawing: Drawing, placed: FigureDepth, situation: Situation) -> None:
+def _points(kind: FigureKind, drawing: Drawing, placed: FigureDepth, situation: Situation) -> Array:
+    """A drawing's corners (n, 3) in the camera object's coordinates."""
+    nearest, farthest = _DEPTHS[kind]
+    layers = 1 + placed.spread * THICKNESS * np.linspace(farthest, nearest, len(drawing.items))
+    depth = placed.distance * layers.repeat(drawing.counts)[:, None]
+    points = np.hstack([drawing.corners * (1 if situation.lens.parallel else depth), -depth])
+    points = points @ cameras.picture_axes(required(situation.evaluated_camera), situation.evaluated)
+    scale = required(situation.camera).evaluated_get(situation.depsgraph).matrix_world.to_scale()
+    unscaled: Array = points / np.maximum(np.abs(scale[:]), 1e-9)
+    return unscaled.astype(np.float32)
+
+
+def _write(figure: Object, drawing: Drawing, placed: FigureDepth, situation: Situation) -> None:
     # As the camera's child it keeps up with a camera that turns only after this update.
     assign(figure, "parent", situation.camera)
     set_flag(figure, names.UNLIT, True)
-    camera = situation.camera.evaluated_get(situation.depsgraph)
-    (items, corners, counts) = drawing
-    nearest, farthest = _DEPTHS[settings(figure).figure]
-    layers = 1 + placed.spread * THICKNESS * np.linspace(farthest, nearest, len(items))
-    depth = placed.distance * layers.repeat(counts)[:, None]
-    points = np.hstack([corners * (1 if situation.lens.parallel else depth), -depth])
-    points = points @ cameras.picture_axes(camera.data, situation.evaluated)
-    points = (points / np.maximum(np.abs(camera.matrix_world.to_scale()), 1e-9)).astype(np.float32)
-    colors = opaque(np.reshape([item.color for item in items], (-1, 3)).repeat(counts, axis=0))
-    old_colors = attributes.read(figure.data, names.COLOR, np.zeros((0, 4)))
-    if not (np.array_equal(attributes.positions(figure.data), points) and np.array_equal(old_colors, colors)):
-        geometry.set_triangles(figure.data, points, np.arange(len(points)).reshape(-1, 3))
-        if len(points):
-            attributes.write(figure.data, names.COLOR, colors, "FLOAT_COLOR")
-            ground = np.repeat([item.color == situation.shading.paper for item in items], counts)[::3]
-            attributes.write(figure.data, "material_index", ground, "INT", "FACE")
-
-
-def draw_figures(figures: list[bpy.types.Object], situation: Situation) -> None:
-    if situation.camera is None or situation.camera.type != "CAMERA":
+    mesh = expect(figure.data, Mesh)
+    points = _points(object_settings(figure).figure, drawing, placed, situation)
+    item_colors = [item.color for item in drawing.items]
+    colors = opaque(np.reshape(item_colors, (-1, 3)).repeat(drawing.counts, axis=0))
+    old_colors = attributes.read(mesh, names.COLOR, np.zeros((0, 4)))
+    if np.array_equal(attributes.positions(mesh), points) and np.array_equal(old_colors, colors):
         return
-    drawings = {obj: drawing_of(obj, situation) for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"}
-    placed = figure_depth(
-        situation, [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render]
-    )
+    geometry.set_triangles(mesh, points, np.arange(len(points)).reshape(-1, 3))
+    if len(points):
+        attributes.write(mesh, names.COLOR, colors, "FLOAT_COLOR")
+        is_ground = np.repeat([color == situation.shading.paper for color in item_colors], drawing.counts)[::3]
+        attributes.write(mesh, "material_index", is_ground, "INT", "FACE")
+
+
+def draw_figures(situation: Situation) -> None:
+    figures = situation.objects.with_role("FIGURE")
+    camera = situation.evaluated_camera
+    if not figures or camera is None:
+        return
+    writable = [obj for obj in figures if obj.type == "MESH" and obj.mode == "OBJECT"]
+    drawings = {obj: _drawing_of(obj, camera, situation) for obj in writable}
+    rendered = [each.corners for obj, each in drawings.items() if each.items and not obj.hide_render]
+    placed = figure_depth(situation, camera, rendered)
     for figure, drawing in drawings.items():
         _write(figure, drawing, placed, situation)

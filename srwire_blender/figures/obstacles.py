@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Depsgraph, Mesh, Object
 
 from ..blender import attributes, geometry
 from ..blender.data import transformed
+from ..blender.narrowing import Geometry, original, required
 from ..core.arrays import Array, dots, ratio
 from ..store.roles import role_of
 from .drawing import clip_shares
@@ -32,7 +32,8 @@ class Window:
         self._rays = [(each * parallel, each * (not parallel) - (0, 0, 1)) for each in corners]
 
     def _inside(self, points: Array) -> Array:
-        return points @ self._planes[:3] + self._planes[3]
+        sides: Array = points @ self._planes[:3] + self._planes[3]
+        return sides
 
     def may_reach(self, corners: Array, depth: float) -> bool:
         """Whether a box (8, 3) may have something in the window that is nearer than `depth`."""
@@ -57,34 +58,36 @@ class Window:
         return nearest
 
 
-def _scenery(depsgraph: bpy.types.Depsgraph) -> Iterator[tuple[Any, Array]]:
+def _scenery(depsgraph: Depsgraph) -> Iterator[tuple[Object, Array]]:
     """What the camera can see, with its matrix. Results are the originals, which this update has just written."""
     for instance in depsgraph.object_instances:
-        obj: Any = instance.object
-        role = role_of(obj.original)
+        obj = required(instance.object)
+        stored = original(obj)
+        role = role_of(stored)
         if role in _WRITTEN and not instance.is_instance:
-            obj = obj.original
+            obj = stored
         elif role in (*_WRITTEN, "FIGURE", "PORTAL"):
             continue
-        if obj.type in _SHAPES and obj.visible_camera and not obj.original.hide_render:
+        if obj.type in _SHAPES and obj.visible_camera and not stored.hide_render:
             yield obj, np.array(instance.matrix_world)
 
 
-def _nearest(obj: Any, matrix: Array, window: Window, limit: float) -> float:
+def _nearest(obj: Object, matrix: Array, window: Window, limit: float) -> float:
     box = transformed(np.array(obj.bound_box), matrix)
     if obj.is_evaluated and not window.may_reach(box, limit):
         return limit
-    if obj.type not in ("MESH", "CURVES"):
+    data = obj.data
+    if not isinstance(data, Geometry):
         return window.nearest_triangle(box[_BOX])
-    points = transformed(attributes.positions(obj.data), matrix)
-    if obj.type == "MESH":
-        return window.nearest_triangle(points[attributes.gather(obj.data.loop_triangles, "vertices", 3, np.int32)])
-    first = geometry.segment_starts(obj.data)
-    radius = float(attributes.read(obj.data, "radius", np.zeros(1)).max(initial=0))
+    points = transformed(attributes.positions(data), matrix)
+    if isinstance(data, Mesh):
+        return window.nearest_triangle(points[attributes.gather(data.loop_triangles, "vertices", 3, np.int32)])
+    first = geometry.segment_starts(data)
+    radius = float(attributes.read(data, "radius", np.zeros(1)).max(initial=0))
     return window.nearest_line(points[first], points[first + 1]) - radius
 
 
-def free_depth(depsgraph: bpy.types.Depsgraph, to_camera: Array, windows: list[Window], limit: float) -> float:
+def free_depth(depsgraph: Depsgraph, to_camera: Array, windows: list[Window], limit: float) -> float:
     """The depth, up to `limit`, to which all windows are clear. `to_camera` (4, 4) leads from the world."""
     for obj, matrix in _scenery(depsgraph):
         for window in windows:

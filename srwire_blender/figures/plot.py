@@ -1,16 +1,18 @@
 """Axes with ticks and labels, for the diagrams."""
 
 import math
-from typing import Any
+from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..blender.colors import from_srgb
 from ..core.arrays import Array, lengths
 from ..materials.point_colors import ShadingSettings
-from .drawing import Color, Item, Label, Stroke, box, clip_shares, dot, number, segments_of
+from .drawing import Color, Item, Label, Rectangle, Stroke, box, clip_shares, dot, number, segments_of
 
-_ON_WHITE = {
+PlotColor = Literal["red", "blue", "green", "light", "grey", "grid", "text"]
+_ON_WHITE: dict[PlotColor, Color] = {
     "red": (0.7, 0.015, 0.015),
     "blue": (0.01, 0.1, 0.6),
     "green": (0.01, 0.28, 0.04),
@@ -18,7 +20,7 @@ _ON_WHITE = {
     "grey": (0.25,) * 3,
     "grid": (0.83,) * 3,
 }
-_ON_DARK = {
+_ON_DARK: dict[PlotColor, Color] = {
     "red": (1.0, 0.16, 0.12),
     "blue": (0.15, 0.45, 1.0),
     "green": (0.15, 0.75, 0.2),
@@ -32,49 +34,53 @@ def _ticks(low: float, high: float, count: float) -> Array:
     rough = (high - low) / count
     power = 10 ** math.floor(math.log10(rough))
     step = next(power * each for each in (1, 2, 5, 10) if power * each >= rough)
-    return np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+    ticks: Array = np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1) * step
+    return ticks
 
 
 class Plot:
     """A panel (left, bottom, right, top) of the picture. Call `axes` first; then draw in data coordinates."""
 
-    def __init__(self, panel: tuple[float, ...], shading: ShadingSettings, opaque: bool) -> None:
-        self.items: list[Item] = [box(*panel, shading.paper)] if opaque else []  # type: ignore[call-arg, arg-type]
+    def __init__(self, panel: Rectangle, shading: ShadingSettings, opaque: bool) -> None:
+        self.items: list[Item] = [box(*panel, shading.paper)] if opaque else []
         self._paper = shading.paper if opaque else None
         named = _ON_WHITE if shading.on_white else _ON_DARK
-        self.colors: dict[str, Color] = {name: tuple(from_srgb(each, shading.space)) for name, each in named.items()}
+        self.colors = {name: tuple(from_srgb(each, shading.space)) for name, each in named.items()}
         self.colors["text"] = shading.text
         self.font = 0.042 * math.sqrt(panel[3] - panel[1])
-        self.corner = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
-        self.size = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
-        self.low = np.zeros(2)
-        self.high = np.ones(2)
+        self.corner: Array = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
+        self.size: Array = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
+        self.low: Array = np.zeros(2)
+        self.high: Array = np.ones(2)
 
-    def place(self, points: Any) -> Array:
-        return self.corner + (np.array(points, float) - self.low) / (self.high - self.low) * self.size
+    def place(self, points: ArrayLike) -> Array:
+        """From data coordinates (..., 2) to the picture's."""
+        placed: Array = self.corner + (np.array(points, float) - self.low) / (self.high - self.low) * self.size
+        return placed
 
-    def axes(self, low: Any, high: Any, x_name: str, y_name: str) -> None:
+    def axes(self, low: ArrayLike, high: ArrayLike, x_name: str, y_name: str) -> None:
         self.low = np.array(low, float)
         self.high = np.array(high, float)
         font = self.font
         text = self.colors["text"]
-        (left, bottom) = self.corner
-        (right, top) = self.corner + self.size
+        left, bottom = self.corner
+        right, top = self.corner + self.size
         xs = _ticks(self.low[0], self.high[0], self.size[0] / (2.6 * font))
         ys = _ticks(self.low[1], self.high[1], self.size[1] / (2.0 * font))
-        grid = [[(x, low[1]), (x, high[1])] for x in xs] + [[(low[0], y), (high[0], y)] for y in ys]
+        grid = [[(x, self.low[1]), (x, self.high[1])] for x in xs]
+        grid += [[(self.low[0], y), (self.high[0], y)] for y in ys]
         self.items.append(Stroke(self.place(grid), self.colors["grid"], font / 30))
         self.items.append(Stroke(segments_of([(left, top), (left, bottom), (right, bottom)]), text, font / 16))
-        self.items += [
-            Label(number(x, ".6g"), (self.place((x, 0))[0], bottom - 0.7 * font), text, 0.8 * font, 0.5) for x in xs
-        ]
-        self.items += [
-            Label(number(y, ".6g"), (left - 0.3 * font, self.place((0, y))[1]), text, 0.8 * font, 1.0) for y in ys
-        ]
+        for x in xs:
+            under_tick = (self.place((x, 0))[0], bottom - 0.7 * font)
+            self.items.append(Label(number(x, ".6g"), under_tick, text, 0.8 * font, 0.5))
+        for y in ys:
+            beside_tick = (left - 0.3 * font, self.place((0, y))[1])
+            self.items.append(Label(number(y, ".6g"), beside_tick, text, 0.8 * font, 1.0))
         self.items.append(Label(x_name, ((left + right) / 2, bottom - 1.8 * font), text, 1.1 * font, 0.5))
         self.items.append(Label(y_name, (left - 0.3 * font, top + 1.1 * font), text, 1.1 * font, 1.0))
 
-    def line(self, points: Any, color: str, weight: float = 1.0, dashed: bool = False) -> None:
+    def line(self, points: ArrayLike, color: PlotColor, weight: float = 1.0, dashed: bool = False) -> None:
         segments = segments_of(self.place(points))
         inside = np.concatenate([segments - self.corner, self.corner + self.size - segments], axis=2)
         low, high = clip_shares(inside[:, 0], inside[:, 1])
@@ -88,20 +94,25 @@ class Plot:
             segments = np.stack([np.interp(marks, along, axis) for axis in path.T], axis=-1)
         self.items.append(Stroke(segments, self.colors[color], weight * self.font / 11))
 
-    def shows(self, point: Any) -> bool:
+    def shows(self, point: ArrayLike) -> bool:
         return bool(((self.low <= point) & (point <= self.high)).all())
 
-    def dot(self, point: Any, color: str) -> None:
+    def dot(self, point: ArrayLike, color: PlotColor) -> None:
         if self.shows(point):
             self.items.append(dot(self.place(point), self.font / 5, self.colors[color]))
 
     def label(
-        self, text: str, point: Any, color: str, shift: tuple[float, float] = (0.4, 0.0), anchor: float = 0.0
+        self,
+        text: str,
+        point: ArrayLike,
+        color: PlotColor,
+        shift: tuple[float, float] = (0.4, 0.0),
+        anchor: float = 0.0,
     ) -> None:
         """`shift` is in font sizes."""
         if self.shows(point):
-            place = self.place(point) + self.font * np.array(shift)
-            label = Label(text, place, self.colors[color], 0.85 * self.font, anchor)
+            x, y = self.place(point) + self.font * np.array(shift)
+            label = Label(text, (x, y), self.colors[color], 0.85 * self.font, anchor)
             if self._paper:  # A plate keeps lines from running through the words.
                 corners = label.triangles().reshape(-1, 2)
                 (left, bottom) = corners.min(0) - self.font / 8
@@ -109,7 +120,7 @@ class Plot:
                 self.items.append(box(left, bottom, right, top, self._paper))
             self.items.append(label)
 
-    def key(self, entries: dict[str, str]) -> None:
+    def key(self, entries: dict[str, PlotColor]) -> None:
         """A row of coloured names above the axes."""
         size = min(0.85 * self.font, 1.9 * self.size[0] / sum(len(text) + 3 for text in entries))
         x = self.corner[0] + self.font

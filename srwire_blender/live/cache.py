@@ -4,42 +4,77 @@ Datablocks are known by `session_uid`. Everything here may be dropped at any mom
 """
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import bpy
+from bpy.types import Scene
 
+from ..properties.scene import FalseColor
+from ..results.batching import Batches
+from ..sources.reading import Reading
 from ..store.changes import Changes
 from ..store.memos import Memos
+from ..store.object_index import ObjectIndex
+from .upkeep.switches import Switches
+
+
+class UpkeepState(NamedTuple):
+    """What the upkeep of every object depends on. Objects are known by `session_uid`."""
+
+    switches: Switches
+    observer: int | None
+    engine: str
+    interface_locked: bool
+    view_layers: int
+    #: The observer and rest frames that Blender would not evaluate by themselves.
+    skipped: list[int]
+
+
+class MaterialState(NamedTuple):
+    """What the materials of every result depend on."""
+
+    shift: bool
+    false_color: FalseColor
+    ink: tuple[float, ...]
+    space: tuple[float, ...] | None
 
 
 @dataclass
 class SceneCache:
     changes: Changes = field(default_factory=Changes)
-    #: The dependency graph that the readings came from. A render's differs from the viewport's.
-    graph: tuple[int, str] | None = None
-    #: Every object in the file.
-    in_file: set[int] = field(default_factory=set)
-    in_scene: list[int] = field(default_factory=list)
-    #: Those objects of the scene that have a role.
-    roles: dict[int, str] = field(default_factory=dict)
-    #: The scene's state at the last upkeep.
-    reconciled: Any = None
-    #: The scene's settings when results last got their materials.
-    material_state: Any = None
-    #: Whether a Material Override needed texture coordinates when solids were last read.
-    override_coordinates: bool = False
-    readings: dict[int, Any] = field(default_factory=dict)
-    batches: dict[tuple[int, ...], Any] = field(default_factory=dict)
-    memos: Memos = field(default_factory=Memos)
     problems: list[str] = field(default_factory=list)
     #: Those of the scene's sequencer, which only an edit can change.
     strip_problems: list[str] = field(default_factory=list)
+
+    # Reconcile
+    index: ObjectIndex = field(default_factory=ObjectIndex)
+    upkeep_state: UpkeepState | None = None
+    #: The dependency graph that the readings came from, and its mode. A render's differs from the viewport's.
+    graph: tuple[int, str] | None = None
+    #: Whether a Material Override needed texture coordinates when solids were last read.
+    override_coordinates: bool = False
+
+    # Read
+    readings: dict[int, Reading] = field(default_factory=dict)
+
+    # Situate
+    memos: Memos = field(default_factory=Memos)
+
+    # Write
+    batches: Batches = field(default_factory=Batches)
+    material_state: MaterialState | None = None
+
+    def take_changes(self) -> Changes:
+        """The changes noted so far, which then count as followed."""
+        changes = self.changes
+        self.changes = Changes(everything=False)
+        return changes
 
 
 _caches: dict[int, SceneCache] = {}
 
 
-def of(scene: bpy.types.Scene) -> SceneCache:
+def of(scene: Scene) -> SceneCache:
     if scene.session_uid not in _caches:
         for uid in _caches.keys() - {each.session_uid for each in bpy.data.scenes}:
             del _caches[uid]

@@ -9,19 +9,22 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
+from bpy.types import Depsgraph, Scene, bpy_struct
 
+from ..blender.narrowing import required
 from ..blender.scenes import all_objects
-from ..properties.common import FORMAT_VERSION, settings
+from ..properties.common import FORMAT_VERSION
+from ..properties.scene import scene_settings
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
-from . import loading, renders, threads
-from .update import update
+from . import loading, renders, threads, update
+from .record import Update
 from .upkeep import objects as upkeep
 from .upkeep import ownership
+from .upkeep.switches import switches_of
 
 _pauses = 0
 #: Every problem that a render has met since `render_problems.clear()`. A handler cannot fail a render.
@@ -39,50 +42,69 @@ def paused() -> Iterator[None]:
         _pauses -= 1
 
 
-def _is_in_file(scene: bpy.types.Scene) -> bool:
+def _is_in_file(scene: Scene) -> bool:
     """Freestyle renders its strokes in a scene of its own, which has a copy of srwire's settings."""
     return scene.original in list(bpy.data.scenes)
 
 
-def _run(scene: Any, depsgraph: Any, editing: bool) -> None:
+def _new_update(scene: Scene, depsgraph: Depsgraph, editing: bool, render: renders.Render | None) -> Update:
+    if render is None:
+        return Update(scene, depsgraph, editing and depsgraph.mode == "VIEWPORT")
+    held_frame = render.frames.get(scene.session_uid)
+    render.frames.setdefault(scene.session_uid, required(depsgraph.scene_eval).frame_current_final)
+    camera = render.camera if render.scene == scene.session_uid else None
+    return Update(scene, depsgraph, held_frame=held_frame, camera=camera)
+
+
+def _problems_of(due: Update) -> list[str]:
+    """Run an update. Whatever goes wrong in it is a problem too."""
+    try:
+        problems = update.run(due)
+        if due.editing:
+            renders.lock_interfaces()
+            due.cache.strip_problems = renders.strip_problems(due.scene)
+    except Exception as error:  # Blender would print this and carry on with a wrong picture.
+        traceback.print_exc()
+        due.cache.changes.everything = True
+        return [f"{due.scene.name}: the update failed: {error!r}"]
+    return problems
+
+
+def _print_new(problems: list[str], known: list[str]) -> list[str]:
+    new = [problem for problem in dict.fromkeys(problems) if problem not in known]
+    for problem in new:
+        print(f"srwire: {problem}", file=sys.stderr)
+    return new
+
+
+def _redraw_panels() -> None:
+    for window in bpy.data.window_managers[0].windows:
+        for area in window.screen.areas:
+            area.tag_redraw()
+
+
+def _run(scene: Scene, depsgraph: Depsgraph, editing: bool) -> None:
     if not _is_in_file(scene):
         return
     cache = caches.of(scene)
-    held_frame = None
     cache.changes.note(depsgraph)
     if _pauses:
         return
     render = renders.current() if depsgraph.mode == "RENDER" else None
-    rendering = render is not None
-    camera = None
-    if render is not None:
-        held_frame = render.frames.get(scene.session_uid)
-        render.frames.setdefault(scene.session_uid, depsgraph.scene_eval.frame_current_final)
-        camera = render.camera if render.scene == scene.session_uid else None
-    editing = editing and depsgraph.mode == "VIEWPORT"
     with paused():
-        try:
-            problems = update(scene, depsgraph, editing, held_frame, camera)
-            if editing:
-                renders.lock_interfaces()
-                cache.strip_problems = renders.strip_problems(scene)
-        except Exception as error:  # Blender would print this and carry on with a wrong picture.
-            traceback.print_exc()
-            cache.changes.everything = True
-            problems = [f"{scene.name}: the update failed: {error!r}"]
-    problems += cache.strip_problems if render is None else render.problems
-    for problem in problems:
-        if problem not in (render_problems if rendering else cache.problems):
-            print(f"srwire: {problem}", file=sys.stderr)
-            render_problems.extend([problem] * rendering)
+        problems = _problems_of(_new_update(scene, depsgraph, editing, render))
+    if render is None:
+        problems = problems + cache.strip_problems
+        _print_new(problems, cache.problems)
+    else:
+        problems = problems + render.problems
+        render_problems.extend(_print_new(problems, render_problems))
     if problems != cache.problems and depsgraph.mode == "VIEWPORT":
-        for window in bpy.data.window_managers[0].windows:
-            for area in window.screen.areas:
-                area.tag_redraw()
+        _redraw_panels()
     cache.problems = problems
 
 
-def catch_up(scene: Any, depsgraph: Any) -> bool:
+def catch_up(scene: Scene, depsgraph: Depsgraph) -> bool:
     """Act on changes that were noted but not followed, as after a pause. Returns whether there were any."""
     changes = caches.of(scene).changes
     due = not _pauses and (changes.everything or bool(changes.ids))
@@ -92,77 +114,78 @@ def catch_up(scene: Any, depsgraph: Any) -> bool:
 
 
 @persistent
-def _frame_changed(scene: Any, depsgraph: Any) -> None:
+def _frame_changed(scene: Scene, depsgraph: Depsgraph) -> None:
     _run(scene, depsgraph, editing=False)
 
 
 @persistent
-def _edited(scene: Any, depsgraph: Any) -> None:
+def _edited(scene: Scene, depsgraph: Depsgraph) -> None:
     _run(scene, depsgraph, editing=True)
 
 
 @persistent
-def _job_starts(*_: Any) -> None:
+def _job_starts(_scene: Scene, *_: Depsgraph | None) -> None:
     if any(map(uses_srwire, bpy.data.scenes)):
         threads.render_starts()
 
 
 @persistent
-def _job_ends(scene: bpy.types.Scene, *_: Any) -> None:
+def _job_ends(scene: Scene, *_: Depsgraph | None) -> None:
     renders.end(scene)
     if renders.current() is None:  # Not a strip's scene within another render.
         threads.render_ends()
 
 
 @persistent
-def _render_starts(scene: Any, *_: Any) -> None:
+def _render_starts(scene: Scene, *_: Depsgraph | None) -> None:
     """Also called for each scene that the sequencer renders, before its dependency graph is built."""
     if not _is_in_file(scene):
         return
     renders.begin(scene)
     objects = [obj for obj in all_objects(scene) if role_of(obj) != "NONE"]
-    if settings(scene).format_version <= FORMAT_VERSION and (objects or any(upkeep.switches(scene).values())):
+    in_use = objects or any(switches_of(scene))
+    if in_use and scene_settings(scene).format_version <= FORMAT_VERSION:
         with paused():
-            upkeep.reconcile(scene, objects, None, editing=False)
+            upkeep.reconcile_objects(scene, objects, None, editing=False)
     renders.lock_interfaces()
 
 
 @persistent
-def _render_ends(scene: bpy.types.Scene, *_: Any) -> None:
+def _render_ends(scene: Scene, *_: Depsgraph | None) -> None:
     renders.end(scene)
 
 
 @persistent
-def _before_file_or_undo(*_: Any) -> None:
+def _before_file_or_undo(*_: bpy_struct | str | None) -> None:
     ownership.return_linked_data()
 
 
 @persistent
-def _data_replaced(*_: Any) -> None:
+def _data_replaced(*_: bpy_struct | str | None) -> None:
     caches.forget()
     refresh()
 
 
 @persistent
-def _loaded(*_: Any) -> None:
+def _loaded(*_: bpy_struct | str | None) -> None:
     """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
     loading.repair()
     renders.lock_interfaces()
     scene, layer = bpy.context.scene, bpy.context.view_layer
     if scene is not None and layer is not None and uses_srwire(scene):
         layer.update()
-        catch_up(scene, layer.depsgraph)
+        catch_up(scene, required(layer.depsgraph))
 
 
 @persistent
-def _imported(*_: Any) -> None:
+def _imported(*_: bpy_struct | None) -> None:
     loading.repair()
 
 
 def refresh() -> None:
     """Ask for an update of every scene that uses srwire."""
     for scene in getattr(bpy.data, "scenes", ()):  # While Blender starts up there is no data yet.
-        if settings(scene).format_version:
+        if scene_settings(scene).format_version:
             scene.update_tag()
 
 

@@ -1,11 +1,12 @@
 """Mending what Blender does to srwire's stored data when it reads a file."""
 
 import bpy
+from bpy.types import ID
 
 from ..store import paths
 
 
-def _drop_second_copy(owner: bpy.types.ID) -> None:
+def _drop_second_copy(owner: ID) -> None:
     """Blender 5 copies the settings of an older file into the custom properties as well.
 
     Nothing updates that copy, and its pointers keep deleted objects in the file.

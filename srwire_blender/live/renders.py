@@ -4,11 +4,13 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 import bpy
+from bpy.types import Scene
 
 from ..blender import scenes, sequencer
 from ..blender.data import assign
+from ..blender.narrowing import required
 from ..blender.sequencer import Shot
-from ..properties.common import settings
+from ..properties.scene import scene_settings
 from ..store.roles import uses_srwire
 
 
@@ -45,38 +47,39 @@ def _ambiguity(shots: list[Shot]) -> str | None:
     )
 
 
-def _for_strip(edit: bpy.types.Scene, outer: Render, scene: bpy.types.Scene) -> Render:
+def _for_strip(edit: Scene, outer: Render, scene: Scene) -> Render:
     """The render of `scene` that the sequencer of `edit` has just begun."""
     shots = [each for each in sequencer.shots(edit, edit.frame_current) if each.scene == scene]
     shots = [each for each in shots if abs(each.frame - scene.frame_current) < 0.5] or shots
+    ambiguity = _ambiguity(shots) if shots else None
     if not shots:  # It is covered, or in a retimed meta strip.
         cameras = {strip.scene_camera for strip in sequencer.scene_strips(edit) if strip.scene == scene}
         camera = cameras.pop() if len(cameras) == 1 else None
-        ambiguity = None
+    elif ambiguity:
+        camera = shots[0].camera
     else:
-        ambiguity = _ambiguity(shots)
-        camera = shots[0 if ambiguity else outer.strip_renders[scene.session_uid] % len(shots)].camera
+        camera = shots[outer.strip_renders[scene.session_uid] % len(shots)].camera
     outer.strip_renders[scene.session_uid] += 1
     problems = [f"{edit.name}: {ambiguity}"] if ambiguity and uses_srwire(scene) else []
     return Render(scene.session_uid, camera.session_uid if camera else None, problems)
 
 
-def begin(scene: bpy.types.Scene) -> None:
+def begin(scene: Scene) -> None:
     end(scene)
     outer = current()
     edit = next((each for each in bpy.data.scenes if outer and each.session_uid == outer.scene), None)
     _stack.append(_for_strip(edit, outer, scene) if edit and outer else Render(scene.session_uid))
 
 
-def end(scene: bpy.types.Scene) -> None:
+def end(scene: Scene) -> None:
     scenes_rendered = [render.scene for render in _stack]
     if scene.session_uid in scenes_rendered:
         del _stack[scenes_rendered.index(scene.session_uid) :]
 
 
-def strip_problems(edit: bpy.types.Scene) -> list[str]:
+def strip_problems(edit: Scene) -> list[str]:
     """The first place in a scene's sequencer where strips cannot be told apart."""
-    strips = [strip for strip in sequencer.scene_strips(edit) if uses_srwire(strip.scene)]
+    strips = [strip for strip in sequencer.scene_strips(edit) if uses_srwire(required(strip.scene))]
     if not edit.render.use_sequencer or not any(strip.scene_camera for strip in strips):
         return []
     spans = map(sequencer.span, sequencer.all_strips(edit))
@@ -95,7 +98,7 @@ def lock_interfaces() -> None:
 
     Only the setting of the scene that is rendered counts, so each one that shows a srwire scene needs it.
     """
-    if any(settings(scene).format_version for scene in bpy.data.scenes):
+    if any(scene_settings(scene).format_version for scene in bpy.data.scenes):
         for scene in bpy.data.scenes:
             if not scene.render.use_lock_interface and any(map(uses_srwire, scenes.shown_by(scene))):
                 assign(scene.render, "use_lock_interface", True)

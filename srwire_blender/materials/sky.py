@@ -5,6 +5,7 @@ from bpy.types import NodeSocket, Scene, ViewLayer, World
 
 from ..blender.data import assign
 from ..blender.graph import Graph
+from ..blender.scenes import uses_cycles
 from . import copies, ray_map, rewrite, sun
 
 
@@ -16,7 +17,7 @@ def _world_slots(scene: Scene) -> list[tuple[Scene | ViewLayer, str, World | Non
 
 def aberrate_world(scene: Scene, shift: bool) -> None:
     """Give the scene and its view layers working copies of their worlds that look through the ray map."""
-    cycles = scene.render.engine == "CYCLES"  # EEVEE draws no sun disc.
+    cycles = uses_cycles(scene)  # EEVEE draws no sun disc.
 
     def direction(graph: Graph, socket: NodeSocket) -> NodeSocket:
         turned = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])["Direction"]

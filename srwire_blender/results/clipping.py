@@ -10,6 +10,7 @@ import numpy as np
 
 from ..blender.animation import animated_paths
 from ..blender.data import assign
+from ..blender.narrowing import original
 from ..core.arrays import Array, dots, lengths
 from ..core.motion.solver import Solver
 from ..core.subdivision.pixel_error import Lens
@@ -22,9 +23,9 @@ _SAMPLES = 2000
 
 def _dopplers(solver: Solver, points: Array, chosen: Array) -> Array:
     indices = np.flatnonzero(chosen)
-    details = solver.solve(points[:, indices[:: len(indices) // _SAMPLES + 1]], details=True).details
-    assert details is not None
-    return details[0]
+    sampled = points[:, indices[:: len(indices) // _SAMPLES + 1]]
+    doppler: Array = solver.solve(sampled, details=True).required_details[0]
+    return doppler
 
 
 def _surely_within(solver: Solver, bounds: Array, lens: Lens, near: float, far: float) -> bool:
@@ -46,27 +47,23 @@ def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, le
     apart = positions - np.array(lens.position, np.float32)
     squared = dots(apart, apart)
     if squared.min() < corner**2:
-        near *= min(float(_dopplers(solver, points, squared < corner**2).min()), 1)
+        lowest = float(_dopplers(solver, points, squared < corner**2).min())
+        near *= min(lowest, 1)
     if (farthest := math.sqrt(squared.max())) > far:
+        highest = float(_dopplers(solver, points, squared > far**2).max())
         # D times covers all that is in range in its own rest frame; D² also what is in range as measured.
-        far = min(1.01 * farthest, far * max(float(_dopplers(solver, points, squared > far**2).max()), 1) ** 2)
+        far = min(1.01 * farthest, far * max(highest, 1) ** 2)
     return near, far
 
 
-def widen(situation: Situation) -> None:
-    """Give the evaluated camera the range that all batches need."""
-    if situation.camera is None or situation.camera.type != "CAMERA":
+def widen(situation: Situation, needed: list[tuple[float, float]]) -> None:
+    """Give the evaluated camera a range that holds all the `needed` ones."""
+    camera = situation.evaluated_camera
+    if situation.camera is None or camera is None or not camera.is_evaluated:
         return
-    camera = situation.camera.evaluated_get(situation.depsgraph).data
-    if not camera.is_evaluated:
-        return
-    ranges = [
-        cameras.clip_range(camera),
-        *filter(None, (batch.clip_range for batch in situation.cache.batches.values())),
-    ]
-    needed = {"clip_start": min(near for near, _ in ranges), "clip_end": max(far for _, far in ranges)}
-    keyed = animated_paths(camera.original)
-    for name, value in needed.items():
+    nears, fars = zip(cameras.clip_range(camera), *needed, strict=True)
+    keyed = animated_paths(original(camera))
+    for name, value in (("clip_start", min(nears)), ("clip_end", max(fars))):
         if name not in keyed:
             assign(camera, name, value)
         elif not math.isclose(value, getattr(camera, name), rel_tol=1e-3):

@@ -1,27 +1,31 @@
-"""The Geometry Nodes modifiers on results."""
+"""The Geometry Nodes modifiers on results and guides. Nothing else adds, switches or removes them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Literal
 
 import bpy
+from bpy.types import Curves, Material, NodesModifier, NodeTree, NodeTreeInterfaceSocket, Object, Scene
 
 from ..blender import nodes
 from ..blender.data import assign
+from ..blender.narrowing import Geometry, expect, geometry_of, required
+from ..blender.scenes import uses_cycles
 
-_GEOMETRY = {"Geometry": "Geometry"}
 #: Above this, the viewport keeps Blender's own quick but rough drawing of curves.
 VIEWPORT_TUBE_LIMIT = 400_000
 
+Kind = Literal["live", "tubes", "dots"]
 
-def _pass_through() -> Any:
-    graph, inputs, outputs = nodes.new_group("live", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
-    graph.feed(outputs[0], inputs[0])
+
+def _pass_through() -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group("live")
+    graph.feed(output, geometry)
     return graph.tree
 
 
-def _tubes() -> Any:
-    graph, inputs, outputs = nodes.new_group(
-        "tubes", "GeometryNodeTree", {**_GEOMETRY, "Material": "Material"}, _GEOMETRY
-    )
+def _tubes() -> NodeTree:
+    sockets = {**nodes.GEOMETRY, "Material": "Material"}
+    graph, inputs, outputs = nodes.new_group("tubes", "GeometryNodeTree", sockets, nodes.GEOMETRY)
     tubes = graph.node("GeometryNodeCurveToMesh", inputs[0], graph.out("GeometryNodeCurvePrimitiveCircle", 6, 1.0))
     if "Scale" in tubes.inputs:
         graph.feed(tubes.inputs["Scale"], graph.out("GeometryNodeInputRadius"))
@@ -29,54 +33,68 @@ def _tubes() -> Any:
     return graph.tree
 
 
-def _find(obj: Any, name: str) -> Any:
-    trees = (each for each in obj.modifiers if each.type == "NODES" and each.node_group)
-    return next((each for each in trees if each.node_group.get(nodes.MARK) == name), None)
+def _find(obj: Object, kind: Kind) -> NodesModifier | None:
+    return next((each for each in nodes.modifiers_of(obj) if nodes.mark_of(each.node_group) == kind), None)
 
 
-def _add(obj: Any, name: str, build: Any) -> Any:
-    modifier = obj.modifiers.new(f"srwire {name}", "NODES")
-    modifier.node_group = nodes.shared(bpy.data.node_groups, name, build)
+def _add(obj: Object, kind: Kind, build: Callable[[], NodeTree]) -> NodesModifier:
+    modifier = nodes.add_modifier(obj, f"srwire {kind}", nodes.shared(bpy.data.node_groups, kind, build))
     modifier.show_expanded = False
     return modifier
 
 
-def show_as_dots(wire: Any) -> None:
+def has_tubes(obj: Object) -> bool:
+    return _find(obj, "tubes") is not None
+
+
+def _pass_material_on(obj: Object, tubes: NodesModifier, material: Material | None) -> None:
+    """Blender 4.3 does not pass a curve's material on to its tube."""
+    sockets = required(required(tubes.node_group).interface).items_tree
+    identifier = expect(sockets["Material"], NodeTreeInterfaceSocket).identifier
+    if tubes.get(identifier) != material:
+        tubes[identifier] = material
+        obj.update_tag()
+
+
+def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
+    """Outside Cycles, Blender 4 draws each curve through 8 points and tapers it like a hair."""
+    draws_hair = bpy.app.version < (5, 0)
+    in_viewport = draws_hair and not bpy.app.background and len(curves.points) <= VIEWPORT_TUBE_LIMIT
+    in_render = draws_hair and not uses_cycles(scene)
+    tubes = _find(obj, "tubes")
+    if tubes is None:
+        if obj.library or not (in_viewport or in_render):
+            return
+        tubes = _add(obj, "tubes", _tubes)
+    assign(tubes, "show_viewport", in_viewport)
+    assign(tubes, "show_render", in_render)
+    if draws_hair:
+        _pass_material_on(obj, tubes, next(iter(curves.materials), None))
+
+
+def ensure_modifiers(obj: Object, scene: Scene) -> None:
+    """Give a result or guide its modifiers, switched for this Blender and the scene's render engine.
+
+    Motion blur, Alembic and USD only take geometry as animated if it has a modifier, so one passes it through.
+    """
+    data = obj.data
+    if isinstance(data, Geometry) and not obj.library and _find(obj, "live") is None:
+        _add(obj, "live", _pass_through)
+    if isinstance(data, Curves) and _find(obj, "dots") is None:
+        _ensure_tubes(obj, data, scene)
+
+
+def show_as_dots(wire: Object) -> None:
     """Draw each of a wire's curves as one ball."""
-    graph, inputs, outputs = nodes.new_group("dots", "GeometryNodeTree", _GEOMETRY, _GEOMETRY)
-    dots = graph.out("GeometryNodeCurveToPoints", inputs[0], named={"Count": 1})
-    graph.feed(outputs[0], graph.out("GeometryNodeSetMaterial", dots, named={"Material": wire.data.materials[0]}))
-    wire.modifiers.new("srwire dots", "NODES").node_group = graph.tree
+    graph, curves, output = nodes.new_geometry_group("dots")
+    dots = graph.out("GeometryNodeCurveToPoints", curves, named={"Count": 1})
+    graph.feed(output, graph.out("GeometryNodeSetMaterial", dots, named={"Material": geometry_of(wire).materials[0]}))
+    nodes.add_modifier(wire, "srwire dots", graph.tree)
     if tubes := _find(wire, "tubes"):
         wire.modifiers.remove(tubes)
 
 
-def has_tubes(obj: Any) -> bool:
-    return _find(obj, "tubes") is not None
-
-
-def ensure_modifiers(obj: Any, engine: str) -> None:
-    """Give a result its modifiers, switched for this Blender and render engine.
-
-    Motion blur, Alembic and USD only take geometry as animated if it has a modifier, so one passes
-    it through. Outside Cycles, Blender 4 draws each curve through 8 points and tapers it like a
-    hair, so there a second one makes tubes.
-    """
-    if _find(obj, "live") is None and not obj.library:
-        _add(obj, "live", _pass_through)
-    if obj.type != "CURVES" or _find(obj, "dots"):
-        return
-    old = bpy.app.version < (5, 0)
-    in_viewport = old and not bpy.app.background and len(obj.data.points) <= VIEWPORT_TUBE_LIMIT
-    in_render = old and engine != "CYCLES"
-    tubes = _find(obj, "tubes")
-    if tubes is None and (in_viewport or in_render) and not obj.library:
-        tubes = _add(obj, "tubes", _tubes)
-    if tubes is not None:
-        assign(tubes, "show_viewport", in_viewport)
-        assign(tubes, "show_render", in_render)
-    if tubes is not None and old:  # Blender 4.3 does not pass a curve's material on to its tube.
-        socket = tubes.node_group.interface.items_tree["Material"].identifier
-        if tubes.get(socket) != (material := next(iter(obj.data.materials), None)):
-            tubes[socket] = material
-            obj.update_tag()
+def finish_for_bake(obj: Object) -> None:
+    """A bake is made without a window, but may be opened in one, with no add-on to switch the tubes on."""
+    if tubes := _find(obj, "tubes"):
+        tubes.show_viewport = bpy.app.version < (5, 0)

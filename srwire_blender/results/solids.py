@@ -2,13 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from bpy.types import Mesh
 
 from ..blender import attributes, geometry
 from ..blender.attributes import Layer
 from ..blender.data import same
+from ..blender.narrowing import Geometry, expect
 from ..core.arrays import Array, lengths, ratio
 from ..core.subdivision import faces as cutting
 from ..core.subdivision.faces import Tessellation
@@ -23,10 +24,12 @@ from .batch import Batch
 
 def _at_corners(mesh: Tessellation, values: Array) -> Array:
     """Values (T, 3, …) at the source's corners, at the corners of the tessellation."""
-    own = values[mesh.parent]
-    if values.dtype.kind != "f":
-        return np.take_along_axis(own, mesh.weights.argmax(axis=2).reshape(-1, 3, *[1] * (own.ndim - 2)), axis=1)
-    return (mesh.weights @ own.reshape(len(own), 3, -1)).reshape(own.shape)
+    of_parents = values[mesh.parent]
+    if values.dtype.kind != "f":  # What cannot be blended comes from the nearest corner.
+        nearest = mesh.weights.argmax(axis=2).reshape(-1, 3, *[1] * (of_parents.ndim - 2))
+        return np.take_along_axis(of_parents, nearest, axis=1)
+    blended: Array = mesh.weights @ of_parents.reshape(len(of_parents), 3, -1)
+    return blended.reshape(of_parents.shape)
 
 
 def _at_vertices(mesh: Tessellation, faces: Faces, values: Array) -> Array:
@@ -37,20 +40,20 @@ def _at_vertices(mesh: Tessellation, faces: Faces, values: Array) -> Array:
 
 def _carried_over(mesh: Tessellation, faces: Faces, layer: Layer) -> Array:
     if layer.domain == "FACE":
-        return layer.values[mesh.parent]
+        return layer.values.take(mesh.parent, axis=0)
     return _at_corners(mesh, layer.values) if layer.domain == "CORNER" else _at_vertices(mesh, faces, layer.values)
 
 
-def _mark_sharp(data: Any, mesh: Tessellation, faces: Faces) -> None:
+def _mark_sharp(data: Mesh, mesh: Tessellation, faces: Faces) -> None:
     """A side lies on side k of its parent if both its ends have no weight at the opposite corner."""
     on_side = mesh.weights[:, :, [2, 0, 1]] == 0
     sides = (on_side & np.roll(on_side, -1, axis=1) & faces.sharp[mesh.parent, None]).any(axis=2)
     sharp = np.zeros(len(data.edges), bool)
-    sharp[attributes.gather(data.loops, "edge_index", 1, np.int32)[sides.ravel()]] = True
+    sharp[geometry.corner_edges(data)[sides.ravel()]] = True
     attributes.write(data, "sharp_edge", sharp, "BOOLEAN", "EDGE")
 
 
-def _build(data: Any, mesh: Tessellation, faces: Faces) -> None:
+def _build(data: Mesh, mesh: Tessellation, faces: Faces) -> None:
     geometry.set_triangles(data, mesh.vertices, mesh.triangles)
     for name, layer in faces.layers.items():
         attributes.write(data, name, _carried_over(mesh, faces, layer), layer.data_type, layer.domain)
@@ -69,23 +72,18 @@ def _build(data: Any, mesh: Tessellation, faces: Faces) -> None:
 
 
 class SolidBatch(Batch):
-    """Always a single member."""
+    """Always a single shape."""
 
-    def __init__(self, shapes: list[RestShape], previous: Batch | None) -> None:
+    def __init__(self, shapes: list[RestShape], faces: Faces, previous: Batch | None) -> None:
         super().__init__(shapes)
-        self._faces: Faces = shapes[0].geometry
-        self._layout: Any = None
-        self._written.add(names.COLOR)
+        self._faces: Faces = faces
+        #: A number of even subdivisions, or triangles and vertices.
+        self._layout: int | tuple[Array, Array] | None = None
+        self._optional_attributes.add(names.COLOR)
         #: The automatic tessellation, to hold on to between the subframes of motion blur.
         self._held: Tessellation | None = None
-        if (
-            isinstance(previous, SolidBatch)
-            and previous._held
-            and same(previous._faces.triangles, self._faces.triangles)
-        ):
-            self._held = previous._held._replace(
-                vertices=_at_vertices(previous._held, self._faces, self._faces.vertices)
-            )
+        if isinstance(previous, SolidBatch) and previous._held and same(previous._faces.triangles, faces.triangles):
+            self._held = previous._held._replace(vertices=_at_vertices(previous._held, faces, faces.vertices))
 
     def _pieces(self, situation: Situation) -> int | None:
         levels = self.shapes[0].style.pieces
@@ -106,25 +104,28 @@ class SolidBatch(Batch):
         vertices = self._faces.vertices
         return cutting.adaptive_tessellation(vertices, self._faces.triangles, pixel_error, self._limit(len(vertices)))
 
-    def _subdivide(self, datas: list[Any], situation: Situation, details: bool, hold: bool) -> None:
-        faces = self._faces
-        layout: Any = self._pieces(situation)
-        if layout is None:
+    def _subdivide(self, datas: list[Geometry], situation: Situation, details: bool, hold: bool) -> None:
+        levels = self._pieces(situation)
+        if levels is None:
             if not hold or self._held is None:
                 self._held = self._automatic(self._pixel_error(situation, cutting.SOLID_TOLERANCE, details))
-            mesh = self._held
-            layout = (mesh.triangles, mesh.vertices)
-        if same(layout, self._layout):
-            return
-        if isinstance(layout, int):
-            mesh = cutting.even_tessellation(faces.vertices, faces.triangles, layout, POINT_LIMIT)
-        _build(datas[0], mesh, faces)
+            layout = self._held.triangles, self._held.vertices
+            if not same(layout, self._layout):
+                self._rebuild(datas[0], self._held, layout)
+        elif not same(levels, self._layout):
+            mesh = cutting.even_tessellation(self._faces.vertices, self._faces.triangles, levels, POINT_LIMIT)
+            self._rebuild(datas[0], mesh, levels)
+
+    def _rebuild(self, data: Geometry, mesh: Tessellation, layout: int | tuple[Array, Array]) -> None:
+        _build(expect(data, Mesh), mesh, self._faces)
         self._layout = layout
         self.complete = mesh.complete
         self.points = np.ascontiguousarray(mesh.vertices.T, np.float32)
         self.slices = [slice(0, len(mesh.vertices))]
 
-    def _paint(self, datas: list[Any], details: Array | None, situation: Situation, shading: ShadingSettings) -> None:
+    def _paint(
+        self, datas: list[Geometry], details: Array | None, situation: Situation, shading: ShadingSettings
+    ) -> None:
         found = point_colors.detail_attributes(details, shading)
         if details is not None and shading.false_color != "NONE":
             found[names.COLOR] = point_colors.opaque(point_colors.false_colors(details, shading))

@@ -1,7 +1,7 @@
 """Warnings for those of Blender's settings under which the picture cannot be right."""
 
 from ..blender.animation import animated_paths
-from ..blender.scenes import freestyle_line_sets, rendered_layers, with_backgrounds
+from ..blender.scenes import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
 from . import cameras
 from .situation import Situation
 
@@ -30,16 +30,15 @@ def _multi_view(situation: Situation) -> None:
 
 def _freestyle(situation: Situation) -> None:
     unlimited = any(not each.select_by_collection for each in freestyle_line_sets(situation.scene))
-    if unlimited and "FIGURE" in situation.cache.roles.values():
-        situation.report(
-            situation.scene, "Freestyle outlines captions and diagrams too; limit its line sets to a collection"
-        )
+    if unlimited and situation.objects.has("FIGURE"):
+        message = "Freestyle outlines captions and diagrams too; limit its line sets to a collection"
+        situation.report(situation.scene, message)
 
 
 def _curves(situation: Situation) -> None:
     layers = rendered_layers(situation.scene)
-    dropped = situation.scene.render.engine == "CYCLES" and layers and not any(layer.use_strand for layer in layers)
-    if dropped and "WIRE" in situation.cache.roles.values():
+    dropped = uses_cycles(situation.scene) and layers and not any(layer.use_strand for layer in layers)
+    if dropped and situation.objects.has("WIRE"):
         situation.report(situation.scene, "its wires are not rendered, as Curves is off under View Layer > Filter")
 
 

@@ -9,7 +9,7 @@ from mathutils import Matrix
 from numpy.typing import ArrayLike
 
 from ..core import view_matrix
-from ..core.arrays import ZERO, lengths, perpendiculars, unit
+from ..core.arrays import ZERO, lengths, perpendiculars, thinned, unit
 from ..properties.common import settings
 from ..store.roles import new_object, with_role
 from .context import current_situation, evaluated, require, scene_of
@@ -73,7 +73,7 @@ def add_outside_view(result: bpy.types.Object) -> bpy.types.Object:
     if shape is None or observer is None:
         raise ValueError(situation.problems[0] if situation.problems else f"{result.name}: it has nothing to show")
     vertices = shape.geometry.vertices
-    seen = situation.apparent(shape, vertices[:: max(len(vertices) // 1000, 1)]).positions
+    seen = situation.positions(shape, thinned(vertices, 1000))
     points = np.vstack([seen, observer.shown_at])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     ahead = seen.mean(axis=0) - observer.shown_at

@@ -7,9 +7,8 @@ import bpy
 from ..blender import simulations
 from ..live import cache as caches
 from ..live import handlers
-from ..live.update import situation_of
+from ..live.situate import situation_of
 from ..situation.situation import Situation
-from ..store.changes import Changes
 from ..store.roles import role_of
 
 
@@ -34,7 +33,7 @@ def evaluated(scene: Any) -> Any:
     if handlers.catch_up(scene, layer.depsgraph):
         with handlers.paused():
             layer.update()
-        caches.of(scene).changes = Changes(everything=False)  # Those were srwire's own.
+        caches.of(scene).take_changes()  # Those were srwire's own.
     return layer.depsgraph
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..blender import colors, nodes
-from ..live.upkeep import objects as upkeep
+from ..live.upkeep.scene_setup import initialize_scene
 from ..materials import copies
 from ..materials.point_colors import shading_of
 from ..properties.common import settings
@@ -36,7 +36,7 @@ def set_look(look: str = "PAPER", transparent: bool = False) -> None:
     scene = scene_of()
     space = colors.to_srgb()
     paper, ink = colors.from_srgb(LOOKS[look], space).tolist()
-    upkeep.initialize_scene(scene)
+    initialize_scene(scene)
     props = settings(scene)
     old = copies.original_of(scene.world)
     old_text = text_material(scene)

@@ -10,7 +10,7 @@ from ..blender.animation import time_stretch
 from ..blender.data import assign
 from ..live import cache as caches
 from ..live import handlers
-from ..live.upkeep import objects as upkeep
+from ..live.upkeep.scene_setup import initialize_scene
 from ..store import paths
 from ..store.fingerprint import keyed_frames
 from ..store.roles import PATH, is_recorded, role_of
@@ -65,7 +65,7 @@ def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) 
     last = max(math.ceil(max(known)), first + 1)
     if last - first > FRAME_LIMIT:
         raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
-    upkeep.initialize_scene(scene)
+    initialize_scene(scene)
     earlier = obj[PATH].to_dict() if is_recorded(obj) else None
     paths.store(obj, first, _sample(scene, obj, first, last))
     try:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import ZERO, finite, vector
 from ..core.lorentz import gamma
 from ..core.motion.steady import SteadyMotion
-from ..live.upkeep import objects as upkeep
+from ..live.upkeep.scene_setup import initialize_scene
 from ..properties.common import settings
 from ..sources.rest_shape import bounds_of
 from ..store.roles import is_recorded, new_object, with_role
@@ -31,7 +31,7 @@ def add_rest_frame(velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: f
         time = float(finite(sync_time, "sync time"))
     except ValueError as error:
         raise ValueError(f"Rest Frame: {error}") from None
-    upkeep.initialize_scene(scene)
+    initialize_scene(scene)
     rest = new_object("Rest Frame", None, "REST_FRAME", scene.collection)
     rest.empty_display_type = "PLAIN_AXES"
     rest.matrix_world = Matrix.Translation(place.tolist())

@@ -11,7 +11,7 @@ from ..blender import attributes
 from ..blender.data import remove_object
 from ..core.arrays import lengths
 from ..live import handlers
-from ..live.upkeep import anchors, hiding
+from ..live.upkeep import anchors, dependencies, hiding
 from ..live.upkeep import objects as upkeep
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION, settings
@@ -54,7 +54,7 @@ def _new_result(scene: Any, sources: Sequence[Any], rest: Any, role: str, name: 
     # Upkeep would add these, but Blender would then rebuild its whole dependency graph once more.
     if role == "WIRE":
         data.materials.append(wire_material(name))
-    modifiers.ensure_modifiers(result, scene.render.engine)
+    modifiers.ensure_modifiers(result, scene)
     return result
 
 
@@ -87,7 +87,7 @@ def _thickness(shape: RestShape, wire: Any, scene: Any, depsgraph: Any) -> float
 def _reconcile(scene: Any) -> None:
     """Hide the sources that have results, and give back the rest."""
     objects = [obj for obj in scene.objects if settings(obj).role != "NONE"]
-    upkeep.reconcile(scene, objects, evaluated(scene), editing=True)
+    upkeep.reconcile_objects(scene, objects, evaluated(scene), editing=True)
 
 
 Request = tuple[Sequence[Any], str, str]
@@ -125,7 +125,7 @@ def make_results(
         for result in results:
             anchors.set_anchor(result)
             settings(result).edges = edges
-        upkeep.depend_on_inputs(scene, results)
+        dependencies.depend_on_inputs(scene, results)
         depsgraph = evaluated(scene)
         for done, result in enumerate(results):
             try:

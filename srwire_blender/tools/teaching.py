@@ -9,7 +9,7 @@ from ..blender.data import for_camera_only
 from ..blender.geometry import new_ball
 from ..core.arrays import finite, vector
 from ..figures.objects import new_figure
-from ..live.upkeep import objects as upkeep
+from ..live.upkeep.scene_setup import initialize_scene
 from ..materials.flat import new_flat_material
 from ..properties.common import settings
 from ..store.roles import new_object
@@ -83,7 +83,7 @@ def add_diagram(kind: str = "MINKOWSKI", placement: str = "INSET") -> bpy.types.
     scene = scene_of()
     if scene.camera is None:
         raise ValueError(f"{scene.name}: there is no camera to show a diagram to")
-    upkeep.initialize_scene(scene)
+    initialize_scene(scene)
     figure = new_figure(scene, kind)
     settings(figure).placement = placement
     evaluated(scene)

@@ -173,9 +173,7 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
 def _seen(scene: Any) -> Array:
     situation = current_situation(scene)
     shapes = (shape for grouped in situation.groups.values() for shape in grouped)
-    return np.concatenate(
-        [np.zeros((0, 3)), *(situation.apparent(m, _sample(m.geometry.vertices)).positions for m in shapes)]
-    )
+    return np.concatenate([np.zeros((0, 3)), *(situation.positions(m, _sample(m.geometry.vertices)) for m in shapes)])
 
 
 def frame_results(scene: Any) -> None:

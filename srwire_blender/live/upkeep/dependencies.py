@@ -7,40 +7,51 @@ driver would be a dependency cycle.)
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Literal
 
-PATH = "srwire.watch"
-_WITH_DIMENSIONS = ("MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES")
+from bpy.types import Collection, Driver, LayerCollection, Object, Scene
+
+from ...blender.animation import add_sum_driver
+from ...blender.narrowing import required
+from ...properties.scene import scene_settings
+from ...store.roles import SHAPE_TYPES, motion_owner_of, sources_of
+from . import hiding
+
+_DRIVEN = "srwire.watch"
+
+VariableKind = Literal["SINGLE_PROP", "TRANSFORMS"]
 
 
-def _shown_collections(branch: Any) -> Iterator[Any]:
+def _shown_collections(branch: LayerCollection) -> Iterator[Collection]:
     if not (branch.exclude or branch.collection.hide_render or branch.collection.hide_viewport):
         yield branch.collection
         for child in branch.children:
             yield from _shown_collections(child)
 
 
-def may_be_skipped(scene: Any, obj: Any) -> bool:
+def may_be_skipped(scene: Scene, obj: Object) -> bool:
     """Whether some view layer's viewport or render would not evaluate `obj` by itself."""
     if obj.hide_render or obj.hide_viewport:
         return True
-    homes = set(obj.users_collection)
-    return any(homes.isdisjoint(_shown_collections(layer.layer_collection)) for layer in scene.view_layers)
+    collections = set(obj.users_collection)
+    return any(collections.isdisjoint(_shown_collections(layer.layer_collection)) for layer in scene.view_layers)
 
 
-def sync(result: Any, objects: set[Any]) -> bool:
+def _driver_of(result: Object) -> Driver:
+    curve = result.animation_data.drivers.find(_DRIVEN) if result.animation_data else None
+    return required(curve.driver) if curve else add_sum_driver(result, _DRIVEN)
+
+
+def _depend_on(result: Object, objects: set[Object]) -> bool:
     """Make a result depend on exactly `objects`. Returns whether any were new."""
-    curve = result.animation_data.drivers.find(PATH) if result.animation_data else None
-    if curve is None:
-        curve = result.driver_add(PATH)
-        curve.driver.type = "SUM"
+    variables = _driver_of(result).variables
     # Dimensions depend on shape and transform. Without them it takes two: the transform, and keyed settings.
-    missing = {(obj, "SINGLE_PROP") for obj in objects}
-    missing |= {(obj, "TRANSFORMS") for obj in objects if obj.type not in _WITH_DIMENSIONS}
-    variables = curve.driver.variables
+    missing: set[tuple[Object, VariableKind]] = {(obj, "SINGLE_PROP") for obj in objects}
+    missing.update((obj, "TRANSFORMS") for obj in objects if obj.type not in SHAPE_TYPES)
     for variable in list(variables):
-        if (variable.targets[0].id, variable.type) in missing:
-            missing.remove((variable.targets[0].id, variable.type))
+        present = (variable.targets[0].id, variable.type)
+        if present in missing:
+            missing -= {present}
         else:
             variables.remove(variable)
     for obj, kind in missing:
@@ -48,5 +59,21 @@ def sync(result: Any, objects: set[Any]) -> bool:
         variable.name = f"{kind.lower()}_{obj.session_uid}"
         variable.type = kind
         variable.targets[0].id = obj
-        variable.targets[0].data_path = "dimensions[0]" if obj.type in _WITH_DIMENSIONS else "empty_display_size"
+        variable.targets[0].data_path = "dimensions[0]" if obj.type in SHAPE_TYPES else "empty_display_size"
     return bool(missing)
+
+
+def depend_on_inputs(scene: Scene, results: list[Object]) -> bool:
+    """Make results depend on the hidden objects that they read. Returns whether any were new."""
+    geometry_objects = hiding.geometry_objects_of(scene)
+    motion_owners = list(map(motion_owner_of, results))
+    observer = scene_settings(scene).observer
+    skipped = {obj for obj in {observer, *motion_owners} if obj is not None and may_be_skipped(scene, obj)}
+    any_new = False
+    for result, motion_owner in zip(results, motion_owners, strict=True):
+        sources = sources_of(result)
+        needed = {*sources, *(geometry_objects.get(each.session_uid, each) for each in sources)}
+        needed |= skipped & {motion_owner, observer}
+        if not result.library:  # A linked result brings its own driver.
+            any_new |= _depend_on(result, needed)
+    return any_new

@@ -1,53 +1,51 @@
 """Hiding sources while they have a result, and giving them back as they were."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Depsgraph, Object, Scene
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
 from ...blender.scenes import with_backgrounds
-from ...properties.common import settings
+from ...properties.object import object_settings
+from ...properties.scene import HiddenSource, scene_settings
 from ...sources import sampler
 
+#: In `HiddenSource.changed`: the Outliner's eye, which hides an object in the viewport.
 _EYE = "eye"
 
 
-def _hidden_state(source: Any) -> dict[str, bool]:
-    # Blender does not build the surface of a metaball that is disabled in renders.
-    return (
-        dict.fromkeys(("visible_camera", *INDIRECT_VISIBILITY), False)
-        if source.type == "META"
-        else {"hide_render": True}
-    )
+def _hidden_state(source: Object) -> dict[str, bool]:
+    if source.type == "META":  # Blender does not build the surface of a metaball that is disabled in renders.
+        return dict.fromkeys(("visible_camera", *INDIRECT_VISIBILITY), False)
+    return {"hide_render": True}
 
 
-def set_viewport_hidden(scene: bpy.types.Scene, source: Any, hidden: bool, first_layer: int = 0) -> None:
+def set_viewport_hidden(scene: Scene, source: Object, hidden: bool, first_layer: int = 0) -> None:
     for layer in scene.view_layers[first_layer:]:
         if layer.objects.get(source.name) == source:
             source.hide_set(hidden, view_layer=layer)
 
 
-def _entries_elsewhere(scene: bpy.types.Scene, source: Any) -> list[Any]:
+def _entries_elsewhere(scene: Scene, source: Object) -> list[HiddenSource]:
     others = (each for each in bpy.data.scenes if each != scene)
-    return [entry for each in others for entry in settings(each).hidden_sources if entry.object == source]
+    return [entry for each in others for entry in scene_settings(each).hidden_sources if entry.object == source]
 
 
-def hide(scene: bpy.types.Scene, source: Any, depsgraph: bpy.types.Depsgraph | None, arrived: bool = False) -> None:
+def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, arrived: bool = False) -> None:
     """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
     changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
     if arrived or not source.hide_get(view_layer=depsgraph.view_layer if depsgraph else None):
         changed.append(_EYE)
     elsewhere = _entries_elsewhere(scene, source)
-    entry = settings(scene).hidden_sources.add()
+    entry = scene_settings(scene).hidden_sources.add()
     entry.object = source
     entry.changed = elsewhere[0].changed if elsewhere else " ".join(changed)
-    _keep_hidden(scene, entry, depsgraph)
+    _keep_hidden(scene, source, entry, depsgraph)
 
 
-def _keep_hidden(scene: bpy.types.Scene, entry: Any, depsgraph: bpy.types.Depsgraph | None) -> None:
-    source, old = entry.object, entry.sampler
+def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, depsgraph: Depsgraph | None) -> None:
+    old = entry.sampler
     needed = sampler.is_needed(source)
-    if old is not None and not (needed and settings(old).source == source):
+    if old is not None and not (needed and object_settings(old).source == source):
         entry.sampler = None
         sampler.release(old)
     if needed and entry.sampler is None:
@@ -60,7 +58,7 @@ def _keep_hidden(scene: bpy.types.Scene, entry: Any, depsgraph: bpy.types.Depsgr
         entry.layers = len(scene.view_layers)
 
 
-def _unhide(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
+def _unhide(scene: Scene, source: Object, changed: list[str]) -> None:
     if _EYE in changed:
         set_viewport_hidden(scene, source, False)
     if not _entries_elsewhere(scene, source):
@@ -69,27 +67,28 @@ def _unhide(scene: bpy.types.Scene, source: Any, changed: list[str]) -> None:
                 setattr(source, name, not value)
 
 
-def sync(scene: bpy.types.Scene, sources: set[Any], depsgraph: bpy.types.Depsgraph | None) -> None:
+def sync(scene: Scene, sources: set[Object], depsgraph: Depsgraph | None) -> None:
     """Make `sources` exactly the objects that srwire keeps hidden in this scene."""
-    entries = settings(scene).hidden_sources
+    entries = scene_settings(scene).hidden_sources
     missing = set(sources)
     for index, entry in reversed(list(enumerate(entries))):
-        source, old = entry.object, entry.sampler
-        if source in missing:
+        source = entry.object
+        if source is not None and source in missing:
             missing.remove(source)
-            _keep_hidden(scene, entry, depsgraph)
+            _keep_hidden(scene, source, entry, depsgraph)
             continue
         if source is not None and source not in sources:
             _unhide(scene, source, entry.changed.split())
+        old_sampler = entry.sampler
         entry.object = entry.sampler = None
         entries.remove(index)
-        if old is not None:
-            sampler.release(old)
+        if old_sampler is not None:
+            sampler.release(old_sampler)
     for source in missing:
         hide(scene, source, depsgraph, arrived=True)
 
 
-def geometry_objects_of(scene: bpy.types.Scene) -> dict[int, Any]:
+def geometry_objects_of(scene: Scene) -> dict[int, Object]:
     """By source, the object whose evaluated mesh is its shape."""
-    entries = (entry for each in with_backgrounds(scene) for entry in settings(each).hidden_sources)
+    entries = (entry for each in with_backgrounds(scene) for entry in scene_settings(each).hidden_sources)
     return {entry.object.session_uid: entry.sampler or entry.object for entry in entries if entry.object}

@@ -1,26 +1,25 @@
 """Making sure that the update may write to an object's data, and that nothing else shows it."""
 
-from typing import Any
-
 import bpy
+from bpy.types import Object
 
 _LINKED_ORIGINAL = "srwire_stands_for"
 
 
-def make_data_single_user(obj: Any) -> None:
+def make_data_single_user(obj: Object) -> None:
     """Copy data that is shared, as after Alt-D, or linked: Blender ignores writes to that."""
     data = obj.data
     if data is not None and (data.library or data.users > 1 + data.use_fake_user):
-        obj.data = data.copy()
-        obj.data.pop(_LINKED_ORIGINAL, None)
+        obj.data = copy = data.copy()
+        copy.pop(_LINKED_ORIGINAL, None)
         if obj.library:
-            obj.data[_LINKED_ORIGINAL] = data.get(_LINKED_ORIGINAL, data)
+            copy[_LINKED_ORIGINAL] = data.get(_LINKED_ORIGINAL, data)
 
 
 def return_linked_data() -> None:
     """A linked object may point to local data only for the moment: neither undo nor a file can hold that."""
     for obj in bpy.data.objects if getattr(bpy.data, "libraries", None) else ():
-        local_copy: Any = obj.data
+        local_copy = obj.data
         if obj.library and local_copy is not None and local_copy.get(_LINKED_ORIGINAL):
             obj.data = local_copy[_LINKED_ORIGINAL]
             bpy.data.batch_remove([local_copy])

@@ -1,0 +1,98 @@
+"""The first step of an update: find srwire's objects, and run the upkeep on those that call for it."""
+
+from ..blender.scenes import engine_of
+from ..materials import override
+from ..properties.object_enums import RESULTS
+from ..properties.scene import scene_settings
+from ..store.roles import uses_srwire
+from .cache import UpkeepState
+from .record import Update
+from .upkeep import dependencies
+from .upkeep import objects as upkeep
+from .upkeep.scene_setup import initialize_scene
+from .upkeep.switches import switches_of
+
+
+def _note_other_causes(update: Update) -> None:
+    """Two changes that Blender does not list, and after which everything must be read again."""
+    cache = update.cache
+    graph = (update.depsgraph.as_pointer(), update.depsgraph.mode)
+    coordinates = override.need_coordinates(update.scene)
+    cache.changes.everything |= graph != cache.graph or coordinates != cache.override_coordinates
+    cache.graph = graph
+    cache.override_coordinates = coordinates
+
+
+def _find_objects(update: Update) -> bool:
+    """Returns whether any have come, gone or changed their role."""
+    update.objects, regrouped = update.cache.index.find_objects(update.scene, update.cache.changes)
+    return regrouped
+
+
+def _upkeep_state(update: Update) -> UpkeepState:
+    scene = update.scene
+    observer = scene_settings(scene).observer
+    last = update.cache.upkeep_state
+    if update.editing or last is None:
+        candidates = filter(None, (observer, *update.objects.with_role("REST_FRAME")))
+        skipped = [obj.session_uid for obj in candidates if dependencies.may_be_skipped(scene, obj)]
+    else:
+        skipped = last.skipped
+    return UpkeepState(
+        switches=update.switches,
+        observer=observer.session_uid if observer else None,
+        engine=engine_of(scene),
+        interface_locked=scene.render.use_lock_interface,
+        view_layers=len(scene.view_layers),
+        skipped=skipped,
+    )
+
+
+def _touched(update: Update) -> list[int]:
+    changes = update.cache.changes
+    readings = update.cache.readings
+    touched = []
+    for uid, role in update.objects.roles.items():
+        # On a frame change, a helper has moved only because srwire or its keys moved it.
+        itself = uid in changes.ids and role != "REST_FRAME" and (update.editing or role in RESULTS)
+        if itself or (uid in readings and changes.touch(readings[uid].inputs)):
+            touched.append(uid)
+    return touched
+
+
+def _run_upkeep(update: Update, regrouped: bool) -> None:
+    cache = update.cache
+    state = _upkeep_state(update)
+    everything = cache.changes.everything or state != cache.upkeep_state
+    touched = list(update.objects.roles) if everything else _touched(update)
+    if not (everything or regrouped or touched):
+        return
+    by_uid = update.objects.by_uid
+    with_a_role = [by_uid[uid] for uid in update.objects.roles]
+    more_to_evaluate = upkeep.reconcile_objects(
+        update.scene, with_a_role, update.depsgraph, update.editing, [by_uid[uid] for uid in touched]
+    )
+    if more_to_evaluate:
+        update.depsgraph.update()
+    cache.upkeep_state = state
+    update.touched = set(touched)
+    _find_objects(update)  # The upkeep adds and removes helpers.
+
+
+def reconcile(update: Update) -> bool:
+    """Fills in `objects`, `switches` and `touched`. Returns False for a scene that does not use srwire."""
+    scene = update.scene
+    _note_other_causes(update)
+    update.switches = switches_of(scene)
+    regrouped = _find_objects(update)
+    if not (update.objects.roles or any(update.switches) or uses_srwire(scene)):
+        update.cache.take_changes()
+        return False
+    if not scene_settings(scene).format_version:
+        initialize_scene(scene)
+        update.depsgraph.update()  # It may have taken over its background's settings.
+        update.switches = switches_of(scene)
+    _run_upkeep(update, regrouped)
+    if regrouped:
+        update.cache.memos.keep_only(update.objects.by_uid)
+    return True

@@ -1,0 +1,38 @@
+"""What the steps of one update share."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from bpy.types import Depsgraph, Scene
+
+from ..store.object_index import SceneObjects
+from . import cache as caches
+from .upkeep.switches import Switches
+
+
+@dataclass
+class Update:
+    """It lives for one update only. Objects are known by `session_uid`."""
+
+    scene: Scene
+    depsgraph: Depsgraph
+    #: Whether it follows an edit in the viewport, rather than a frame change.
+    editing: bool = False
+    #: The frame whose motion blur is being sampled.
+    held_frame: float | None = None
+    #: The camera that a strip uses instead of the scene's.
+    camera: int | None = None
+
+    # From reconcile
+    objects: SceneObjects = field(init=False)
+    switches: Switches = field(init=False)
+    #: Those of srwire's objects that may have changed.
+    touched: set[int] = field(init=False, default_factory=set)
+
+    # From read
+    #: The results that were read again.
+    reread: set[int] = field(init=False, default_factory=set)
+
+    @cached_property
+    def cache(self) -> caches.SceneCache:
+        return caches.of(self.scene)

@@ -1,0 +1,55 @@
+"""The third step of an update: the observer, the camera, and what is decided from them for this frame."""
+
+import bpy
+from bpy.types import Depsgraph, Object, Scene
+
+from ..blender.narrowing import required
+from ..situation import cameras, false_color, ray_tracing, tracking
+from ..situation.situation import Situation
+from ..store.object_index import SceneObjects, objects_by_uid
+from ..store.roles import is_recorded
+from .record import Update
+
+
+def _bare_situation(update: Update) -> Situation:
+    cache = update.cache
+    present = update.objects.by_uid
+    shapes = [reading.shape for uid, reading in cache.readings.items() if reading.shape and uid in present]
+    return Situation(update.depsgraph, update.objects, shapes, _camera(update), cache.memos)
+
+
+def situation_of(scene: Scene, depsgraph: Depsgraph) -> Situation:
+    """For tools to look at a scene that is up to date. Nothing is decided in it yet, such as ray tracing."""
+    update = Update(scene, depsgraph)
+    update.objects = SceneObjects(objects_by_uid(scene), update.cache.index.roles)
+    return _bare_situation(update)
+
+
+def _camera(update: Update) -> Object | None:
+    if update.camera is not None:
+        return next(obj for obj in bpy.data.objects if obj.session_uid == update.camera)
+    now = required(update.depsgraph.scene_eval).frame_current_final
+    return cameras.active_camera(update.scene, now if update.held_frame is None else update.held_frame)
+
+
+def observer_can_move(update: Update, situation: Situation) -> bool:
+    return update.switches.observer_velocity or is_recorded(situation.observer_object)
+
+
+def _report_readings(update: Update, situation: Situation) -> None:
+    for uid, reading in update.cache.readings.items():
+        if reading.failure or reading.warnings:
+            for message in filter(None, (reading.failure, *reading.warnings)):
+                situation.report(update.objects.by_uid[uid], message)
+
+
+def situate(update: Update) -> Situation:
+    situation = _bare_situation(update)
+    _report_readings(update, situation)
+    needs_observer = situation.groups or observer_can_move(update, situation)
+    if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):
+        situation.observer()  # Its problems come before those that follow from them.
+    ray_tracing.decide(situation)
+    tracking.locate_trackers(situation)
+    false_color.fit_range(situation)
+    return situation

@@ -1,0 +1,29 @@
+"""The settings that a scene gets when srwire first appears in it."""
+
+from bpy.types import Scene
+
+from ...blender.data import assign
+from ...blender.narrowing import properties_of
+from ...blender.scenes import with_backgrounds
+from ...properties.common import FORMAT_VERSION
+from ...properties.scene import scene_settings
+
+
+def _take_over_settings(scene: Scene) -> None:
+    """Start from the clock, observer and look of a Background Scene, so that it shows here as it does there."""
+    props = scene_settings(scene)
+    for background in map(scene_settings, with_backgrounds(scene)[1:]):
+        for prop in properties_of(background):
+            name = prop.identifier
+            chosen = not (prop.is_readonly or prop.is_hidden) and background.is_property_set(name)
+            if chosen and not props.is_property_set(name):
+                setattr(props, name, getattr(background, name))
+
+
+def initialize_scene(scene: Scene) -> None:
+    props = scene_settings(scene)
+    if props.format_version == 0:
+        _take_over_settings(scene)
+        props.format_version = FORMAT_VERSION
+        scene.render.hair_type = "STRIP"  # Otherwise Workbench and EEVEE ignore a wire's thickness.
+    assign(scene.render, "use_lock_interface", True)  # See `renders.lock_interfaces`.

@@ -1,0 +1,78 @@
+"""Sorting rest shapes into batches, and keeping those from one update to the next."""
+
+from collections.abc import Hashable
+
+from ..blender.narrowing import geometry_of
+from ..situation.situation import Situation
+from ..sources.rest_shape import Edges, Faces, RestShape
+from . import clocks
+from .batch import AUTOMATIC_LIMIT, Batch
+from .solids import SolidBatch
+from .wires import WireBatch
+
+#: A wire with more points than this is computed alone.
+_SMALL = 5000
+#: The most shapes in a batch, since an edit to one rewrites them all.
+_BATCH = 250
+
+
+def _is_small_wire(shape: RestShape) -> bool:
+    if not isinstance(shape.geometry, Edges) or shape.clock is not None:
+        return False
+    return len(shape.geometry.edges) * (shape.style.pieces or 8) < _SMALL
+
+
+def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
+    lists: dict[Hashable, list[RestShape]] = {}
+    for group, shapes in situation.groups.items():
+        for shape in shapes:
+            key = (group, shape.style.pieces, shape.style.details) if _is_small_wire(shape) else shape.uid
+            lists.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
+    return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
+
+
+def _new_batch(shapes: list[RestShape], previous: Batch | None) -> Batch:
+    geometry = shapes[0].geometry
+    return SolidBatch(shapes, geometry, previous) if isinstance(geometry, Faces) else WireBatch(shapes, previous)
+
+
+def _is_reusable(batch: Batch, shapes: list[RestShape], situation: Situation, reread: set[int]) -> bool:
+    if batch.shapes != shapes:
+        return False
+    # Someone else may have written to the data: the artist, or another scene.
+    doubtful = [(index, shape) for index, shape in enumerate(shapes) if shape.uid in reread] if reread else []
+    return all(batch.is_intact(index, geometry_of(situation.object_of(shape))) for index, shape in doubtful)
+
+
+class Batches:
+    """A scene's batches, by the `session_uid`s of their results."""
+
+    def __init__(self) -> None:
+        self._batches: dict[tuple[int, ...], Batch] = {}
+
+    def write(self, situation: Situation, reread: set[int], hold: bool) -> set[int]:
+        """Write the geometry of every result that is out of date. Returns the large ones whose size has changed."""
+        previous = self._batches
+        self._batches = {}
+        resized = set()
+        for shapes in _sorted_into_batches(situation):
+            uids = tuple(shape.uid for shape in shapes)
+            batch = previous.pop(uids, None)
+            if batch is None or not _is_reusable(batch, shapes, situation, reread):
+                batch = _new_batch(shapes, batch)
+            size = len(batch.positions)
+            first = situation.object_of(shapes[0])
+            try:
+                batch.update(situation, hold)
+            except (ArithmeticError, MemoryError, ValueError) as error:
+                situation.report(first, f"it cannot be computed: {error}")
+                continue
+            self._batches[uids] = batch
+            if not batch.complete:
+                situation.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
+            if len(shapes) == 1 and len(batch.positions) != size:
+                resized.add(uids[0])
+        return resized
+
+    def clip_ranges(self) -> list[tuple[float, float]]:
+        return [batch.clip_range for batch in self._batches.values() if batch.clip_range]

@@ -1,0 +1,80 @@
+"""From an object's settings and recording to one of core's kinds of motion."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import ID, Depsgraph, Object
+
+from ..blender.narrowing import required
+from ..core.arrays import ZERO, Array, vector
+from ..core.motion.path import PathMotion
+from ..core.motion.solver import Motion, Triple
+from ..core.motion.spin import SpinningMotion, check_rim
+from ..core.motion.steady import SteadyMotion
+from ..core.motion.worldline import Worldline
+from ..properties.object import object_settings
+from ..properties.scene import scene_settings
+from ..sources.rest_shape import RestShape, vertices_of
+from ..store import paths
+from ..store.memos import Memos
+from ..store.roles import is_recorded
+from ..store.velocity import velocity_of
+
+
+def _box_along(axes: Triple, shapes: list[RestShape]) -> Array:
+    """The shapes' bounds (2, 3) along some axes, rounded outwards so that rounding errors do not change them."""
+    along = np.reshape(axes, (3, 3)) @ vertices_of(shapes).T
+    bounds = np.array([along.min(axis=1), along.max(axis=1)])
+    reach = np.abs(bounds).max(axis=0)
+    step = 2.0 ** (np.ceil(np.log2(1.01 * np.maximum(reach, 1e-3 * reach.max() + 1e-9))) - 7)
+    box: Array = np.array([np.floor(bounds[0] / step - 0.01), np.ceil(bounds[1] / step + 0.01)]) * step
+    return box
+
+
+@dataclass
+class MotionReader:
+    """Reads motions for one update. What cannot move so raises ValueError, and what is doubtful is reported."""
+
+    depsgraph: Depsgraph
+    memos: Memos
+    report: Callable[[ID, str], None]
+
+    def worldline(self, obj: Object, spin: Triple = ZERO) -> Worldline:
+        scene = required(self.depsgraph.scene_eval)
+        if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
+            self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
+        if paths.is_unsaved(obj):
+            self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
+        return paths.worldline(obj, self.memos, scene, spin)
+
+    def motion(self, owner: Object, shapes: list[RestShape]) -> Motion:
+        """The motion that `owner` gives the shapes of one group."""
+        evaluated = owner.evaluated_get(self.depsgraph)
+        props = object_settings(evaluated)
+        spin = tuple(vector(props.spin[:], "its spin").tolist())
+        if is_recorded(owner):
+            return self._path(owner, spin, shapes)
+        steady = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:], props.sync_time)
+        if not any(spin):
+            return steady
+        self._check_once(owner, spin, shapes, lambda: check_rim(spin, vertices_of(shapes).T))
+        return SpinningMotion(steady, spin)
+
+    def _path(self, owner: Object, spin: Triple, shapes: list[RestShape]) -> PathMotion:
+        worldline = self.worldline(owner, spin)
+        light_speed = scene_settings(required(self.depsgraph.scene_eval)).light_speed
+
+        def check() -> None:
+            paths.explained(owner, light_speed, lambda: worldline.check_turning(vertices_of(shapes)))
+
+        self._check_once(owner, worldline, shapes, check)
+        return PathMotion(worldline, tuple(worldline.acceleration_axes.ravel().tolist()))
+
+    def _check_once(self, owner: Object, turning: Hashable, shapes: list[RestShape], check: Callable[[], None]) -> None:
+        self.memos.rim_checks.get(owner.session_uid, (turning, *shapes), check, variant=shapes[0].group.view)
+
+    def body_bounds(self, motion: PathMotion, shapes: list[RestShape]) -> Array:
+        """The box (2, 3) that a path's solver needs, around all shapes that follow the path."""
+        owner = shapes[0].group.motion_owner
+        return self.memos.boxes.get(owner, (motion.axes, *shapes), lambda: _box_along(motion.axes, shapes))
