@@ -10,7 +10,8 @@ from .tools.looks import set_look
 from .tools.primitives import add_primitive
 from .tools.recording import clear_motion, record_motion
 from .tools.rest_frames import add_rest_frame, appear_here
-from .tools.results import make_solid, make_wire, restore
+from .tools.restoring import restore
+from .tools.results import make_solid, make_wire
 from .tools.teaching import add_diagram, add_dot, add_ghost, add_guide, add_label
 
 __all__ = [

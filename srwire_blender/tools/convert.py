@@ -1,47 +1,53 @@
 """Converting many objects in one step: what the Convert button does."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import bpy
+from bpy.types import Collection, Mesh, Object
 
 from ..blender.data import remove_object
+from ..blender.narrowing import required
 from ..core.arrays import ZERO
-from ..properties.common import settings
+from ..properties.object import object_settings
+from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
+from ..properties.scene import ConvertStyle, scene_settings
 from ..store.roles import has_geometry, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .results import Request, make_results
 
-_ROLES = {"WIRE": ["WIRE"], "SOLID": ["SOLID"], "BOTH": ["WIRE", "SOLID"]}
+_ROLES: dict[ConvertStyle, tuple[ResultRole, ...]] = {"WIRE": ("WIRE",), "SOLID": ("SOLID",), "BOTH": RESULTS}
 
 
 class Conversion(NamedTuple):
-    results: list[bpy.types.Object]
-    rest_frame: bpy.types.Object
+    results: list[Object]
+    rest_frame: Object
     #: Why some objects got no result.
     skipped: list[str]
 
 
-def _requests(sources: list[Any], style: str, merged_name: str | None) -> list[Request]:
-    requests: list[Request] = []
+def _requests(sources: list[Object], style: ConvertStyle, merged_name: str | None) -> list[Request]:
+    requests = []
     for role in _ROLES[style]:
-        # A clock needs a wire of its own, for its hand to turn.
-        shared = [each for each in sources if not settings(each).clock_period] if role == "WIRE" and merged_name else []
-        requests += [(shared, role, f"{merged_name} Wire")] if shared else []
+        shared = []
+        if role == "WIRE" and merged_name:
+            # A clock needs a wire of its own, for its hand to turn.
+            shared = [each for each in sources if not object_settings(each).clock_period]
+        if shared:
+            requests.append(Request(shared, role, f"{merged_name} Wire"))
         alone = set(sources) - set(shared)
-        requests += [([each], role, f"{each.name} {role.title()}") for each in sources if each in alone]
+        requests += [Request.single(each, role) for each in sources if each in alone]
     return requests
 
 
 def convert(
-    objects: Iterable[bpy.types.Object] | bpy.types.Collection,
-    rest: bpy.types.Object | None = None,
-    style: str = "WIRE",
+    objects: Iterable[Object] | Collection,
+    rest: Object | None = None,
+    style: ConvertStyle = "WIRE",
     *,
     speed: float = 0.9,
     merge: bool = False,
-    edges: str = "ALL",
+    edges: EdgeChoice = "ALL",
     selected_only: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Conversion:
@@ -51,7 +57,7 @@ def convert(
     """
     if style not in _ROLES or edges not in ("ALL", "FEATURE"):
         raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
-    if isinstance(objects, bpy.types.Collection):
+    if isinstance(objects, Collection):
         name = objects.name
         listed = [obj for obj in objects.all_objects if not obj.hide_render]
     else:
@@ -73,23 +79,25 @@ def convert(
             remove_object(chosen)
         raise ValueError(skipped[0])
     if rest is None:
-        if first and not settings(scene).is_property_set("depth_cues"):
-            settings(scene).depth_cues = True
+        if first and not scene_settings(scene).is_property_set("depth_cues"):
+            scene_settings(scene).depth_cues = True
         appear_here(chosen)
     return Conversion(made, chosen, skipped)
 
 
-def convert_scenery(style: str = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
+def _is_bare_lines(obj: Object) -> bool:
+    return isinstance(obj.data, Mesh) and not obj.data.polygons and not obj.modifiers
+
+
+def convert_scenery(style: ConvertStyle = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
     """Put all remaining scenery into a rest frame with β = 0, so that a moving observer sees it aberrated."""
-    sources = remaining_scenery(evaluated(scene_of()).view_layer)
+    sources = remaining_scenery(required(evaluated(scene_of()).view_layer))
     if not sources:
         raise ValueError("all scenery is converted already")
     rest = add_rest_frame(ZERO)
     rest.name = "Scenery at Rest"
-    lines = [obj for obj in sources if obj.type == "MESH" and not obj.data.polygons and not obj.modifiers]
-    made, skipped = make_results(
-        _requests([obj for obj in sources if obj not in lines], style, None) + _requests(lines, "WIRE", None),
-        rest,
-        progress=progress,
-    )
+    lines = [obj for obj in sources if _is_bare_lines(obj)]
+    others = [obj for obj in sources if not _is_bare_lines(obj)]
+    requests = _requests(others, style, None) + _requests(lines, "WIRE", None)
+    made, skipped = make_results(requests, rest, progress=progress)
     return Conversion(made, rest, skipped)

@@ -2,21 +2,27 @@
 
 import itertools
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Literal
 
 import bpy
 import numpy as np
+from bpy.types import Material, Object
+from mathutils import Vector
 from numpy.typing import ArrayLike
 
 from ..blender import attributes, nodes
+from ..blender.sockets import set_constant
 from ..core.arrays import ZERO, Array, finite, perpendiculars, vector
-from ..properties.common import settings
+from ..properties.object import object_settings
 from ..sources.mesh_arrays import HAND
 from .context import scene_of
 from .edge_coloring import color_edges
 
+PrimitiveKind = Literal["ROD", "CUBOID", "DIE", "CIRCLE", "SPHERE", "GRID", "LATTICE", "CLOCK"]
 RED = (0.8, 0.015, 0.015)
+#: The materials of a sketch's faces, by `Sketch.shades`.
+_SHADES = (("Body", (0.85, 0.85, 0.85)), ("Marks", (0.01, 0.01, 0.012)), ("Hand", RED))
 #: Edges in a full circle. A circle 1,000 pixels across then strays 0.15 pixels from round.
 ROUND = 128
 CUBE_CORNERS = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
@@ -29,7 +35,7 @@ class Sketch:
     """A shape that fits a cube of size 1 about the origin."""
 
     def __init__(self) -> None:
-        self.vertices: list[Any] = []
+        self.vertices: list[ArrayLike] = []
         self.edges: list[tuple[int, int]] = []
         self.faces: list[list[int]] = []
         #: For each face: 0 plain, 1 dark, 2 red.
@@ -37,12 +43,12 @@ class Sketch:
         self.red: list[int] = []
         self.hand: list[int] = []
 
-    def add(self, points: Any) -> list[int]:
+    def add(self, points: Iterable[ArrayLike]) -> list[int]:
         first = len(self.vertices)
         self.vertices += list(points)
         return list(range(first, len(self.vertices)))
 
-    def line(self, points: Any, closed: bool = False) -> None:
+    def line(self, points: Iterable[ArrayLike], closed: bool = False) -> None:
         indices = self.add(points)
         self.edges += itertools.pairwise(indices + indices[:closed])
 
@@ -106,7 +112,7 @@ def _clock(sketch: Sketch, _count: int) -> None:
     sketch.face(sketch.hand, shade=2)
 
 
-KINDS: dict[str, Callable[[Sketch, int], None]] = {
+KINDS: dict[PrimitiveKind, Callable[[Sketch, int], None]] = {
     "ROD": _rod,
     "CUBOID": _cuboid,
     "DIE": _die,
@@ -118,32 +124,31 @@ KINDS: dict[str, Callable[[Sketch, int], None]] = {
 }
 
 
-def _shade_material(name: str, color: tuple[float, ...]) -> Any:
+def _shade_material(name: str, color: tuple[float, ...]) -> Material:
     """The colour comes from a node of its own, so that it shows on solids but leaves wires their ink."""
-    material: Any = bpy.data.materials.new(name)
+    material = bpy.data.materials.new(name)
     graph, surface = nodes.blank(material)
     source = graph.out("ShaderNodeRGB")
-    source.default_value = (*color, 1)
+    set_constant(source, (*color, 1))
     graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", named={"Base Color": source, "Roughness": 0.6}))
     return material
 
 
-def add_primitive(kind: str, size: ArrayLike = 1.0, location: ArrayLike = ZERO, count: int = 6) -> bpy.types.Object:
+def add_primitive(kind: PrimitiveKind, size: ArrayLike = 1.0, location: ArrayLike = ZERO, count: int = 6) -> Object:
     """A new source. `size` is one length or three; `count` is the cells of a sphere, grid or lattice."""
-    extent, place = finite(size, "size"), vector(location, "location")
+    extent = finite(size, "size")
+    place = vector(location, "location")
     if kind not in KINDS or extent.shape not in ((), (3,)) or not 1 <= count <= 500:
         raise ValueError(f"a primitive is one of {', '.join(KINDS)}, with one size or three, and a count from 1 to 500")
     sketch = Sketch()
-    mesh = bpy.data.meshes.new(kind.title())
     KINDS[kind](sketch, count)
+    mesh = bpy.data.meshes.new(kind.title())
     mesh.from_pydata((np.array(sketch.vertices) * extent).tolist(), sketch.edges, sketch.faces)
     obj = bpy.data.objects.new(kind.title(), mesh)
-    obj.location = place.tolist()
+    obj.location = Vector(place.tolist())
     (bpy.context.collection or scene_of().collection).objects.link(obj)
     if any(sketch.shades):
-        for name, color in (("Body", (0.85, 0.85, 0.85)), ("Marks", (0.01, 0.01, 0.012)), ("Hand", RED))[
-            : max(sketch.shades) + 1
-        ]:
+        for name, color in _SHADES[: max(sketch.shades) + 1]:
             label = f"{kind.title()} {name}"
             mesh.materials.append(bpy.data.materials.get(label) or _shade_material(label, color))
         attributes.write(mesh, "material_index", np.array(sketch.shades), "INT", "FACE")
@@ -151,6 +156,6 @@ def add_primitive(kind: str, size: ArrayLike = 1.0, location: ArrayLike = ZERO, 
         color_edges(obj, RED, [edge.index for edge in mesh.edges if set(edge.vertices) <= set(sketch.red)])
     if sketch.hand:
         attributes.write(mesh, HAND, np.isin(np.arange(len(mesh.vertices)), sketch.hand))
-        settings(obj).clock_period = 12.0
+        object_settings(obj).clock_period = 12.0
         obj.rotation_euler.x = math.pi / 2
     return obj

@@ -1,16 +1,17 @@
 """Turning an object's animation into a worldline."""
 
 import math
-from typing import Any
 
-import bpy
 import numpy as np
+from bpy.types import Object, Scene
 
 from ..blender.animation import time_stretch
 from ..blender.data import assign
+from ..core.arrays import Array
 from ..live import cache as caches
 from ..live import handlers
 from ..live.upkeep.scene_setup import initialize_scene
+from ..properties.object_enums import RESULTS
 from ..store import paths
 from ..store.fingerprint import keyed_frames
 from ..store.roles import PATH, is_recorded, role_of
@@ -20,11 +21,11 @@ from .context import evaluated, require, scene_of
 FRAME_LIMIT = 100_000
 
 
-def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
+def _sample(scene: Scene, obj: Object, first: int, last: int) -> Array:
     """Poses by frames of animation, which is what keys count, whatever Time Stretching does to the timeline."""
-    now = (scene.frame_current, scene.frame_subframe)
-    samples = []
+    frame, subframe = scene.frame_current, scene.frame_subframe
     stretched = scene.render.frame_map_new
+    samples = []
     with handlers.paused():
         depsgraph = evaluated(scene)
         try:
@@ -35,51 +36,50 @@ def _sample(scene: Any, obj: Any, first: int, last: int) -> np.ndarray:
                 samples.append(paths.pose(obj.evaluated_get(depsgraph)))
         finally:
             assign(scene.render, "frame_map_new", stretched)
-            scene.frame_set(now[0], subframe=now[1])
+            scene.frame_set(frame, subframe=subframe)
     return np.array(samples)
 
 
-def _changed(scene: Any, obj: bpy.types.Object) -> None:
+def _changed(scene: Scene, obj: Object) -> None:
     paths.keep_on_override(obj)
     caches.forget()
     evaluated(scene)
 
 
-def record_motion(obj: bpy.types.Object, frames: tuple[int, int] | None = None) -> None:
+def _frames_of_interest(scene: Scene, obj: Object) -> list[float]:
+    """The ends of the scene's range, of all keys, and of an earlier recording."""
+    frames = [scene.frame_start * time_stretch(scene), scene.frame_end * time_stretch(scene), *keyed_frames(obj)]
+    return [*frames, *paths.frame_range(obj)] if is_recorded(obj) else frames
+
+
+def record_motion(obj: Object, frames: tuple[int, int] | None = None) -> None:
     """Make a rest frame, an observer or a source follow its own animation as real motion.
 
     `frames` is the first and last frame; by default the scene's range and all keys. Beyond them the
     motion goes on steadily. A path that is faster than light raises ValueError and changes nothing.
     """
     require(obj, "an object")
-    if role_of(obj) in ("WIRE", "SOLID"):
+    if role_of(obj) in RESULTS:
         raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
     scene = scene_of(obj)
-    known = frames or [
-        scene.frame_start * time_stretch(scene),
-        scene.frame_end * time_stretch(scene),
-        *keyed_frames(obj),
-        *(paths.frame_range(obj) if is_recorded(obj) else ()),
-    ]
+    known = frames or _frames_of_interest(scene, obj)
     first = math.floor(min(known))
     last = max(math.ceil(max(known)), first + 1)
     if last - first > FRAME_LIMIT:
         raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
     initialize_scene(scene)
-    earlier = obj[PATH].to_dict() if is_recorded(obj) else None
+    earlier = paths.copy_path(obj)
     paths.store(obj, first, _sample(scene, obj, first, last))
     try:
         paths.worldline(obj, caches.of(scene).memos, scene)
     except ValueError as error:
-        del obj[PATH]
-        if earlier:
-            obj[PATH] = earlier
+        paths.set_path(obj, earlier)
         raise ValueError(f"{obj.name}: {error}") from None
     finally:
         _changed(scene, obj)
 
 
-def clear_motion(obj: bpy.types.Object) -> None:
+def clear_motion(obj: Object) -> None:
     """Forget a recorded path. The animation itself stays."""
     require(obj, "an object")
     if obj.pop(PATH, None) is not None:
