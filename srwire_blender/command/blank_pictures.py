@@ -1,23 +1,23 @@
 """Noticing a picture that shows nothing, and finding out why."""
 
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Scene, bpy_struct
 
-from ..blender import attributes
-from ..blender.data import transformed, world_matrix
-from ..blender.scenes import rendered_objects
+from ..blender import attributes, images
+from ..blender.data import PropertyValue, transformed, world_matrix
+from ..blender.narrowing import geometry_of, required
 from ..core.arrays import Array
-from ..export.svg import view_of
-from ..figures.objects import items_of
+from ..figures.objects import is_diagram, items_of
 from ..materials import names
-from ..properties.common import settings
 from ..properties.object_enums import RESULTS
+from ..properties.scene import scene_settings
+from ..situation.projection import camera_projection
 from ..store.roles import with_role
 from ..tools.context import current_situation
-from .rendering import rendered
+from .rendering import first_view, rendered
 
 _EMPTY = "nothing is in the camera's view"
 _SAME_AS_BACKGROUND = "all in the camera's view has the colour of the background"
@@ -29,24 +29,23 @@ _LARGEST = 4096
 
 def _pixels(path: Path) -> Array:
     """RGBA (height, width, 4), roughly as displayed over black, with the bottom row first."""
-    image: Any = bpy.data.images.load(str(path))
-    if max(image.size) > _LARGEST:
-        image.scale(*(min(side, _LARGEST) for side in image.size))
+    image = bpy.data.images.load(str(path))
     width, height = image.size
-    pixels = np.empty((height, width, image.channels), np.float32)
-    image.pixels.foreach_get(pixels.ravel())
+    if max(width, height) > _LARGEST:
+        image.scale(min(width, _LARGEST), min(height, _LARGEST))
+    pixels = images.read_pixels(image)
     linear = image.is_float
     bpy.data.images.remove(image)
     return np.sqrt(np.abs(pixels)) if linear else np.dstack([pixels[..., :3] * pixels[..., 3:], pixels[..., 3]])
 
 
-def _outside_text(scene: Any, pixels: Array) -> Array:
+def _outside_text(scene: Scene, pixels: Array) -> Array:
     """The pixels (n, 4) that neither the caption nor the legend covers."""
     height, width = pixels.shape[:2]
     free = np.ones((height, width), bool)
     situation = current_situation(scene)
     for figure in with_role(scene, "FIGURE"):
-        items = items_of(figure, situation, width / height) if settings(figure).figure in ("CAPTION", "LEGEND") else []
+        items = [] if is_diagram(figure) else items_of(figure, situation, width / height)
         if items:
             corners = height * np.concatenate([item.triangles().reshape(-1, 2) for item in items])
             left, bottom = np.maximum(corners.min(axis=0) - 2, 0).astype(int)
@@ -55,25 +54,26 @@ def _outside_text(scene: Any, pixels: Array) -> Array:
     return pixels[free] if free.any() else pixels.reshape(-1, 4)
 
 
-def _coverage(scene: Any) -> Array:
+def _coverage(scene: Scene) -> Array:
     """How much of each pixel something covers, from a quick render without a background."""
     render = scene.render
-    image = scene.render.image_settings
-    quick: list[tuple[Any, str, Any]] = [(render, "film_transparent", True), (scene.cycles, "samples", 1)]
+    image = render.image_settings
+    quick: list[tuple[bpy_struct, str, PropertyValue]] = [(render, "film_transparent", True)]
+    quick += [(required(scene.cycles), "samples", 1)]
     quick += [(image, "file_format", "PNG"), (image, "color_mode", "RGBA"), (image, "color_depth", "8")]
-    quick += [] if settings(scene).ray_traced else [(render, "use_compositing", False)]
+    quick += [] if scene_settings(scene).ray_traced else [(render, "use_compositing", False)]
     before = [(owner, name, getattr(owner, name)) for owner, name, _ in quick]
     try:
         for owner, name, value in quick:
             setattr(owner, name, value)
         with rendered(scene, "PNG") as views:
-            return _outside_text(scene, _pixels(next(iter(views.values()))))[:, 3]
+            return _outside_text(scene, _pixels(first_view(views)))[:, 3]
     finally:
         for owner, name, value in before:
             setattr(owner, name, value)
 
 
-def why_blank(scene: Any, picture: Path) -> str | None:
+def why_blank(scene: Scene, picture: Path) -> str | None:
     """None if a picture of the current frame shows something. One surface that fills it counts, unless black."""
     pixels = _outside_text(scene, _pixels(picture))
     if np.ptp(pixels, axis=0).max() > _VISIBLE:
@@ -86,36 +86,39 @@ def why_blank(scene: Any, picture: Path) -> str | None:
     return None if coverage.min() > 0.99 else _SAME_AS_BACKGROUND
 
 
-def all_out_of_view(scene: Any) -> bool:
+def _lies_beyond_one_side(clip: Array) -> bool:
+    """Whether all points, in clip coordinates (N, 4), are outside the same plane of the view."""
+    return any((sign * clip[:, :3] > clip[:, 3:]).all(axis=0).any() for sign in (1, -1))
+
+
+def all_out_of_view(scene: Scene) -> bool:
     """Whether there are wires or solids, and each surely lies outside the picture."""
     situation = current_situation(scene)
-    rendered_now = rendered_objects(scene, situation.depsgraph.view_layer)
-    shown = [obj for obj in with_role(scene, *RESULTS) if obj in rendered_now]
-    if not shown or situation.camera is None or situation.lens.panoramic or situation.settings.ray_traced:
+    shown = situation.rendered(*RESULTS)
+    can_project = situation.camera is not None and not (situation.lens.panoramic or situation.settings.ray_traced)
+    if not (shown and can_project):
         return False
-    view = view_of(situation)
+    projection = camera_projection(situation)
     for obj in shown:
         if situation.shape_of(obj) is None:  # The viewport does not evaluate it, so its place is not known.
             return False
-        points = transformed(attributes.positions(obj.data), world_matrix(obj, situation.depsgraph))
-        clip = view.clip(points)
-        if not any((sign * clip[:, :3] > clip[:, 3:]).all(axis=0).any() for sign in (1, -1)):
+        points = transformed(attributes.positions(geometry_of(obj)), world_matrix(obj, situation.depsgraph))
+        if not _lies_beyond_one_side(projection.clip(points)):
             return False
     return True
 
 
-def why_drawing_is_blank(scene: Any) -> str | None:
+def why_drawing_is_blank(scene: Scene) -> str | None:
     """None if an SVG of the current frame shows something."""
-    diagrams = any(settings(obj).figure in ("MINKOWSKI", "LENGTHS") for obj in with_role(scene, "FIGURE"))
-    if diagrams or with_role(scene, "GUIDE"):
+    if any(map(is_diagram, with_role(scene, "FIGURE"))) or with_role(scene, "GUIDE"):
         return None
     if all_out_of_view(scene):
         return _EMPTY
     situation = current_situation(scene)
-    shown = rendered_objects(scene, situation.depsgraph.view_layer)
-    wires = [obj for obj in with_role(scene, "WIRE") if obj in shown]
+    wires = situation.rendered("WIRE")
     if not wires or scene.render.film_transparent or not all(map(situation.shape_of, wires)):
         return None
-    colors = np.concatenate([attributes.read(obj.data, names.COLOR, np.zeros((1, 4)))[:, :3] for obj in wires])
-    contrast = np.abs(np.sqrt(colors.clip(0, 1)) - np.sqrt(np.clip(situation.shading.paper, 0, 1))).max()
+    rgba = np.concatenate([attributes.read(geometry_of(obj), names.COLOR, np.zeros((1, 4))) for obj in wires])
+    paper = np.clip(situation.shading.paper, 0, 1)
+    contrast = np.abs(np.sqrt(rgba[:, :3].clip(0, 1)) - np.sqrt(paper)).max()
     return None if contrast > _VISIBLE else _SAME_AS_BACKGROUND

@@ -76,3 +76,8 @@ def view_suffixes(scene: Any, kind: str) -> list[str]:
     suffixes = [view.file_suffix for view in views if view.use]
     apart = render.use_multiview and render.image_settings.views_format == "INDIVIDUAL"
     return suffixes if apart and len(suffixes) > 1 else [""]
+
+
+def first_view(views: dict[str, Path]) -> Path:
+    """Of the files that `rendered` yields."""
+    return next(iter(views.values()))

@@ -11,20 +11,20 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ..blender import attributes, sequencer
 from ..blender.animation import time_stretch
-from ..blender.scenes import shown_by, with_backgrounds
-from ..store.roles import uses_srwire, with_role
+from ..blender.narrowing import geometry_of, required
+from ..blender.scenes import engine_of, shown_by, with_backgrounds
+from ..properties.scene import scene_settings
+from ..store.roles import LIVE_ROLES, uses_srwire, with_role
 from ..tools.context import problems
 from . import files, snapshot
 from .trust import scripts_were_allowed
 
-#: The roles whose geometry the update writes.
-LIVE_ROLES = ("WIRE", "SOLID", "GUIDE", "FIGURE")
 #: The worker reports by making a file longer, up to this size. Windows cannot replace a file that is being read.
 PROGRESS_STEPS = 1000
 #: Loads the package from its folder, whatever name it is installed under.
@@ -37,13 +37,16 @@ importlib.import_module("srwire_baking.export.bake_worker").main(*{arguments!r})
 """
 
 
-def expected_size(scene: Any) -> int:
+def expected_size(scene: Scene) -> int:
     """Bytes of cache before compression, judged from the current frame."""
     total = 0
     for obj in with_role(scene, *LIVE_ROLES):
-        for attribute in obj.data.attributes:
-            total += 4 * attributes.LAYOUTS.get(attribute.data_type, ("", 1))[1] * len(attribute.data)
-        total += 12 * len(attributes.positions(obj.data)) * scene.render.use_motion_blur
+        data = geometry_of(obj)
+        for attribute in data.attributes:
+            layout = attributes.LAYOUTS.get(attribute.data_type)
+            total += 4 * (layout.width if layout else 1) * len(attributes.elements(attribute))
+        if scene.render.use_motion_blur:
+            total += 12 * len(attributes.positions(data))
     return total * (scene.frame_end - scene.frame_start + 1)
 
 
@@ -51,18 +54,24 @@ def size_text(size: float) -> str:
     return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{max(size / 1e6, 0.1):.1f} MB"
 
 
-def _check_bakeable(scene: Any) -> None:
+def _other_scenes(scene: Scene) -> list[Scene]:
+    """Those that a render shows through strips or the compositor."""
+    render = scene.render
+    if not (render.use_sequencer or render.use_compositing):
+        return []
+    others = [each for each in shown_by(scene) if each not in with_backgrounds(scene)]
+    return others + [required(strip.scene) for strip in sequencer.scene_strips(scene) if render.use_sequencer]
+
+
+def _check_bakeable(scene: Scene) -> None:
     if found := problems(scene):
         raise ValueError(found[0])
-    render = scene.render
-    others = [each for each in shown_by(scene) if each not in with_backgrounds(scene)]
-    others += [strip.scene for strip in sequencer.scene_strips(scene) if render.use_sequencer]
-    if (render.use_sequencer or render.use_compositing) and (other := next(filter(uses_srwire, others), None)):
+    if other := next(filter(uses_srwire, _other_scenes(scene)), None):
         raise ValueError(f'{scene.name}: a strip or its compositor shows "{other.name}"; bake that scene by itself')
-    if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene.srwire.ray_map:
+    if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene_settings(scene).ray_map:
         raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
-    between_frames = render.motion_blur_position != "CENTER" or time_stretch(scene) != 1
-    if render.use_motion_blur and "EEVEE" in render.engine and between_frames:
+    between_frames = scene.render.motion_blur_position != "CENTER" or time_stretch(scene) != 1
+    if scene.render.use_motion_blur and "EEVEE" in engine_of(scene) and between_frames:
         raise ValueError(
             f"{scene.name}: EEVEE blurs a bake only with Motion Blur's Position at Center and no Time Stretching"
         )
@@ -83,7 +92,7 @@ def _worker_environment(folder: Path) -> dict[str, str]:
 class BakeJob:
     """A running bake. Call `poll` until it returns None, and `close` in any case."""
 
-    def __init__(self, scene: Any, filepath: str | os.PathLike[str], run_scripts: bool | None = None) -> None:
+    def __init__(self, scene: Scene, filepath: str | os.PathLike[str], run_scripts: bool | None = None) -> None:
         self.path = Path(bpy.path.abspath(os.fspath(filepath))).absolute()
         if self.path.suffix.lower() != ".blend":
             raise ValueError(f"a bake is a .blend file, not {self.path.name}")
@@ -102,7 +111,7 @@ class BakeJob:
             unfinished.enter_context(files.undoing(self._stop))
             self._unfinished = unfinished.pop_all()
 
-    def _start(self, scene: Any, run_scripts: bool | None) -> subprocess.Popen[bytes]:
+    def _start(self, scene: Scene, run_scripts: bool | None) -> subprocess.Popen[bytes]:
         snapshot.save(self._folder)
         if run_scripts is None:
             run_scripts = scripts_were_allowed(snapshot.path_in(self._folder))
@@ -143,7 +152,7 @@ class BakeJob:
 
 
 def bake(
-    scene: bpy.types.Scene,
+    scene: Scene,
     filepath: str | os.PathLike[str],
     progress: Callable[[float], None] | None = None,
     run_scripts: bool | None = None,

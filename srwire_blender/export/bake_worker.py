@@ -7,16 +7,20 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import LayerCollection, Object, PropertyGroup, Scene, Window
 
 from .. import addon
-from ..blender import animation, nodes
+from ..blender import animation
+from ..blender.data import PropertyValue, assign
+from ..blender.narrowing import expect, properties_of
 from ..blender.scenes import all_objects, rendered_layers, with_backgrounds
 from ..live import handlers
 from ..materials import copies
-from ..properties.common import settings
+from ..properties.object import object_settings
+from ..properties.scene import scene_settings
+from ..results import modifiers
 from ..store.roles import PATH
 from ..tools.context import evaluated
 from . import files, playback, snapshot
@@ -29,14 +33,14 @@ from .render_state import as_rendered
 _ending = threading.Lock()
 
 
-def _exclude_alike(own: bpy.types.LayerCollection, others: list[bpy.types.LayerCollection]) -> None:
+def _exclude_alike(own: LayerCollection, others: list[LayerCollection]) -> None:
     own.exclude = all(each.exclude for each in others)
     for child, *alike in zip(own.children, *(each.children for each in others), strict=True):
         _exclude_alike(child, alike)
 
 
 @contextmanager
-def _all_layers_in_one(scene: bpy.types.Scene, window: bpy.types.Window) -> Iterator[None]:
+def _all_layers_in_one(scene: Scene, window: Window) -> Iterator[None]:
     """Work in a view layer that holds whatever any rendered one holds."""
     shown = window.view_layer
     rendered = rendered_layers(scene) or [shown]
@@ -50,38 +54,45 @@ def _all_layers_in_one(scene: bpy.types.Scene, window: bpy.types.Window) -> Iter
     scene.view_layers.remove(joint)
 
 
+def _key_parents(figure: Object, by_frame: dict[float, PropertyValue]) -> None:
+    """Markers switch cameras, and a parent cannot be keyed."""
+    figure.parent = None
+    for camera in set(by_frame.values()):
+        constraint = figure.constraints.new("COPY_TRANSFORMS")
+        assign(constraint, "target", camera)
+        shares = {frame: float(value == camera) for frame, value in by_frame.items()}
+        animation.key(constraint, "influence", shares, "CONSTANT")
+
+
 def _key_values(played: Playback, stretch: float) -> None:
     for (owner, name), by_time in played.values.items():
         by_frame = {time * stretch: value for time, value in by_time.items()}
         values = set(by_frame.values())
         if len(values) == 1:
             setattr(owner, name, values.pop())
-        elif name == "parent":  # Markers switch cameras, and a parent cannot be keyed.
-            owner.parent = None
-            for camera in values:
-                constraint = owner.constraints.new("COPY_TRANSFORMS")
-                constraint.target = camera
-                shares = {frame: float(value == camera) for frame, value in by_frame.items()}
-                animation.key(constraint, "influence", shares, "CONSTANT")
+        elif name == "parent":
+            _key_parents(expect(owner, Object), by_frame)
         else:
             animation.key(owner, name, by_frame)
 
 
-def _forget_srwire(scene: Any) -> None:
+def _clear(owner: Scene | Object, settings: PropertyGroup) -> None:
+    animation.remove_curves(owner, "srwire.")
+    owner.pop(PATH, None)
+    for prop in properties_of(settings):
+        if prop.identifier != "rna_type":
+            settings.property_unset(prop.identifier)
+
+
+def _forget_srwire(scene: Scene) -> None:
     """Leave nothing that an installed add-on would take for its own."""
-    for owner in (*with_backgrounds(scene), *all_objects(scene)):
-        animation.remove_curves(owner, "srwire.")
-        owner.pop(PATH, None)
-        for name in settings(owner).bl_rna.properties.keys():  # noqa: SIM118
-            if name != "rna_type":
-                settings(owner).property_unset(name)
-    for item in (*bpy.data.materials, *bpy.data.worlds):
-        copies.unmark(item)
+    for each in with_backgrounds(scene):
+        _clear(each, scene_settings(each))
     for obj in all_objects(scene):
-        for modifier in obj.modifiers:
-            tree = modifier.node_group if isinstance(modifier, bpy.types.NodesModifier) else None
-            if tree and tree.get(nodes.MARK) == "tubes":
-                modifier.show_viewport = bpy.app.version < (5, 0)
+        _clear(obj, object_settings(obj))
+        modifiers.finish_for_bake(obj)
+    for item in copies.materials_and_worlds():
+        copies.unmark(item)
 
 
 def _reporter(folder: Path, start: float, share: float) -> Callable[[float], None]:
@@ -95,7 +106,7 @@ def _reporter(folder: Path, start: float, share: float) -> Callable[[float], Non
 def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
     addon.register()
     snapshot.open_in(folder, run_scripts)
-    scene: Any = bpy.data.scenes[scene_name]
+    scene = bpy.data.scenes[scene_name]
     window = bpy.data.window_managers[0].windows[0]
     window.scene = scene
     frame = scene.frame_current

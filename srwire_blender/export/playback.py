@@ -3,32 +3,40 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+
+from bpy.types import Object, Scene, bpy_struct
+from mathutils import Vector
 
 from ..blender import attributes
 from ..blender.animation import animated_paths, frames_per_second, time_stretch
-from ..blender.scenes import all_objects
+from ..blender.data import PropertyValue
+from ..blender.narrowing import Geometry, camera_data, geometry_of
+from ..blender.scenes import all_objects, uses_cycles
 from ..live import handlers, update
 from ..live.record import Update
 from ..materials import ray_map
-from ..properties.common import settings
-from ..store.roles import with_role
+from ..properties.scene import scene_settings
+from ..store.roles import LIVE_ROLES, role_of, with_role
 from ..tools.context import evaluated, go_to_frame, problems
-from .bake import LIVE_ROLES
+
+#: A property, by its owner and its name.
+PropertyRef = tuple[bpy_struct, str]
 
 
 @dataclass
 class Playback:
+    """What a scene has shown over its frame range."""
+
     frames: range
     #: How many frames after its own each picture is taken. Motion Blur's Position decides.
     shutter_middle: float
     #: For each object, its data on every frame. Frames that look alike share one.
-    geometry: dict[Any, list[Any]] = field(default_factory=dict)
-    #: For each (owner, property), its value by frame.
-    values: dict[tuple[Any, str], dict[float, Any]] = field(default_factory=dict)
+    geometry: dict[Object, list[Geometry]] = field(default_factory=dict)
+    #: For each property, its value by frame.
+    values: dict[PropertyRef, dict[float, PropertyValue]] = field(default_factory=dict)
 
 
-def _content(data: Any) -> bytes:
+def _content(data: Geometry) -> bytes:
     hasher = hashlib.sha1(repr(list(data.materials)).encode(), usedforsecurity=False)
     for name in sorted(each.name for each in data.attributes):
         if layer := attributes.read_layer(data, name):
@@ -36,61 +44,68 @@ def _content(data: Any) -> bytes:
     return hasher.digest()
 
 
-def _note_values(played: Playback, time: float, values: list[tuple[Any, str]]) -> None:
-    for owner, name in values:
+def _live_values(scene: Scene) -> list[PropertyRef]:
+    """The properties that the update writes."""
+    found: list[PropertyRef] = []
+    found += [(obj, name) for obj in with_role(scene, "TRACKER", "PORTAL") for name in ("location", "scale")]
+    found += [(obj, "parent") for obj in with_role(scene, "FIGURE")]
+    if tree := scene_settings(scene).ray_map:
+        found += [(socket, "default_value") for socket in ray_map.number_sockets(tree)]
+    return found
+
+
+def _note_values(played: Playback, time: float, properties: list[PropertyRef]) -> None:
+    for owner, name in properties:
         value = getattr(owner, name)
-        played.values.setdefault((owner, name), {})[time] = tuple(value) if name in ("location", "scale") else value
+        played.values.setdefault((owner, name), {})[time] = value[:] if isinstance(value, Vector) else value
 
 
-def _note_clipping(scene: Any, played: Playback, frame: int) -> None:
+def _note_clipping(scene: Scene, played: Playback, frame: int) -> None:
     """The update widens the range on evaluated cameras only."""
     depsgraph = evaluated(scene)
-    for obj in {scene.camera, *all_objects(scene)}:
-        if obj is not None and obj.type == "CAMERA":
-            for name in {"clip_start", "clip_end"} - animated_paths(obj.data):
+    for obj in filter(None, {scene.camera, *all_objects(scene)}):
+        if camera := camera_data(obj):
+            for name in {"clip_start", "clip_end"} - animated_paths(camera):
                 value = getattr(obj.evaluated_get(depsgraph).data, name)
-                played.values.setdefault((obj.data, name), {})[frame] = value
+                played.values.setdefault((camera, name), {})[frame] = value
 
 
-def _shutter_middle(scene: Any) -> float:
+def _shutter_middle(scene: Scene) -> float:
     render = scene.render
-    if not (render.use_motion_blur and render.engine == "CYCLES"):
+    if not (render.use_motion_blur and uses_cycles(scene)):
         return 0.0
     return {"START": 0.5, "CENTER": 0.0, "END": -0.5}[render.motion_blur_position] * render.motion_blur_shutter
 
 
-def _go_within(scene: Any, frame: int, later: float) -> None:
+def _go_within(scene: Scene, frame: int, later: float) -> None:
     """Show a moment of one frame's motion blur, with that frame's subdivision."""
     with handlers.paused():
         scene.frame_set(frame + int(later // 1), subframe=later % 1)
         update.run(Update(scene, evaluated(scene), held_frame=frame * time_stretch(scene)))
 
 
-def _sample_shutter(scene: Any, played: Playback, frame: int, copies: dict[Any, Any]) -> None:
+def _sample_shutter(scene: Scene, played: Playback, frame: int, copies: dict[Object, Geometry]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
     half = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5)
     ends = []
     for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
-        ends.append({obj: attributes.positions(obj.data) for obj in copies})
-        _note_values(played, frame + later, [each for each in _live_values(scene) if each[1] == "location"])
+        ends.append({obj: attributes.positions(geometry_of(obj)) for obj in copies})
+        _note_values(
+            played, frame + later, [(owner, name) for owner, name in _live_values(scene) if name == "location"]
+        )
+    before, after = ends
     for obj, data in copies.items():
-        if settings(obj).role != "FIGURE" and len(ends[0][obj]) == len(ends[1][obj]) == len(attributes.positions(data)):
-            velocity = (ends[1][obj] - ends[0][obj]) * frames_per_second(scene) / (2 * half)
+        same_topology = len(before[obj]) == len(after[obj]) == len(attributes.positions(data))
+        if same_topology and role_of(obj) != "FIGURE":
+            velocity = (after[obj] - before[obj]) * frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
 
 
-def _live_values(scene: Any) -> list[tuple[Any, str]]:
-    found = [(obj, name) for obj in with_role(scene, "TRACKER", "PORTAL") for name in ("location", "scale")]
-    found += [(obj, "parent") for obj in with_role(scene, "FIGURE")]
-    tree = settings(scene).ray_map
-    return found + [(socket, "default_value") for socket in (ray_map.number_sockets(tree) if tree else ())]
-
-
-def record(scene: Any, progress: Callable[[float], None]) -> Playback:
+def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
     played = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene))
     world = scene.world
-    latest: dict[Any, bytes] = {}
+    latest: dict[Object, bytes] = {}
     go_to_frame(scene, played.frames[0])
     for done, frame in enumerate(played.frames):
         scene.frame_set(frame)
@@ -103,7 +118,7 @@ def record(scene: Any, progress: Callable[[float], None]) -> Playback:
         if played.shutter_middle:
             _go_within(scene, frame, played.shutter_middle)
             _note_values(played, frame + played.shutter_middle, _live_values(scene))
-        copies = {obj: obj.data.copy() for obj in with_role(scene, *LIVE_ROLES)}
+        copies = {obj: geometry_of(obj).copy() for obj in with_role(scene, *LIVE_ROLES)}
         if scene.render.use_motion_blur:
             _sample_shutter(scene, played, frame, copies)
         for obj, data in copies.items():

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
 
 import bpy
+from bpy.types import ID, Curve, GeometryNodeTree, MetaBall, Object, ParticleSettings, Scene, bpy_struct
 
 from ..blender import animation
+from ..blender.data import PropertyValue
+from ..blender.narrowing import required
 from ..blender.scenes import all_objects, with_backgrounds
 from ..live import handlers
-from ..properties.common import settings
 from ..properties.object_enums import RESULTS
+from ..properties.scene import scene_settings
 from ..store.roles import role_of, sources_of, with_role
 
 #: Pairs of a viewport setting and the render's.
@@ -24,14 +26,14 @@ _OF_CURVES = (("resolution_u", "render_resolution_u"), ("resolution_v", "render_
 _OF_SIMPLIFY = [(name, f"{name}_render") for name in ("simplify_subdivision", "simplify_child_particles")]
 
 
-def _shaping(scene: bpy.types.Scene) -> set[bpy.types.ID]:
+def _shaping(scene: Scene) -> set[ID]:
     """The sources, and all that their shapes may depend on."""
     kinds = {"OBJECT", "COLLECTION", "NODETREE", "CURVE", "META", "PARTICLE"}
-    uses: dict[Any, list[Any]] = {}
+    uses: dict[ID, list[ID]] = {}
     for item, users in bpy.data.user_map(key_types=kinds, value_types=kinds).items():
         for user in users:
             uses.setdefault(user, []).append(item)
-    waiting = [source for result in with_role(scene, *RESULTS) for source in sources_of(result)]
+    waiting: list[ID] = [source for result in with_role(scene, *RESULTS) for source in sources_of(result)]
     found = set(waiting)
     while waiting:
         new = set(uses.get(waiting.pop(), ())) - found
@@ -43,66 +45,66 @@ def _shaping(scene: bpy.types.Scene) -> set[bpy.types.ID]:
 class _Changes(ExitStack):
     """Settings that are put back at the end."""
 
-    def set(self, owner: Any, name: str, value: Any) -> None:
-        self.mute_animation(owner, name)
+    def set(self, owner: bpy_struct, name: str, value: PropertyValue) -> None:
+        self._mute_animation(owner, name)
         if (old := getattr(owner, name)) != value:
             setattr(owner, name, value)
             self.callback(setattr, owner, name, old)
 
-    def mute_animation(self, owner: Any, name: str) -> None:
-        if getattr(owner.id_data, "animation_data", None):
-            for curve in animation.curves(owner.id_data):
-                if not curve.mute and curve.data_path == owner.path_from_id(name):
-                    curve.mute = True
-                    self.callback(setattr, curve, "mute", False)
+    def _mute_animation(self, owner: bpy_struct, name: str) -> None:
+        for curve in animation.curves(required(owner.id_data)):
+            if not curve.mute and curve.data_path == owner.path_from_id(name):
+                curve.mute = True
+                self.callback(setattr, curve, "mute", False)
 
-    def copy(self, owner: Any, name: str, other: str) -> None:
+    def copy(self, owner: bpy_struct, name: str, other: str) -> None:
         """Give one setting another's value, on every frame."""
         self.set(owner, name, getattr(owner, other))
-        item = owner.id_data
-        if not item.animation_data or owner.path_from_id(other) not in animation.animated_paths(item):
+        item = required(owner.id_data)
+        data = animation.animation_data(item)
+        if data is None or owner.path_from_id(other) not in animation.animated_paths(item):
             return
         self.callback(setattr, owner, name, getattr(owner, name))
-        if not item.animation_data.drivers.find(owner.path_from_id(name)):
+        if not data.drivers.find(owner.path_from_id(name)):
             animation.drive(owner, name, -1, item, owner.path_from_id(other))
             self.callback(owner.driver_remove, name)
 
 
-def _has_surface(curve: bpy.types.Curve) -> bool:
+def _has_surface(curve: Curve) -> bool:
     """A render gives a bare line its viewport resolution."""
+    is_text_or_surface = type(curve) is not Curve
     filled = curve.dimensions == "2D" and curve.fill_mode != "NONE"
-    return (
-        bool(filled or curve.extrude or curve.bevel_depth or curve.bevel_object) or type(curve) is not bpy.types.Curve
-    )
+    thick = curve.extrude or curve.bevel_depth or curve.bevel_object
+    return is_text_or_surface or filled or bool(thick)
 
 
-def _give_render_shape(item: Any, changes: _Changes) -> None:
-    if isinstance(item, bpy.types.Object) and role_of(item) == "NONE":
+def _give_render_shape(item: ID, changes: _Changes) -> None:
+    if isinstance(item, Object) and role_of(item) == "NONE":
         for modifier in item.modifiers:
             for name, other in _OF_MODIFIERS:
                 if hasattr(modifier, name) and hasattr(modifier, other):
                     changes.copy(modifier, name, other)
-    elif isinstance(item, bpy.types.Curve) and _has_surface(item):
+    elif isinstance(item, Curve) and _has_surface(item):
         for name, other in _OF_CURVES:
             for owner in (item, *item.splines) if getattr(item, other) else ():
                 changes.set(owner, name, getattr(item, other))
-    elif isinstance(item, bpy.types.MetaBall):
+    elif isinstance(item, MetaBall):
         changes.copy(item, "resolution", "render_resolution")
-    elif isinstance(item, bpy.types.ParticleSettings):
+    elif isinstance(item, ParticleSettings):
         changes.set(item, "display_percentage", 100)
         changes.copy(item, "child_percent", "rendered_child_count")
-    elif isinstance(item, bpy.types.GeometryNodeTree):
+    elif isinstance(item, GeometryNodeTree):
         for node in item.nodes:
             if node.type == "IS_VIEWPORT":
                 changes.set(node, "mute", True)
 
 
 @contextmanager
-def as_rendered(scene: bpy.types.Scene) -> Iterator[None]:
+def as_rendered(scene: Scene) -> Iterator[None]:
     """Within the block, the viewport evaluates all of srwire's objects, at the render's level of detail."""
     with _Changes() as changes:
         with handlers.paused():
-            changes.set(settings(scene), "viewport_detail", 1.0)
+            changes.set(scene_settings(scene), "viewport_detail", 1.0)
             for name, other in _OF_SIMPLIFY:
                 changes.copy(scene.render, name, other)
             for item in _shaping(scene):

@@ -4,13 +4,15 @@ import json
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import ID, Image, Scene
 
-from ..blender import simulations
+from ..blender import images, simulations
 from ..blender.animation import drivers_in_file
+from ..blender.narrowing import required
 from ..core.arrays import Array
 
 _NOTES = "snapshot.json"
@@ -35,27 +37,32 @@ def _copy_disk_caches(folder: Path) -> None:
             shutil.copyfile(cached, target / cached.name)
 
 
-def _identity(item: bpy.types.ID) -> list[str | None]:
-    return [item.name, item.library.name if item.library else None]
+class _ImageNote(NamedTuple):
+    """An image whose unsaved pixels lie beside the snapshot."""
+
+    name: str
+    library: str | None
+    is_float: bool
 
 
-def _save_pixels(folder: Path) -> list[dict[str, Any]]:
-    notes: list[dict[str, Any]] = []
+def _library_name(item: ID) -> str | None:
+    return item.library.name if item.library else None
+
+
+def _save_pixels(folder: Path) -> list[_ImageNote]:
+    notes: list[_ImageNote] = []
     for image in bpy.data.images:
         if not (image.is_dirty and image.users and image.type in ("IMAGE", "UV_TEST")):
             continue
         if image.source not in ("FILE", "GENERATED"):
             raise ValueError(f'the image "{image.name}" has unsaved tiles or frames; save it first')
-        width, height = image.size
-        pixels = np.empty((height, width, image.channels), np.float32)
-        image.pixels.foreach_get(pixels.ravel())  # type: ignore[attr-defined]
-        np.save(folder / f"{len(notes)}.npy", pixels)
-        notes.append({"image": _identity(image), "float": image.is_float})
+        np.save(folder / f"{len(notes)}.npy", images.read_pixels(image))
+        notes.append(_ImageNote(image.name, _library_name(image), image.is_float))
     return notes
 
 
 def _broken_drivers() -> set[str]:
-    return {name for name, curve in drivers_in_file() if not (curve.is_valid and curve.driver.is_valid)}
+    return {name for name, curve in drivers_in_file() if not (curve.is_valid and required(curve.driver).is_valid)}
 
 
 def save(folder: Path) -> None:
@@ -65,17 +72,18 @@ def save(folder: Path) -> None:
     bpy.ops.wm.save_as_mainfile(filepath=str(path_in(folder)), copy=True, compress=False)
 
 
-def _replace_by_pixels(old: Any, pixels: Array, is_float: bool) -> None:
+def _replace_by_pixels(old: Image, pixels: Array, is_float: bool) -> None:
     height, width, channels = pixels.shape
-    name, space = old.name, old.colorspace_settings
-    new: Any = bpy.data.images.new(name, width, height, alpha=True, float_buffer=is_float, is_data=space.is_data)
+    name = old.name
+    space = required(old.colorspace_settings)
+    new = bpy.data.images.new(name, width, height, alpha=True, float_buffer=is_float, is_data=space.is_data)
     if not is_float:  # Floats are linear in memory, whatever their file was.
-        new.colorspace_settings.name = space.name
+        required(new.colorspace_settings).name = space.name
     if not is_float or old.alpha_mode in ("NONE", "CHANNEL_PACKED"):
         new.alpha_mode = old.alpha_mode
     rgba = np.ones((height, width, 4), np.float32)
     rgba[..., : max(channels, 3)] = pixels
-    new.pixels.foreach_set(rgba.ravel())
+    images.write_pixels(new, rgba)
     new.pack()
     old.user_remap(new)
     bpy.data.images.remove(old)
@@ -86,12 +94,12 @@ def open_in(folder: Path, run_scripts: bool) -> None:
     bpy.ops.wm.open_mainfile(filepath=str(path_in(folder)), use_scripts=run_scripts)
 
 
-def make_self_contained(folder: Path, scene: bpy.types.Scene) -> None:
+def make_self_contained(folder: Path, scene: Scene) -> None:
     """Take into the opened snapshot what lies beside it: libraries, images and disk caches."""
     notes = json.loads((folder / _NOTES).read_text())["images"]
-    for index, note in enumerate(notes):
-        image = next(each for each in bpy.data.images if _identity(each) == note["image"])
-        _replace_by_pixels(image, np.load(folder / f"{index}.npy"), note["float"])
+    for index, (name, library, is_float) in enumerate(notes):
+        image = next(each for each in bpy.data.images if each.name == name and _library_name(each) == library)
+        _replace_by_pixels(image, np.load(folder / f"{index}.npy"), is_float)
     if bpy.data.libraries:  # First, or moving a linked object's cache would delete the library's files.
         bpy.ops.object.make_local(type="ALL")
     linked = {obj for obj in bpy.data.objects if obj.library}

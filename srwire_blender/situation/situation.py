@@ -11,6 +11,7 @@ from bpy.types import ID, Camera, Depsgraph, Object
 
 from ..blender.data import world_matrix, world_position
 from ..blender.narrowing import camera_data, required
+from ..blender.scenes import rendered_objects
 from ..core.arrays import ZERO, Array
 from ..core.motion.path import PathMotion, PathSolver
 from ..core.motion.solver import Motion, Observer, Solver, Triple, UndeformedSolver
@@ -19,11 +20,12 @@ from ..core.motion.steady import SteadyMotion
 from ..core.subdivision.pixel_error import Lens
 from ..materials.point_colors import ShadingSettings, shading_of
 from ..properties.object import object_settings
+from ..properties.object_enums import Role
 from ..properties.scene import scene_settings
 from ..sources.rest_shape import MotionGroup, RestShape
 from ..store.memos import Memos
 from ..store.object_index import SceneObjects
-from ..store.roles import is_recorded, motion_owner_of
+from ..store.roles import is_recorded, motion_owner_of, with_role
 from . import cameras, observation
 from .motions import MotionReader
 
@@ -89,6 +91,11 @@ class Situation:
     @property
     def ray_traced(self) -> bool:
         return self.traced_motion is not None
+
+    def rendered(self, *roles: Role) -> list[Object]:
+        """The objects with these roles that a render of this view layer shows to the camera."""
+        shown = rendered_objects(self.scene, required(self.depsgraph.view_layer))
+        return [obj for obj in with_role(self.scene, *roles) if obj in shown]
 
     def is_from_background(self, obj: Object) -> bool:
         """Whether an object is here only by way of a Background Scene."""

@@ -11,6 +11,8 @@ from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, Role
 from ..properties.scene import scene_settings
 
+#: The roles whose geometry the update writes.
+LIVE_ROLES: tuple[Role, ...] = ("WIRE", "SOLID", "GUIDE", "FIGURE")
 #: The custom property that holds a recorded path.
 PATH = "srwire_path"
 #: The most points that one wire or solid may have.

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import bmesh
 from bmesh.types import BMesh
 from bpy.types import Mesh, Object
+from mathutils import Vector
 
 from ..blender.narrowing import required
 from ..core.arrays import ZERO, vector
@@ -33,7 +34,7 @@ def color_edges(source: Object, color: Sequence[float] | None, edges: Iterable[i
     require(source, "an object")
     if not isinstance(source.data, Mesh):
         raise ValueError(f'"{source.name}" is not a mesh')
-    rgb = ZERO if color is None else vector(color[:3], "color")
+    rgb = Vector(ZERO if color is None else vector(color[:3], "color").tolist())
     with _editing(source, source.data) as mesh:
         selected = (index for index, edge in enumerate(mesh.edges) if edge.select)
         chosen = set(selected if edges is None else edges)
