@@ -9,7 +9,7 @@ import bpy
 from .. import addon, api
 from .. import examples as example_scenes
 from ..blender import missing_files
-from ..blender.simulations import set_frame_range
+from ..blender.scenes.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
 from ..tools.context import go_to_frame

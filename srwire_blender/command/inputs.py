@@ -7,8 +7,9 @@ from typing import Any
 import bpy
 
 from .. import api, examples
-from ..blender import animation, sequencer, simulations
-from ..blender.scenes import all_objects
+from ..blender import animation
+from ..blender.scenes import sequencer, simulations
+from ..blender.scenes.contents import all_objects
 from ..core.arrays import unit
 from ..properties.common import settings
 from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role

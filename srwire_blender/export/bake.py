@@ -15,10 +15,11 @@ from pathlib import Path
 import bpy
 from bpy.types import Scene
 
-from ..blender import attributes, sequencer
+from ..blender import attributes
 from ..blender.animation import time_stretch
 from ..blender.narrowing import geometry_of, required
-from ..blender.scenes import engine_of, shown_by, with_backgrounds
+from ..blender.scenes import sequencer
+from ..blender.scenes.contents import engine_of, shown_by, with_backgrounds
 from ..properties.scene import scene_settings
 from ..store.roles import LIVE_ROLES, uses_srwire, with_role
 from ..tools.context import problems

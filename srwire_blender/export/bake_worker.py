@@ -15,7 +15,7 @@ from .. import addon
 from ..blender import animation
 from ..blender.data import PropertyValue, assign
 from ..blender.narrowing import expect, properties_of
-from ..blender.scenes import all_objects, rendered_layers, with_backgrounds
+from ..blender.scenes.contents import all_objects, rendered_layers, with_backgrounds
 from ..live import handlers
 from ..materials import copies
 from ..properties.object import object_settings

@@ -11,7 +11,7 @@ from ..blender import attributes
 from ..blender.animation import animated_paths, frames_per_second, time_stretch
 from ..blender.data import PropertyValue
 from ..blender.narrowing import Geometry, camera_data, geometry_of
-from ..blender.scenes import all_objects, uses_cycles
+from ..blender.scenes.contents import all_objects, uses_cycles
 from ..live import handlers, update
 from ..live.record import Update
 from ..materials import ray_map

@@ -9,7 +9,7 @@ from bpy.types import ID, Curve, GeometryNodeTree, MetaBall, Object, ParticleSet
 from ..blender import animation
 from ..blender.data import PropertyValue
 from ..blender.narrowing import required
-from ..blender.scenes import all_objects, with_backgrounds
+from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..live import handlers
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings

@@ -10,9 +10,10 @@ import bpy
 import numpy as np
 from bpy.types import ID, Image, Scene
 
-from ..blender import images, simulations
+from ..blender import images
 from ..blender.animation import drivers_in_file
 from ..blender.narrowing import required
+from ..blender.scenes import simulations
 from ..core.arrays import Array
 
 _NOTES = "snapshot.json"

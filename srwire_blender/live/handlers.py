@@ -15,7 +15,7 @@ from bpy.app.handlers import persistent
 from bpy.types import Depsgraph, Scene, bpy_struct
 
 from ..blender.narrowing import required
-from ..blender.scenes import all_objects
+from ..blender.scenes.contents import all_objects
 from ..properties.common import FORMAT_VERSION
 from ..properties.scene import scene_settings
 from ..store.roles import role_of, uses_srwire

@@ -1,6 +1,6 @@
 """The first step of an update: find srwire's objects, and run the upkeep on those that call for it."""
 
-from ..blender.scenes import engine_of
+from ..blender.scenes.contents import engine_of
 from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import bpy
 from bpy.types import Scene
 
-from ..blender import scenes, sequencer
 from ..blender.data import assign
 from ..blender.narrowing import required
-from ..blender.sequencer import Shot
+from ..blender.scenes import contents, sequencer
+from ..blender.scenes.sequencer import Shot
 from ..properties.scene import scene_settings
 from ..store.roles import uses_srwire
 
@@ -100,5 +100,5 @@ def lock_interfaces() -> None:
     """
     if any(scene_settings(scene).format_version for scene in bpy.data.scenes):
         for scene in bpy.data.scenes:
-            if not scene.render.use_lock_interface and any(map(uses_srwire, scenes.shown_by(scene))):
+            if not scene.render.use_lock_interface and any(map(uses_srwire, contents.shown_by(scene))):
                 assign(scene.render, "use_lock_interface", True)

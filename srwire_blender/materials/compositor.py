@@ -11,7 +11,7 @@ from ..blender import nodes
 from ..blender.data import assign
 from ..blender.graph import Graph
 from ..blender.narrowing import required
-from ..blender.scenes import compositor_of
+from ..blender.scenes.contents import compositor_of
 from ..blender.sockets import linked_from, linked_to
 from . import names
 from .shift import group_for, shifted

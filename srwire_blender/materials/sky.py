@@ -5,7 +5,7 @@ from bpy.types import NodeSocket, Scene, ViewLayer, World
 
 from ..blender.data import assign
 from ..blender.graph import Graph
-from ..blender.scenes import uses_cycles
+from ..blender.scenes.contents import uses_cycles
 from . import copies, ray_map, rewrite, sun
 
 

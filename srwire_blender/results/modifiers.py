@@ -9,7 +9,7 @@ from bpy.types import Curves, Material, NodesModifier, NodeTree, NodeTreeInterfa
 from ..blender import nodes
 from ..blender.data import assign
 from ..blender.narrowing import Geometry, expect, geometry_of, required
-from ..blender.scenes import uses_cycles
+from ..blender.scenes.contents import uses_cycles
 
 #: Above this, the viewport keeps Blender's own quick but rough drawing of curves.
 VIEWPORT_TUBE_LIMIT = 400_000

@@ -10,7 +10,7 @@ from bpy.types import Camera, Object, Scene
 from ..blender import panorama
 from ..blender.animation import animated_paths
 from ..blender.narrowing import camera_data, original, required
-from ..blender.scenes import engine_of, uses_cycles
+from ..blender.scenes.contents import engine_of, uses_cycles
 from ..core.arrays import Array, lengths
 from ..core.subdivision.pixel_error import Lens
 

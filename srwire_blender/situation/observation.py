@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ..blender.animation import frames_per_second
-from ..blender.scenes import holds
+from ..blender.scenes.contents import holds
 from ..core.arrays import Array, finite
 from ..core.lorentz import gamma
 from ..core.motion.solver import Observer, Triple

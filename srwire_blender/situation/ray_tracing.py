@@ -1,7 +1,7 @@
 """Whether a frame can be shown in the ray-traced view."""
 
 from ..blender.narrowing import camera_data, required
-from ..blender.scenes import freestyle_line_sets, rendered_layers, shown_layers, uses_cycles
+from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, shown_layers, uses_cycles
 from ..core.motion.steady import SteadyMotion
 from ..materials import compositor
 from ..store.roles import remaining_scenery

@@ -1,7 +1,7 @@
 """Warnings for those of Blender's settings under which the picture cannot be right."""
 
 from ..blender.animation import animated_paths
-from ..blender.scenes import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
+from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
 from . import cameras
 from .situation import Situation
 

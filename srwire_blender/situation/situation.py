@@ -11,7 +11,7 @@ from bpy.types import ID, Camera, Depsgraph, Object
 
 from ..blender.data import world_matrix, world_position
 from ..blender.narrowing import camera_data, required
-from ..blender.scenes import rendered_objects
+from ..blender.scenes.contents import rendered_objects
 from ..core.arrays import ZERO, Array
 from ..core.motion.path import PathMotion, PathSolver
 from ..core.motion.solver import Motion, Observer, Solver, Triple, UndeformedSolver

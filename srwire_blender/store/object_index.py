@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object, Scene, bpy_prop_collection
 
 from ..blender.attributes import gather
-from ..blender.scenes import with_backgrounds
+from ..blender.scenes.contents import with_backgrounds
 from ..properties.object_enums import Role
 from .changes import Changes
 from .roles import role_of

@@ -5,7 +5,7 @@ from bpy.types import ID, Collection, Object, Scene, ViewLayer
 
 from ..blender.data import parents_and_targets
 from ..blender.narrowing import has_property
-from ..blender.scenes import all_objects, with_backgrounds
+from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, Role

@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Depsgraph, Object, Scene, ViewLayer
 
-from ..blender import simulations
 from ..blender.narrowing import required
+from ..blender.scenes import simulations
 from ..live import cache as caches
 from ..live import handlers
 from ..live.situate import situation_of

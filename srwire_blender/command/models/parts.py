@@ -7,7 +7,7 @@ import numpy as np
 
 from ...blender import attributes, nodes
 from ...blender.data import transformed
-from ...blender.scenes import rendered_objects
+from ...blender.scenes.contents import rendered_objects
 from ...core.arrays import Array
 from ...examples import kit
 from ...store.roles import has_geometry

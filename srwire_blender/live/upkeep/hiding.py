@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Depsgraph, Object, Scene
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
-from ...blender.scenes import with_backgrounds
+from ...blender.scenes.contents import with_backgrounds
 from ...properties.object import object_settings
 from ...properties.scene import HiddenSource, scene_settings
 from ...sources import sampler

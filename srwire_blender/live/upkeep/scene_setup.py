@@ -4,7 +4,7 @@ from bpy.types import Scene
 
 from ...blender.data import assign
 from ...blender.narrowing import properties_of
-from ...blender.scenes import with_backgrounds
+from ...blender.scenes.contents import with_backgrounds
 from ...properties.common import FORMAT_VERSION
 from ...properties.scene import scene_settings
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from bpy.types import DynamicPaintModifier, PointCache, Scene, bpy_struct
 
-from . import nodes
-from .animation import time_stretch
-from .scenes import all_objects, with_backgrounds
+from .. import nodes
+from ..animation import time_stretch
+from .contents import all_objects, with_backgrounds
 
 
 def _cache_owners(scene: Scene) -> Iterator[bpy_struct | None]:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import bpy
 from bpy.types import CompositorNodeRLayers, FreestyleLineSet, LayerCollection, NodeTree, Object, Scene, ViewLayer
 
-from . import nodes, sequencer
+from .. import nodes
+from . import sequencer
 
 
 def with_backgrounds(scene: Scene) -> list[Scene]:

@@ -1,0 +1,1 @@
+"""What a scene holds and shows: its objects, other scenes, strips and simulations."""
