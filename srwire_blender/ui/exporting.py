@@ -1,17 +1,25 @@
 """Operators that write files."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import bpy
 from bpy.props import StringProperty
+from bpy.types import Context, Event
 from bpy_extras.io_utils import ExportHelper
 
 from .. import api
+from ..blender.narrowing import required
 from ..export.bake import BakeJob, expected_size, size_text
+from ..properties.common import with_properties
 from .base import UndoableOperator
+from .selection import scene_in
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import OperatorReturnItems
 
 
+@with_properties
 class ExportSvg(ExportHelper, UndoableOperator):  # type: ignore[misc]
     """Save the camera's view of the wires as a vector drawing"""
 
@@ -19,15 +27,16 @@ class ExportSvg(ExportHelper, UndoableOperator):  # type: ignore[misc]
     bl_label = "Export SVG"
     bl_options = {"REGISTER"}
 
-    filepath: StringProperty(name="File Path", subtype="FILE_PATH")
+    filepath: Annotated[str, StringProperty(name="File Path", subtype="FILE_PATH")]
     filename_ext = ".svg"
-    filter_glob: StringProperty(default="*.svg", options={"HIDDEN"})
+    filter_glob: Annotated[str, StringProperty(default="*.svg", options={"HIDDEN"})]
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         api.export_svg(context.scene, self.filepath)
         self.report({"INFO"}, f"Saved {Path(self.filepath).name}")
 
 
+@with_properties
 class Bake(ExportHelper, UndoableOperator):  # type: ignore[misc]
     """Save a copy that renders the frame range with no add-on, as on a render farm"""
 
@@ -35,45 +44,49 @@ class Bake(ExportHelper, UndoableOperator):  # type: ignore[misc]
     bl_label = "Bake Copy"
     bl_options = {"REGISTER"}
 
-    filepath: StringProperty(name="File Path", subtype="FILE_PATH")
+    filepath: Annotated[str, StringProperty(name="File Path", subtype="FILE_PATH")]
     filename_ext = ".blend"
-    filter_glob: StringProperty(default="*.blend", options={"HIDDEN"})
+    filter_glob: Annotated[str, StringProperty(default="*.blend", options={"HIDDEN"})]
 
-    def invoke(self, context: Any, event: Any) -> Any:
+    def invoke(self, context: Context, event: Event) -> set["OperatorReturnItems"]:  # type: ignore[override]
         self.filepath = f"{Path(bpy.data.filepath or 'untitled').with_suffix('')}_baked.blend"
-        context.window_manager.fileselect_add(self)
+        required(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self, context: Any) -> None:
-        layout: Any = self.layout
-        layout.label(text=f"Frames {context.scene.frame_start} to {context.scene.frame_end}")
-        layout.label(text=f"About {size_text(expected_size(context.scene))} before compression")
+    def draw(self, context: Context) -> None:
+        scene = scene_in(context)
+        layout = required(self.layout)
+        layout.label(text=f"Frames {scene.frame_start} to {scene.frame_end}")
+        layout.label(text=f"About {size_text(expected_size(scene))} before compression")
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         if bpy.app.background:
-            api.bake(context.scene, self.filepath)
+            api.bake(scene_in(context), self.filepath)
         else:
-            self._job = BakeJob(context.scene, self.filepath)
+            self._job = BakeJob(scene_in(context), self.filepath)
 
-    def execute(self, context: Any) -> set[Any]:
+    def execute(self, context: Context) -> set["OperatorReturnItems"]:
         outcome = UndoableOperator.execute(self, context)
         if bpy.app.background or outcome != {"FINISHED"}:
             return outcome
-        self._timer = context.window_manager.event_timer_add(0.25, window=context.window)
-        context.window_manager.modal_handler_add(self)
+        manager = required(context.window_manager)
+        self._timer = manager.event_timer_add(0.25, window=context.window)
+        manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         self._job.close()
-        context.window_manager.event_timer_remove(self._timer)
-        context.workspace.status_text_set(None)
+        required(context.window_manager).event_timer_remove(self._timer)
+        required(context.workspace).status_text_set(None)
 
-    def _end(self, context: Any, level: Any, message: str) -> set[Any]:
+    def _end(
+        self, context: Context, level: Literal["INFO", "WARNING", "ERROR"], message: str
+    ) -> set["OperatorReturnItems"]:
         self.cancel(context)
         self.report({level}, message)
         return {"FINISHED" if level == "INFO" else "CANCELLED"}
 
-    def modal(self, context: Any, event: Any) -> set[Any]:
+    def modal(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
         if event.type == "ESC":
             return self._end(context, "WARNING", "Bake cancelled")
         try:
@@ -82,5 +95,5 @@ class Bake(ExportHelper, UndoableOperator):  # type: ignore[misc]
             return self._end(context, "ERROR", str(error))
         if share is None:
             return self._end(context, "INFO", f"Baked {self._job.path.name}")
-        context.workspace.status_text_set(f"Baking {self._job.path.name}: {share:.0%}    (Esc cancels)")
+        required(context.workspace).status_text_set(f"Baking {self._job.path.name}: {share:.0%}    (Esc cancels)")
         return {"PASS_THROUGH"}

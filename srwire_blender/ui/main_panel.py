@@ -1,9 +1,11 @@
 """The first panel: warnings and the Convert button."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
 from ..live import cache as caches
-from .base import Sidebar, choices, paragraph
+from ..properties.scene import scene_settings
+from .layouts import Sidebar, choices, paragraph
+from .selection import scene_in
 
 _MOST_WARNINGS = 4
 
@@ -12,14 +14,15 @@ class MainPanel(Sidebar):
     bl_idname = "SRWIRE_PT_main"
     bl_label = "Convert"
 
-    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        scene = scene_in(context)
+        props = scene_settings(scene)
         choices(layout, props, "style")
+        editing = context.mode == "EDIT_MESH"
         big = layout.row()
         big.scale_y = 1.5
-        editing = context.mode == "EDIT_MESH"
-        big.operator(
-            "srwire.convert", text="Convert Selected Edges" if editing else "Convert Selection", icon="LIGHT_SUN"
-        )
+        label = "Convert Selected Edges" if editing else "Convert Selection"
+        big.operator("srwire.convert", text=label, icon="LIGHT_SUN")
         if editing:
             layout.operator("srwire.color_edges", icon="BRUSH_DATA")
         else:
@@ -28,7 +31,7 @@ class MainPanel(Sidebar):
             row.menu("SRWIRE_MT_examples")
         if not props.format_version:
             paragraph(layout, context, "Select an object, convert it, and look through the camera.", "INFO")
-        problems = caches.of(context.scene).problems
+        problems = caches.of(scene).problems
         for problem in problems[:_MOST_WARNINGS]:
             box = layout.box()
             box.alert = True

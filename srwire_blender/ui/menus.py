@@ -1,13 +1,17 @@
 """Entries in Blender's Add and Export menus, and the examples."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
+from bpy.types import Context, Menu
 
 from .. import examples
-from ..tools.primitives import KINDS
+from ..blender.narrowing import required
+from ..tools.primitives import KINDS, PrimitiveKind
 
-_ICONS = {
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
+_ICONS: dict[PrimitiveKind, "IconItems"] = {
     "ROD": "IPO_LINEAR",
     "CIRCLE": "MESH_CIRCLE",
     "SPHERE": "MESH_UVSPHERE",
@@ -17,12 +21,12 @@ _ICONS = {
 }
 
 
-class ExamplesMenu(bpy.types.Menu):
+class ExamplesMenu(Menu):
     bl_idname = "SRWIRE_MT_examples"
     bl_label = "Examples"
 
-    def draw(self, _context: Any) -> None:
-        row = self.layout.row()  # type: ignore[union-attr]
+    def draw(self, _context: Context) -> None:
+        row = required(self.layout).row()
         for heading, names in examples.SECTIONS.items():
             column = row.column()
             column.label(text=heading)
@@ -31,12 +35,12 @@ class ExamplesMenu(bpy.types.Menu):
                 column.operator("srwire.load_example", text=examples.title(name)).name = name
 
 
-class AddMenu(bpy.types.Menu):
+class AddMenu(Menu):
     bl_idname = "SRWIRE_MT_add"
     bl_label = "srwire"
 
-    def draw(self, _context: Any) -> None:
-        layout: Any = self.layout
+    def draw(self, _context: Context) -> None:
+        layout = required(self.layout)
         for kind in KINDS:
             layout.operator("srwire.add_primitive", text=kind.title(), icon=_ICONS.get(kind, "MESH_CUBE")).kind = kind
         layout.separator()
@@ -44,13 +48,14 @@ class AddMenu(bpy.types.Menu):
         layout.menu(ExamplesMenu.bl_idname, icon="SCENE_DATA")
 
 
-def _add_entry(self: Any, _context: Any) -> None:
-    self.layout.menu(AddMenu.bl_idname, icon="LIGHT_SUN")
+def _add_entry(self: Menu, _context: Context) -> None:
+    required(self.layout).menu(AddMenu.bl_idname, icon="LIGHT_SUN")
 
 
-def _export_entries(self: Any, _context: Any) -> None:
-    self.layout.operator("srwire.export_svg", text="srwire Wires (.svg)")
-    self.layout.operator("srwire.bake", text="srwire Baked Copy (.blend)")
+def _export_entries(self: Menu, _context: Context) -> None:
+    layout = required(self.layout)
+    layout.operator("srwire.export_svg", text="srwire Wires (.svg)")
+    layout.operator("srwire.bake", text="srwire Baked Copy (.blend)")
 
 
 def register() -> None:

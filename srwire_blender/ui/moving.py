@@ -1,11 +1,15 @@
 """Operators for rest frames and recorded motion."""
 
-from typing import Any
+from typing import Annotated
 
 from bpy.props import StringProperty
+from bpy.types import Context, Object
 
 from .. import api
-from .base import UndoableOperator, active_motion_owner, select_only
+from ..blender.narrowing import required
+from ..properties.common import with_properties
+from .base import UndoableOperator
+from .selection import active_motion_owner, scene_in, select_only
 
 
 class AddRestFrame(UndoableOperator):
@@ -14,9 +18,9 @@ class AddRestFrame(UndoableOperator):
     bl_idname = "srwire.add_rest_frame"
     bl_label = "Rest Frame"
 
-    def run(self, context: Any) -> None:
-        rest = api.add_rest_frame((0.9, 0, 0), context.scene.cursor.location)
-        if context.scene.camera:
+    def run(self, context: Context) -> None:
+        rest = api.add_rest_frame((0.9, 0, 0), scene_in(context).cursor.location[:])
+        if scene_in(context).camera:
             api.appear_here(rest)
         select_only(context, [rest])
 
@@ -28,19 +32,22 @@ class AppearHere(UndoableOperator):
     bl_label = "Appear Here Now"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select a rest frame or one of its members")
         return active_motion_owner(context) is not None
 
-    def run(self, context: Any) -> None:
-        api.appear_here(active_motion_owner(context))
+    def run(self, context: Context) -> None:
+        api.appear_here(required(active_motion_owner(context)))
 
 
+@with_properties
 class Recording(UndoableOperator):
-    name: StringProperty(name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"})
+    name: Annotated[
+        str, StringProperty(name="Object", description="By default the active object", options={"SKIP_SAVE", "HIDDEN"})
+    ]
 
-    def subject(self, context: Any) -> Any:
-        obj = context.scene.objects.get(self.name) or context.object
+    def subject(self, context: Context) -> Object:
+        obj = scene_in(context).objects.get(self.name) or context.object
         if obj is None:
             raise ValueError("Select an animated rest frame, source or camera")
         return obj
@@ -52,7 +59,7 @@ class RecordMotion(Recording):
     bl_idname = "srwire.record_motion"
     bl_label = "Record Motion"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         api.record_motion(self.subject(context))
 
 
@@ -62,5 +69,5 @@ class ClearMotion(Recording):
     bl_idname = "srwire.clear_motion"
     bl_label = "Clear Recorded Motion"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: Context) -> None:
         api.clear_motion(self.subject(context))

@@ -1,12 +1,14 @@
 """Panels for the active object."""
 
-from typing import Any
+from bpy.types import Context, Object, UILayout
 
-from ..properties.common import settings
+from ..blender.narrowing import required
+from ..properties.object import ObjectSettings, object_settings
 from ..store.roles import is_recorded, role_of, sources_of
 from ..store.velocity import animated_form, velocity_of
 from . import readouts
-from .base import Sidebar, active_motion_owner, active_result, choices, paragraph
+from .layouts import Sidebar, choices, paragraph
+from .selection import active_motion_owner, active_result, scene_in
 
 
 class RestFramePanel(Sidebar):
@@ -14,28 +16,28 @@ class RestFramePanel(Sidebar):
     bl_label = "Motion"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return active_motion_owner(context) is not None
 
-    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
-        motion_owner = active_motion_owner(context)
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        motion_owner = required(active_motion_owner(context))
         layout.label(text=motion_owner.name, icon="EMPTY_AXIS")
         if is_recorded(motion_owner):
-            readouts.recording(layout, context.scene, motion_owner)
-            layout.prop(settings(motion_owner), "spin")
+            readouts.recording(layout, scene_in(context), motion_owner)
+            layout.prop(object_settings(motion_owner), "spin")
         else:
             self.steady(layout, context, motion_owner)
 
-    def steady(self, layout: Any, context: Any, motion_owner: Any) -> None:
-        props, keyed = settings(motion_owner), animated_form(motion_owner)
+    def steady(self, layout: UILayout, context: Context, rest: Object) -> None:
+        props = object_settings(rest)
         choices(layout, props, "velocity_mode")
         column = layout.column()
-        if keyed not in (None, props.velocity_mode):
+        if animated_form(rest) not in (None, props.velocity_mode):
             column.enabled = False
             paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
         for name in ("speed", "direction") if props.velocity_mode == "SPEED" else ("velocity",):
             column.prop(props, name)
-        readouts.speed_line(layout, lambda: velocity_of(motion_owner))
+        readouts.speed_line(layout, lambda: velocity_of(rest))
         layout.prop(props, "sync_time")
         layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
         header, body = layout.panel("srwire_spin", default_closed=True)
@@ -43,10 +45,10 @@ class RestFramePanel(Sidebar):
         if body:
             body.prop(props, "spin")
             result = active_result(context)
-            source = settings(result).source if result else None
+            source = object_settings(result).source if result else None
             # An artist who has animated the object itself means that animation.
-            animated_source = source is not None and source.animation_data and not motion_owner.animation_data
-            readouts.recording(body, context.scene, source if animated_source else motion_owner)
+            subject = source if source and source.animation_data and not rest.animation_data else rest
+            readouts.recording(body, scene_in(context), subject)
 
 
 class ResultPanel(Sidebar):
@@ -54,14 +56,14 @@ class ResultPanel(Sidebar):
     bl_label = "Wire or Solid"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return active_result(context) is not None
 
-    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
-        result = active_result(context)
-        props = settings(result)
-        wire = role_of(result) == "WIRE"
-        if wire:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        result = required(active_result(context))
+        props = object_settings(result)
+        is_wire = props.role == "WIRE"
+        if is_wire:
             layout.prop(props, "thickness")
             row = layout.row(align=True, heading="Colour")
             row.prop(props, "use_color", text="")
@@ -70,9 +72,9 @@ class ResultPanel(Sidebar):
         row.prop(props, "automatic", text="")
         count = row.row()
         count.active = not props.automatic
-        count.prop(props, "segments" if wire else "subdivisions", text="Pieces" if wire else "Levels")
-        if props.source is not None and settings(props.source).clock_period:
-            layout.prop(settings(props.source), "clock_period")
+        count.prop(props, "segments" if is_wire else "subdivisions", text="Pieces" if is_wire else "Levels")
+        if props.source is not None and object_settings(props.source).clock_period:
+            layout.prop(object_settings(props.source), "clock_period")
         row = layout.row(align=True)
         shown = any(source.visible_get() for source in sources_of(result)[:1])
         row.operator("srwire.show_source", text="Hide Source" if shown else "Edit Source")
@@ -80,19 +82,16 @@ class ResultPanel(Sidebar):
         header, body = layout.panel("srwire_result", default_closed=True)
         header.label(text="More")
         if body:
-            features = (
-                ("fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries")
-                if props.edges == "FEATURE"
-                else ()
-            )
-            for name in (
-                "rest_frame",
-                *(("use_edge_colors", "keep_contrast", "edges", *features) if wire else ()),
-                "view",
-                "time_offset",
-                "write_attributes",
-            ):
+            for name in self.more(props):
                 body.prop(props, name)
+
+    def more(self, props: ObjectSettings) -> list[str]:
+        names = ["rest_frame"]
+        if props.role == "WIRE":
+            names += ["use_edge_colors", "keep_contrast", "edges"]
+            if props.edges == "FEATURE":
+                names += ["fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries"]
+        return [*names, "view", "time_offset", "write_attributes"]
 
 
 class HelperPanel(Sidebar):
@@ -100,15 +99,17 @@ class HelperPanel(Sidebar):
     bl_label = "Guide or Diagram"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return context.object is not None and role_of(context.object) in ("GUIDE", "FIGURE", "TRACKER")
 
-    def draw_settings(self, layout: Any, context: Any, _scene_settings: Any) -> None:
-        props = settings(context.object)
-        shown = {
-            "TRACKER": ["target"],
-            "GUIDE": ["target", "guide", "thickness", "color", *["ray_count"] * (props.guide == "RAYS")],
-            "FIGURE": ["placement", *["span", "centre_time", "second_observer"] * (props.figure == "MINKOWSKI")],
-        }
-        for name in shown[props.role]:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        props = object_settings(required(context.object))
+        names = ["placement"] if props.role == "FIGURE" else ["target"]
+        if props.role == "FIGURE" and props.figure == "MINKOWSKI":
+            names += ["span", "centre_time", "second_observer"]
+        if props.role == "GUIDE":
+            names += ["guide", "thickness", "color"]
+            if props.guide == "RAYS":
+                names.append("ray_count")
+        for name in names:
             layout.prop(props, name)

@@ -1,18 +1,21 @@
 """Live figures for the panels."""
 
-from typing import Any
+from collections.abc import Callable
 
 import bpy
 import numpy as np
+from bpy.types import Object, Scene, UILayout
+from numpy.typing import ArrayLike
 
 from ..core import gamma
+from ..core.arrays import Array
 from ..live import cache as caches
 from ..situation import observation
 from ..store import paths
 from ..store.roles import is_recorded
 
 
-def speed_line(layout: Any, read_velocity: Any) -> None:
+def speed_line(layout: UILayout, read_velocity: Callable[[], ArrayLike]) -> None:
     """β and γ, or a warning sign."""
     row = layout.row()
     row.alignment = "RIGHT"
@@ -28,14 +31,16 @@ def speed_line(layout: Any, read_velocity: Any) -> None:
         row.label(text="No valid speed", icon="ERROR")
 
 
-def recording(layout: Any, scene: Any, obj: Any) -> None:
+def recording(layout: UILayout, scene: Scene, obj: Object) -> None:
     """The Record Motion button; for a recorded object also its frames and its current speed."""
+
+    def velocity_now() -> Array:
+        return paths.worldline(obj, caches.of(scene).memos, scene).velocity_at(observation.path_time(scene))
+
     if is_recorded(obj):
-        layout.label(text="Recorded frames {} to {}".format(*paths.frame_range(obj)), icon="ANIM")
-        speed_line(
-            layout,
-            lambda: paths.worldline(obj, caches.of(scene).memos, scene).velocity_at(observation.path_time(scene)),
-        )
+        first, last = paths.frame_range(obj)
+        layout.label(text=f"Recorded frames {first} to {last}", icon="ANIM")
+        speed_line(layout, velocity_now)
     row = layout.row(align=True)
     row.operator("srwire.record_motion", icon="REC").name = obj.name
     if is_recorded(obj):

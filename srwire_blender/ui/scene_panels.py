@@ -1,18 +1,21 @@
 """Panels for the scene."""
 
-from typing import Any
+from bpy.types import Context, UILayout
 
+from ..properties.scene import scene_settings
 from ..situation import observation
 from ..store.roles import is_recorded
 from . import readouts
-from .base import Sidebar, choices, paragraph, switched
+from .layouts import Sidebar, choices, paragraph, switched
+from .selection import scene_in
 
 
 class TimePanel(Sidebar):
     bl_idname = "SRWIRE_PT_time"
     bl_label = "Time"
 
-    def draw_settings(self, layout: Any, _context: Any, props: Any) -> None:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        props = scene_settings(scene_in(context))
         choices(layout, props, "view")
         layout.prop(props, "time")
         switched(layout, props, "follow_timeline", "light_speed")
@@ -23,15 +26,17 @@ class ObserverPanel(Sidebar):
     bl_label = "Observer"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        scene = scene_in(context)
+        props = scene_settings(scene)
         layout.prop(props, "observer", placeholder="Active Camera")
-        observer = observation.observer_object(context.scene, context.scene.camera)
+        observer = observation.observer_object(scene, scene.camera)
         if observer is None or not is_recorded(observer):
             layout.prop(props, "observer_velocity", text="Velocity")
-            readouts.speed_line(layout, lambda: tuple(props.observer_velocity))
+            readouts.speed_line(layout, lambda: props.observer_velocity[:])
             layout.prop(props, "observer_travels")
         if observer is not None:
-            readouts.recording(layout, context.scene, observer)
+            readouts.recording(layout, scene, observer)
         layout.prop(props, "time_base", text="Timeline")
         layout.operator("srwire.convert_scenery")
 
@@ -41,13 +46,15 @@ class LookPanel(Sidebar):
     bl_label = "Look"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        scene = scene_in(context)
+        props = scene_settings(scene)
         row = layout.row(align=True)
         for look, text in (("PAPER", "White Paper"), ("SLIDE", "Dark Slide")):
             button = row.operator("srwire.set_look", text=text)
             button.look = look
-            button.transparent = context.scene.render.film_transparent
-        layout.prop(context.scene.render, "film_transparent")
+            button.transparent = scene.render.film_transparent
+        layout.prop(scene.render, "film_transparent")
         layout.prop(props, "ink_color")
         switched(layout, props, "depth_cues", "depth_thickness", "depth_fade", "paper_color")
         switched(layout, props, "caption", "caption_text", "caption_angle")
@@ -59,7 +66,8 @@ class LightPanel(Sidebar):
     bl_label = "Doppler and Ray Tracing"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_settings(self, layout: Any, context: Any, props: Any) -> None:
+    def draw_settings(self, layout: UILayout, context: Context) -> None:
+        props = scene_settings(scene_in(context))
         switched(layout, props, "doppler", "doppler_strength")
         switched(layout, props, "searchlight", "searchlight_strength")
         layout.prop(props, "false_color")
@@ -84,11 +92,12 @@ class TeachingPanel(Sidebar):
     bl_label = "Teaching"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_settings(self, layout: Any, _context: Any, _props: Any) -> None:
+    def draw_settings(self, layout: UILayout, _context: Context) -> None:
         layout.operator("srwire.follow", icon="CAMERA_DATA")
         layout.operator("srwire.outside_view", icon="VIEW_CAMERA")
-        for name, icon in (("ghost", "GHOST_ENABLED"), ("guide", "CON_TRACKTO"), ("diagram", "GRAPH")):
-            layout.operator_menu_enum(f"srwire.add_{name}", "kind", icon=icon)
+        layout.operator_menu_enum("srwire.add_ghost", "kind", icon="GHOST_ENABLED")
+        layout.operator_menu_enum("srwire.add_guide", "kind", icon="CON_TRACKTO")
+        layout.operator_menu_enum("srwire.add_diagram", "kind", icon="GRAPH")
 
 
 class OutputPanel(Sidebar):
@@ -96,6 +105,6 @@ class OutputPanel(Sidebar):
     bl_label = "Export"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw_settings(self, layout: Any, _context: Any, _props: Any) -> None:
+    def draw_settings(self, layout: UILayout, _context: Context) -> None:
         layout.operator("srwire.export_svg", icon="CURVE_DATA")
         layout.operator("srwire.bake", icon="FILE_BLEND")
