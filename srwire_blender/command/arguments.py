@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 from ..core import gamma
 
@@ -22,7 +22,12 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(message)
 
 
-def _numbers(text: str, separator: str, kind: Callable[[str], float], counts: tuple[int, ...], example: str) -> tuple:
+_Number = TypeVar("_Number", int, float)
+
+
+def _numbers(
+    text: str, separator: str, kind: Callable[[str], _Number], counts: tuple[int, ...], example: str
+) -> tuple[_Number, ...]:
     try:
         values = tuple(kind(part) for part in re.split(separator, text.lower().replace("−", "-")))
     except ValueError:
@@ -68,7 +73,8 @@ def _samples(text: str) -> int:
 
 
 def _version() -> str:
-    return tomllib.loads((Path(__file__).parents[1] / "blender_manifest.toml").read_text("utf-8"))["version"]
+    manifest = Path(__file__).parents[1] / "blender_manifest.toml"
+    return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -9,6 +9,7 @@ import bpy
 from .. import addon, api
 from .. import examples as example_scenes
 from ..blender import missing_files
+from ..blender.narrowing import current_scene
 from ..blender.scenes.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
@@ -36,19 +37,17 @@ def _checked(options: Namespace, suffixes: tuple[str, ...]) -> tuple[Path | None
 
 def _job(options: Namespace, path: Path | None, used: list[Path]) -> str:
     """A text that differs if the pictures could: other options, files, code or Blender."""
-    chosen = {
-        name: value
-        for name, value in vars(options).items()
-        if name not in ("input", "output", "frames", "force", "verbose")
-    }
+    ignored = ("input", "output", "frames", "force", "verbose")
+    chosen = {name: value for name, value in vars(options).items() if name not in ignored}
     hasher = hashlib.sha1(repr((chosen, bpy.app.version)).encode(), usedforsecurity=False)
     hasher.update(path.read_bytes() if path else options.input.encode())
     for file in sorted(Path(addon.__file__).parent.rglob("*.py")):
         hasher.update(file.read_bytes())
-    hasher.update(repr([(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]).encode())
+    states = [(file.stat().st_size, file.stat().st_mtime) for file in used if file.is_file()]
+    hasher.update(repr(states).encode())
     # A model's framing depends on the frames, and it may have come from further files.
-    hasher.update(repr(bpy.context.scene.get(framing.FRAMED_FOR)).encode())  # type: ignore[union-attr]
-    if path is not None and path.suffix.lower() != ".blend":
+    hasher.update(repr(current_scene().get(framing.FRAMED_FOR)).encode())
+    if inputs.is_model(path):
         companions = (file for file in sorted(path.parent.iterdir()) if file.suffix.lower() in _COMPANIONS)
         hasher.update(repr([file.stat().st_mtime for file in companions if file.is_file()]).encode())
     return hasher.hexdigest()
@@ -76,7 +75,7 @@ def render(options: Namespace, console: Console) -> None:
     if clash := {file.resolve() for file in used} & {target.resolve() for target in (output, *targets)}:
         raise ValueError(f"{clash.pop().name} is used by the input; choose another output")
     if suffix == ".blend":
-        outputs.blend(scene, output, pack=path is not None and path.suffix.lower() != ".blend")
+        outputs.blend(scene, output, pack=inputs.is_model(path))
         written = [output]
     elif suffix in inputs.MOVIES:
         written = movies.movie(scene, output, console)
@@ -91,15 +90,14 @@ def render(options: Namespace, console: Console) -> None:
 
 def bake(options: Namespace, console: Console) -> None:
     path, output = _checked(options, (".blend",))
-    if path is not None and path.suffix.lower() != ".blend":
+    if inputs.is_model(path):
         raise ValueError(f"cannot bake {path.name}: write a .blend with `srwire render` first")
     scene = inputs.open_scene(options.input, options.run_scripts)
     if options.frames:
         set_frame_range(scene, options.frames)
     outputs.require_no_problems(scene)
-    console.say(
-        f"Frames {scene.frame_start} to {scene.frame_end}: about {size_text(expected_size(scene))} before compression"
-    )
+    size = size_text(expected_size(scene))
+    console.say(f"Frames {scene.frame_start} to {scene.frame_end}: about {size} before compression")
     _report_missing(console)
     api.bake(scene, output, lambda share: console.progress("Baking", share), options.run_scripts)
     console.say(f"Wrote {options.output} ({size_text(output.stat().st_size)})")

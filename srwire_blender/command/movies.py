@@ -3,46 +3,47 @@
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph, Scene
 from PIL import Image
 
 from ..blender.animation import frames_per_second
+from ..blender.narrowing import required
 from ..export.files import whole
 from ..situation.cameras import picture_size
 from ..tools.context import go_to_frame
 from . import blank_pictures
 from .console import Console
 from .outputs import of_view, require_no_problems
-from .rendering import listening, make_background_opaque, rendered
+from .rendering import first_view, listening, make_background_opaque, rendered
 
 #: In milliseconds: a GIF counts time in tens, and browsers slow down any frame that is shorter than twenty.
 _TICK, _SHORTEST = 10, 20
 
 
-def _require_a_picture(scene: Any, frames: range) -> None:
+def _require_a_picture(scene: Scene, frames: range) -> None:
     """Blender does not hand out a film's frames, so some are rendered ahead, from the middle outwards."""
     reason = None
     for frame in sorted(frames, key=lambda each: abs(each - frames[len(frames) // 2])):
         scene.frame_set(frame)
         with rendered(scene, "PNG") as views:
-            if not (reason := blank_pictures.why_blank(scene, next(iter(views.values())))):
+            if not (reason := blank_pictures.why_blank(scene, first_view(views))):
                 return
     raise ValueError(f"every frame is blank: {reason}")
 
 
-def _report(scene: Any, frames: range, console: Console) -> None:
+def _report(scene: Scene, frames: range, console: Console) -> None:
     console.say(f"Frame {scene.frame_current} ({frames.index(scene.frame_current) + 1}/{len(frames)})")
 
 
-def _mp4(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
-    video = scene.render.ffmpeg
+def _mp4(scene: Scene, path: Path, frames: range, console: Console) -> list[Path]:
+    video = required(scene.render.ffmpeg)
     video.format = "MPEG4"
     video.codec = "H264"
     video.constant_rate_factor = "PERC_LOSSLESS"
 
-    def report(finished: Any, *_: Any) -> None:
+    def report(finished: Scene, *_: Depsgraph | None) -> None:
         if finished == scene:  # Not a scene that one of its strips shows.
             _report(scene, frames, console)
 
@@ -53,11 +54,11 @@ def _mp4(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
     return [of_view(path, suffix) for suffix in views]
 
 
-def _gif(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
+def _gif(scene: Scene, path: Path, frames: range, console: Console) -> list[Path]:
     def pictures() -> Iterator[Image.Image]:
         for frame in frames:
             scene.frame_set(frame)
-            with rendered(scene, "PNG") as views, Image.open(next(iter(views.values()))) as picture:
+            with rendered(scene, "PNG") as views, Image.open(first_view(views)) as picture:
                 colors = picture.convert("RGB")
             _report(scene, frames, console)
             yield colors
@@ -71,7 +72,7 @@ def _gif(scene: Any, path: Path, frames: range, console: Console) -> list[Path]:
     return [path]
 
 
-def movie(scene: Any, path: Path, console: Console) -> list[Path]:
+def movie(scene: Scene, path: Path, console: Console) -> list[Path]:
     """An .mp4 or a .gif. Returns the files: a stereo pair may have two."""
     is_mp4 = path.suffix.lower() == ".mp4"
     if is_mp4 and any(side % 2 for side in picture_size(scene)):

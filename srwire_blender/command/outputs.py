@@ -2,16 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from .. import api
 from ..export.files import whole
 from ..tools.context import go_to_frame
 from . import blank_pictures, job_stamps
 from .console import Console
-from .rendering import PICTURES, listening, make_background_opaque, rendered, view_suffixes
+from .rendering import PICTURES, PictureFormat, first_view, listening, make_background_opaque, rendered, view_suffixes
 
 
 def numbered(path: Path, frame: int) -> Path:
@@ -28,12 +28,12 @@ def of_view(path: Path, suffix: str) -> Path:
     return path.with_stem(path.stem + suffix)
 
 
-def require_no_problems(scene: Any) -> None:
+def require_no_problems(scene: Scene) -> None:
     if found := api.problems(scene):
         raise ValueError(f"on frame {scene.frame_current}, {found[0]}")
 
 
-def _kind(scene: Any, path: Path) -> str:
+def _kind(scene: Scene, path: Path) -> PictureFormat:
     kind = PICTURES[path.suffix.lower()]
     if kind == "JPEG":
         make_background_opaque(scene)
@@ -47,10 +47,10 @@ def _store(views: dict[str, Path], path: Path, job: str) -> list[Path]:
     return [of_view(path, suffix) for suffix in views]
 
 
-def still(scene: Any, path: Path, console: Console) -> list[Path]:
+def still(scene: Scene, path: Path, console: Console) -> list[Path]:
     """A picture or a drawing of the current frame. Returns the files: a stereo pair may have two."""
 
-    def report(status: str, *_: Any) -> None:
+    def report(status: str, *_: None) -> None:
         if match := re.search(r"Sample (\d+)/(\d+)", status):
             console.progress("Rendering", int(match[1]) / int(match[2]))
 
@@ -62,14 +62,14 @@ def still(scene: Any, path: Path, console: Console) -> list[Path]:
         return [path]
     console.progress("Rendering", 0)
     with listening("render_stats", report), rendered(scene, _kind(scene, path)) as views:
-        if reason := blank_pictures.why_blank(scene, next(iter(views.values()))):
+        if reason := blank_pictures.why_blank(scene, first_view(views)):
             raise ValueError(f"the picture is blank: {reason}")
         if blank_pictures.all_out_of_view(scene):
             console.warn("no wire or solid is in the camera's view")
         return _store(views, path, "still")
 
 
-def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | None]:
+def _frame(scene: Scene, path: Path, job: str, force: bool) -> tuple[bool, str | None]:
     """Write one frame of a sequence. Returns whether it was there already, and why it is blank."""
     if path.suffix.lower() == ".svg":
         api.export_svg(scene, path)
@@ -79,12 +79,12 @@ def _frame(scene: Any, path: Path, job: str, force: bool) -> tuple[bool, str | N
     if not force and all(job_stamps.is_finished(file, job) for file in files):
         return True, None
     with rendered(scene, kind) as views:
-        reason = blank_pictures.why_blank(scene, next(iter(views.values())))
+        reason = blank_pictures.why_blank(scene, first_view(views))
         _store(views, path, "blank" if reason else job)  # The next run must not take it for a success.
     return False, reason
 
 
-def sequence(scene: Any, path: Path, frames: range, job: str, force: bool, console: Console) -> None:
+def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, console: Console) -> None:
     """Numbered pictures or drawings. Pictures that the same job has finished are kept."""
     blank: dict[int, str] = {}
     go_to_frame(scene, frames[0])
@@ -101,7 +101,7 @@ def sequence(scene: Any, path: Path, frames: range, job: str, force: bool, conso
         console.warn(f"{len(blank)} of {len(frames)} frames are blank; on frame {min(blank)}, {blank[min(blank)]}")
 
 
-def blend(scene: Any, path: Path, pack: bool) -> None:
+def blend(scene: Scene, path: Path, pack: bool) -> None:
     require_no_problems(scene)
     if pack:
         bpy.ops.file.pack_all()

@@ -6,17 +6,25 @@ Blender reads #, braces and backslashes in an output path as commands, so it nev
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Literal
 
 import bpy
+from bpy.types import RenderSettings, Scene
 
 from ..blender import nodes
 from ..export.files import scratch_folder
 from ..live import handlers
 from ..materials.copies import original_of
 
+PictureFormat = Literal["PNG", "JPEG", "WEBP", "OPEN_EXR", "FFMPEG"]
 #: By suffix, Blender's name for each kind of picture.
-PICTURES = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP", ".exr": "OPEN_EXR"}
+PICTURES: dict[str, PictureFormat] = {
+    ".png": "PNG",
+    ".jpg": "JPEG",
+    ".jpeg": "JPEG",
+    ".webp": "WEBP",
+    ".exr": "OPEN_EXR",
+}
 _NAME = "picture"
 
 
@@ -29,14 +37,13 @@ def listening(name: str, handler: Callable[..., None]) -> Iterator[None]:
         getattr(bpy.app.handlers, name).remove(handler)
 
 
-def make_background_opaque(scene: Any) -> None:
+def make_background_opaque(scene: Scene) -> None:
     """For formats without alpha, where a look's transparent paper would come out black."""
-    world = original_of(scene.world)
-    if world is not None and nodes.MARK in world:
+    if nodes.mark_of(original_of(scene.world)):
         scene.render.film_transparent = False
 
 
-def _choose_format(render: Any, kind: str) -> None:
+def _choose_format(render: RenderSettings, kind: PictureFormat) -> None:
     image = render.image_settings
     if hasattr(image, "media_type"):
         image.media_type = "VIDEO" if kind == "FFMPEG" else "IMAGE"
@@ -47,7 +54,7 @@ def _choose_format(render: Any, kind: str) -> None:
 
 
 @contextmanager
-def rendered(scene: Any, kind: str) -> Iterator[dict[str, Path]]:
+def rendered(scene: Scene, kind: PictureFormat) -> Iterator[dict[str, Path]]:
     """Render the current frame, or for FFMPEG all frames. Yields the files, by the suffix of their view."""
     render = scene.render
     if scene.camera is None and not scene.sequence_editor:
@@ -68,7 +75,12 @@ def rendered(scene: Any, kind: str) -> Iterator[dict[str, Path]]:
         yield views
 
 
-def view_suffixes(scene: Any, kind: str) -> list[str]:
+def first_view(views: dict[str, Path]) -> Path:
+    """Of the files that `rendered` yields."""
+    return next(iter(views.values()))
+
+
+def view_suffixes(scene: Scene, kind: PictureFormat) -> list[str]:
     """What Stereoscopy adds to the names of the files."""
     render = scene.render
     _choose_format(render, kind)
@@ -76,8 +88,3 @@ def view_suffixes(scene: Any, kind: str) -> list[str]:
     suffixes = [view.file_suffix for view in views if view.use]
     apart = render.use_multiview and render.image_settings.views_format == "INDIVIDUAL"
     return suffixes if apart and len(suffixes) > 1 else [""]
-
-
-def first_view(views: dict[str, Path]) -> Path:
-    """Of the files that `rendered` yields."""
-    return next(iter(views.values()))

@@ -2,20 +2,25 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import bpy
 import numpy as np
+from bpy.types import Camera, Object, Scene
 from mathutils import Matrix, Vector
 
 from ... import api, core
 from ...blender.data import transformed
-from ...core.arrays import Array, lengths
+from ...blender.narrowing import camera_data, current_scene, expect, required
+from ...core.arrays import Array, lengths, thinned
+from ...core.motion.solver import Triple
 from ...examples import kit
-from ...properties.common import settings
+from ...properties.object import object_settings
+from ...properties.object_enums import EdgeChoice, ResultRole
+from ...properties.scene import scene_settings
 from ...results import modifiers
-from ...situation.cameras import picture_corners, picture_size
+from ...situation.cameras import picture_height, picture_size
 from ...tools.context import current_situation
+from ...tools.looks import Look
 from . import surfaces
 from .parts import Parts, parts_of
 
@@ -26,14 +31,16 @@ FRAMED_FOR = "srwire_framed_for"
 _VIEWPOINT = np.array([0.0, -3.4, 0.9])
 #: The share of the picture that the model fills.
 _FILL = 0.8
+#: About so many of a shape's points decide the framing.
+_SAMPLES = 50_000
 
 
 class Shot(NamedTuple):
-    beta: Any
+    beta: Triple
     time: float | None
     frames: range | None
-    style: str
-    edges: str
+    style: ResultRole
+    edges: EdgeChoice
     #: The direction that is to become Z.
     up: Vector
 
@@ -48,12 +55,13 @@ def _ball_around(points: Array) -> tuple[Array, float]:
     return centre, float(lengths(points - centre).max(initial=0))
 
 
-def _turn_upright(scene: Any, points: Array, up: Vector) -> Array:
+def _turn_upright(scene: Scene, points: Array, up: Vector) -> Array:
     """Turn the model upright, and bring it to where single precision can hold a camera beside it."""
     centre, radius = _ball_around(points)
-    matrix = (
-        Matrix.Rotation(math.pi, 4, "Y") if up.z < -0.99 else up.rotation_difference(axis("z")).to_matrix().to_4x4()
-    )
+    if up.z < -0.99:
+        matrix = Matrix.Rotation(math.pi, 4, "Y")
+    else:
+        matrix = up.rotation_difference(axis("z")).to_matrix().to_4x4()
     if not 1e-3 < radius < 1e5:
         matrix @= Matrix.Scale(1 / radius, 4)
     if lengths(centre) > 30 * radius:
@@ -67,31 +75,26 @@ def _turn_upright(scene: Any, points: Array, up: Vector) -> Array:
     return transformed(points, np.array(matrix))
 
 
-def _zoom_to_fit(scene: Any, views: list[Array]) -> None:
+def _zoom_to_fit(scene: Scene, camera: Object, views: list[Array]) -> None:
     """Each view holds apparent positions: first the point that the camera aims at, then those to be shown."""
-    camera = scene.camera
-    (width, height) = picture_size(scene)
+    width, height = picture_size(scene)
     eye = np.array(camera.location)
     square = core.projection_matrix(math.pi / 2, 1)
     # In a square picture of 90° and size 2, these pixels are tangents of the angle off the axis.
-    spots = np.concatenate(
-        [core.project(seen[1:], core.view_matrix(eye, seen[0]), square, (2, 2)) - 1 for seen in views]
-    )
+    tangents = [core.project(seen[1:], core.view_matrix(eye, seen[0]), square, (2, 2)) - 1 for seen in views]
+    spots = np.concatenate(tangents)
     spots = spots[np.isfinite(spots).all(axis=1)]
     low, high = spots.min(axis=0), spots.max(axis=0)
     across = max(high[0] - low[0], (high[1] - low[1]) * width / height) / _FILL
-    camera.data.angle = 2 * math.atan(min(across, 4) / 2)
-    camera.data.shift_x, camera.data.shift_y = (low + high) / 2 * (1, -1) / across
-    camera.data.shift_y -= 0.015 * height / width  # Room for the caption.
+    data = expect(camera.data, Camera)
+    data.angle = 2 * math.atan(min(across, 4) / 2)
+    data.shift_x, data.shift_y = (low + high) / 2 * (1, -1) / across
+    data.shift_y -= 0.015 * height / width  # Room for the caption.
 
 
-def _sample(points: Array) -> Array:
-    return points[:: max(len(points) // 50_000, 1)]
-
-
-def _set_clock(scene: Any, shot: Shot, radius: float) -> list[float]:
+def _set_clock(scene: Scene, shot: Shot, radius: float) -> list[float]:
     """Returns some times that span the shot."""
-    props = settings(scene)
+    props = scene_settings(scene)
     props.time = shot.time or 0.0
     props.light_speed = 1.5 * radius
     if shot.frames is None:
@@ -100,69 +103,75 @@ def _set_clock(scene: Any, shot: Shot, radius: float) -> list[float]:
     kit.timeline(shot.frames[0], shot.frames[-1], props.light_speed)
     passing = np.linspace(shot.frames[0], shot.frames[-1], 9) * props.light_speed / scene.render.fps
     props.time = -passing.mean() if shot.time is None else shot.time
-    return (props.time + passing).tolist()
+    return [props.time + each for each in passing.tolist()]
 
 
-def _make_dots(scene: Any, clouds: list[Any], rest: Any, count: int, distance: float) -> list[Any]:
+def _make_dots(scene: Scene, clouds: list[Object], rest: Object, count: int, distance: float) -> list[Object]:
     (dots,) = api.convert(clouds, rest, "WIRE", merge=True).results
-    height = distance * np.ptp(picture_corners(scene.camera.data, scene)[:, 1])
+    height = distance * picture_height(required(camera_data(scene.camera)), scene)
     share = max(min(0.35 / math.sqrt(count), 0.02), 1.5 / picture_size(scene)[1])
-    settings(dots).segments = 1
-    settings(dots).thickness = share * height
+    props = object_settings(dots)
+    props.segments = 1
+    props.thickness = share * height
     if count < 1000:  # Far dots of a sparse cloud would fade from sight.
-        settings(scene).depth_fade /= 2
+        scene_settings(scene).depth_fade /= 2
     modifiers.show_as_dots(dots)
     return [dots]
 
 
 def _convert(
-    scene: Any, parts: Parts, rest: Any, shot: Shot, distance: float, warn: Callable[[str], None]
-) -> list[Any]:
-    solids = parts.surfaces if shot.style == "solid" else []
-    wires = parts.lines + ([] if solids else parts.surfaces)
+    scene: Scene, parts: Parts, rest: Object, shot: Shot, distance: float, warn: Callable[[str], None]
+) -> list[Object]:
+    solids = parts.surfaces if shot.style == "SOLID" else []
+    by_style: dict[ResultRole, list[Object]] = {
+        "SOLID": solids,
+        "WIRE": parts.lines + ([] if solids else parts.surfaces),
+    }
     results = _make_dots(scene, parts.clouds, rest, len(parts.vertices), distance) if parts.clouds else []
-    for sources, style in ((solids, "SOLID"), (wires, "WIRE")):
+    for style, sources in by_style.items():
         if sources:
-            conversion = api.convert(sources, rest, style, merge=True, edges=shot.edges.upper())
+            conversion = api.convert(sources, rest, style, merge=True, edges=shot.edges)
             results += conversion.results
             for reason in conversion.skipped:
                 warn(f"a part stays unconverted, since {reason}")
     for result in results:
-        settings(result).keep_contrast = True
+        object_settings(result).keep_contrast = True
     return results
 
 
-def _centre_mark(rest: Any, radius: float) -> Any:
+def _centre_mark(rest: Object, radius: float) -> Object:
     """An invisible wire at the middle of a model in several parts, for the camera to follow."""
-    mark = api.make_wire(api.add_primitive("ROD", radius / 1000, rest.location), rest, segments=1)
-    settings(mark).thickness = 0
+    mark = api.make_wire(api.add_primitive("ROD", radius / 1000, rest.location[:]), rest, segments=1)
+    object_settings(mark).thickness = 0
     return mark
 
 
 def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
     """Turn the scene's objects into a finished scene. At time 0 the model is seen where it stands."""
-    scene: Any = bpy.context.scene
+    scene = current_scene()
     parts = parts_of(scene)
     if not _ball_around(parts.vertices)[1] > 0:
         raise ValueError(f"cannot read {name}: it holds no shape, or is cut short")
     points = _turn_upright(scene, parts.vertices, shot.up)
     centre, radius = _ball_around(points)
-    lit = shot.style == "solid" and bool(parts.surfaces)
+    lit = shot.style == "SOLID" and bool(parts.surfaces)
     distance = radius * float(lengths(_VIEWPOINT))
     if lit:
         surfaces.finish(parts.surfaces, warn)
-    look = "SLIDE" if shot.style == "solid" and not surfaces.need_paper() else "PAPER"
+    look: Look = "SLIDE" if shot.style == "SOLID" and not surfaces.need_paper() else "PAPER"
     kit.slide(look, *picture_size(scene), lit=lit)
     scene.timeline_markers.clear()  # They may switch to a camera of the file's.
     camera = api.add_camera(centre + radius * _VIEWPOINT, centre)
     if lit:
         surfaces.light(camera)
     rest = api.add_rest_frame(shot.beta, centre)
-    settings(rest).sync_time = -distance
-    shown = np.vstack([np.zeros(3), _sample(points) - centre])
+    object_settings(rest).sync_time = -distance
+    shown = np.vstack([np.zeros(3), thinned(points, _SAMPLES) - centre])
     eye = np.array(camera.location)
     times = _set_clock(scene, shot, radius)
-    _zoom_to_fit(scene, [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times])
+    _zoom_to_fit(
+        scene, camera, [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times]
+    )
     try:
         results = _convert(scene, parts, rest, shot, distance, warn)
     except ValueError as error:
@@ -170,19 +179,20 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
     api.follow(results[0] if len(results) == 1 else _centre_mark(rest, radius))
 
 
-def _seen(scene: Any) -> Array:
+def _seen(scene: Scene) -> Array:
     situation = current_situation(scene)
     shapes = (shape for grouped in situation.groups.values() for shape in grouped)
-    return np.concatenate([np.zeros((0, 3)), *(situation.positions(m, _sample(m.geometry.vertices)) for m in shapes)])
+    seen = [situation.positions(shape, thinned(shape.geometry.vertices, _SAMPLES)) for shape in shapes]
+    return np.concatenate([np.zeros((0, 3)), *seen])
 
 
-def frame_results(scene: Any) -> None:
+def frame_results(scene: Scene) -> None:
     """Give a scene of wires and solids a camera that shows them as they appear on the current frame."""
     centre, radius = _ball_around(_seen(scene))
     if not radius > 0:
         return
-    camera: Any = api.add_camera(centre + radius * _VIEWPOINT, centre)
+    camera = api.add_camera(centre + radius * _VIEWPOINT, centre)
     seen = _seen(scene)  # They look different to the new observer.
     centre = _ball_around(seen)[0]
-    camera.matrix_world = Matrix(np.linalg.inv(core.view_matrix(camera.location, centre)).tolist())
-    _zoom_to_fit(scene, [np.vstack([centre, seen])])
+    camera.matrix_world = Matrix(np.linalg.inv(core.view_matrix(camera.location[:], centre)).tolist())
+    _zoom_to_fit(scene, camera, [np.vstack([centre, seen])])

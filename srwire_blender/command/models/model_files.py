@@ -4,12 +4,14 @@ import re
 import struct
 from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bpy
+from bpy.types import Image, NodeTree
 from mathutils import Vector
 
 from ...blender import missing_files, nodes
+from ...blender.narrowing import expect
 from ...export.files import scratch_folder
 from . import cleaning
 from .framing import axis
@@ -27,7 +29,8 @@ def _declared_in_usd(path: Path) -> str:
     bpy.utils.expose_bundled_modules()
     from pxr import Usd, UsdGeom  # type: ignore[import-not-found]
 
-    return UsdGeom.GetStageUpAxis(Usd.Stage.Open(str(path), Usd.Stage.LoadNone)).lower()
+    stage = Usd.Stage.Open(str(path), Usd.Stage.LoadNone)
+    return str(UsdGeom.GetStageUpAxis(stage)).lower()
 
 
 class Importer(NamedTuple):
@@ -70,20 +73,20 @@ def _cleaned(importer: Importer, copy: cleaning.Copy) -> Path:
     return cleaned
 
 
-def _drop_texture(image: bpy.types.Image) -> None:
+def _drop_texture(image: Image) -> None:
     """Surfaces get their plain colour, instead of Blender's pink."""
     for material in bpy.data.materials:
         for node in [each for each in nodes.walk(nodes.tree_of(material)) if getattr(each, "image", None) == image]:
-            node.id_data.nodes.remove(node)
+            expect(node.id_data, NodeTree).nodes.remove(node)
     bpy.data.images.remove(image)
 
 
 def _find_textures(copy: cleaning.Copy) -> None:
     for image in [each for each in bpy.data.images if missing_files.is_missing(each)]:
         named = missing_files.path_of(image)
-        found = cleaning.beside(
-            copy.original, str(named.relative_to(copy.folder) if named.is_relative_to(copy.folder) else named)
-        )
+        if named.is_relative_to(copy.folder):
+            named = named.relative_to(copy.folder)
+        found = cleaning.beside(copy.original, str(named))
         if found.is_file():
             image.filepath = str(found)
         else:
@@ -93,9 +96,9 @@ def _find_textures(copy: cleaning.Copy) -> None:
 
 def _stack_shapes() -> None:
     """In an SVG, later shapes cover earlier ones."""
-    shapes: list[Any] = sorted(bpy.data.objects, key=lambda obj: obj.session_uid)
+    shapes = sorted(bpy.data.objects, key=lambda obj: obj.session_uid)
     bpy.context.evaluated_depsgraph_get()
-    size = max((max(obj.dimensions) for obj in shapes), default=0)
+    size = max((max(obj.dimensions[:]) for obj in shapes), default=0)
     for index, obj in enumerate(shapes):
         obj.location.z += size * min(1e-3, 0.02 / len(shapes)) * index
 
