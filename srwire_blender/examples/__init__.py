@@ -2,9 +2,11 @@
 
 import importlib
 from types import ModuleType
-from typing import Any
 
 import bpy
+from bpy.types import Scene
+
+from ..blender.narrowing import current_scene
 
 SECTIONS = {
     "From the Paper": (
@@ -37,7 +39,7 @@ def summary(name: str) -> str:
 
 def build(name: str) -> None:
     """Build an example in the current scene, and select its main object."""
-    scene: Any = bpy.context.scene
+    scene = current_scene()
     scene.name = title(name)
     main = _module(name).build()
     scene.frame_set(scene.frame_current)
@@ -46,7 +48,7 @@ def build(name: str) -> None:
         scene.view_layers[0].objects.active = main
 
 
-def load(name: str) -> bpy.types.Scene:
+def load(name: str) -> Scene:
     """Build an example in a new scene and show it. The open scene stays as it is."""
     _module(name)
     window = bpy.context.window or bpy.data.window_managers[0].windows[0]

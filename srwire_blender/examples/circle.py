@@ -1,12 +1,12 @@
 """The photo-object of a circle is stretched on the way in and squeezed on the way out."""
 
-from typing import Any
+from bpy.types import Object
 
 from .. import api
 from . import kit
 
 
-def build() -> Any:
+def build() -> Object:
     kit.slide(time=10)
     kit.plan((-0.8, -4.9), 28, observer=(0, -10, -1))
     still = kit.still_frame()

@@ -1,9 +1,9 @@
 """From ahead, the same three times give images that lie much farther apart."""
 
-from typing import Any
+from bpy.types import Object
 
 from . import props
 
 
-def build() -> Any:
+def build() -> Object:
     return props.dice_scene(observer=(8, 12, 2))

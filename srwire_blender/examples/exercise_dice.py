@@ -1,21 +1,20 @@
 """Exercise 3: as the observer circles, the middle image stays put and the other two spread and close up."""
 
 import math
-from typing import Any
 
-import bpy
+from bpy.types import Object
 
 from .. import api
+from ..blender.narrowing import current_scene
 from . import kit, props
 
 
-def build() -> Any:
+def build() -> Object:
     die = props.dice_scene((14.422, 0, 2), times=(14.422, 13.422, 15.422))
-    scene: Any = bpy.context.scene
     # The middle image stays exactly in place only if the die passes at the observer's height.
-    die.srwire.rest_frame.location.z = 2
-    scene.render.resolution_y = 1080
-    camera: Any = api.add_camera((14.422, 0, 2), (0, 0, 0.7), fov=44)
+    kit.rest_frame_of(die).location.z = 2
+    current_scene().render.resolution_y = 1080
+    camera = api.add_camera((14.422, 0, 2), (0, 0, 0.7), fov=44)
     camera.parent = pivot = kit.add("Pivot")
     kit.timeline(1, 192, now=24, running=False)
     kit.key(pivot, "rotation_euler", {1: (0, 0, 0), 193: (0, 0, math.tau)})

@@ -2,63 +2,70 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Literal
 
 import bpy
 import bmesh
-from mathutils import Matrix
+from bmesh.types import BMesh, BMVert
+from bpy.types import Material, NodeSocket, Object
+from mathutils import Euler, Matrix
 
 from .. import api
+from ..blender.graph import Graph
+from ..core.arrays import ZERO
+from ..core.motion.solver import Triple
+from ..properties.object_enums import ResultRole
 from ..tools.primitives import CUBE_CORNERS, CUBE_FACES
 from . import kit
 
+Pole = Literal["X", "Y", "Z"]
+#: Sources by their rest frame.
+Sources = dict[Object, list[Object]]
 DICE_TIMES = (14.012, 15.1, 16.12)
 
 
-def die(location: Any) -> Any:
+def die(location: Triple) -> Object:
     """The paper's die: 0.5 wide, with its red front towards +y."""
     obj = api.add_primitive("DIE", 0.5, location)
     obj.rotation_euler.z = math.pi / 2
     return obj
 
 
-def dice_row() -> list[Any]:
+def dice_row() -> list[Object]:
     return [die((0, -10 + 2 * n, -0.75)) for n in range(8)]
 
 
-def dice_scene(observer: Any, times: tuple[float, ...] = DICE_TIMES) -> Any:
+def dice_scene(observer: Triple, times: tuple[float, ...] = DICE_TIMES) -> Object:
     """A die at 0.9c above a row at rest, at several observation times. The camera sees 32° × 16°."""
-    scene = kit.slide(height=946, time=times[0])
-    scene.srwire.depth_fade = 0.6
+    kit.slide(height=946, time=times[0]).depth_fade = 0.6
     api.add_camera(observer, fov=32)
     still = kit.still_frame()
     for each in dice_row():
-        kit.wire(each, still, (0.08, 0.08, 0.08)).srwire.thickness = 0.014
-    moving = kit.wire(die((0, 0, 0)), api.add_rest_frame((0, 0.9, 0)))
-    moving.srwire.thickness = 0.014
+        kit.wire(each, still, (0.08, 0.08, 0.08), thickness=0.014)
+    moving = kit.wire(die((0, 0, 0)), api.add_rest_frame((0, 0.9, 0)), thickness=0.014)
     for time in times[1:]:
         api.add_ghost(moving, "TIME", time - times[0])
     return moving
 
 
-def perpendicular_rod() -> Any:
+def perpendicular_rod() -> Object:
     """The paper's rod: 4 long, across its motion at 0.75c, about to hit an observer at the origin."""
     rod = api.add_primitive("ROD", 4)
     rod.rotation_euler.z = math.pi / 2
     return kit.wire(rod, api.add_rest_frame((0.75, 0, 0)), kit.RED, 1.6)
 
 
-def globe(location: Any = (0, 0, 0), radius: float = 1.0, pole: str = "X", count: int = 6) -> Any:
+def globe(location: Triple = ZERO, radius: float = 1.0, pole: Pole = "X", count: int = 6) -> Object:
     """A sphere of lines, with its poles along an axis."""
     obj = api.add_primitive("SPHERE", 2 * radius, location, count)
-    obj.rotation_euler = _POLES[pole]
+    obj.rotation_euler = Euler(_POLES[pole])
     return obj
 
 
 _POLES = {"X": (0, math.pi / 2, 0), "Y": (math.pi / 2, 0, 0), "Z": (0, 0, 0)}
 
 
-def mesh_object(name: str, fill: Callable[[Any], Any], materials: list[Any], location: Any = (0, 0, 0)) -> Any:
+def mesh_object(name: str, fill: Callable[[BMesh], None], materials: list[Material], location: Triple = ZERO) -> Object:
     """An object whose geometry `fill` puts into a BMesh."""
     mesh = bpy.data.meshes.new(name)
     geometry = bmesh.new()
@@ -70,44 +77,45 @@ def mesh_object(name: str, fill: Callable[[Any], Any], materials: list[Any], loc
     return kit.add(name, mesh, location)
 
 
-def box(geometry: Any, centre: Any, size: Any, slot: int = 0) -> None:
+def box(geometry: BMesh, centre: Triple, size: Triple, slot: int = 0) -> None:
     corners = [geometry.verts.new(corner) for corner in CUBE_CORNERS * size + centre]
     for face in CUBE_FACES:
         geometry.faces.new([corners[index] for index in face]).material_index = slot
 
 
-def paint(vertices: list[Any], slot: int, smooth: bool = False) -> None:
+def paint(vertices: list[BMVert], slot: int, smooth: bool = False) -> None:
     for face in {face for vertex in vertices for face in vertex.link_faces}:
         face.material_index = slot
         face.smooth = smooth
 
 
 def ball(
-    location: Any = (0, 0, 0),
+    location: Triple = ZERO,
     radius: float = 1.0,
-    pole: str = "X",
-    colors: Any = ((0.7, 0.03, 0.02), (0.58, 0.52, 0.38)),
-) -> Any:
+    pole: Pole = "X",
+    colors: tuple[Triple, Triple] = ((0.7, 0.03, 0.02), (0.58, 0.52, 0.38)),
+) -> Object:
     """A ball chequered in 6 bands and 12 sectors, like the lines of `globe`."""
 
-    def fill(geometry: Any) -> None:
+    def fill(geometry: BMesh) -> None:
         bmesh.ops.create_uvsphere(geometry, u_segments=48, v_segments=24, radius=radius)
         for face in geometry.faces:
-            x, y, z = face.calc_center_median().normalized()
+            x, y, z = face.calc_center_median().normalized()[:]
+            band = math.floor(6 * math.acos(z) / math.pi)
+            sector = math.floor(6 * math.atan2(y, x) / math.pi)
             face.smooth = True
-            face.material_index = (
-                math.floor(6 * math.acos(z) / math.pi) + math.floor(6 * math.atan2(y, x) / math.pi)
-            ) % 2
+            face.material_index = (band + sector) % 2
 
     obj = mesh_object("Ball", fill, [kit.material("Chequer", color) for color in colors], location)
-    obj.rotation_euler = _POLES[pole]
+    obj.rotation_euler = Euler(_POLES[pole])
     return obj
 
 
-def solid_above_wire(camera: Any, degrees: float, build: Callable[[str], dict[Any, list[Any]]]) -> list[Any]:
-    """The same scene twice, tilted up and down about the observer. `build(style)` gives the sources by rest frame."""
+def solid_above_wire(camera: Object, degrees: float, build: Callable[[ResultRole], Sources]) -> list[Object]:
+    """The same scene twice, tilted up and down about the observer. `build` is called for each style."""
     results = []
-    for style, sign in (("SOLID", 1), ("WIRE", -1)):
+    signs: dict[ResultRole, int] = {"SOLID": 1, "WIRE": -1}
+    for style, sign in signs.items():
         tilt = Matrix.Rotation(sign * math.radians(degrees), 3, camera.matrix_world.col[0].xyz)
         for rest, sources in build(style).items():
             kit.turn_about(camera.location, tilt, [rest, *sources])
@@ -115,7 +123,7 @@ def solid_above_wire(camera: Any, degrees: float, build: Callable[[str], dict[An
     return results
 
 
-def stars(graph: Any, direction: Any, scale: float = 60.0) -> Any:
+def stars(graph: Graph, direction: NodeSocket, scale: float = 60.0) -> NodeSocket:
     """Stars as black bodies from 3,000 to 10,000 K, on a faint warm glow."""
     cells = graph.node("ShaderNodeTexVoronoi", named={"Vector": direction, "Scale": scale}).outputs
     heat, size, _ = graph.split(cells["Color"])

@@ -1,13 +1,13 @@
 """A rod along its motion looks 1.732 times as long when it approaches, and 0.577 times when it recedes."""
 
-from typing import Any
+from bpy.types import Object
 
 from .. import api
 from . import kit
 
 
-def build() -> Any:
-    scene = kit.slide(time=-1.5)
+def build() -> Object:
+    settings = kit.slide(time=-1.5)
     kit.plan((-0.1, -0.15), 5.4)
     rod = kit.wire(api.add_primitive("ROD", 1), api.add_rest_frame((0.5, 0, 0)), kit.RED, 4)
     receding = api.add_ghost(rod, "TIME", 6)
@@ -17,5 +17,5 @@ def build() -> Any:
     for x in (-1.5, 1.5):
         kit.wire(api.add_primitive("ROD", 1, (x, -0.3, 0)), still, kit.GREY, 4)
         api.add_label("rest length", (x, -0.5, 0), 0.17)
-    scene.srwire.caption_text = "moving to the right"
+    settings.caption_text = "moving to the right"
     return rod

@@ -1,12 +1,12 @@
 """A rod across its motion is seen as a hyperbola, whose osculating circle has the radius |ct|."""
 
-from typing import Any
+from bpy.types import Object
 
 from .. import api
 from . import kit, props
 
 
-def build() -> Any:
+def build() -> Object:
     kit.slide(time=-0.5)
     kit.plan((-1.4, -0.15), 9)
     rod = props.perpendicular_rod()

@@ -1,12 +1,12 @@
 """The rod is almost at the observer, but the light from its ends left when it was far away."""
 
-from typing import Any
+from bpy.types import Object
 
 from .. import api
 from . import kit, props
 
 
-def build() -> Any:
+def build() -> Object:
     kit.slide(time=-0.5)
     kit.plan((-1.4, -0.15), 9, label_side=(2.4, 0))
     rod = props.perpendicular_rod()

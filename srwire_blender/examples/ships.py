@@ -1,34 +1,33 @@
 """Two ships at 0.8c: each looks long and blue as it comes, and short and red as it goes."""
 
 import math
-from typing import Any
 
 import bmesh
+from bmesh.types import BMesh
+from bpy.types import NodeSocket, Object
 from mathutils import Matrix
 
 from .. import api
+from ..blender.graph import Graph
 from . import kit, props
 
 
-def build() -> Any:
-    scene = kit.slide("SLIDE", time=0.9)
+def build() -> Object:
+    settings = kit.slide("SLIDE", time=0.9)
     kit.sky(lambda graph, direction: props.stars(graph, direction, 35), 0.3)
     kit.sun(2.4, (0.9, 0.2, 0))
     kit.sun(1.0, (2.0, -0.4, 0))
     kit.timeline(1, 144, light_speed=2.4, now=4)
     api.add_camera((0, -6.5, 1.0), fov=105)
 
-    def blink(graph: Any) -> Any:
+    def blink(graph: Graph) -> NodeSocket:
         phase = graph.math("FRACT", graph.value(graph.attribute("proper_time")) / 1.5)
         return graph.vector("SCALE", (1.0, 0.8, 0.5), graph.math("LESS_THAN", phase, 0.5))
 
-    def hull(geometry: Any) -> None:
+    def hull(geometry: BMesh) -> None:
         along_x = Matrix.Rotation(math.pi / 2, 4, "Y")
-        for x, length, front, back, slot in (
-            (0, 2, 0.42, 0.42, 0),
-            (1.5, 1, 0.03, 0.42, 1),
-            (-1.15, 0.3, 0.25, 0.36, 1),
-        ):
+        sections = ((0.0, 2, 0.42, 0.42, 0), (1.5, 1, 0.03, 0.42, 1), (-1.15, 0.3, 0.25, 0.36, 1))
+        for x, length, front, back, slot in sections:
             place = Matrix.Translation((x, 0, 0)) @ along_x
             cone = bmesh.ops.create_cone(
                 geometry, cap_ends=True, segments=24, radius1=back, radius2=front, depth=length, matrix=place
@@ -47,8 +46,8 @@ def build() -> Any:
     for sign in (-1, 1):
         source = props.mesh_object("Ship", hull, materials, (0, 0, 1.3 * sign))
         source.rotation_euler.z = 0 if sign > 0 else math.pi
-        ship = api.make_solid(source, api.add_rest_frame((0.8 * sign, 0, 0), source.location))
-    scene.srwire.doppler = scene.srwire.searchlight = True
-    scene.srwire.doppler_strength = 0.8
-    scene.srwire.searchlight_strength = 0.3
+        ship = api.make_solid(source, api.add_rest_frame((0.8 * sign, 0, 0), source.location[:]))
+    settings.doppler = settings.searchlight = True
+    settings.doppler_strength = 0.8
+    settings.searchlight_strength = 0.3
     return ship

@@ -1,13 +1,14 @@
 """From above: the sphere's long photo-object fills a wider angle than the sphere at rest."""
 
 import math
-from typing import Any
+
+from bpy.types import Object
 
 from .. import api, core
 from . import kit
 
 
-def build() -> Any:
+def build() -> Object:
     observer = (2, -0.5, 0)  # The close pass, turned so that the sphere moves to the right.
     kit.slide(time=math.hypot(*observer))
     sphere = core.ApparentSphere((0, 0, 0), 0.5, (0.9, 0, 0), observer, math.hypot(*observer))

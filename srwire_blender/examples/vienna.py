@@ -1,18 +1,19 @@
 """From afar, a cube at 0.8c looks turned by 53° and a sphere at 0.999c by 87°, as in the Vienna experiment."""
 
-from typing import Any
+from bmesh.types import BMesh
+from bpy.types import Object
 
 from .. import api
 from . import kit, props
 
 
-def build() -> Any:
-    kit.slide(lit=True, time=1000).srwire.caption = False
+def build() -> Object:
+    kit.slide(lit=True, time=1000).caption = False
     kit.sun(1.0, (1.1, 0.4, 0))
     api.add_camera((0, -1000, 0), fov=0.44)
     shades = [kit.material("Side", color) for color in ((0.04, 0.17, 0.55), (0.8, 0.45, 0.05))]
 
-    def cube(geometry: Any) -> None:
+    def cube(geometry: BMesh) -> None:
         props.box(geometry, (0, 0, 0), (1.1, 1.1, 1.1))
         geometry.normal_update()
         for face in geometry.faces:
