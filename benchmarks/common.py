@@ -7,23 +7,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import bpy
 import numpy as np
+from bpy.types import ID, NodeTree, Object, Scene
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import srwire_blender
 from srwire_blender import api
 from srwire_blender.blender import nodes
+from srwire_blender.blender.graph import Input, Value
 from srwire_blender.live import handlers
 
 BETA, EYE = (0.7, 0.4, 0.3), (0.0, -10.0, 1.0)
 _frames = count(2)
+_Result = TypeVar("_Result")
 
 
-def fresh_scene() -> Any:
+def fresh_scene() -> Scene:
     srwire_blender.register()
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     api.add_camera(EYE)
@@ -31,13 +34,13 @@ def fresh_scene() -> Any:
     return bpy.context.scene
 
 
-def add(data: Any) -> Any:
+def add(data: ID) -> Object:
     obj = bpy.data.objects.new("Object", data)
     bpy.context.scene.collection.objects.link(obj)
     return obj
 
 
-def random_edges(edges: int) -> Any:
+def random_edges(edges: int) -> Object:
     mesh = bpy.data.meshes.new("Edges")
     mesh.vertices.add(2 * edges)
     mesh.vertices.foreach_set("co", np.random.default_rng(0).uniform(-2, 2, 6 * edges).astype(np.float32))
@@ -46,7 +49,7 @@ def random_edges(edges: int) -> Any:
     return add(mesh)
 
 
-def seconds(work: Callable[[], Any]) -> float:
+def seconds(work: Callable[[], _Result]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
@@ -81,25 +84,22 @@ def handled_by(handler: Callable[..., None] | None) -> Iterator[None]:
         handlers.register()
 
 
-def native_deformation() -> Any:
+def native_deformation() -> NodeTree:
     """The closed form of docs/physics.md as Geometry Nodes."""
-    geometry = {"Geometry": "Geometry"}
-    graph, inputs, outputs = nodes.new_group("native", "GeometryNodeTree", geometry, geometry)
+    graph, geometry, output = nodes.new_geometry_group("native")
     factor = (1 - np.dot(BETA, BETA)) ** -0.5
 
-    def dot(a: Any, b: Any) -> Any:
+    def dot(a: Input, b: Input) -> Value:
         return graph.value(graph.node("ShaderNodeVectorMath", a, b, operation="DOT_PRODUCT").outputs["Value"])
 
-    rest, now = (
-        graph.out("GeometryNodeInputPosition"),
-        graph.value(graph.out("GeometryNodeInputSceneTime")) * 0.2 + 9.0,
-    )
+    rest = graph.out("GeometryNodeInputPosition")
+    now = graph.value(graph.out("GeometryNodeInputSceneTime")) * 0.2 + 9.0
     measured = graph.vector("MULTIPLY_ADD", BETA, now - dot(rest, BETA) * (factor / (factor + 1)), rest)
     apart = graph.vector("SUBTRACT", measured, EYE)
     along = dot(apart, BETA)
     root = graph.math("SQRT", graph.math("MULTIPLY_ADD", dot(apart, apart), factor**-2, along * along))
     seen = graph.vector("MULTIPLY_ADD", BETA, (along - root) * factor**2, measured)
-    graph.feed(outputs[0], graph.out("GeometryNodeSetPosition", inputs[0], named={"Position": seen}))
+    graph.feed(output, graph.out("GeometryNodeSetPosition", geometry, named={"Position": seen}))
     return graph.tree
 
 

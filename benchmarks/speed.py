@@ -3,10 +3,10 @@
 import argparse
 import math
 import tracemalloc
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Curves, Object
 from common import (
     BETA,
     EYE,
@@ -27,7 +27,7 @@ from srwire_blender.blender import animation, attributes
 from srwire_blender.live import cache
 
 
-def _against_nodes(label: str, result: Any) -> float:
+def _against_nodes(label: str, result: Object) -> float:
     twin = add(result.data.copy())
     modifier = twin.modifiers.new("", "NODES")
     modifier.node_group, constant = native_deformation(), attributes.positions(result.data)
@@ -54,7 +54,7 @@ def _against_nodes(label: str, result: Any) -> float:
     return times["live"]
 
 
-def _python_loop(points: list[list[float]], data: Any) -> None:
+def _python_loop(points: list[list[float]], data: Curves) -> None:
     (bx, by, bz), (ex, ey, ez), squared = BETA, EYE, 1 / (1 - np.dot(BETA, BETA).item())
     shrink = math.sqrt(squared) / (math.sqrt(squared) + 1)
     for point, (x, y, z) in zip(data.points, points, strict=False):
@@ -65,7 +65,7 @@ def _python_loop(points: list[list[float]], data: Any) -> None:
         point.position = (x - bx * delay + ex, y - by * delay + ey, z - bz * delay + ez)
 
 
-def wires(_options: Any) -> None:
+def wires(_options: argparse.Namespace) -> None:
     scene = fresh_scene()
     wire = api.make_wire(random_edges(100_000), api.add_rest_frame(BETA), segments=9)
     live = _against_nodes("1,000,000 points", wire)
@@ -91,7 +91,7 @@ def wires(_options: Any) -> None:
     tracemalloc.stop()
 
 
-def solids(_options: Any) -> None:
+def solids(_options: argparse.Namespace) -> None:
     fresh_scene()
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=125, y_subdivisions=125, size=4)
     solid = api.make_solid(bpy.context.object, api.add_rest_frame(BETA), 3)
@@ -106,7 +106,7 @@ def solids(_options: Any) -> None:
         )
 
 
-def _scenery() -> list[Any]:
+def _scenery() -> list[Object]:
     bpy.ops.mesh.primitive_cube_add(size=0.2)
     mesh, objects = bpy.context.object.data, []
     bpy.data.objects.remove(bpy.context.object)
@@ -116,7 +116,7 @@ def _scenery() -> list[Any]:
     return objects
 
 
-def _against_constants(label: str, results: list[Any]) -> float:
+def _against_constants(label: str, results: list[Object]) -> float:
     def floor() -> float:
         arrays = [(each.data, attributes.positions(each.data)) for each in results]
         with handled_by(lambda *_: [attributes.write_positions(*pair) for pair in arrays]):
@@ -127,7 +127,7 @@ def _against_constants(label: str, results: list[Any]) -> float:
     return times["floor"]
 
 
-def many(_options: Any) -> None:
+def many(_options: argparse.Namespace) -> None:
     scene = fresh_scene()
     sources, rest, results = _scenery(), api.add_rest_frame(BETA), []
     report("1,000 wires: converting", seconds(lambda: results.extend(api.convert(sources, rest).results)), "s")
@@ -139,13 +139,13 @@ def many(_options: Any) -> None:
     report("1,000 wires, unchanged", frame_time(), against=("writing constants", floor))
 
 
-def shared(_options: Any) -> None:
+def shared(_options: argparse.Namespace) -> None:
     fresh_scene()
     results = api.convert(_scenery(), api.add_rest_frame(BETA), merge=True).results
     _against_constants("1,000 objects sharing one wire", results)
 
 
-def model(options: Any) -> None:
+def model(options: argparse.Namespace) -> None:
     fresh_scene()
     if options.model:
         bpy.ops.wm.obj_import(filepath=options.model)
@@ -164,7 +164,7 @@ def model(options: Any) -> None:
     report(f"{label}: automatic", times["automatic"], against=("8 segments", times["fixed"]))
 
 
-def paths(_options: Any) -> None:
+def paths(_options: argparse.Namespace) -> None:
     scene = fresh_scene()
     scene.srwire.light_speed = 4
     rest = api.add_rest_frame(BETA)

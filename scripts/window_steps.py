@@ -10,9 +10,9 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Area, Region
 
 FOLDER = Path(sys.argv[-1])
 WINDOW = bpy.context.window_manager.windows[0]
@@ -23,12 +23,12 @@ def say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def region(kind: str) -> tuple[Any, Any]:
+def region(kind: str) -> tuple[Area, Region]:
     area = next(each for each in WINDOW.screen.areas if each.type == "VIEW_3D")
     return area, next(each for each in area.regions if each.type == kind)
 
 
-def until(condition: Callable[[], Any], what: str, seconds: float = 60) -> Steps:
+def until(condition: Callable[[], bool], what: str, seconds: float = 60) -> Steps:
     end = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < end, f"never happened: {what}"
@@ -139,7 +139,7 @@ def walk() -> Steps:
 
     yield from show_panels("Look", "Teaching")
     yield from click("srwire.follow")
-    yield from until(lambda: WINDOW.scene.camera.constraints, "Follow with Camera")
+    yield from until(lambda: len(WINDOW.scene.camera.constraints) > 0, "Follow with Camera")
     yield from click("srwire.caption", across=0.1)
     yield from until(lambda: "Caption" in bpy.data.objects, "Caption")
     yield from click("srwire.set_look")

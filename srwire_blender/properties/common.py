@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, TypeVar, get_args, get_origin
 
-import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, PointerProperty
 from bpy.types import Context, Object, PropertyGroup, bpy_struct
 
@@ -25,19 +24,14 @@ def with_properties(cls: _Class) -> _Class:
     return cls
 
 
-def settings(owner: bpy.types.ID) -> Any:
-    """The srwire settings of a scene or an object."""
-    return owner.srwire  # type: ignore[attr-defined]
-
-
 def tag(self: PropertyGroup, _context: Context) -> None:
     """Without an update callback, a value set from Python would not reach the evaluated copy."""
     if self.id_data is not None:
         self.id_data.update_tag()
 
 
-def prop(kind: Callable[..., Any], name: str, description: str = "", **options: Any) -> Any:
-    """A property that is live and can be overridden on linked data."""
+def prop(kind: Callable[..., Any], name: str, description: str = "", **options: Any) -> Any:  # noqa: ANN401
+    """A property that is live and can be overridden on linked data. The stubs have no type for what `kind` returns."""
     return kind(name=name, description=description, override={"LIBRARY_OVERRIDABLE"}, **{"update": tag, **options})
 
 
