@@ -55,8 +55,10 @@ def _tree(tree: NodeTree) -> Iterator[Plain]:
         start = f"{node.path_from_id()}." if animated else ""
         yield from _values(node, _LAYOUT | {path.removeprefix(start) for path in animated})
         for socket in (*node.inputs, *node.outputs):
-            if hasattr(socket, "default_value") and not (animated and socket.path_from_id("default_value") in animated):
-                yield plain(socket.default_value)
+            if hasattr(socket, "default_value"):
+                is_keyed = animated and socket.path_from_id("default_value") in animated
+                if not is_keyed:
+                    yield plain(socket.default_value)
         if group := nodes.group_tree(node):
             yield from _tree(group)
     for link in tree.links:

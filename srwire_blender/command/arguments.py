@@ -72,6 +72,15 @@ def _samples(text: str) -> int:
     return value
 
 
+def _time(text: str) -> float:
+    (value,) = _numbers(text, ",", float, (1,), "2.5")
+    return value
+
+
+def _axis(text: str) -> str:
+    return text.lower().removeprefix("+")
+
+
 def _version() -> str:
     manifest = Path(__file__).parents[1] / "blender_manifest.toml"
     return str(tomllib.loads(manifest.read_text("utf-8"))["version"])
@@ -93,18 +102,12 @@ def _parser() -> argparse.ArgumentParser:
         "--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or a speed such as 0.9, 0.9c or 90%%"
     )
     render.add_argument(
-        "--time",
-        type=lambda text: _numbers(text, ",", float, (1,), "2.5")[0],
-        metavar="T",
-        help="the observation time; for an animation, that of frame 0",
+        "--time", type=_time, metavar="T", help="the observation time; for an animation, that of frame 0"
     )
     render.add_argument("--style", choices=("wire", "solid"), type=str.lower, help="show edges or surfaces")
     render.add_argument("--edges", choices=("all", "feature"), type=str.lower, help="which edges wires show")
     render.add_argument(
-        "--up",
-        choices=("x", "y", "z", "-x", "-y", "-z"),
-        type=lambda text: text.lower().removeprefix("+"),
-        help="the axis of a model's file that points up",
+        "--up", choices=("x", "y", "z", "-x", "-y", "-z"), type=_axis, help="the axis of a model's file that points up"
     )
     render.add_argument("--size", type=_size, metavar="WxH", help="the picture's size in pixels")
     render.add_argument("--samples", type=_samples, metavar="N", help="samples for each pixel")

@@ -116,7 +116,8 @@ def why_drawing_is_blank(scene: Scene) -> str | None:
         return _EMPTY
     situation = current_situation(scene)
     wires = situation.rendered("WIRE")
-    if not wires or scene.render.film_transparent or not all(map(situation.shape_of, wires)):
+    colors_are_known = wires and all(map(situation.shape_of, wires))
+    if scene.render.film_transparent or not colors_are_known:
         return None
     rgba = np.concatenate([attributes.read(geometry_of(obj), names.COLOR, np.zeros((1, 4))) for obj in wires])
     paper = np.clip(situation.shading.paper, 0, 1)

@@ -72,7 +72,8 @@ def render(options: Namespace, console: Console) -> None:
     _report_missing(console)
     used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
     targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]
-    if clash := {file.resolve() for file in used} & {target.resolve() for target in (output, *targets)}:
+    overwritten = {target.resolve() for target in (output, *targets)}
+    if clash := overwritten & {file.resolve() for file in used}:
         raise ValueError(f"{clash.pop().name} is used by the input; choose another output")
     if suffix == ".blend":
         outputs.blend(scene, output, pack=inputs.is_model(path))

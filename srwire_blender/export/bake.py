@@ -69,7 +69,8 @@ def _check_bakeable(scene: Scene) -> None:
         raise ValueError(found[0])
     if other := next(filter(uses_srwire, _other_scenes(scene)), None):
         raise ValueError(f'{scene.name}: a strip or its compositor shows "{other.name}"; bake that scene by itself')
-    if not with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") and not scene_settings(scene).ray_map:
+    has_live_parts = with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") or scene_settings(scene).ray_map
+    if not has_live_parts:
         raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
     between_frames = scene.render.motion_blur_position != "CENTER" or time_stretch(scene) != 1
     if scene.render.use_motion_blur and "EEVEE" in engine_of(scene) and between_frames:

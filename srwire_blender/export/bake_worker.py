@@ -147,7 +147,8 @@ def main(folder: str, scene_name: str, draft: str, run_scripts: bool) -> None:
         Path(folder, "done").touch()
     except Exception as error:
         traceback.print_exc()
-        Path(folder, "error").write_text(" ".join(str(error).split()) or repr(error), "utf-8")
+        one_line = " ".join(str(error).split())
+        Path(folder, "error").write_text(one_line or repr(error), "utf-8")
     finally:
         _ending.acquire()
         os._exit(0)

@@ -82,7 +82,8 @@ def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], N
     moving = [obj for obj, datas in played.geometry.items() if len(set(datas)) > 1]
     for obj, datas in played.geometry.items():
         obj.data = datas[0]
-        if role_of(obj) == "FIGURE" and obj in moving and (cycles := getattr(obj, "cycles", None)):
+        is_changing_figure = role_of(obj) == "FIGURE" and obj in moving
+        if is_changing_figure and (cycles := getattr(obj, "cycles", None)):
             cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
     stretch = time_stretch(scene)
     if stretch != 1 or played.shutter_middle:  # Renders fall between whole frames, which is all that a zone caches.

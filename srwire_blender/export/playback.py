@@ -91,9 +91,8 @@ def _sample_shutter(scene: Scene, played: Playback, frame: int, copies: dict[Obj
     for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
         ends.append({obj: attributes.positions(geometry_of(obj)) for obj in copies})
-        _note_values(
-            played, frame + later, [(owner, name) for owner, name in _live_values(scene) if name == "location"]
-        )
+        locations = [(owner, name) for owner, name in _live_values(scene) if name == "location"]
+        _note_values(played, frame + later, locations)
     before, after = ends
     for obj, data in copies.items():
         same_topology = len(before[obj]) == len(after[obj]) == len(attributes.positions(data))

@@ -108,16 +108,17 @@ def _document(situation: Situation) -> ElementTree.Element:
         raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")
     wires = situation.rendered("WIRE", "GUIDE")
     figures = situation.rendered("FIGURE")
-    if not any(map(is_diagram, figures)) and not any(object_settings(obj).thickness for obj in wires):
+    has_lines = any(object_settings(obj).thickness for obj in wires)
+    if not (has_lines or any(map(is_diagram, figures))):
         raise ValueError(f"{scene.name}: there are no wires to export")
     for guide in with_role(scene, "GUIDE"):
         draw_guide(guide, situation)  # For the figures that it adds to the caption.
 
     projection = camera_projection(situation)
     width, height = projection.size
-    items = [
-        item for mark in situation.rendered("MARK") for item in flattening.items_of_mark(mark, situation, projection)
-    ]
+    items = []
+    for mark in situation.rendered("MARK"):
+        items += flattening.items_of_mark(mark, situation, projection)
     for figure in sorted(figures, key=lambda obj: object_settings(obj).figure == "CAPTION"):
         items += items_of(figure, situation, width / height)
     root = _new_root(situation, projection.size)

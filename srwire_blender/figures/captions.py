@@ -1,5 +1,6 @@
 """The caption with β, γ and time, and the false-colour legend."""
 
+import itertools
 import math
 
 import numpy as np
@@ -16,13 +17,13 @@ _GAP = "     "
 
 def _speeds(situation: Situation) -> list[tuple[str, float]]:
     """The names and values of the speeds to show."""
-    velocities = {
-        group.motion_owner: situation.velocity(group) for group in situation.groups if situation.motion(group)
-    }
+    moving = filter(situation.motion, situation.groups)
+    velocities = {group.motion_owner: situation.velocity(group) for group in moving}
     speeds = dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values())
     named = [("β", speed) for speed in speeds if speed][:2]
     observer = situation.observer()
-    if observer is not None and (any(observer.velocity) or is_recorded(situation.observer_object)):
+    on_a_path = is_recorded(situation.observer_object)
+    if observer is not None and (on_a_path or any(observer.velocity)):
         named.append(("observer's β", float(np.linalg.norm(observer.velocity))))
     return named or [("β", 0.0)]
 
@@ -45,9 +46,8 @@ def caption(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     if not situation.settings.caption:
         return []
     measured = ["measured"] if situation.settings.view == "MEASURED" else []
-    text = _GAP.join(
-        filter(None, [situation.settings.caption_text, *_motion_texts(situation), *situation.notes, *measured])
-    )
+    parts = [situation.settings.caption_text, *_motion_texts(situation), *situation.notes, *measured]
+    text = _GAP.join(filter(None, parts))
     advance = typeset(text).advance
     size = min(0.026 * max(aspect, 1.5), 0.94 * aspect / advance)
     plate = [box(0, 0, size * (advance + 1.4), 1.9 * size, situation.shading.paper)] if opaque else []
@@ -65,9 +65,8 @@ def legend(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     items: list[Item] = [box(left - size, bottom - size, aspect, top + 2.4 * size, shading.paper)] if opaque else []
     heights = np.linspace(bottom, top, 65)
     colors = ramp(shading, np.linspace(0, 1, 64))
-    items += [
-        box(left, a, left + size, b, tuple(color)) for a, b, color in zip(heights, heights[1:], colors, strict=False)
-    ]
+    for (lower, upper), color in zip(itertools.pairwise(heights), colors, strict=True):
+        items.append(box(left, lower, left + size, upper, tuple(color)))
     doppler = shading.false_color == "DOPPLER"
     low, high = shading.false_range
     values = np.geomspace(max(low, 1e-9), max(high, 1e-9), 5) if doppler else np.linspace(low, high, 5)

@@ -100,5 +100,6 @@ def lock_interfaces() -> None:
     """
     if any(scene_settings(scene).format_version for scene in bpy.data.scenes):
         for scene in bpy.data.scenes:
-            if not scene.render.use_lock_interface and any(map(uses_srwire, contents.shown_by(scene))):
+            unlocked = not scene.render.use_lock_interface
+            if unlocked and any(map(uses_srwire, contents.shown_by(scene))):
                 assign(scene.render, "use_lock_interface", True)

@@ -27,7 +27,10 @@ def _write_surroundings(update: Update, situation: Situation) -> None:
     ray_traced.update_sky(situation, observer_can_move(update, situation), can_shift)
     trackers.move_trackers(situation)
     needs = override.Needs(
-        objects.has("SOLID"), _shifts_in_materials(situation), objects.has("FIGURE"), objects.has("PORTAL")
+        stick=objects.has("SOLID"),
+        shift=_shifts_in_materials(situation),
+        figures=objects.has("FIGURE"),
+        traced=objects.has("PORTAL"),
     )
     override.adapt(update.scene, needs)
 

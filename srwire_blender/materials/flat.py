@@ -41,9 +41,8 @@ def _is_untouched(material: Material) -> bool:
     by_type = {node.type: node for node in tree.nodes if not node.mute}
     if len(tree.nodes) != 3 or by_type.keys() != {"OUTPUT_MATERIAL", "EMISSION", "ATTRIBUTE"}:
         return False
-    links = {
-        (required(link.from_socket).name, required(link.to_socket).name) for link in tree.links if not link.is_muted
-    }
+    active = (link for link in tree.links if not link.is_muted)
+    links = {(required(link.from_socket).name, required(link.to_socket).name) for link in active}
     shows_color = links == {("Color", "Color"), ("Emission", "Surface")}
     at_full_strength = constant(by_type["EMISSION"].inputs["Strength"]) == 1
     attribute = expect(by_type["ATTRIBUTE"], ShaderNodeAttribute)

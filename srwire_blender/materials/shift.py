@@ -77,10 +77,8 @@ def _build(name: str, kind: TreeKind, to_srgb: Array | None) -> NodeTree:
     remainder = [color - amount * part for color, part in zip(rgb, body, strict=True)]
     scale = amount * (log_shift * -4.0).exp()
     bands = _look_up(graph, spectrum.BANDS, log_shift)
-    shifted = [
-        graph.dot(bands[3 * row : 3 * row + 3], remainder, scale * part)
-        for row, part in enumerate(_black_body(graph, log_temperature + log_shift))
-    ]
+    shifted_body = _black_body(graph, log_temperature + log_shift)
+    shifted = [graph.dot(bands[3 * row : 3 * row + 3], remainder, scale * shifted_body[row]) for row in range(3)]
     if to_srgb is not None:
         shifted = [graph.dot(shifted, row) for row in np.linalg.inv(to_srgb).tolist()]
     graph.feed(outputs["Color"], graph.join(*(each.at_least(0.0) * gain for each in shifted), *channels[3:]))

@@ -71,7 +71,8 @@ def _traced_motion(situation: Situation) -> SteadyMotion:
 
 def decide(situation: Situation) -> None:
     """Turn the ray-traced view on for this frame if it is wanted and possible. Call it before any `camera_view`."""
-    if situation.settings.ray_traced and situation.objects.has("PORTAL") and situation.observer() is not None:
+    wanted = situation.settings.ray_traced and situation.objects.has("PORTAL")
+    if wanted and situation.observer() is not None:
         try:
             situation.traced_motion = _traced_motion(situation)
         except ValueError as error:

@@ -18,7 +18,8 @@ def _background(situation: Situation) -> None:
 
 
 def _multi_view(situation: Situation) -> None:
-    if situation.camera is None or situation.settings.observer is not None or not situation.groups:
+    has_chosen_observer = situation.settings.observer is not None
+    if situation.camera is None or has_chosen_observer or not situation.groups:
         return
     for other in cameras.other_views(situation.camera, situation.evaluated):
         situation.report(
@@ -44,7 +45,8 @@ def _curves(situation: Situation) -> None:
 
 def _motion_blur(situation: Situation) -> None:
     """Cycles samples geometry over the shutter, but not the numbers in a shader."""
-    if not (situation.ray_traced and situation.evaluated.render.use_motion_blur and situation.settings.follow_timeline):
+    time_passes_in_shutter = situation.evaluated.render.use_motion_blur and situation.settings.follow_timeline
+    if not (situation.ray_traced and time_passes_in_shutter):
         return
     observer = situation.observer()
     travels = observer is not None and situation.settings.observer_travels and any(observer.velocity)

@@ -55,10 +55,10 @@ def placed_edges(parts: list[tuple[Edges, Array]]) -> Edges:
 
 def _mirrored(faces: Faces) -> Faces:
     """A mirror turns every triangle inside out."""
-    layers = {
-        name: layer._replace(values=layer.values[:, ::-1]) if layer.domain == "CORNER" else layer
-        for name, layer in faces.layers.items()
-    }
+    layers = dict(faces.layers)
+    for name, layer in faces.layers.items():
+        if layer.domain == "CORNER":
+            layers[name] = layer._replace(values=layer.values[:, ::-1])
     normals = None if faces.normals is None else faces.normals[:, ::-1]
     return faces._replace(
         triangles=faces.triangles[:, ::-1], sharp=faces.sharp[:, [1, 0, 2]], normals=normals, layers=layers

@@ -70,10 +70,12 @@ def _check_readable(result: Object) -> None:
 
 def _check_size(geometry: Edges | Faces, pieces: int | None, subject: str) -> None:
     if isinstance(geometry, Edges):
-        kind, count = "edges", len(geometry.edges)
+        kind = "edges"
+        count = len(geometry.edges)
         points = count * ((pieces or 1) + 1)
     else:
-        kind, count = "faces", len(geometry.triangles)
+        kind = "faces"
+        count = len(geometry.triangles)
         points = even_vertex_count(len(geometry.vertices), 3 * count // 2, count, min(pieces or 0, 64))
     if count == 0:
         raise ValueError(f"{subject} has no {kind} to show")
@@ -105,9 +107,8 @@ def _placed(parts: list[PlacedSource], anchor: Array) -> Edges | Faces:
     first, matrix = parts[0]
     if isinstance(first.geometry, Faces):
         return placement.placed_faces(first.geometry, matrix, anchor)
-    return placement.placed_edges(
-        [(read.geometry, matrix) for read, matrix in parts if isinstance(read.geometry, Edges)]
-    )
+    edges = [(read.geometry, matrix) for read, matrix in parts if isinstance(read.geometry, Edges)]
+    return placement.placed_edges(edges)
 
 
 @dataclass
@@ -148,8 +149,10 @@ class Reader:
         geometry_object = self.geometry_objects.get(source.session_uid, source)
         reading.inputs.add(geometry_object.session_uid)
         reshaped = not self.changes.geometry.isdisjoint((source.session_uid, geometry_object.session_uid))
-        if old and not reshaped and old.read.features == features and not self.changes.touch(old.read.inputs):
-            return old.read
+        if old and old.read.features == features:
+            recolored = self.changes.touch(old.read.inputs)
+            if not (reshaped or recolored):
+                return old.read
         read = read_source(result, source, geometry_object, features, self.depsgraph)
         reading.selection = read.selection
         return read

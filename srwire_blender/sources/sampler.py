@@ -49,7 +49,8 @@ def _child_instances(
 ) -> list[NodeSocket]:
     """Note where the source's instances stand now, while it is visible. Their shapes stay live."""
     children: dict[Object, int] = {}
-    numbers, matrices = [], []
+    numbers = []
+    matrices = []
     for child, child_matrix in _instances_of(source, depsgraph):
         numbers.append(children.setdefault(child, len(children)))
         matrices.append(np.array(child_matrix).T)

@@ -32,9 +32,9 @@ class Changes:
             item = original(required(update.id))
             if update.is_updated_geometry:
                 self.geometry.add(item.session_uid)
-            elif type(item) is Object and not update.is_updated_transform and not _may_differ(item):
-                continue
-            self.ids.add(item.session_uid)
+            moved_or_reshaped = update.is_updated_geometry or update.is_updated_transform
+            if moved_or_reshaped or not isinstance(item, Object) or _may_differ(item):
+                self.ids.add(item.session_uid)
 
     def touch(self, uids: Iterable[int]) -> bool:
         return self.everything or not self.ids.isdisjoint(uids)

@@ -91,7 +91,8 @@ def _store_selected_edges(wire: Object, reader: Reader) -> None:
         selected_edges.store(wire, selected_edges.selection_of(required(mesh), selected))
 
 
-def _thickness(shape: RestShape, edge_count: int, wire: Object, scene: Scene, depsgraph: Depsgraph) -> float:
+def _thickness(shape: RestShape, edge_count: int, wire: Object, depsgraph: Depsgraph) -> float:
+    scene = required(depsgraph.scene)
     size = float(lengths(np.ptp(shape.bounds, axis=0)))
     viewer = cameras.active_camera(scene, scene.frame_current_final)
     camera = camera_data(viewer.evaluated_get(depsgraph)) if viewer else None
@@ -114,10 +115,7 @@ def _finish(result: Object, reader: Reader, selected_only: bool) -> None:
     if shape is None:
         raise ValueError((reading.failure or "").removeprefix("its source "))
     if isinstance(shape.geometry, Edges):
-        scene = required(reader.depsgraph.scene)
-        object_settings(result).thickness = _thickness(
-            shape, len(shape.geometry.edges), result, scene, reader.depsgraph
-        )
+        object_settings(result).thickness = _thickness(shape, len(shape.geometry.edges), result, reader.depsgraph)
 
 
 def _hide_sources(scene: Scene, sources: list[Object]) -> None:
@@ -147,7 +145,8 @@ def make_results(
     scene = scene_of(sources[0])
     if scene_settings(scene).format_version > FORMAT_VERSION:
         raise ValueError(f"{scene.name}: it was saved by a newer srwire; update the add-on")
-    made, failures = [], []
+    made = []
+    failures = []
     with handlers.paused():
         _hide_sources(scene, sources)
         results = [_new_result(scene, request, rest, pieces, edges) for request in requests]
@@ -174,11 +173,13 @@ def _make_one(
 ) -> Object:
     require(source, "an object")
     name, least = ("segments", 1) if role == "WIRE" else ("subdivisions", 0)
-    if pieces is not None and not (hasattr(pieces, "__index__") and operator.index(pieces) >= least):
-        raise ValueError(f'"{source.name}": {name} must be a whole number of at least {least}, or None, not {pieces!r}')
-    made, failures = make_results(
-        [Request.single(source, role)], rest, None if pieces is None else int(pieces), selected_only
-    )
+    if pieces is not None:
+        is_valid = hasattr(pieces, "__index__") and operator.index(pieces) >= least
+        if not is_valid:
+            expected = f"a whole number of at least {least}, or None"
+            raise ValueError(f'"{source.name}": {name} must be {expected}, not {pieces!r}')
+        pieces = int(pieces)
+    made, failures = make_results([Request.single(source, role)], rest, pieces, selected_only)
     if failures:
         raise ValueError(failures[0])
     return made[0]

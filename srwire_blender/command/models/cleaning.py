@@ -31,8 +31,11 @@ class Copy(NamedTuple):
 def _encoding(raw: bytes) -> str:
     if marked := next((name for mark, name in _MARKS if raw.startswith(mark)), None):
         return marked
-    if len(raw) >= 4 and raw[:4].count(0) == 2 and (raw[0] == raw[2] == 0 or raw[1] == raw[3] == 0):
-        return "utf-16-le" if raw[0] else "utf-16-be"
+    zeros = [byte == 0 for byte in raw[:4]]
+    if zeros == [False, True, False, True]:
+        return "utf-16-le"
+    if zeros == [True, False, True, False]:
+        return "utf-16-be"
     try:
         raw.decode()
     except UnicodeDecodeError:
@@ -82,20 +85,28 @@ def _clean_mtl(path: Path) -> bytes:
     return re.sub(statement, absolute, _plain_text(path.read_bytes()))
 
 
+def _is_whole_statement(words: list[bytes]) -> bool:
+    """For one line of an OBJ file."""
+    if not words:
+        return True
+    least = {b"v": 4, b"vn": 4, b"vt": 2, b"f": 4, b"l": 3}.get(words[0], 0)
+    indices_per_corner = {len(word.rstrip(b"/").split(b"/")) for word in words[1:]}
+    uneven_face = words[0] == b"f" and len(indices_per_corner) > 1
+    return len(words) >= least and not uneven_face
+
+
 def obj(copy: Copy) -> bytes:
     text = _plain_numbers(copy.original.read_bytes())
-    last = text.rstrip().rpartition(b"\n")[2].partition(b"#")[0].split()
-    needed = {b"v": 4, b"vn": 4, b"vt": 2, b"f": 4, b"l": 3}.get(last[0], 0) if last else 0
-    if len(last) < needed or (
-        needed and last[0] == b"f" and len({len(word.rstrip(b"/").split(b"/")) for word in last[1:]}) > 1
-    ):
+    last_line = text.rstrip().rpartition(b"\n")[2]
+    if not _is_whole_statement(last_line.partition(b"#")[0].split()):
         raise ValueError("it ends in the middle of a line, so it is cut short")
     _refuse_commas(text, b"v")
 
     def copied(match: re.Match[bytes]) -> bytes:
         names = match[1].decode().strip()
+        is_one_name = beside(copy.original, names).is_file()
         lines: list[str] = []
-        for name in [names] if beside(copy.original, names).is_file() else re.split(r"(?i)(?<=\.mtl) +", names):
+        for name in [names] if is_one_name else re.split(r"(?i)(?<=\.mtl) +", names):
             library = beside(copy.original, name)
             target = copy.folder / f"{match.start()}-{len(lines)}.mtl"
             if library.is_file():
@@ -122,11 +133,11 @@ def stl(copy: Copy) -> bytes:
 
 def _least_size(properties: bytes) -> int:
     """The bytes of one binary element. A face has three corners at least."""
-    kinds = re.findall(rb"property (?:list u?(\w+) )?u?(\w+)", properties)
-    return sum(
-        _PLY_SIZES.get(count, 4) + 3 * _PLY_SIZES.get(kind, 4) if count else _PLY_SIZES.get(kind, 4)
-        for count, kind in kinds
-    )
+    size = 0
+    for count_kind, kind in re.findall(rb"property (?:list u?(\w+) )?u?(\w+)", properties):
+        one = _PLY_SIZES.get(kind, 4)
+        size += _PLY_SIZES.get(count_kind, 4) + 3 * one if count_kind else one
+    return size
 
 
 def ply(copy: Copy) -> bytes:

@@ -169,9 +169,8 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
     shown = np.vstack([np.zeros(3), thinned(points, _SAMPLES) - centre])
     eye = np.array(camera.location)
     times = _set_clock(scene, shot, radius)
-    _zoom_to_fit(
-        scene, camera, [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times]
-    )
+    views = [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times]
+    _zoom_to_fit(scene, camera, views)
     try:
         results = _convert(scene, parts, rest, shot, distance, warn)
     except ValueError as error:

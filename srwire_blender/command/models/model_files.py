@@ -57,7 +57,8 @@ IMPORTERS = {
 
 def _run(importer: Importer, path: Path) -> None:
     module, name = importer.operator.split(".")
-    if getattr(getattr(bpy.ops, module), name)(filepath=str(path), **importer.options) != {"FINISHED"}:
+    operator = getattr(getattr(bpy.ops, module), name)
+    if operator(filepath=str(path), **importer.options) != {"FINISHED"}:
         raise ValueError("Blender's importer refused it")
 
 

@@ -24,5 +24,6 @@ def reconcile_anchor(result: Object, editing: bool) -> None:
     if motion_owner is None:
         return
     has_joined = object_settings(result).anchored_to != motion_owner
-    if has_joined or (editing and all(moves_with(each, motion_owner) for each in sources_of(result))):
+    keeps_up = editing and all(moves_with(each, motion_owner) for each in sources_of(result))
+    if has_joined or keeps_up:
         set_anchor(result)

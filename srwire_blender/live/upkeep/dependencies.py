@@ -23,7 +23,8 @@ VariableKind = Literal["SINGLE_PROP", "TRANSFORMS"]
 
 
 def _shown_collections(branch: LayerCollection) -> Iterator[Collection]:
-    if not (branch.exclude or branch.collection.hide_render or branch.collection.hide_viewport):
+    disabled = branch.collection.hide_render or branch.collection.hide_viewport
+    if not (branch.exclude or disabled):
         yield branch.collection
         for child in branch.children:
             yield from _shown_collections(child)

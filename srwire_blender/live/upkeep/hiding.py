@@ -33,7 +33,8 @@ def _entries_elsewhere(scene: Scene, source: Object) -> list[HiddenSource]:
 def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, arrived: bool = False) -> None:
     """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
     changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
-    if arrived or not source.hide_get(view_layer=depsgraph.view_layer if depsgraph else None):
+    layer = depsgraph.view_layer if depsgraph else None
+    if arrived or not source.hide_get(view_layer=layer):
         changed.append(_EYE)
     elsewhere = _entries_elsewhere(scene, source)
     entry = scene_settings(scene).hidden_sources.add()
