@@ -28,13 +28,13 @@ from .trust import scripts_were_allowed
 
 #: The worker reports by making a file longer, up to this size. Windows cannot replace a file that is being read.
 PROGRESS_STEPS = 1000
-#: Loads the package from its folder, whatever name it is installed under.
+#: The worker's program. It loads the add-on from its folder, whatever name it is installed under.
 _WORKER = """
 import importlib, importlib.util, sys
 spec = importlib.util.spec_from_file_location("srwire_baking", {init!r})
 sys.modules[spec.name] = module = importlib.util.module_from_spec(spec)
 spec.loader.exec_module(module)
-importlib.import_module("srwire_baking.export.bake_worker").main(*{arguments!r})
+importlib.import_module("srwire_baking.export.bake_worker").main(module.register, *{arguments!r})
 """
 
 

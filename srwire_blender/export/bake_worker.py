@@ -11,7 +11,6 @@ from pathlib import Path
 import bpy
 from bpy.types import LayerCollection, Object, PropertyGroup, Scene, Window
 
-from .. import addon
 from ..blender import animation
 from ..blender.data import PropertyValue, assign
 from ..blender.narrowing import expect, properties_of
@@ -104,7 +103,6 @@ def _reporter(folder: Path, start: float, share: float) -> Callable[[float], Non
 
 
 def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
-    addon.register()
     snapshot.open_in(folder, run_scripts)
     scene = bpy.data.scenes[scene_name]
     window = bpy.data.window_managers[0].windows[0]
@@ -139,10 +137,11 @@ def _end_with_parent(folder: str, draft: str) -> None:
     os._exit(1)
 
 
-def main(folder: str, scene_name: str, draft: str, run_scripts: bool) -> None:
+def main(enable_addon: Callable[[], None], folder: str, scene_name: str, draft: str, run_scripts: bool) -> None:
     """Leaves a file named `done` or `error` in `folder`."""
     threading.Thread(target=_end_with_parent, args=(folder, draft), daemon=True).start()
     try:
+        enable_addon()
         _bake(Path(folder), scene_name, draft, run_scripts)
         Path(folder, "done").touch()
     except Exception as error:
