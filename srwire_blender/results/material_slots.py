@@ -1,4 +1,4 @@
-"""The material slots of results. Nothing else fills them."""
+"""Which materials a result's slots hold."""
 
 from collections.abc import Sequence
 

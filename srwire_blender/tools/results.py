@@ -21,7 +21,6 @@ from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
 from ..properties.object_enums import EdgeChoice, ResultRole
 from ..properties.scene import scene_settings
-from ..results import modifiers
 from ..situation import cameras
 from ..sources.reading import Reader
 from ..sources.rest_shape import Edges, RestShape
@@ -46,18 +45,25 @@ class Request(NamedTuple):
         return cls([source], role, f"{source.name} {role.title()}")
 
 
-def _collection_for(scene: Scene, source: Object) -> Collection:
-    """The source's collection, so that hiding or excluding it acts on the result too."""
-    in_scene = {scene.collection, *scene.collection.children_recursive}
-    shared = (each for each in source.users_collection if each in in_scene)
-    return next((each for each in shared if not each.library and not each.override_library), scene.collection)
+def _editable_collections(scene: Scene) -> dict[Object, Collection]:
+    """For each object, its first collection in the scene that can take a result. Asking each object is far slower."""
+    in_scene = set(scene.collection.children_recursive)
+    found: dict[Object, Collection] = {}
+    for collection in bpy.data.collections:
+        if collection in in_scene and not (collection.library or collection.override_library):
+            for obj in collection.objects:
+                found.setdefault(obj, collection)
+    return found
 
 
-def _new_result(scene: Scene, request: Request, rest: Object, pieces: int | None, edges: EdgeChoice) -> Object:
+def _new_result(
+    request: Request, collection: Collection, rest: Object, pieces: int | None, edges: EdgeChoice
+) -> Object:
     first, *others = request.sources
     is_wire = request.role == "WIRE"
     data = bpy.data.hair_curves.new(request.name) if is_wire else bpy.data.meshes.new(request.name)
-    collection = scene.collection if others else _collection_for(scene, first)
+    if is_wire:  # The artist may edit or replace it.
+        data.materials.append(wire_material(request.name))
     result = new_object(request.name, data, request.role, collection)
     props = object_settings(result)
     props.source = first
@@ -74,10 +80,6 @@ def _new_result(scene: Scene, request: Request, rest: Object, pieces: int | None
     result.color = first.color
     result.pass_index = first.pass_index
     anchors.set_anchor(result)
-    # Upkeep would add these, but Blender would then rebuild its whole dependency graph once more.
-    if is_wire:
-        data.materials.append(wire_material(request.name))
-    modifiers.ensure_modifiers(result, scene)
     return result
 
 
@@ -149,7 +151,12 @@ def make_results(
     failures = []
     with handlers.paused():
         _hide_sources(scene, sources)
-        results = [_new_result(scene, request, rest, pieces, edges) for request in requests]
+        collections = _editable_collections(scene)
+        results = []
+        for request in requests:
+            # In its source's collection, a result is hidden or excluded along with that.
+            own = collections.get(request.sources[0]) if len(request.sources) == 1 else None
+            results.append(_new_result(request, own or scene.collection, rest, pieces, edges))
         dependencies.depend_on_inputs(scene, results)
         reader = Reader(evaluated(scene), hiding.geometry_objects_of(scene))
         for done, result in enumerate(results, 1):
