@@ -62,6 +62,16 @@ def mesh(vertices, edges=(), faces=(), name="Mesh", **options):
     return add(name, data, **options)
 
 
+def change_type(obj, target):
+    """Object > Convert."""
+    for each in bpy.context.selected_objects:
+        each.select_set(False)
+    obj.select_set(True)
+    bpy.context.view_layer.objects.active = obj
+    bpy.ops.object.convert(target=target)
+    assert obj.type == target
+
+
 def glowing(color, name="Glow"):
     """An emission material. `color` is RGB, or a function from a graph to a socket."""
     material = bpy.data.materials.new(name)

@@ -106,7 +106,7 @@ def _document(situation: Situation) -> ElementTree.Element:
         raise ValueError(f"{scene.name}: an SVG needs a perspective or orthographic camera")
     if situation.settings.ray_traced:
         raise ValueError(f"{scene.name}: the ray-traced view has no lines to export; switch it off")
-    wires = situation.rendered("WIRE", "GUIDE")
+    wires = [obj for obj in situation.rendered("WIRE", "GUIDE") if obj.type == "CURVES"]
     figures = situation.rendered("FIGURE")
     has_lines = any(object_settings(obj).thickness for obj in wires)
     if not (has_lines or any(map(is_diagram, figures))):

@@ -115,3 +115,11 @@ def test_a_render_region(scene, moving_cube, tmp_path, crop):
     exported(scene, tmp_path)
     drawn = support.read_png(io.BytesIO(bytes(resvg_py.svg_to_bytes(svg_path=str(tmp_path / "out.svg")))))
     np.testing.assert_array_equal(drawn[..., 3] > 0.5, support.render()[..., 3] > 0.5)
+
+
+@pytest.mark.parametrize("target", ["MESH", "GREASEPENCIL"])
+def test_a_guide_that_is_no_longer_curves_is_left_out_like_any_such_object(scene, moving_cube, tmp_path, target):
+    api.export_svg(scene, tmp_path / "without.svg")
+    support.change_type(api.add_guide(moving_cube[2]), target)
+    api.export_svg(scene, tmp_path / "with.svg")
+    assert (tmp_path / "with.svg").read_text("utf-8") == (tmp_path / "without.svg").read_text("utf-8")
