@@ -17,11 +17,11 @@ from bpy.types import Scene
 
 from ..blender import attributes
 from ..blender.animation import time_stretch
-from ..blender.narrowing import geometry_of, required
+from ..blender.narrowing import required
 from ..blender.scenes import sequencer
 from ..blender.scenes.contents import engine_of, shown_by, with_backgrounds
 from ..properties.scene import scene_settings
-from ..store.roles import LIVE_ROLES, uses_srwire, with_role
+from ..store.roles import LIVE_ROLES, live_geometry, uses_srwire, with_role
 from ..tools.context import problems
 from . import files, snapshot
 from .trust import scripts_were_allowed
@@ -41,8 +41,7 @@ importlib.import_module("srwire_baking.export.bake_worker").main(module.register
 def expected_size(scene: Scene) -> int:
     """Bytes of cache before compression, judged from the current frame."""
     total = 0
-    for obj in with_role(scene, *LIVE_ROLES):
-        data = geometry_of(obj)
+    for data in live_geometry(scene).values():
         for attribute in data.attributes:
             layout = attributes.LAYOUTS.get(attribute.data_type)
             total += 4 * (layout.width if layout else 1) * len(attributes.elements(attribute))

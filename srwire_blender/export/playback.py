@@ -16,7 +16,7 @@ from ..live import handlers, update
 from ..live.record import Update
 from ..materials import ray_map
 from ..properties.scene import scene_settings
-from ..store.roles import LIVE_ROLES, role_of, with_role
+from ..store.roles import live_geometry, role_of, with_role
 from ..tools.context import evaluated, go_to_frame, problems
 
 #: A property, by its owner and its name.
@@ -117,7 +117,7 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
         if played.shutter_middle:
             _go_within(scene, frame, played.shutter_middle)
             _note_values(played, frame + played.shutter_middle, _live_values(scene))
-        copies = {obj: geometry_of(obj).copy() for obj in with_role(scene, *LIVE_ROLES)}
+        copies = {obj: data.copy() for obj, data in live_geometry(scene).items()}
         if scene.render.use_motion_blur:
             _sample_shutter(scene, played, frame, copies)
         for obj, data in copies.items():

@@ -4,7 +4,7 @@ import bpy
 from bpy.types import ID, Collection, Object, Scene, ViewLayer
 
 from ..blender.data import parents_and_targets
-from ..blender.narrowing import has_property
+from ..blender.narrowing import Geometry, has_property
 from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
@@ -32,6 +32,11 @@ def is_recorded(obj: Object | None) -> bool:
 def with_role(scene: Scene, *roles: Role) -> list[Object]:
     """Those of a Background Scene are included."""
     return [obj for obj in all_objects(scene) if role_of(obj) in roles]
+
+
+def live_geometry(scene: Scene) -> dict[Object, Geometry]:
+    """The objects whose geometry the update writes, with their data. Object > Convert can give them another kind."""
+    return {obj: obj.data for obj in with_role(scene, *LIVE_ROLES) if isinstance(obj.data, Geometry)}
 
 
 def new_object(name: str, data: ID | None, role: Role, collection: Collection) -> Object:

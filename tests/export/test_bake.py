@@ -135,3 +135,20 @@ def test_a_full_disk_leaves_the_earlier_bake(scene, moving_cube, tmp_path):
 def test_the_open_file_is_not_a_target(scene, moving_cube, tmp_path):
     with pytest.raises(ValueError, match="is the open file"):
         api.bake(support.reopen(tmp_path / "open.blend"), tmp_path / "open.blend")
+
+
+@pytest.mark.parametrize("target", ["CURVE", "GREASEPENCIL"])
+def test_a_figure_that_is_no_longer_a_mesh_is_baked_as_it_is(scene, moving_cube, tmp_path, target):
+    scene.frame_end = 3
+    scene.srwire.follow_timeline = True
+    size = bake.expected_size(scene)
+    support.change_type(api.add_diagram(), target)
+    assert bake.expected_size(scene) == size
+    support.assert_bake_moves_as_live(tmp_path, "Cube Wire", [1, 2, 3])
+    assert bpy.data.objects["Minkowski Diagram"].type == target
+
+
+def test_the_size_is_estimated_although_a_solid_was_converted_to_a_curve(scene):
+    bpy.ops.mesh.primitive_plane_add()
+    support.change_type(api.make_solid(bpy.context.object, api.add_rest_frame(support.BETA), 0), "CURVE")
+    assert bake.expected_size(scene) == 0
