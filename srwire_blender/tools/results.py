@@ -87,10 +87,10 @@ def _store_selected_edges(wire: Object, reader: Reader) -> None:
     source = sources_of(wire)[0]
     geometry_object = reader.geometry_objects[source.session_uid]
     with temporary_mesh(geometry_object.evaluated_get(reader.depsgraph)) as mesh:
-        selected = np.flatnonzero(attributes.gather(required(mesh).edges, "select", 1, bool))
-        if not len(selected):
+        is_selected = attributes.gather(mesh.edges, "select", 1, bool) if mesh else np.zeros(0, bool)
+        if mesh is None or not is_selected.any():
             raise ValueError(f'"{source.name}" has no selected edges')
-        selected_edges.store(wire, selected_edges.selection_of(required(mesh), selected))
+        selected_edges.store(wire, selected_edges.selection_of(mesh, np.flatnonzero(is_selected)))
 
 
 def _thickness(shape: RestShape, edge_count: int, wire: Object, depsgraph: Depsgraph) -> float:

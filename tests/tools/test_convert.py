@@ -118,3 +118,12 @@ def test_remaining_scenery_goes_to_rest(scene, moving_cube):
     assert not any(rest.srwire.velocity)
     with pytest.raises(ValueError, match="already"):
         api.convert_scenery()
+
+
+def test_selected_edges_of_a_source_without_any_geometry_are_refused_cleanly(scene):
+    source = support.add("Blank", bpy.data.curves.new("Blank", "CURVE"))
+    rest = api.add_rest_frame(support.BETA)
+    with pytest.raises(ValueError, match='"Blank" has no selected edges'):
+        api.make_wire(source, rest, selected_only=True)
+    assert set(scene.objects) == {scene.camera, source, rest}
+    assert not source.hide_render
