@@ -20,7 +20,7 @@ from .console import Console
 from .models import framing, model_files
 
 MOVIES = (".mp4", ".gif")
-#: A model's film, unless --frames says otherwise.
+#: A model's movie, unless --frames says otherwise.
 _MOVIE_FRAMES = range(1, 97)
 
 

@@ -23,7 +23,7 @@ _TICK, _SHORTEST = 10, 20
 
 
 def _require_a_picture(scene: Scene, frames: range) -> None:
-    """Blender does not hand out a film's frames, so some are rendered ahead, from the middle outwards."""
+    """Blender does not hand out a movie's frames, so some are rendered ahead, from the middle outwards."""
     reason = None
     for frame in sorted(frames, key=lambda each: abs(each - frames[len(frames) // 2])):
         scene.frame_set(frame)

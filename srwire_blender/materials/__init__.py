@@ -1,1 +1,1 @@
-"""Shader and compositor nodes."""
+"""Everything about colour and shading: point colours, and shader and compositor nodes."""
