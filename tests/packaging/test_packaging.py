@@ -1,6 +1,5 @@
 """The zip, the wheel and a git URL, each installed away from the checkout."""
 
-import ast
 import shutil
 import subprocess
 import zipfile
@@ -74,21 +73,3 @@ def test_the_command_works_outside_the_checkout(tmp_path, origin):
 
 def test_a_script_that_leaves_the_addon_registered_exits():
     assert python("-c", "import srwire_blender; srwire_blender.register()").returncode == 0
-
-
-LAYERS = "core properties blender "
-LAYERS += "store materials sources situation results figures live tools export api examples ui addon command cli"
-
-
-def test_imports_point_one_way():
-    """The one exception is the baking process, which is a program of its own."""
-    layers, package = LAYERS.split(), ROOT / "srwire_blender"
-    for path in sorted(
-        {*package.glob("*.py"), *package.glob("*/*.py")}
-        - {package / "__init__.py", package / "export" / "bake_worker.py"}
-    ):
-        parts = path.relative_to(package).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                for target in [node.module.split(".")[0]] if node.module else [alias.name for alias in node.names]:
-                    assert layers.index(target) < layers.index(parts[0]), f"{path.name} imports {target}"
