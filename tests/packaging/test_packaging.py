@@ -71,5 +71,9 @@ def test_the_command_works_outside_the_checkout(tmp_path, origin):
     assert support.read_png(tmp_path / "x.png")[..., 1].min() < 0.7
 
 
+def test_a_script_that_only_imports_the_api_exits():
+    assert python("-c", "from srwire_blender import api, examples").returncode == 0
+
+
 def test_a_script_that_leaves_the_addon_registered_exits():
     assert python("-c", "import srwire_blender; srwire_blender.register()").returncode == 0
