@@ -57,8 +57,9 @@ class ObjectIndex:
         objects = objects_by_uid(scene)
         uids = list(objects)
         regrouped = uids != self.in_scene
-        changes.ids |= objects.keys() - self.in_scene
-        self.in_scene = uids
+        if regrouped:
+            changes.ids |= objects.keys() - self.in_scene
+            self.in_scene = uids
 
         doubtful = uids if changes.everything else objects.keys() & changes.ids
         roles = {uid: role for uid, role in self.roles.items() if uid in objects}
