@@ -46,11 +46,13 @@ def _end_colors(part: Edges) -> Array:
 
 def placed_edges(parts: list[tuple[Edges, Array]]) -> Edges:
     """Several sources' edges, each under its rest matrix, as one shape."""
-    geometries = [geometry for geometry, _ in parts]
-    vertices = np.concatenate([transformed(geometry.vertices, matrix) for geometry, matrix in parts])
-    colored = any(geometry.colors is not None for geometry in geometries)
-    colors = np.concatenate([_end_colors(geometry) for geometry in geometries]) if colored else None
-    return Edges(vertices, joined_edges(geometries), colors, geometries[0].hand if len(parts) == 1 else None)
+    placed = [geometry._replace(vertices=transformed(geometry.vertices, matrix)) for geometry, matrix in parts]
+    if len(placed) == 1:
+        return placed[0]
+    vertices = np.concatenate([geometry.vertices for geometry in placed])
+    colored = any(geometry.colors is not None for geometry in placed)
+    colors = np.concatenate([_end_colors(geometry) for geometry in placed]) if colored else None
+    return Edges(vertices, joined_edges(placed), colors)
 
 
 def _mirrored(faces: Faces) -> Faces:

@@ -1,11 +1,13 @@
 """Reading a result and its sources from the dependency graph, as little as will do."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import bpy
 import numpy as np
 from bpy.types import Curves, Depsgraph, Material, Object
+from mathutils import Matrix
 
 from ..blender.data import moves_with, world_matrix
 from ..core.arrays import Array, lengths, ratio
@@ -24,6 +26,7 @@ from .source_geometry import SourceGeometry, material_inputs, read_source
 
 #: The kind of object that each role of result has to be.
 _OBJECT_TYPES: dict[Role, str] = {"WIRE": "CURVES", "SOLID": "MESH"}
+_IDENTITY = [(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)]
 
 
 class PlacedSource(NamedTuple):
@@ -102,13 +105,23 @@ def _style(props: ObjectSettings, is_wire: bool, materials: list[Material | None
     )
 
 
-def _placed(parts: list[PlacedSource], anchor: Array) -> Edges | Faces:
+def _placed(parts: list[PlacedSource], anchor: tuple[float, ...]) -> Edges | Faces:
     """A wire may have many sources, a solid has one."""
     first, matrix = parts[0]
     if isinstance(first.geometry, Faces):
-        return placement.placed_faces(first.geometry, matrix, anchor)
+        return placement.placed_faces(first.geometry, matrix, np.array(anchor))
     edges = [(read.geometry, matrix) for read, matrix in parts if isinstance(read.geometry, Edges)]
     return placement.placed_edges(edges)
+
+
+def _to_local(to_world: Matrix) -> Array | None:
+    """None for a result that has not been moved, as most are."""
+    if [row[:] for row in to_world[:]] == _IDENTITY:
+        return None
+    matrix = np.array(to_world)
+    if np.linalg.det(matrix) == 0:
+        raise ValueError("its scale is zero")
+    return np.linalg.inv(matrix)
 
 
 @dataclass
@@ -178,18 +191,15 @@ class Reader:
         props = object_settings(result.evaluated_get(self.depsgraph))
         source = object_settings(result).source
         parts = list(reading.parts.values())
-        geometry = _placed(parts, np.array(props.anchor))
+        geometry = _placed(parts, props.anchor[:])
         materials = materials_of(result, reading)
         reading.inputs |= material_inputs(materials)
         style = _style(props, isinstance(geometry, Edges), materials)
         subject = f'its source "{source.name}"' if source and len(parts) == 1 else "its collection"
         _check_size(geometry, style.pieces, subject)
-        if not np.isfinite([props.thickness, props.time_offset]).all():
+        if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
             raise ValueError("its thickness or time offset is not a finite number")
-        matrix = world_matrix(result, self.depsgraph)
-        if np.linalg.det(matrix) == 0:
-            raise ValueError("its scale is zero")
-        to_local = None if np.array_equal(matrix, np.eye(4)) else np.linalg.inv(matrix)
+        to_local = _to_local(result.evaluated_get(self.depsgraph).matrix_world)
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
         return RestShape(
             result.session_uid, group, geometry, style, to_local, self._clock(source, geometry, parts[0].matrix)

@@ -12,8 +12,7 @@ from bpy.types import Collection, Depsgraph, Object, Scene
 from ..blender import attributes
 from ..blender.data import remove_object, world_position
 from ..blender.geometry import temporary_mesh
-from ..blender.narrowing import camera_data, required
-from ..core.arrays import lengths
+from ..blender.narrowing import camera_data
 from ..live import handlers
 from ..live.upkeep import anchors, dependencies, hiding
 from ..materials.flat import wire_material
@@ -93,22 +92,36 @@ def _store_selected_edges(wire: Object, reader: Reader) -> None:
         selected_edges.store(wire, selected_edges.selection_of(mesh, np.flatnonzero(is_selected)))
 
 
-def _thickness(shape: RestShape, edge_count: int, wire: Object, depsgraph: Depsgraph) -> float:
-    scene = required(depsgraph.scene)
-    size = float(lengths(np.ptp(shape.bounds, axis=0)))
+class _Viewpoint(NamedTuple):
+    """As much of the camera as decides how thick a new wire is."""
+
+    position: tuple[float, ...]
+    #: One unit ahead.
+    picture_height: float
+    parallel: bool
+
+
+def _viewpoint(scene: Scene, depsgraph: Depsgraph) -> _Viewpoint | None:
     viewer = cameras.active_camera(scene, scene.frame_current_final)
     camera = camera_data(viewer.evaluated_get(depsgraph)) if viewer else None
     if viewer is None or camera is None:
+        return None
+    return _Viewpoint(world_position(viewer, depsgraph), cameras.picture_height(camera, scene), camera.type == "ORTHO")
+
+
+def _thickness(shape: RestShape, edge_count: int, wire: Object, viewpoint: _Viewpoint | None) -> float:
+    size = math.dist(*shape.bounds)
+    if viewpoint is None:
         thickness = size / 150
     else:
         place = shape.centre + object_settings(wire).anchor[:]
-        distance = max(float(lengths(place - world_position(viewer, depsgraph))), size / 4)
-        thickness = LINE_WEIGHT * (1.0 if camera.type == "ORTHO" else distance) * cameras.picture_height(camera, scene)
+        distance = 1.0 if viewpoint.parallel else max(math.dist(place, viewpoint.position), size / 4)
+        thickness = LINE_WEIGHT * distance * viewpoint.picture_height
     thickness = min(thickness, 0.12 * size / math.sqrt(edge_count))
     return float(f"{thickness or 0.02:.2g}")
 
 
-def _finish(result: Object, reader: Reader, selected_only: bool) -> None:
+def _finish(result: Object, reader: Reader, viewpoint: _Viewpoint | None, selected_only: bool) -> None:
     """Raise ValueError if a new result has nothing to show. Otherwise fit it to its shape."""
     if selected_only and role_of(result) == "WIRE":
         _store_selected_edges(result, reader)
@@ -117,7 +130,7 @@ def _finish(result: Object, reader: Reader, selected_only: bool) -> None:
     if shape is None:
         raise ValueError((reading.failure or "").removeprefix("its source "))
     if isinstance(shape.geometry, Edges):
-        object_settings(result).thickness = _thickness(shape, len(shape.geometry.edges), result, reader.depsgraph)
+        object_settings(result).thickness = _thickness(shape, len(shape.geometry.edges), result, viewpoint)
 
 
 def _hide_sources(scene: Scene, sources: list[Object]) -> None:
@@ -159,9 +172,10 @@ def make_results(
             results.append(_new_result(request, own or scene.collection, rest, pieces, edges))
         dependencies.depend_on_inputs(scene, results)
         reader = Reader(evaluated(scene), hiding.geometry_objects_of(scene))
+        viewpoint = _viewpoint(scene, reader.depsgraph)
         for done, result in enumerate(results, 1):
             try:
-                _finish(result, reader, selected_only)
+                _finish(result, reader, viewpoint, selected_only)
             except ValueError as error:
                 failures.append(str(error))
                 remove_object(result)
