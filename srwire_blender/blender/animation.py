@@ -110,6 +110,16 @@ def drive(owner: bpy_struct, path: str, index: int, source: ID, source_path: str
     target.data_path = source_path
 
 
+def drive_alike(owner: bpy_struct, name: str, source: ID, source_path: str) -> None:
+    """`drive` for a number, or for each component of a vector."""
+    value = getattr(owner, name)
+    if isinstance(value, float | int):
+        drive(owner, name, -1, source, source_path)
+        return
+    for index in range(min(len(value), len(source.path_resolve(source_path)))):
+        drive(owner, name, index, source, f"{source_path}[{index}]")
+
+
 def drive_by_transform(owner: bpy_struct, path: str, source: Object, channels: Iterable[Channel]) -> None:
     """Make a vector copy an object's location, rotation (as XYZ Euler angles) or scale in the world."""
     for index, channel in enumerate(channels):

@@ -70,4 +70,7 @@ def _tree(tree: NodeTree) -> Iterator[Plain]:
 def shading_digest(owner: Material | World) -> str:
     """Covers settings, nodes, links and groups, but not the current values of what is animated."""
     tree = nodes.tree_of(owner)
-    return digest([*_values(owner, _IDENTITY | {"use_nodes"}), *(_tree(tree) if tree else ())])
+    animated = animation.animated_paths(owner)
+    return digest(
+        [*_values(owner, _IDENTITY | {"use_nodes"} | animated), sorted(animated), *(_tree(tree) if tree else ())]
+    )

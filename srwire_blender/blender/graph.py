@@ -9,7 +9,8 @@ from bpy.types import ID, Node, NodeSocket, NodeTree
 from mathutils import Vector
 
 from .data import PropertyValue
-from .sockets import constant, linked_from, set_constant
+from .narrowing import required
+from .sockets import constant, linked_from, links_of, set_constant
 
 
 class Value:
@@ -125,6 +126,20 @@ class Graph:
         node = self.node("ShaderNodeAttribute", attribute_name=name, attribute_type=kind)
         return node.outputs[("Color", "Vector", "Fac").index(output)]
 
+    def feed_alike(self, socket: NodeSocket, model: NodeSocket) -> None:
+        """Give a colour or number input another's link, and the constant that Blender uses if a link leads nowhere."""
+        set_constant(socket, constant(model))
+        for link in links_of(model):
+            source = required(link.from_socket)
+            if link.is_valid and not link.is_muted and source.type != "SHADER":
+                self.tree.links.new(source, socket)
+
+    def replace_link(self, socket: NodeSocket, source: Input) -> None:
+        """`feed`, where a muted link may be in the way: Blender would use it again, still muted."""
+        for link in links_of(socket):
+            self.tree.links.remove(link)
+        self.feed(socket, source)
+
     def incoming(self, socket: NodeSocket) -> Input:
         """What feeds an input now: a socket, or its constant."""
-        return linked_from(socket) if socket.is_linked else constant(socket)
+        return linked_from(socket) or constant(socket)

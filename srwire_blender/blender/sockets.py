@@ -27,14 +27,13 @@ def links_of(socket: NodeSocket) -> list[NodeLink]:
 
 
 def linked_from(socket: NodeSocket) -> NodeSocket | None:
-    """The output that feeds an input."""
-    links = links_of(socket)
-    return links[0].from_socket if links else None
+    """The output that feeds an input, unless its link is muted."""
+    return next((link.from_socket for link in links_of(socket) if not link.is_muted), None)
 
 
 def linked_to(socket: NodeSocket) -> list[NodeSocket]:
-    """The inputs that an output feeds."""
-    return [required(link.to_socket) for link in links_of(socket)]
+    """The inputs that an output feeds, through links that are not muted."""
+    return [required(link.to_socket) for link in links_of(socket) if not link.is_muted]
 
 
 def is_shader(node: Node) -> bool:

@@ -6,16 +6,25 @@ from typing import Protocol, TypeVar
 import bpy
 from bpy.types import Material, NodeSocket, NodeTree, ShaderNodeAttribute, World
 
-from ..blender import nodes
+from ..blender import animation, nodes
 from ..blender.digest import shading_digest
-from ..blender.graph import Graph, Input
-from ..blender.narrowing import has_property
+from ..blender.graph import Graph
+from ..blender.narrowing import has_property, required
 from . import names, rewrite
 from .shift import space_mark
 
 ORIGINAL = "srwire_original"
 _VARIANT = "srwire_variant"
 _DIGEST = "srwire_digest"
+#: How EEVEE shades a material without nodes. Cycles takes only its colour.
+_WITHOUT_NODES = {
+    "Base Color": "diffuse_color",
+    "Metallic": "metallic",
+    "Roughness": "roughness",
+    "Specular IOR Level": "specular_intensity",
+}
+#: Raise this when copies are built differently, so that those in saved files are made anew.
+_EDITION = "2"
 
 _Shaded = TypeVar("_Shaded", Material, World)
 _Item_co = TypeVar("_Item_co", covariant=True)
@@ -60,20 +69,36 @@ def discard_unused() -> None:
             discard(item)
 
 
-def _with_nodes(item: Material | World) -> NodeTree:
+def _plain_shader(graph: Graph, kind: str, original: Material | World, settings: dict[str, str]) -> NodeSocket:
+    """A shader whose inputs are settings of a material or world, keys included."""
+    shader = graph.node(kind)
+    for name, setting in settings.items():
+        value = getattr(original, setting)
+        graph.feed(shader.inputs[name], value if isinstance(value, float) else (*value[:3], 1.0))
+        if setting in animation.animated_paths(original):
+            source = graph.out("ShaderNodeValue" if isinstance(value, float) else "ShaderNodeRGB")
+            animation.drive_alike(source, "default_value", original, setting)
+            graph.feed(shader.inputs[name], source)
+    return shader.outputs[0]
+
+
+def _with_nodes(copy: Material | World, original: Material | World | None) -> NodeTree:
     """The tree of a copy. A Blender 4 material or world without nodes gets ones that look the same."""
-    if tree := nodes.tree_of(item):
+    if original is not None and nodes.tree_of(original):
+        tree = required(copy.node_tree)
+        tree[rewrite.COPIED_FROM] = original
         return tree
-    graph, surface = nodes.blank(item)
-    if isinstance(item, World):
-        graph.feed(surface, graph.out("ShaderNodeBackground", (*item.color[:], 1)))
+    graph, surface = nodes.blank(copy)
+    if original is None:
+        graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled"))
+        if bpy.app.version < (5, 0):
+            graph.node("ShaderNodeOutputMaterial", graph.out("ShaderNodeBsdfDiffuse"), target="CYCLES")
+    elif isinstance(original, World):
+        graph.feed(surface, _plain_shader(graph, "ShaderNodeBackground", original, {"Color": "color"}))
     else:
-        values: dict[str, Input] = {
-            "Base Color": item.diffuse_color[:],
-            "Metallic": item.metallic,
-            "Roughness": item.roughness,
-        }
-        graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", named=values))
+        graph.feed(surface, _plain_shader(graph, "ShaderNodeBsdfPrincipled", original, _WITHOUT_NODES))
+        matte = _plain_shader(graph, "ShaderNodeBsdfDiffuse", original, {"Color": "diffuse_color"})
+        graph.node("ShaderNodeOutputMaterial", matte, target="CYCLES")
     return graph.tree
 
 
@@ -84,7 +109,7 @@ def working_copy(
 
     An original of None stands for Blender's default material.
     """
-    current = (shading_digest(original) if original else "") + space_mark()
+    current = (shading_digest(original) if original else "") + space_mark() + _EDITION
     kept = (each for each in existing if each.get(_VARIANT) == variant and not each.library)
     old = next((each for each in kept if each.get(ORIGINAL) == original), None)
     if old is not None and old[_DIGEST] == current:
@@ -95,7 +120,7 @@ def working_copy(
     copy[_DIGEST] = current
     if original:
         copy[ORIGINAL] = original
-    for tree in rewrite.copy_groups(_with_nodes(copy)):
+    for tree in rewrite.copy_groups(_with_nodes(copy, original)):
         edit(Graph(tree))
     if old is not None:
         old.user_remap(copy)

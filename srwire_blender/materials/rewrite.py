@@ -6,9 +6,11 @@ from bpy.types import Material, Node, NodeSocket, NodeTree, Object, ShaderNodeGr
 
 from ..blender import animation, nodes
 from ..blender.graph import Graph, Value
-from ..blender.sockets import constant, is_shader, linked_to
+from ..blender.sockets import components, is_shader, linked_from, linked_to
 from .shift import shifted
 
+#: On a copied tree: the artist's group, or the material or world that holds the original.
+COPIED_FROM = "srwire_copied_from"
 #: Textures that use Generated coordinates when nothing is plugged in.
 _KINDS = "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY"
 _PROCEDURAL = {f"TEX_{kind}" for kind in _KINDS.split()}
@@ -25,7 +27,7 @@ def _has_implicit_coordinates(node: Node) -> bool:
     if node.type not in _PROCEDURAL or "Vector" not in node.inputs:
         return False
     socket = node.inputs["Vector"]
-    return socket.enabled and not socket.is_linked
+    return socket.enabled and not linked_from(socket)
 
 
 def _coordinate_outputs(node: Node, directions: bool = False) -> list[NodeSocket]:
@@ -50,8 +52,10 @@ def copy_groups(tree: NodeTree) -> list[NodeTree]:
     trees = [tree]
     for node in tree.nodes:
         if isinstance(node, ShaderNodeGroup) and node.node_tree:
-            node.node_tree = copy = node.node_tree.copy()
+            group = node.node_tree
+            node.node_tree = copy = group.copy()
             copy[nodes.MARK] = "copy"
+            copy[COPIED_FROM] = group
             copy.use_fake_user = False
             trees += copy_groups(copy)
     return trees
@@ -63,7 +67,7 @@ def replace_coordinates(
     """Feed every user of a texture coordinate from `replacement(graph, coordinate socket)` instead."""
     for node in list(graph.tree.nodes):
         if _has_implicit_coordinates(node):
-            graph.feed(node.inputs["Vector"], graph.node("ShaderNodeTexCoord").outputs["Generated"])
+            graph.replace_link(node.inputs["Vector"], graph.node("ShaderNodeTexCoord").outputs["Generated"])
     for node in list(graph.tree.nodes):
         for socket in _coordinate_outputs(node, directions):
             users = linked_to(socket)
@@ -82,20 +86,43 @@ def in_object_space(graph: Graph, point: NodeSocket, obj: Object) -> NodeSocket:
     return node.outputs[0]
 
 
-def _keep_animation(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
-    """Keys on a socket that is now linked must reach the node in front of it."""
-    path = old.path_from_id("default_value")
-    if not new.is_linked and path in animation.animated_paths(graph.tree):
-        for index in range(3):
-            animation.drive(new, "default_value", index, graph.tree, f"{path}[{index}]")
+def follow_animation(graph: Graph, path: str, owner: Node | NodeSocket, name: str) -> None:
+    """If the tree's value at `path` is animated, let a property follow it.
+
+    The drivers read the artist's tree: within their own, Blender would take them for a dependency cycle.
+    """
+    original = graph.tree.get(COPIED_FROM)
+    if original is not None and path in animation.animated_paths(graph.tree):
+        animation.drive_alike(owner, name, original, f"node_tree.{path}" if graph.tree.is_embedded_data else path)
 
 
-def _is_dark(graph: Graph, shader: Node) -> bool:
-    """Whether a shader's Emission Strength is zero for good."""
-    if "Emission Strength" not in shader.inputs:
+def _take_over(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
+    """Feed `new` whatever reaches `old`: a link, a constant or keys."""
+    graph.feed_alike(new, old)
+    follow_animation(graph, old.path_from_id("default_value"), new, "default_value")
+
+
+def _is_zero(graph: Graph, socket: NodeSocket) -> bool:
+    """Whether a number is zero, or a colour black, for good."""
+    is_keyed = socket.path_from_id("default_value") in animation.animated_paths(graph.tree)
+    return not (linked_from(socket) or is_keyed or any(components(socket)[:3]))
+
+
+def _needs_shift(graph: Graph, shader: Node, socket: NodeSocket) -> bool:
+    if socket.name not in _COLORS or socket.type != "RGBA" or _is_zero(graph, socket):
         return False
-    strength = shader.inputs["Emission Strength"]
-    return not (strength.is_linked or constant(strength) or graph.tree.animation_data)
+    return not (socket.name == "Emission Color" and _is_zero(graph, shader.inputs["Emission Strength"]))
+
+
+def _shift_color(graph: Graph, shader: Node, socket: NodeSocket, log_shift: Value, log_gain: Value) -> None:
+    group = shifted(graph, None, log_shift, log_gain)
+    _take_over(graph, socket, group.inputs[0])
+    color = group.outputs[0]
+    emits = shader.type == "EMISSION" or socket.name == "Emission Color"
+    if emits and (source := linked_from(socket)) and source.type != "SHADER":
+        # Cycles takes a surface for a lamp unless it can prove it black, which it cannot through the shift.
+        color = graph.vector("SCALE", color, graph.math("GREATER_THAN", source, 0.0))
+    graph.replace_link(socket, color)
 
 
 def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[NodeSocket, NodeSocket]]) -> None:
@@ -103,18 +130,16 @@ def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[NodeSocket, Nod
 
     Only the camera sees the shift: light between things at rest with each other is unchanged.
     """
-    shaders = [node for node in graph.tree.nodes if is_shader(node) and node.type not in _FILTERS]
+    shaders = [node for node in graph.tree.nodes if is_shader(node) and node.type not in _FILTERS and not node.mute]
     if not shaders:
         return
     to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
     log_shift, log_gain = (Value(graph, each) * to_camera for each in effects(graph))
     for node in shaders:
-        dark = _is_dark(graph, node)
         for socket in node.inputs:
-            is_color = socket.name in _COLORS and socket.type == "RGBA"
-            if is_color and not (dark and socket.name == "Emission Color"):
-                group = shifted(graph, graph.incoming(socket), log_shift, log_gain)
-                _keep_animation(graph, socket, group.inputs[0])
-                graph.feed(socket, group.outputs[0])
+            if _needs_shift(graph, node, socket):
+                _shift_color(graph, node, socket, log_shift, log_gain)
             elif socket.name == "Specular IOR Level":
-                graph.feed(socket, log_gain.exp().at_most(1.0) * graph.incoming(socket))
+                dimmed = graph.node("ShaderNodeMath", log_gain.exp().at_most(1.0), operation="MULTIPLY")
+                _take_over(graph, socket, dimmed.inputs[1])
+                graph.replace_link(socket, dimmed.outputs[0])

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from bpy.types import Node, NodeSocket, ShaderNodeTexSky
 
-from ..blender import animation, colors
+from ..blender import colors
 from ..blender.graph import Graph, Value
 from ..blender.narrowing import required
-from ..blender.sockets import links_of
+from ..blender.sockets import linked_to
+from . import rewrite
 
 
 class _Atmosphere(NamedTuple):
@@ -36,8 +37,7 @@ _SETTINGS = ("sun_size", "sun_intensity", "sun_elevation", "sun_rotation", "alti
 def _follow(graph: Graph, owner: Node | NodeSocket, name: str, sky: ShaderNodeTexSky, setting: str) -> None:
     """Give a property the value of one of the sky's settings, keys included."""
     setattr(owner, name, getattr(sky, setting))
-    if (path := sky.path_from_id(setting)) in animation.animated_paths(graph.tree):
-        animation.drive(owner, name, -1, graph.tree, path)
+    rewrite.follow_animation(graph, sky.path_from_id(setting), owner, name)
 
 
 def _setting(graph: Graph, sky: ShaderNodeTexSky, name: str) -> Value:
@@ -88,7 +88,7 @@ def replace_sky_textures(graph: Graph, with_disc: bool) -> None:
         if sky.sky_type not in _MODELS or not sky.sun_disc:
             continue
         color = required(sky.outputs)[0]
-        users = [required(link.to_socket) for link in links_of(color) if not link.is_muted]
+        users = linked_to(color)
         dust = next(name for name in _DUST if hasattr(sky, name))
         seen = _without_disc(graph, sky, dust)
         if with_disc:
