@@ -59,6 +59,15 @@ class Appearance(NamedTuple):
         return self.details
 
 
+class Linearization(NamedTuple):
+    """Positions (3, N) and their derivatives (3, 3, N) by the rest point. On request the same for the details."""
+
+    positions: Array
+    jacobians: Array
+    details: Array | None = None
+    gradients: Array | None = None
+
+
 def doppler_towards(positions: Array, four_velocity: Array) -> Array:
     """D = 1 / (U⁰ + U·x̂) for sources at `positions` (N, 3) from an observer at rest, U of shape (…, 4)."""
     doppler: Array = 1 / (four_velocity[..., 0] + ratio(dots(positions, four_velocity[..., 1:]), lengths(positions)))
@@ -86,6 +95,19 @@ class Solver(ABC):
 
         for_chunks(fill, count)
         return Appearance(positions, extra)
+
+    def linearize(self, centres: Array, radii: Array, details: bool) -> Linearization:
+        """The first-order part of the appearance of balls with rest centres (3, N) and radii (N,)."""
+        steps = np.maximum(radii, 1e-9)
+        values = []
+        for offset in np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]):
+            found = np.empty((6 if details else 3, len(radii)))
+            self._fill(centres + offset[:, None] * steps, found[:3].T, found[3:] if details else None)
+            values.append(found)
+        slopes = (np.stack(values[1:4], axis=1) - np.stack(values[4:], axis=1)) / (2 * steps)
+        if not details:
+            return Linearization(values[0], slopes)
+        return Linearization(values[0][:3], slopes[:3], values[0][3:], slopes[3:])
 
     def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array | None:
         """For each point, a rest length below which an edge from it surely bends by less than `tolerance`.
@@ -131,6 +153,12 @@ class UndeformedSolver(Solver):
         if details is not None:
             self._solver._fill(points, positions, details)
         positions[:] = points.T + self._offset
+
+    def linearize(self, centres: Array, radii: Array, details: bool) -> Linearization:
+        placed = Linearization(
+            centres + np.array(self._offset)[:, None], np.broadcast_to(np.eye(3)[..., None], (3, *centres.shape))
+        )
+        return Linearization(*placed[:2], *self._solver.linearize(centres, radii, True)[2:]) if details else placed
 
     def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
         return np.full(points.shape[1], np.inf)

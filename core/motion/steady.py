@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import ZERO, Array, lengths, ratio
 from ..lorentz import gamma, lorentz_matrix
 from ..point import origin_from
-from .solver import SINGLE_PRECISION_GAMMA, Observer, Solver, Triple, doppler_towards
+from .solver import SINGLE_PRECISION_GAMMA, Linearization, Observer, Solver, Triple, doppler_towards
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,37 @@ class SteadySolver(Solver):
         terms[4] = 1
         np.matmul(terms.T, self._to_picture.astype(kind), out=positions)
         if details is not None:
-            details[0] = doppler_towards(terms[:4].T @ self._to_picture[:4], self.boost[:, 0])
-            details[1] = self.observer.time + self._to_time @ terms[:4]
-            details[2] = self.eye[0] - delay
+            self._fill_details(terms[:4], details)
+
+    def _fill_details(self, terms: Array, details: Array) -> None:
+        """From rows (d, rest-frame delay)."""
+        delay = terms[3]
+        if self.observer.measured:
+            details[0] = doppler_towards(terms.T @ self._to_picture[:4], self.boost[:, 0])
+        else:  # D = the delay in the picture ÷ that in the rest frame.
+            seen_delay = np.array([*-self.boost[0, 1:], self.boost[0, 0]], terms.dtype) @ terms
+            details[0] = 1 / self.boost[0, 0]
+            np.divide(seen_delay, delay, out=details[0], where=delay > 0)
+        np.add(self._to_time.astype(terms.dtype) @ terms, self.observer.time, out=details[1])
+        np.subtract(float(self.eye[0]), delay, out=details[2])
+
+    def linearize(self, centres: Array, radii: Array, details: bool) -> Linearization:
+        """The gradient of |d| is the direction of d."""
+        if self.observer.measured:
+            return super().linearize(centres, radii, details)
+        apart = centres - self.eye[1:, None]
+        delay = np.sqrt(np.einsum("ij,ij->j", apart, apart))
+        outward = ratio(apart, delay)
+        turn, push = self.boost[1:, 1:], self.boost[1:, :1]
+        positions = turn @ apart - push * delay + np.array(self.observer.shown_at)[:, None]
+        jacobians = turn[..., None] - push[..., None] * outward
+        if not details:
+            return Linearization(positions, jacobians)
+        doppler = self.boost[0, 0] - self.boost[0, 1:] @ outward
+        sideways = self.boost[0, 1:, None] - outward * (self.boost[0, 1:] @ outward)
+        aging = self._to_time[:3, None] + self._to_time[3] * outward
+        values = np.array([doppler, self.observer.time + (aging * apart).sum(axis=0), self.eye[0] - delay])
+        return Linearization(positions, jacobians, values, np.array([-ratio(sideways, delay), aging, -outward]))
 
     def nearest(self, bounds: Array) -> tuple[Array, float]:
         point = np.clip(self.eye[1:], *bounds)

@@ -10,21 +10,47 @@ import numpy as np
 
 from ..arrays import Array, lengths
 from .pixel_error import PixelError
+from .span import Span
 
 #: Pixels allowed at the middle of a side. The outline strays at most twice as far elsewhere.
 SOLID_TOLERANCE = 0.4
 MAX_DEPTH = 24
+#: Either decides which sides are too coarse: for one moment of any motion, or for a stretch of steady flight.
+Criterion = PixelError | Span
 
 
 class Tessellation(NamedTuple):
     """Vertices (V, 3) and triangles (T, 3). Each triangle lies in an original one, `parent` (T,),
-    where its corners have the barycentric `weights` (T, 3, 3). `complete` unless the limit hit."""
+    where its corners have the barycentric `weights` (T, 3, 3). `complete` unless the limit hit.
+    `halved` holds, for each round of cuts, the two vertices (K, 2) between which each new one lies."""
 
     vertices: Array
     triangles: Array
     parent: Array
     weights: Array
     complete: bool
+    halved: tuple[Array, ...] = ()
+
+    def at_vertices(self, values: Array) -> Array:
+        """Values (V₀, …) of the original vertices, for all. What cannot be blended comes from one end of a side."""
+        result = np.empty((len(self.vertices), *values.shape[1:]), values.dtype)
+        result[: len(values)] = values
+        start = len(values)
+        for ends in self.halved:
+            first, second = (result.take(each, axis=0) for each in ends.T)
+            result[start : start + len(ends)] = (first + second) / 2 if values.dtype.kind == "f" else first
+            start += len(ends)
+        return result
+
+    def at_corners(self, values: Array, chosen: Array | slice = slice(None)) -> Array:
+        """Values (T₀, 3, …) at the original corners, at those of the `chosen` triangles."""
+        of_parents = values.take(self.parent[chosen], axis=0)
+        weights = self.weights[chosen]
+        if values.dtype.kind != "f":
+            nearest = weights.argmax(axis=2).reshape(-1, 3, *[1] * (values.ndim - 2))
+            return np.take_along_axis(of_parents, nearest, axis=1)
+        blended: Array = weights @ of_parents.reshape(len(of_parents), 3, -1)
+        return blended.reshape(of_parents.shape)
 
 
 def _patterns() -> list[Array]:
@@ -72,18 +98,30 @@ def _children(kind: int, corners: Array, middles: Array, parent: Array, weights:
     )
 
 
+def _unique(keys: Array) -> tuple[Array, Array]:
+    """`np.unique` with its inverse. The keys come in ordered runs, which only the stable sort makes use of."""
+    order = np.argsort(keys, kind="stable")
+    keys = keys.take(order)
+    is_first = np.append(True, keys[1:] != keys[:-1])
+    inverse = np.empty(len(keys), np.int32)
+    inverse[order] = np.cumsum(is_first, dtype=np.int32) - 1
+    return keys[is_first], inverse
+
+
 def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
     parent = np.arange(len(triangles))
     weights = np.broadcast_to(np.eye(3, dtype=np.float32), (len(triangles), 3, 3))
     untested = np.ones(triangles.shape, bool)
     done = []
+    new_vertices = []
     complete = True
     for _ in range(rounds):
         here = triangles[untested].astype(np.int64)
         there = triangles[:, _NEXT][untested]
         # A side's key holds both its ends, the lower one first.
-        keys, side = np.unique(np.minimum(here, there) << 32 | np.maximum(here, there), return_inverse=True)
-        coarse, middle = split(samples[keys >> 32], samples[keys & 0xFFFFFFFF])
+        keys, side = _unique(np.minimum(here, there) << 32 | np.maximum(here, there))
+        ends = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
+        coarse, middle = split(samples.take(ends[:, 0], axis=0), samples.take(ends[:, 1], axis=0))
         complete = len(samples) + int(coarse.sum()) <= limit
         if not coarse.any() or not complete:
             break
@@ -93,6 +131,7 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
         middles[untested] = (len(samples) + np.cumsum(coarse) - 1)[side]
         pattern = _pattern_of(samples, triangles, halved)
         samples = np.concatenate([samples, middle[coarse]])
+        new_vertices.append(ends[coarse].astype(np.int32))
         done.append((triangles[pattern == 0], parent[pattern == 0], weights[pattern == 0]))
         children = []
         for kind in np.unique(pattern[pattern > 0]):
@@ -100,7 +139,7 @@ def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limi
             children.append(_children(kind, triangles[chosen], middles[chosen], parent[chosen], weights[chosen]))
         triangles, parent, weights, untested = map(np.concatenate, zip(*children, strict=True))
     triangles, parent, weights = map(np.concatenate, zip(*done, (triangles, parent, weights), strict=True))
-    return Tessellation(samples[:, :3], triangles, parent, weights, complete)
+    return Tessellation(samples[:, :3], triangles, parent, weights, complete, tuple(new_vertices))
 
 
 def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, levels: int) -> int:
@@ -114,7 +153,7 @@ def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int
     return _refine(vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
 
 
-def adaptive_tessellation(vertices: Array, triangles: Array, pixel_error: PixelError, limit: int) -> Tessellation:
+def adaptive_tessellation(vertices: Array, triangles: Array, pixel_error: Criterion, limit: int) -> Tessellation:
     """Halve sides until each is within the pixel tolerance, using at most `limit` vertices."""
     samples = pixel_error.sample(vertices)
     return _refine(samples, triangles, lambda a, b: pixel_error.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit)

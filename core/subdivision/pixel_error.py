@@ -1,7 +1,7 @@
 """How large a bend looks in the final picture."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ OUT_OF_VIEW = 16.0
 IN_DEPTH = 0.1
 #: With details, the error allowed in ln D and in emission time ÷ distance, for each allowed pixel.
 DETAIL_PER_PIXEL = 0.015
+#: The axes of an icosahedron. No direction is more than 38° from one of them.
+_DIAMETERS = np.array([np.roll((0, side * 0.5257, 0.8507), step) for side in (-1, 1) for step in range(3)])
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Lens:
     #: Whether depth is the distance from the camera, rather than from its plane.
     panoramic: bool = False
     far: float = math.inf
+    #: For a flat picture, if they are known: the directions of its four corners, in order around it.
+    corners: tuple[Triple, ...] = ()
 
     def pixel_size(self, distance: Array) -> Array:
         """The length that one pixel covers at `distance`."""
@@ -104,6 +108,21 @@ class PixelError:
         distance -= math.dist(self.solver.observer.shown_at, self.lens.position)
         safe = self.straight_length(point[None], np.array([distance]))
         return safe is not None and bool(longest <= safe[0])
+
+    def sides_may_bend(self, centres: Array, radii: Array, longest: Array) -> Array:
+        """For balls (N, 3), (N,): whether a side in them that is up to `longest` (N,) may be too coarse."""
+        boxes = centres[:, None] + radii[:, None, None] * np.array([[-1.0], [1.0]])
+        return ~np.fromiter(map(self.is_surely_straight, boxes, longest), bool, len(boxes))
+
+    def balls_bend(self, centres: Array, radii: Array) -> Array:
+        """Which balls (N, 3), (N,) are too large for one affine map, judged by six diameters."""
+        strict = replace(self, tolerance=0.6 * self.tolerance)
+        bends = np.zeros(len(centres), bool)
+        for axis in _DIAMETERS:
+            open_ = np.flatnonzero(~bends)
+            start, end = (self.sample(centres[open_] + side * radii[open_, None] * axis) for side in (-1, 1))
+            bends[open_] = strict.too_coarse(start, end, sliding_shows=True)[0]
+        return bends
 
     def _probe(self, start: Array, end: Array, share: float, sliding_shows: bool) -> tuple[Array, Array]:
         """Which segments are too far off at `share` of their length, and the samples there."""

@@ -6,6 +6,7 @@ from typing import Literal
 import bpy
 import numpy as np
 from bpy.types import Camera, Object, Scene
+from mathutils import Vector
 
 from ..blender import panorama
 from ..blender.animation import animated_paths
@@ -125,8 +126,12 @@ def lens_of(viewer: Object, scene: Scene, detail: float) -> Lens:
     if kind == "ORTHO":
         return Lens(position, forward, math.pi, pixel, near, parallel=True, far=far)
     half_angle = math.atan(lengths(np.abs(corners).max(axis=0)))
+    (left, bottom), (right, top) = corners.tolist()
+    turn = viewer.matrix_world.to_3x3().normalized()
+    around = ((left, bottom), (right, bottom), (right, top), (left, top))
+    rays = tuple((turn @ Vector((x, y, -1)))[:] for x, y in around)
     # Pixels cover the smallest angle in the picture's corners.
-    return Lens(position, forward, half_angle, pixel * math.cos(half_angle) ** 2, near, far=far)
+    return Lens(position, forward, half_angle, pixel * math.cos(half_angle) ** 2, near, far=far, corners=rays)
 
 
 def aperture(camera: Camera, scene: Scene) -> float:

@@ -16,7 +16,7 @@ def _aim_lens(situation: Situation, tracker: Object, place: Array) -> None:
     if tracker in map(constraint_target, tracking):
         ahead = place - situation.lens.position
         if ahead.any():
-            situation.lens = replace(situation.lens, forward=tuple((ahead / lengths(ahead)).tolist()))
+            situation.lens = replace(situation.lens, forward=tuple((ahead / lengths(ahead)).tolist()), corners=())
 
 
 def locate_trackers(situation: Situation) -> None:
