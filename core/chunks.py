@@ -10,9 +10,12 @@ _HELPERS = min(os.cpu_count() or 1, 4) - 1
 _pool = ThreadPoolExecutor(max(_HELPERS, 1), "srwire")
 
 
-def for_chunks(work: Callable[[slice], None], count: int) -> None:
+def for_chunks(work: Callable[[slice], None], count: int, most: int = CHUNK) -> None:
     """Call `work` once for each slice of range(count). numpy releases the interpreter lock meanwhile."""
-    pieces = max(math.ceil(count / CHUNK), 1)
+    if 0 < count <= most:
+        work(slice(0, count))
+        return
+    pieces = max(math.ceil(count / most), 1)
     size = max(math.ceil(count / pieces), 1)
     starts = iter(range(0, count, size))
 

@@ -13,6 +13,9 @@ from ..lorentz import gamma, lorentz_matrix
 from ..point import origin_from
 from .solver import SINGLE_PRECISION_GAMMA, Linearization, Observer, Solver, Triple, doppler_towards
 
+#: Keeps the Doppler factor of a point at the observer finite.
+_TINY = 1e-25
+
 
 @dataclass(frozen=True)
 class SteadyMotion:
@@ -85,10 +88,13 @@ class SteadySolver(Solver):
         if self.observer.measured:
             details[0] = doppler_towards(terms.T @ self._to_picture[:4], self.boost[:, 0])
         else:  # D = the delay in the picture ÷ that in the rest frame.
-            seen_delay = np.array([*-self.boost[0, 1:], self.boost[0, 0]], terms.dtype) @ terms
-            details[0] = 1 / self.boost[0, 0]
-            np.divide(seen_delay, delay, out=details[0], where=delay > 0)
-        np.add(self._to_time.astype(terms.dtype) @ terms, self.observer.time, out=details[1])
+            to_seen_delay = np.array([*-self.boost[0, 1:], self.boost[0, 0]], terms.dtype)
+            np.divide(
+                np.einsum("i,ij->j", to_seen_delay, terms) + _TINY / float(self.boost[0, 0]),
+                delay + _TINY,
+                out=details[0],
+            )
+        np.add(np.einsum("i,ij->j", self._to_time.astype(terms.dtype), terms), self.observer.time, out=details[1])
         np.subtract(float(self.eye[0]), delay, out=details[2])
 
     def linearize(self, centres: Array, radii: Array, details: bool) -> Linearization:

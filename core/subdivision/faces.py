@@ -3,12 +3,13 @@
 Whether a side is halved depends on that side alone, so the triangles that share it always agree.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, lengths
+from ..arrays import Array, dots
+from ..chunks import for_chunks
 from .pixel_error import PixelError
 from .span import Span
 
@@ -20,37 +21,60 @@ Criterion = PixelError | Span
 
 
 class Tessellation(NamedTuple):
-    """Vertices (V, 3) and triangles (T, 3). Each triangle lies in an original one, `parent` (T,),
-    where its corners have the barycentric `weights` (T, 3, 3). `complete` unless the limit hit.
-    `halved` holds, for each round of cuts, the two vertices (K, 2) between which each new one lies."""
+    """Vertices (V, 3), triangles (T, 3) and edges (E, 2). `complete` unless the limit hit."""
 
     vertices: Array
     triangles: Array
+    edges: Array
+    #: The edge from each corner to the next, (T, 3).
+    sides: Array
+    #: The original triangle that each lies in (T,), and where its corners lie in that (T, 3). See `weights`.
     parent: Array
-    weights: Array
+    places: Array
+    #: For each edge, a side of an original triangle that it lies on, counted through all of them; else −1.
+    origins: Array
+    #: For each round of cuts, the two vertices (K, 2) between which each new one lies.
+    halved: tuple[Array, ...]
     complete: bool
-    halved: tuple[Array, ...] = ()
+
+    @property
+    def weights(self) -> Array:
+        """The corners' barycentric coordinates (T, 3, 3) in their parents."""
+        return _barycentric(self.places)
 
     def at_vertices(self, values: Array) -> Array:
         """Values (V₀, …) of the original vertices, for all. What cannot be blended comes from one end of a side."""
-        result = np.empty((len(self.vertices), *values.shape[1:]), values.dtype)
-        result[: len(values)] = values
-        start = len(values)
-        for ends in self.halved:
-            first, second = (result.take(each, axis=0) for each in ends.T)
-            result[start : start + len(ends)] = (first + second) / 2 if values.dtype.kind == "f" else first
-            start += len(ends)
-        return result
+        return _halfway(values, self.halved)
 
     def at_corners(self, values: Array, chosen: Array | slice = slice(None)) -> Array:
         """Values (T₀, 3, …) at the original corners, at those of the `chosen` triangles."""
         of_parents = values.take(self.parent[chosen], axis=0)
-        weights = self.weights[chosen]
+        weights = _barycentric(self.places[chosen])
         if values.dtype.kind != "f":
             nearest = weights.argmax(axis=2).reshape(-1, 3, *[1] * (values.ndim - 2))
             return np.take_along_axis(of_parents, nearest, axis=1)
         blended: Array = weights @ of_parents.reshape(len(of_parents), 3, -1)
         return blended.reshape(of_parents.shape)
+
+    def at_edges(self, marked: Array) -> Array:
+        """Which edges lie on marked sides (T₀, 3) of the original triangles."""
+        return np.append(marked, False).take(self.origins)
+
+
+def _barycentric(places: Array) -> Array:
+    """A place is a complex number, which numpy moves about fastest: the weights of the second and third corner."""
+    return np.stack([1 - places.real - places.imag, places.real, places.imag], axis=-1)
+
+
+def _halfway(values: Array, halved: Sequence[Array]) -> Array:
+    result = np.empty((len(values) + sum(map(len, halved)), *values.shape[1:]), values.dtype)
+    result[: len(values)] = values
+    start = len(values)
+    for ends in halved:
+        first, second = (result.take(each, axis=0) for each in ends.T)
+        result[start : start + len(ends)] = (first + second) / 2 if values.dtype.kind == "f" else first
+        start += len(ends)
+    return result
 
 
 def _patterns() -> list[Array]:
@@ -68,78 +92,159 @@ def _patterns() -> list[Array]:
     return [np.array(pattern) for pattern in patterns]
 
 
-_PATTERNS = _patterns()
+class _Pattern(NamedTuple):
+    #: The children's corners (n, 3), numbered as in `_patterns`.
+    corners: Array
+    #: Their sides (n, 3): k is the whole side k, 3 + k its first half, 6 + k its second, 9 and up the `inner` ones.
+    sides: Array
+    inner: Array
+
+
+def _with_sides(corners: Array) -> _Pattern:
+    known = {
+        frozenset(ends): 3 * kind + k
+        for k in range(3)
+        for kind, ends in enumerate([(k, _NEXT[k]), (k, 3 + k), (3 + k, _NEXT[k])])
+    }
+    ends = np.stack([corners, corners[:, _NEXT]], axis=-1).reshape(-1, 2).tolist()
+    sides = [known.setdefault(frozenset(each), len(known)) for each in ends]
+    inner = [sorted(each) for each in list(known)[9:]]
+    return _Pattern(corners, np.reshape(sides, (-1, 3)), np.array(inner, int).reshape(-1, 2))
+
+
 _NEXT = [1, 2, 0]
+_PATTERNS = list(map(_with_sides, _patterns()))
 Splitter = Callable[[Array, Array], tuple[Array, Array]]
 
 
-def _pattern_of(samples: Array, triangles: Array, halved: Array) -> Array:
+class _Triangles(NamedTuple):
+    """As in a tessellation. The sides number all the edges that there have been."""
+
+    corners: Array
+    sides: Array
+    parent: Array
+    places: Array
+
+    def only(self, rows: Array) -> "_Triangles":
+        return _Triangles(*(each.take(rows, axis=0) for each in self))
+
+
+def _uncut(triangles: Array) -> tuple[_Triangles, Array, Array]:
+    """With their edges (E, 2), and one of the sides that each of those is."""
+    here, there = triangles.ravel(), triangles[:, _NEXT].ravel()
+    keys = np.minimum(here, there).astype(np.int64) << 32 | np.maximum(here, there)
+    keys, origins, sides = np.unique(keys, return_index=True, return_inverse=True)
+    places = np.tile(np.array([0, 1, 1j], np.complex64), (len(triangles), 1))
+    uncut = _Triangles(
+        triangles.astype(np.int32),
+        sides.astype(np.int32).reshape(-1, 3),
+        np.arange(len(triangles), dtype=np.int32),
+        places,
+    )
+    return uncut, np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32), origins.astype(np.int32)
+
+
+def _tested(samples: Array, edges: Array, split: Splitter) -> tuple[Array, Array]:
+    """Which of the edges to halve, and the samples at the middles of those."""
+    found = {}
+
+    def test(part: slice) -> None:
+        coarse, middle = split(*(samples.take(each, axis=0) for each in edges[part].T))
+        found[part.start] = coarse, middle.compress(coarse, axis=0)
+
+    for_chunks(test, len(edges))
+    coarse, middles = map(np.concatenate, zip(*(found[start] for start in sorted(found)), strict=True))
+    return np.flatnonzero(coarse), middles
+
+
+def _pattern_of(samples: Array, corners: Array, halved: Array) -> Array:
     """The pattern for each triangle. With two sides halved, it takes the shorter diagonal."""
-    pattern: Array = halved @ np.array([1, 2, 4])
-    two = np.flatnonzero(halved.sum(axis=1) == 2)
-    whole = np.argmin(halved[two], axis=1)
-    a, b, c = (samples[triangles[two, (whole + step) % 3], :3] for step in range(3))
-    pattern[two] += 8 * (lengths(b - c) < lengths(a - c))
+    bits = halved.view(np.uint8)
+    pattern: Array = bits[:, 0] | bits[:, 1] << 1 | bits[:, 2] << 2
+    for whole in range(3):
+        rows = np.flatnonzero(pattern == 7 - (1 << whole))
+        a, b, c = (samples.take(corners[rows, (whole + step) % 3], axis=0)[:, :3] for step in range(3))
+        pattern[rows[dots(b - c, b - c) < dots(a - c, a - c)]] += 8
     return pattern
 
 
-def _children(kind: int, corners: Array, middles: Array, parent: Array, weights: Array) -> tuple[Array, ...]:
-    """Cut triangles by one pattern: the children's corners, parents and weights, and which sides are new."""
-    pattern = _PATTERNS[kind]
-    six = np.concatenate([corners, middles], axis=1)
-    six_weights = np.concatenate([weights, (weights + weights[:, _NEXT]) / 2], axis=1)
-    # A side between two old corners has passed its test already.
-    new_side = (pattern >= 3) | (pattern[:, _NEXT] >= 3)
-    return (
-        six[:, pattern].reshape(-1, 3),
-        parent.repeat(len(pattern)),
-        six_weights[:, pattern].reshape(-1, 3, 3),
-        np.tile(new_side, (len(corners), 1)),
+class _Round(NamedTuple):
+    """The edges that one round halves. In turn, each gets one new vertex and two new edges."""
+
+    ends: Array
+    first_vertex: int
+    first_edge: int
+
+
+def _children(
+    pattern: _Pattern, parents: _Triangles, ranks: Array, cuts: _Round, first_inner: int
+) -> tuple[_Triangles, Array]:
+    """Cut triangles whose sides have these ranks (n, 3) among the halved edges. Also returns the new inner edges."""
+    corners, sides, parent, places = parents
+    six = np.hstack([corners, cuts.first_vertex + ranks])
+    backwards = cuts.ends[:, 0].take(ranks) != corners
+    halves = cuts.first_edge + 2 * ranks
+    inner = np.arange(first_inner, first_inner + len(six) * len(pattern.inner), dtype=np.int32).reshape(len(six), -1)
+    every_side = np.hstack([sides, halves + backwards, halves + ~backwards, inner])
+    six_places = np.hstack([places, (places + places[:, _NEXT]) * 0.5])
+    children = _Triangles(
+        six.take(pattern.corners, axis=1).reshape(-1, 3),
+        every_side.take(pattern.sides, axis=1).reshape(-1, 3),
+        parent.repeat(len(pattern.corners)),
+        six_places.take(pattern.corners, axis=1).reshape(-1, 3),
     )
+    return children, six.take(pattern.inner, axis=1).reshape(-1, 2)
 
 
-def _unique(keys: Array) -> tuple[Array, Array]:
-    """`np.unique` with its inverse. The keys come in ordered runs, which only the stable sort makes use of."""
-    order = np.argsort(keys, kind="stable")
-    keys = keys.take(order)
-    is_first = np.append(True, keys[1:] != keys[:-1])
-    inverse = np.empty(len(keys), np.int32)
-    inverse[order] = np.cumsum(is_first, dtype=np.int32) - 1
-    return keys[is_first], inverse
+def _cut(triangles: _Triangles, ranks: Array, samples: Array, cuts: _Round) -> tuple[_Triangles, _Triangles, Array]:
+    """The triangles that are done, the children of the others, and the new edges."""
+    middles = np.arange(cuts.first_vertex, cuts.first_vertex + len(cuts.ends), dtype=np.int32)
+    edges = [np.column_stack([cuts.ends[:, 0], middles, middles, cuts.ends[:, 1]]).reshape(-1, 2)]
+    pattern = _pattern_of(samples, triangles.corners, ranks >= 0)
+    children = []
+    for kind in np.flatnonzero(np.bincount(pattern)[1:]) + 1:
+        rows = np.flatnonzero(pattern == kind)
+        first_inner = cuts.first_edge + sum(map(len, edges))
+        made, inner = _children(_PATTERNS[kind], triangles.only(rows), ranks.take(rows, axis=0), cuts, first_inner)
+        children.append(made)
+        edges.append(inner)
+    return triangles.only(np.flatnonzero(pattern == 0)), _joined(children), np.concatenate(edges)
 
 
-def _refine(samples: Array, triangles: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
-    parent = np.arange(len(triangles))
-    weights = np.broadcast_to(np.eye(3, dtype=np.float32), (len(triangles), 3, 3))
-    untested = np.ones(triangles.shape, bool)
-    done = []
-    new_vertices = []
+def _joined(parts: list[_Triangles]) -> _Triangles:
+    return _Triangles(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _refine(vertices: Array, samples: Array, corners: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
+    """Each round tests the edges that the one before has made."""
+    triangles, edges, origins = _uncut(corners)
+    done, halved, kept = [], [], []
+    start = 0
     complete = True
     for _ in range(rounds):
-        here = triangles[untested].astype(np.int64)
-        there = triangles[:, _NEXT][untested]
-        # A side's key holds both its ends, the lower one first.
-        keys, side = _unique(np.minimum(here, there) << 32 | np.maximum(here, there))
-        ends = np.stack([keys >> 32, keys & 0xFFFFFFFF], axis=1)
-        coarse, middle = split(samples.take(ends[:, 0], axis=0), samples.take(ends[:, 1], axis=0))
-        complete = len(samples) + int(coarse.sum()) <= limit
-        if not coarse.any() or not complete:
+        coarse, middles = _tested(samples, edges, split)
+        complete = len(samples) + len(coarse) <= limit
+        if not len(coarse) or not complete:
             break
-        halved = np.zeros(triangles.shape, bool)
-        halved[untested] = coarse[side]
-        middles = np.zeros_like(triangles)
-        middles[untested] = (len(samples) + np.cumsum(coarse) - 1)[side]
-        pattern = _pattern_of(samples, triangles, halved)
-        samples = np.concatenate([samples, middle[coarse]])
-        new_vertices.append(ends[coarse].astype(np.int32))
-        done.append((triangles[pattern == 0], parent[pattern == 0], weights[pattern == 0]))
-        children = []
-        for kind in np.unique(pattern[pattern > 0]):
-            chosen = np.flatnonzero(pattern == kind)
-            children.append(_children(kind, triangles[chosen], middles[chosen], parent[chosen], weights[chosen]))
-        triangles, parent, weights, untested = map(np.concatenate, zip(*children, strict=True))
-    triangles, parent, weights = map(np.concatenate, zip(*done, (triangles, parent, weights), strict=True))
-    return Tessellation(samples[:, :3], triangles, parent, weights, complete, tuple(new_vertices))
+        rank = np.full(len(edges) + 1, -1, np.int32)  # Its first entry stands for all earlier edges.
+        rank[coarse + 1] = np.arange(len(coarse))
+        cuts = _Round(edges.take(coarse, axis=0), len(samples), start + len(edges))
+        kept.append((edges, origins, rank[1:] < 0))
+        finished, triangles, edges = _cut(
+            triangles, rank.take(triangles.sides - (start - 1), mode="clip"), samples, cuts
+        )
+        origins = np.append(origins[coarse].repeat(2), np.full(len(edges) - 2 * len(coarse), -1, np.int32))
+        done.append(finished)
+        halved.append(cuts.ends)
+        samples = np.concatenate([samples, middles])
+        start = cuts.first_edge
+    edges, origins, alive = map(np.concatenate, zip(*kept, (edges, origins, np.ones(len(edges), bool)), strict=True))
+    corners, sides, parent, places = _joined([*done, triangles])
+    sides = (np.cumsum(alive, dtype=np.int32) - 1).take(sides)
+    edges = edges.compress(alive, axis=0)
+    return Tessellation(
+        _halfway(vertices, halved), corners, edges, sides, parent, places, origins[alive], tuple(halved), complete
+    )
 
 
 def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, levels: int) -> int:
@@ -150,10 +255,12 @@ def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, l
 
 def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int) -> Tessellation:
     """Halve every side `levels` times."""
-    return _refine(vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
+    return _refine(vertices, vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
 
 
 def adaptive_tessellation(vertices: Array, triangles: Array, pixel_error: Criterion, limit: int) -> Tessellation:
     """Halve sides until each is within the pixel tolerance, using at most `limit` vertices."""
     samples = pixel_error.sample(vertices)
-    return _refine(samples, triangles, lambda a, b: pixel_error.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit)
+    return _refine(
+        vertices, samples, triangles, lambda a, b: pixel_error.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit
+    )

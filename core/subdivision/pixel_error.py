@@ -14,6 +14,8 @@ OUT_OF_VIEW = 16.0
 IN_DEPTH = 0.1
 #: With details, the error allowed in ln D and in emission time ÷ distance, for each allowed pixel.
 DETAIL_PER_PIXEL = 0.015
+#: Cuts that have to last get this share of the tolerance, and a picture that is larger by this angle.
+RESERVE, RESERVE_ANGLE = 0.6, 0.15
 #: The axes of an icosahedron. No direction is more than 38° from one of them.
 _DIAMETERS = np.array([np.roll((0, side * 0.5257, 0.8507), step) for side in (-1, 1) for step in range(3)])
 
@@ -89,6 +91,15 @@ class PixelError:
     lens: Lens
     tolerance: float
     details: bool
+
+    def with_reserve(self) -> "PixelError":
+        """For cuts that still serve when the scenery has deformed a little."""
+        lens = replace(self.lens, half_angle=self.lens.half_angle + RESERVE_ANGLE)
+        return replace(self, lens=lens, tolerance=RESERVE * self.tolerance)
+
+    def distances(self, points: Array) -> Array:
+        """How far from the camera rest points (N, 3) appear."""
+        return lengths(self.sample(points)[:, 3:6])
 
     def sample(self, points: Array) -> Array:
         """Samples (N, 6), or (N, 8) with ln D and emission time, for rest points (N, 3)."""

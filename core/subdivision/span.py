@@ -7,17 +7,16 @@ Only |d| is not linear, so a side that sags by s in |d| bends by u·s along the 
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ZERO, Array, lengths, perpendiculars, ratio
-from ..chunks import for_chunks
+from ..arrays import ZERO, Array, lengths, perpendiculars
 from ..motion.solver import Triple
 from ..motion.steady import SteadySolver
 from . import meridians
-from .pixel_error import IN_DEPTH, OUT_OF_VIEW, Lens
+from .pixel_error import IN_DEPTH, OUT_OF_VIEW, RESERVE, RESERVE_ANGLE, Lens
 
 #: Pixels allowed for the bound on a side. The inside of a triangle strays at most 4/3 as far.
 SPAN_TOLERANCE = 0.7
@@ -54,6 +53,24 @@ class _Places(NamedTuple):
         return _Places(*(each[chosen] for each in self))
 
 
+@lru_cache(maxsize=16)
+def _axes_along(direction: Triple) -> Array:
+    """Rows: along the flight, and across it."""
+    along = np.array(direction) / math.hypot(*direction)
+    return np.array([along, *perpendiculars(along)])
+
+
+def _hypot(a: Array, b: Array) -> Array:
+    """numpy's own is ten times slower."""
+    length: Array = np.sqrt(a * a + b * b)
+    return length
+
+
+def _nearest(x: Array | float, places: _Places) -> Array:
+    nearest: Array = np.minimum(np.maximum(x, places.back), places.front)
+    return nearest
+
+
 @dataclass(frozen=True)
 class Span:
     """The observer is within `slack` of the line from `start`, `length` along `direction`, in the rest frame.
@@ -69,17 +86,21 @@ class Span:
     lens: Lens
     shown: Shown
     tolerance: float = SPAN_TOLERANCE
+    #: The angle by which the picture counts as larger.
+    margin: float = _TURN
 
-    @cached_property
+    def with_reserve(self) -> "Span":
+        """For cuts that still serve when the scenery has deformed a little."""
+        return replace(self, tolerance=RESERVE * self.tolerance, margin=self.margin + RESERVE_ANGLE)
+
+    @property
     def _axes(self) -> Array:
-        """Rows: along the flight, and across it."""
-        along = np.array(self.direction) / math.hypot(*self.direction)
-        return np.array([along, *perpendiculars(along)])
+        return _axes_along(self.direction)
 
     @cached_property
     def _view(self) -> Array:
         """For each meridian (3, M): the least and the largest x ÷ ρ that is in view, and the smallest pixel."""
-        low, high, pixel = meridians.meridians_of(self.lens, self._axes, _TURN)
+        low, high, pixel = meridians.meridians_of(self.lens, self._axes, self.margin)
         angles = np.clip([high, low], 1e-6, math.pi - 1e-6)
         slopes = (math.hypot(1, self.speed) * np.cos(angles) - self.speed) / np.sin(angles)
         return np.vstack([slopes, pixel]).astype(np.float32)
@@ -87,9 +108,9 @@ class Span:
     def _error(self, places: _Places, pixel: Array | float) -> Array:
         """The worst error in pixels that pieces can have in these places."""
         speed = self.speed
-        nearest = np.hypot(places.inner, np.clip(0, places.back, places.front)) + 1e-20
-        ahead = np.clip(-speed * places.inner, places.back, places.front)
-        seen_at = np.maximum(math.hypot(1, speed) * np.hypot(places.inner, ahead) + speed * ahead, self.lens.near)
+        nearest = _hypot(places.inner, _nearest(0, places)) + 1e-20
+        ahead = _nearest(-speed * places.inner, places)
+        seen_at = np.maximum(math.hypot(1, speed) * _hypot(places.inner, ahead) + speed * ahead, self.lens.near)
         size = np.minimum(places.length / nearest, 4)
         sag = places.length * size / 8 * np.square(np.minimum(places.beside, nearest) / nearest)
         sine = np.minimum(places.outer / seen_at, 1)
@@ -115,7 +136,7 @@ class Span:
 
     def _exceeds(self, middles: Array, radii: Array, length: Array, beside: Array) -> Array:
         reach = radii + self.slack
-        off_line = np.hypot(middles[1], middles[2])
+        off_line = _hypot(middles[1], middles[2])
         back = middles[0] - reach - self.length
         places = _Places(back, middles[0] + reach, np.maximum(off_line - reach, 0), off_line + reach, length, beside)
         error = self._error(places, self.lens.pixel)
@@ -125,35 +146,38 @@ class Span:
             exceeds[doubtful] = self._exceeds_in_view(places.only(doubtful), middles[:, doubtful])
         return exceeds
 
-    def _from_start(self, points: Array) -> Array:
-        """Rest points (N, 3) as float32 (3, N) along `_axes`."""
-        return (self._axes @ (points - self.start).T).astype(np.float32)
+    def distances(self, points: Array) -> Array:
+        """About how far from the camera rest points (N, 3) appear in the middle of the span."""
+        apart = points - self.start - self._axes[0] * self.length / 2
+        distances: Array = math.hypot(1, self.speed) * lengths(apart) + self.speed * (apart @ self._axes[0])
+        return distances
 
     def sample(self, points: Array) -> Array:
-        return points
+        """Rest points (N, 3) from the start, along `_axes`."""
+        samples: Array = (points - self.start) @ self._axes.T
+        return samples
 
     def too_coarse(self, start: Array, end: Array, sliding_shows: bool = True) -> tuple[Array, Array]:
-        """Which sides between rest points (N, 3) to halve, and their middles."""
-        middle = (start + end) / 2
-        coarse = np.empty(len(middle), bool)
-
-        def test(part: slice) -> None:
-            middles = self._from_start(middle[part])
-            x, y, z = middles
-            a, b, c = (self._axes @ (end[part] - start[part]).T).astype(np.float32)
-            length = np.sqrt(a * a + b * b + c * c)
-            # The distance from a side's line is largest at an end of the span.
-            moments = [np.square(z * a - each * c) + np.square(each * b - y * a) for each in (x, x - self.length)]
-            beside = ratio(np.sqrt(np.maximum(*moments) + np.square(y * c - z * b)), length) + self.slack
-            coarse[part] = self._exceeds(middles, length / 2, length, beside)
-
-        for_chunks(test, len(coarse))
-        return coarse, middle
+        """Which sides between samples to halve, and the samples at their middles."""
+        middle = (start + end) * 0.5
+        middles = np.ascontiguousarray(middle.T, np.float32)
+        x, y, z = middles
+        a, b, c = np.ascontiguousarray((end - start).T, np.float32)
+        length = np.sqrt(a * a + b * b + c * c)
+        # The distance from a side's line is largest at an end of the span.
+        moments = [np.square(z * a - each * c) + np.square(each * b - y * a) for each in (x, x - self.length)]
+        beside = np.sqrt(np.maximum(*moments) + np.square(y * c - z * b)) / (length + 1e-20) + self.slack
+        return self._exceeds(middles, length / 2, length, beside), middle
 
     def sides_may_bend(self, centres: Array, radii: Array, longest: Array) -> Array:
         """For balls (N, 3), (N,): whether a side in them that is up to `longest` (N,) may be too coarse."""
         radii = radii.astype(np.float32)
-        return self._exceeds(self._from_start(centres), radii, longest.astype(np.float32), np.full_like(radii, np.inf))
+        return self._exceeds(
+            np.ascontiguousarray(self.sample(centres).T, np.float32),
+            radii,
+            longest.astype(np.float32),
+            np.full_like(radii, np.inf),
+        )
 
     def balls_bend(self, centres: Array, radii: Array) -> Array:
         """Which balls (N, 3), (N,) are too large for one affine map."""
@@ -182,13 +206,11 @@ def span_of(solver: SteadySolver, travel: float, lens: Lens, bounds: Array, show
     least = max(length / 1024, float(lengths(bounds[1] - bounds[0])) / 2**20, 1e-9)
     grid = _power_of_two(max(_SLACK * _clearance(start, length * direction, bounds), least))
 
-    def in_rest_axes(ray: Triple) -> Triple:
-        turned = solver.boost[1:, 1:].T @ ray / math.hypot(*ray)
-        rounded = np.round((turned - direction * (turned @ direction) * (1 - 1 / solver.boost[0, 0])) / _TURN)
-        return tuple((rounded / lengths(rounded)).tolist())
-
-    corners = tuple(map(in_rest_axes, lens.corners))
-    lens = replace(lens, position=ZERO, forward=in_rest_axes(lens.forward), corners=corners)
+    rays = np.array([lens.forward, *lens.corners])
+    turned = rays / lengths(rays)[:, None] @ solver.boost[1:, 1:]
+    rounded = np.round((turned - np.outer(turned @ direction, direction) * (1 - 1 / solver.boost[0, 0])) / _TURN)
+    forward, *corners = map(tuple, (rounded / lengths(rounded)[:, None]).tolist())
+    lens = replace(lens, position=ZERO, forward=forward, corners=tuple(corners))
     return Span(
         start=tuple((np.round(start / grid) * grid).tolist()),
         direction=tuple(np.round(direction, 4).tolist()),
