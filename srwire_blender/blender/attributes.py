@@ -1,10 +1,10 @@
 """Mesh and Curves attributes as numpy arrays."""
 
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 import bpy
 import numpy as np
-from bpy.types import Attribute, Mesh, bpy_struct
+from bpy.types import Attribute, Curves, Mesh, PointCloud, bpy_struct
 from numpy.typing import DTypeLike
 
 from ..core.arrays import Array
@@ -31,10 +31,12 @@ LAYOUTS: dict["AttributeTypeItems", Layout] = {
     "INT8": Layout("value", 1, np.int8),
     "BOOLEAN": Layout("value", 1, bool),
     "FLOAT2": Layout("vector", 2, np.float32),
+    "INT16_2D": Layout("value", 2, np.int16),
     "INT32_2D": Layout("value", 2, np.int32),
     "FLOAT_VECTOR": Layout("vector", 3, np.float32),
     "FLOAT_COLOR": Layout("color", 4, np.float32),
     "BYTE_COLOR": Layout("color", 4, np.float32),
+    "FLOAT4X4": Layout("value", 16, np.float32),
 }
 
 
@@ -52,18 +54,20 @@ def elements(attribute: Attribute) -> "bpy_prop_collection[bpy_struct]":
     return data
 
 
-def find(data: Geometry, name: str) -> Attribute | None:
+def find(data: Geometry | PointCloud, name: str) -> Attribute | None:
     return data.attributes.get(name)
 
 
-def gather(items: "bpy_prop_collection[_Item]", field: str, width: int, dtype: DTypeLike) -> Array:
-    """One field of a Blender collection, shape (N,) or (N, width)."""
-    values = np.empty(len(items) * width, dtype)
+def gather(
+    items: "bpy_prop_collection[_Item]", field: str, width: int, dtype: DTypeLike, count: int | None = None
+) -> Array:
+    """One field of a Blender collection, shape (N,) or (N, width). `count` saves counting one that is slow to walk."""
+    values = np.empty((len(items) if count is None else count) * width, dtype)
     items.foreach_get(field, values)
     return values.reshape(-1, width) if width > 1 else values
 
 
-def read_layer(data: Geometry, name: str) -> Layer | None:
+def read_layer(data: Geometry | PointCloud, name: str) -> Layer | None:
     attribute = find(data, name)
     if attribute is None or attribute.data_type not in LAYOUTS:
         return None
@@ -71,13 +75,13 @@ def read_layer(data: Geometry, name: str) -> Layer | None:
     return Layer(attribute.data_type, attribute.domain, values)
 
 
-def read(data: Geometry, name: str, missing: Array) -> Array:
+def read(data: Geometry | PointCloud, name: str, missing: Array) -> Array:
     """The values of an attribute, or `missing` if Blender has not stored it."""
     layer = read_layer(data, name)
     return missing if layer is None else layer.values
 
 
-def positions(data: Geometry) -> Array:
+def positions(data: Geometry | PointCloud) -> Array:
     return read(data, "position", np.zeros((0, 3), np.float32))
 
 
@@ -96,12 +100,17 @@ def write(
     elements(attribute).foreach_set(layout.field, np.ascontiguousarray(values, layout.dtype).reshape(-1))
 
 
+def _first_curve_type(curves: Curves) -> Literal["CATMULL_ROM", "POLY", "BEZIER", "NURBS"]:
+    kinds = find(curves, "curve_type")
+    return ("CATMULL_ROM", "POLY", "BEZIER", "NURBS")[elements(kinds)[0].value if kinds else 0]  # type: ignore[attr-defined]
+
+
 def _forget_bounds(data: Geometry) -> None:
     """Blender 4 keeps the old bounding box after a write to the attribute, and culls the object by it."""
     if isinstance(data, Mesh):
         data.vertices[0].co = data.vertices[0].co
     elif hasattr(data, "set_types"):
-        data.set_types(type="POLY", indices=[0])
+        data.set_types(type=_first_curve_type(data), indices=[0])
     else:  # Blender 4.3, where this is the cheapest call that counts as a change.
         data.resize_curves([data.curves[0].points_length], indices=[0])
 

@@ -11,6 +11,8 @@ from ..core.arrays import Array
 #: What a property of Blender's can be set to.
 PropertyValue = bool | float | str | tuple[float, ...] | ID | None
 INDIRECT_VISIBILITY = [f"visible_{ray}" for ray in ("diffuse", "glossy", "transmission", "volume_scatter", "shadow")]
+#: The name of the constraint that gives a solid its source's object space.
+SPACE_CONSTRAINT = "srwire space"
 
 
 def assign(owner: bpy_struct, name: str, value: PropertyValue) -> None:
@@ -31,6 +33,12 @@ def set_flag(obj: Object, name: str, value: bool) -> None:
         obj.update_tag()
 
 
+def object_with_uid(uid: int) -> Object:
+    uids = np.empty(len(bpy.data.objects), np.int32)
+    bpy.data.objects.foreach_get("session_uid", uids)
+    return bpy.data.objects[int(np.flatnonzero(uids == uid)[0])]
+
+
 def world_matrix(obj: Object, depsgraph: Depsgraph) -> Array:
     return np.array(obj.evaluated_get(depsgraph).matrix_world)
 
@@ -40,8 +48,11 @@ def world_position(obj: Object, depsgraph: Depsgraph) -> tuple[float, ...]:
 
 
 def transformed(points: Array, matrix: Array) -> Array:
-    moved: Array = points @ matrix[:3, :3].T + matrix[:3, 3]
-    return moved
+    """Points (…, 3). The result is laid out axis by axis, which numpy adds to and reduces many times faster."""
+    moved = matrix[:3, :3] @ points.reshape(-1, 3).T
+    moved += matrix[:3, 3:]
+    result: Array = moved.T.reshape(points.shape)
+    return result
 
 
 def constraint_target(constraint: Constraint) -> Object | None:
@@ -60,7 +71,8 @@ def parents_and_targets(obj: Object) -> Iterator[Object]:
             yield item
             waiting.append(item.parent)
             kinds = ("CHILD_OF", "COPY_LOCATION", "COPY_TRANSFORMS")
-            waiting += [constraint_target(each) for each in item.constraints if each.type in kinds and each.enabled]
+            artists = (each for each in item.constraints if each.name != SPACE_CONSTRAINT)
+            waiting += [constraint_target(each) for each in artists if each.type in kinds and each.enabled]
 
 
 def moves_with(obj: Object, other: Object | None) -> bool:

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
-from bpy.types import ID, Material, Node, NodeTree, World, bpy_prop_collection, bpy_struct
+from bpy.types import ID, Material, Node, NodeTree, Object, World, bpy_prop_collection, bpy_struct
 
 from . import animation, nodes
 from .narrowing import properties_of, required
@@ -73,4 +73,16 @@ def shading_digest(owner: Material | World) -> str:
     animated = animation.animated_paths(owner)
     return digest(
         [*_values(owner, _IDENTITY | {"use_nodes"} | animated), sorted(animated), *(_tree(tree) if tree else ())]
+    )
+
+
+def modifier_digest(obj: Object) -> str:
+    """Covers an object's data, modifiers and effects, but not the current values of what is animated."""
+    animated = {path.rpartition(".")[2] for path in animation.animated_paths(obj)}
+    skipped = animated | {"execution_time", "is_active", "show_expanded"}
+    return digest(
+        [
+            plain(obj.data),
+            *(value for each in (*obj.modifiers, *obj.shader_effects) for value in _values(each, skipped)),
+        ]
     )

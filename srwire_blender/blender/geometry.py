@@ -25,11 +25,15 @@ def segment_starts(curves: Curves) -> Array:
 
 def corner_edges(mesh: Mesh) -> Array:
     """The edge from each corner to the next of its face."""
-    return attributes.gather(mesh.loops, "edge_index", 1, np.int32)
+    return attributes.read(mesh, ".corner_edge", np.zeros(0, np.int32))
 
 
 def corner_vertices(mesh: Mesh) -> Array:
-    return attributes.gather(mesh.loops, "vertex_index", 1, np.int32)
+    return attributes.read(mesh, ".corner_vert", np.zeros(0, np.int32))
+
+
+def edge_vertices(mesh: Mesh) -> Array:
+    return attributes.read(mesh, ".edge_verts", np.zeros((0, 2), np.int32))
 
 
 def corner_faces(mesh: Mesh) -> Array:
@@ -46,6 +50,25 @@ def temporary_mesh(evaluated: Object) -> Iterator[Mesh | None]:
         evaluated.to_mesh_clear()
 
 
+@contextmanager
+def scratch_mesh() -> Iterator[Mesh]:
+    """A mesh outside the file, for Blender to work something out on. The dependency graph does not notice it."""
+    with bpy.data.temp_data() as data:  # type: ignore[attr-defined]
+        yield data.meshes.new("scratch")
+
+
+def replace_curves(curves: Curves, sizes: Array, kinds: Array) -> None:
+    """Give `curves` new curves with these point counts and types."""
+    if len(curves.curves):
+        curves.remove_curves()
+    attributes.remove(curves, "cyclic")
+    # Blender 4.3 has no set_types, and writing the attribute leaves a stale count of types on which
+    # evaluation hangs. Removing a spare curve makes Blender count again.
+    curves.add_curves([*sizes.tolist(), 2])
+    attributes.write(curves, "curve_type", np.append(kinds, POLY), "INT8", "CURVE")
+    curves.remove_curves(indices=[len(sizes)])
+
+
 def resize_curves(curves: Curves, sizes: Array) -> None:
     """Make `curves` poly curves with these point counts, changing as little as possible."""
     count = len(sizes)
@@ -56,14 +79,7 @@ def resize_curves(curves: Curves, sizes: Array) -> None:
         if len(changed):
             curves.resize_curves(sizes[changed].tolist(), indices=changed.tolist())
         return
-    if len(curves.curves):
-        curves.remove_curves()
-    attributes.remove(curves, "cyclic")
-    # Blender 4.3 has no set_types, and writing the attribute leaves a stale count of types on which
-    # evaluation hangs. Removing a spare curve makes Blender count again.
-    curves.add_curves([*sizes.tolist(), 2])
-    attributes.write(curves, "curve_type", np.full(count + 1, POLY), "INT8", "CURVE")
-    curves.remove_curves(indices=[count])
+    replace_curves(curves, sizes, np.full(count, POLY))
 
 
 def set_triangles(mesh: Mesh, vertices: Array, triangles: Array) -> None:

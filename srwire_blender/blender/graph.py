@@ -119,6 +119,12 @@ class Graph:
     def join(self, *channels: Number) -> NodeSocket:
         return self.out("CompositorNodeCombineColor" if self.compositor else "ShaderNodeCombineColor", *channels)
 
+    def joined(self, geometries: Iterable[NodeSocket]) -> NodeSocket:
+        join = self.node("GeometryNodeJoinGeometry")
+        for each in geometries:
+            self.feed(join.inputs[0], each)
+        return join.outputs[0]
+
     def attribute(
         self, name: str, output: Literal["Color", "Vector", "Fac"] = "Fac", of_object: bool = False
     ) -> NodeSocket:
