@@ -181,6 +181,7 @@ def assert_unchanged_at_rest(scene, build, engine="CYCLES"):
     scene.frame_set(1)
     before = file_state()
     conversion = convert_all()
+    assert conversion.skipped == []
     for scene.srwire.doppler in (False, True):
         scene.srwire.searchlight = scene.srwire.doppler
         assert share_differing(last_picture(), plain) < 0.01, f"with Doppler {scene.srwire.doppler}"

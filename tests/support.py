@@ -95,6 +95,24 @@ def points(obj):
     return to_world(attributes.positions(evaluated.data), evaluated.matrix_world)
 
 
+def drawn(obj):
+    """For each thing that Blender would draw for an object, itself included: its points in the world."""
+    found = []
+    for item in bpy.context.evaluated_depsgraph_get().object_instances:
+        if (item.parent or item.object).original == obj and hasattr(item.object.data, "attributes"):
+            found.append(to_world(attributes.positions(item.object.data), item.matrix_world))
+    return [each for each in found if len(each)]
+
+
+def on_screen(world_points):
+    """In pixels of the scene's camera, or NaN outside its picture."""
+    scene = bpy.context.scene
+    size = np.array([scene.render.resolution_x, scene.render.resolution_y])
+    local = to_world(world_points, scene.camera.matrix_world.inverted())
+    pixels = local[:, :2] / -local[:, 2:] / np.tan(scene.camera.data.angle / 2) * size.max() / 2
+    return np.where(((np.abs(pixels) < size / 2).all(axis=1) & (local[:, 2] < 0))[:, None], pixels, np.nan)
+
+
 def attribute(obj, name):
     update()
     return attributes.read_layer(obj.data, name).values

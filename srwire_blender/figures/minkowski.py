@@ -47,7 +47,7 @@ def _direction(situation: Situation, shapes: list[RestShape]) -> Array:
 
 def _ends(situation: Situation, shape: RestShape, axis: Array) -> Array:
     """The rear and front of a shape in steady motion, on the line through its centre; else just the centre."""
-    along = (shape.geometry.vertices - shape.centre) @ axis
+    along = (shape.points - shape.centre) @ axis
     motion = situation.motion(shape.group)
     long = np.ptp(along) > 0.1 * lengths(np.ptp(shape.bounds, axis=0))
     both = long and isinstance(motion, SteadyMotion) and any(motion.beta)

@@ -11,6 +11,8 @@ from bpy.types import Scene
 
 from ..properties.scene import FalseColor
 from ..results.batching import Batches
+from ..results.solids.writer import Solids
+from ..sources.prototypes import SceneOptions
 from ..sources.reading import Reading
 from ..store.changes import Changes
 from ..store.memos import Memos
@@ -37,6 +39,7 @@ class MaterialState(NamedTuple):
     false_color: FalseColor
     ink: tuple[float, ...]
     space: tuple[float, ...] | None
+    cycles: bool
 
 
 @dataclass
@@ -51,8 +54,8 @@ class SceneCache:
     upkeep_state: UpkeepState | None = None
     #: The dependency graph that the readings came from, and its mode. A render's differs from the viewport's.
     graph: tuple[int, str] | None = None
-    #: Whether a Material Override needed texture coordinates when solids were last read.
-    override_coordinates: bool = False
+    #: What the scene's settings asked of solids when they were last read.
+    scene_options: SceneOptions = field(default_factory=SceneOptions)
 
     # Read
     readings: dict[int, Reading] = field(default_factory=dict)
@@ -62,6 +65,7 @@ class SceneCache:
 
     # Write
     batches: Batches = field(default_factory=Batches)
+    solids: Solids = field(default_factory=Solids)
     material_state: MaterialState | None = None
 
     def take_changes(self) -> Changes:

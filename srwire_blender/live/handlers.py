@@ -49,7 +49,8 @@ def _is_in_file(scene: Scene) -> bool:
 
 def _new_update(scene: Scene, depsgraph: Depsgraph, editing: bool, render: renders.Render | None) -> Update:
     if render is None:
-        return Update(scene, depsgraph, editing and depsgraph.mode == "VIEWPORT")
+        exporting = depsgraph != required(depsgraph.view_layer).depsgraph
+        return Update(scene, depsgraph, editing and depsgraph.mode == "VIEWPORT", exporting=exporting)
     held_frame = render.frames.get(scene.session_uid)
     render.frames.setdefault(scene.session_uid, required(depsgraph.scene_eval).frame_current_final)
     camera = render.camera if render.scene == scene.session_uid else None
@@ -107,7 +108,7 @@ def _run(scene: Scene, depsgraph: Depsgraph, editing: bool) -> None:
 def catch_up(scene: Scene, depsgraph: Depsgraph) -> bool:
     """Act on changes that were noted but not followed, as after a pause. Returns whether there were any."""
     changes = caches.of(scene).changes
-    due = not _pauses and (changes.everything or bool(changes.ids))
+    due = not _pauses and (changes.everything or bool(changes.ids or changes.settings))
     if due:
         _run(scene, depsgraph, editing=True)
     return due

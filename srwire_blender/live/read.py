@@ -1,26 +1,43 @@
 """The second step of an update: read the results whose inputs have changed."""
 
+from functools import cache
+
 from ..properties.object_enums import RESULTS
-from ..sources.reading import Reader
+from ..sources.reading import Reader, Reading
+from ..store.changes import Changes
 from .record import Update
-from .upkeep import hiding
+
+
+def _may_look_different(uid: int, new: Reading, old: Reading | None, changes: Changes) -> bool:
+    """A source that only moves or deforms keeps its materials, and checking those is slow."""
+    return old is None or old.shape is None or changes.touch([uid, *new.shading]) or new.materials != old.materials
 
 
 def read(update: Update) -> None:
-    """Makes the cache's `readings` current, and fills in `reread`."""
+    """Makes the cache's `readings` current, and fills in `reread` and `restyled`."""
     changes = update.cache.take_changes()
-    reader = None
+    old = update.cache.readings
     readings = {}
+    due = {}
+    reader = cache(lambda: Reader(update.depsgraph, changes, update.editing))
     for uid, role in update.objects.roles.items():
         if role not in RESULTS:
             continue
-        reading = update.cache.readings.get(uid)
-        if reading is None or changes.touch(reading.inputs):
-            result = update.objects.by_uid[uid]
+        reading = old.get(uid)
+        result = update.objects.by_uid[uid]
+        is_doubtful = reading is not None and role == "SOLID" and not changes.settings.isdisjoint(reading.inputs)
+        if (
+            reading is None
+            or changes.touch(reading.inputs)
+            or (is_doubtful and reader().has_other_settings(result, reading))
+        ):
             if not result.evaluated_get(update.depsgraph).is_evaluated:
                 continue  # It is excluded or disabled here.
-            reader = reader or Reader(update.depsgraph, hiding.geometry_objects_of(update.scene), changes)
-            reading = reader.read(result, reading)
-            update.reread.add(uid)
-        readings[uid] = reading
+            due[uid] = result
+        readings[uid] = reading or Reading()
+    if due:
+        reader().look_ahead((result, old.get(uid)) for uid, result in due.items())
+        readings |= {uid: reader().read(result, old.get(uid)) for uid, result in due.items()}
+    update.reread = set(due)
+    update.restyled = {uid for uid in due if _may_look_different(uid, readings[uid], old.get(uid), changes)}
     update.cache.readings = readings

@@ -1,9 +1,9 @@
 """The first step of an update: find srwire's objects, and run the upkeep on those that call for it."""
 
 from ..blender.scenes.contents import engine_of
-from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
+from ..sources.reading import scene_options
 from ..store.roles import uses_srwire
 from .cache import UpkeepState
 from .record import Update
@@ -17,10 +17,10 @@ def _note_other_causes(update: Update) -> None:
     """Two changes that Blender does not list, and after which everything must be read again."""
     cache = update.cache
     graph = (update.depsgraph.as_pointer(), update.depsgraph.mode)
-    coordinates = override.need_coordinates(update.scene)
-    cache.changes.everything |= graph != cache.graph or coordinates != cache.override_coordinates
+    options = scene_options(update.scene)
+    cache.changes.everything |= graph != cache.graph or options != cache.scene_options
     cache.graph = graph
-    cache.override_coordinates = coordinates
+    cache.scene_options = options
 
 
 def _find_objects(update: Update) -> bool:

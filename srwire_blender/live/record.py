@@ -23,6 +23,9 @@ class Update:
     #: The camera that a strip uses instead of the scene's.
     camera: int | None = None
 
+    #: Whether the dependency graph is an exporter's.
+    exporting: bool = False
+
     # From reconcile
     objects: SceneObjects = field(init=False)
     switches: Switches = field(init=False)
@@ -32,6 +35,8 @@ class Update:
     # From read
     #: The results that were read again.
     reread: set[int] = field(init=False, default_factory=set)
+    #: Those of them whose materials may differ.
+    restyled: set[int] = field(init=False, default_factory=set)
 
     @cached_property
     def cache(self) -> caches.SceneCache:

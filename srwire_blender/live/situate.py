@@ -1,8 +1,8 @@
 """The third step of an update: the observer, the camera, and what is decided from them for this frame."""
 
-import bpy
 from bpy.types import Depsgraph, Object, Scene
 
+from ..blender.data import object_with_uid
 from ..blender.narrowing import required
 from ..situation import cameras, false_color, ray_tracing, tracking
 from ..situation.situation import Situation
@@ -27,7 +27,7 @@ def situation_of(scene: Scene, depsgraph: Depsgraph) -> Situation:
 
 def _camera(update: Update) -> Object | None:
     if update.camera is not None:
-        return next(obj for obj in bpy.data.objects if obj.session_uid == update.camera)
+        return object_with_uid(update.camera)
     now = required(update.depsgraph.scene_eval).frame_current_final
     return cameras.active_camera(update.scene, now if update.held_frame is None else update.held_frame)
 

@@ -1,23 +1,27 @@
 """The last step of an update: write all that is out of date. Each thing is written from here, and once."""
 
+from bpy.types import Object
+
+from ..blender.objects.settings import take_settings
+from ..blender.scenes.contents import uses_cycles
 from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
-from ..results.material_slots import assign_materials
-from ..results.modifiers import ensure_modifiers
+from ..results.material_slots import StandIns, assign_materials, assign_part_materials
+from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
+from ..results.solids.object_space import leave_space
+from ..results.solids.occasion import Occasion
 from ..situation import render_checks
 from ..situation.situation import Situation
 from ..sources.reading import materials_of
+from ..sources.rest_shape import Prototype
+from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
+from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
 from .record import Update
 from .situate import observer_can_move
-
-
-def _shifts_in_materials(situation: Situation) -> bool:
-    """In the ray-traced view the compositor shifts the colours instead."""
-    return situation.shading.shifting and not situation.ray_traced
 
 
 def _write_surroundings(update: Update, situation: Situation) -> None:
@@ -28,7 +32,7 @@ def _write_surroundings(update: Update, situation: Situation) -> None:
     trackers.move_trackers(situation)
     needs = override.Needs(
         stick=objects.has("SOLID"),
-        shift=_shifts_in_materials(situation),
+        shift=situation.shading_of_points.shifting,
         figures=objects.has("FIGURE"),
         traced=objects.has("PORTAL"),
     )
@@ -44,24 +48,41 @@ def _store_selections(update: Update) -> None:
             selected_edges.store(wire, selection)
 
 
+def _write_parts(result: Object, prototypes: dict[str, Prototype], stand_ins: StandIns) -> None:
+    for part in parts_of(result):
+        if prototype := prototypes.get(part.get(PART_KEY)):
+            first = assign_part_materials(part, prototype, materials_by_uid(prototype.materials), stand_ins)
+            ensure_part_modifiers(part, prototype, first)
+            take_settings(part, prototype.settings)
+
+
 def _write_results(update: Update, situation: Situation) -> None:
     """Geometry, then materials, then modifiers, which depend on both."""
     cache = update.cache
-    resized = cache.batches.write(situation, update.reread, hold=update.held_frame is not None)
+    hold = update.held_frame is not None
+    resized = cache.batches.write(situation, update.reread, hold)
+    rearranged = cache.solids.write(situation, Occasion(update.reread, hold, update.editing, update.exporting))
 
-    shading = situation.shading
-    state = MaterialState(_shifts_in_materials(situation), shading.false_color, shading.ink, shading.space)
-    restyled = update.reread if state == cache.material_state else set(cache.readings)
+    stand_ins = StandIns(situation.shading_of_points, uses_cycles(update.scene))
+    shading = stand_ins.shading
+    state = MaterialState(shading.shifting, shading.false_color, shading.ink, shading.space, stand_ins.cycles)
+    restyled = update.restyled if state == cache.material_state else set(cache.readings)
     cache.material_state = state
 
-    due = restyled | resized | update.touched
+    due = restyled | resized | rearranged | update.reread | update.touched
     for uid, role in update.objects.roles.items() if due else ():
         if uid not in due or role not in (*RESULTS, "GUIDE"):
             continue
         obj = update.objects.by_uid[uid]
-        reading = cache.readings[uid] if uid in restyled else None
+        reading = cache.readings.get(uid)
         if reading is not None and reading.shape is not None:
-            assign_materials(obj, materials_of(obj, reading), reading.shape.style, shading, state.shift)
+            if uid in restyled:
+                assign_materials(obj, materials_of(obj, reading), reading.shape, stand_ins)
+            if uid in restyled or uid in rearranged:
+                _write_parts(obj, cache.solids.parts_in_use(uid), stand_ins)
+            take_settings(obj, reading.settings)
+        elif role == "SOLID":
+            leave_space(obj)
         ensure_modifiers(obj, update.scene)
 
 
@@ -69,7 +90,7 @@ def write(update: Update, situation: Situation) -> None:
     _store_selections(update)
     _write_surroundings(update, situation)
     _write_results(update, situation)
-    clipping.widen(situation, update.cache.batches.clip_ranges())
+    clipping.widen(situation, update.cache.batches.clip_ranges() + update.cache.solids.clip_ranges())
     for guide in update.objects.with_role("GUIDE"):
         guides.draw_guide(guide, situation)
     draw_figures(situation)

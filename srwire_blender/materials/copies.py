@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterator
 from typing import Protocol, TypeVar
 
 import bpy
-from bpy.types import Material, NodeSocket, NodeTree, ShaderNodeAttribute, World
+from bpy.types import Material, NodeSocket, NodeTree, World
 
 from ..blender import animation, nodes
 from ..blender.digest import shading_digest
 from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
-from . import names, rewrite
+from . import rewrite
+from .reads import reads_of
 from .shift import space_mark
+from .stored_inputs import Wearer, read_stored_inputs, shift_by_attributes
 
 ORIGINAL = "srwire_original"
 _VARIANT = "srwire_variant"
@@ -129,36 +131,26 @@ def working_copy(
     return copy
 
 
-def stored_coordinate(graph: Graph, socket: NodeSocket) -> NodeSocket:
-    if socket.name == "Generated":
-        return graph.attribute(names.GENERATED, "Vector")
-    other = rewrite.coordinate_object(socket)
-    if socket.name == "Object" and other is None:
-        return graph.attribute(names.OBJECT, "Vector")
-    position = graph.attribute(names.POSITION, "Vector")
-    return position if other is None else rewrite.in_object_space(graph, position, other)
+def for_result(material: Material | None, wearer: Wearer | None, shift: bool) -> Material | None:
+    """`material` itself if it needs no change; else a copy whose textures stick or whose colours shift.
 
-
-def shift_by_attributes(graph: Graph) -> None:
-    rewrite.shift_shaders(graph, lambda g: (g.attribute(names.LOG_SHIFT), g.attribute(names.LOG_GAIN)))
-
-
-def for_result(material: Material | None, stick: bool, shift: bool) -> Material | None:
-    """`material` itself if it needs no change; else a copy whose textures stick or whose colours shift."""
-    stick = stick and rewrite.uses_coordinates(material)
+    A wire has no `wearer`: it carries nothing of its source's for a material to read.
+    """
+    needs = reads_of(material)
+    instanced = wearer is not None and wearer.instanced
+    stick = wearer is not None and (needs.slides or (instanced and bool(needs.inputs or needs.details)))
     if not (stick or shift) or nodes.mark_of(material):
         return material
 
     def edit(graph: Graph) -> None:
-        if stick:
-            rewrite.replace_coordinates(graph, stored_coordinate)
+        if wearer is not None and stick:
+            read_stored_inputs(graph, needs, wearer)
         if shift:
-            shift_by_attributes(graph)
+            shift_by_attributes(graph, instanced)
 
-    return working_copy(bpy.data.materials, material, f"stick={stick} shift={shift}", edit)
-
-
-def reads_details(material: Material | None) -> bool:
-    """Whether a material has an Attribute node for doppler, emission_time or proper_time."""
-    found = (node for node in nodes.walk(nodes.tree_of(material)) if isinstance(node, ShaderNodeAttribute))
-    return any(node.attribute_name in names.DETAILS for node in found)
+    variant = f"stick={stick} shift={shift}" + " instanced" * instanced
+    if wearer is not None and stick:
+        variant += " thick" * wearer.thick + " without Cycles" * (
+            not wearer.cycles and bool(needs.islands or needs.inputs)
+        )
+    return working_copy(bpy.data.materials, material, variant, edit)

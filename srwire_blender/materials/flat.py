@@ -9,13 +9,17 @@ from ..blender.graph import Graph, Input, Value
 from ..blender.narrowing import expect, required
 from ..blender.sockets import components, constant, is_shader, linked_to
 from . import names
+from .stored_inputs import point_value
 
 FLAT = "flat"
 _RAY_COUNTS = "srwire ray counts"
 
 
-def unlit(graph: Graph) -> NodeSocket:
-    return graph.out("ShaderNodeEmission", graph.attribute(names.COLOR, "Color"))
+def unlit(graph: Graph, instanced: bool = False) -> NodeSocket:
+    color = graph.attribute(names.COLOR, "Color")
+    if instanced:
+        color = graph.vector("ADD", color, graph.join(*(point_value(graph, each, True) for each in names.CHANNELS)))
+    return graph.out("ShaderNodeEmission", color)
 
 
 def skip_light_sampling(material: Material) -> None:
@@ -24,11 +28,11 @@ def skip_light_sampling(material: Material) -> None:
         assign(cycles, "emission_sampling", "NONE")
 
 
-def new_flat_material(name: str) -> Material:
+def new_flat_material(name: str, instanced: bool = False) -> Material:
     material = bpy.data.materials.new(name)
     material[nodes.MARK] = FLAT
     graph, surface = nodes.blank(material)
-    graph.feed(surface, unlit(graph))
+    graph.feed(surface, unlit(graph, instanced))
     skip_light_sampling(material)
     return material
 
@@ -58,8 +62,9 @@ def wire_material(name: str) -> Material:
     return material
 
 
-def false_color_material() -> Material:
-    return nodes.shared(bpy.data.materials, "false colour", lambda: new_flat_material("srwire false colour"))
+def false_color_material(instanced: bool) -> Material:
+    name = "false colour of instances" if instanced else "false colour"
+    return nodes.shared(bpy.data.materials, name, lambda: new_flat_material(f"srwire {name}", instanced))
 
 
 def past_portal(graph: Graph) -> Value:

@@ -10,11 +10,11 @@ from bpy.types import Material, NodeSocket, Scene
 
 from ..blender.data import assign
 from ..blender.graph import Graph
+from ..blender.scenes.contents import uses_cycles
 from ..blender.sockets import linked_from
-from . import copies, flat, names, portal, ray_map, rewrite
-
-#: On a solid these are never both zero.
-_STORED = (names.GENERATED, names.OBJECT)
+from . import copies, flat, names, portal, ray_map
+from .reads import Reads, reads_of, together
+from .stored_inputs import Wearer, read_stored_inputs, shift_by_attributes
 
 
 class Needs(NamedTuple):
@@ -30,17 +30,9 @@ class Needs(NamedTuple):
     traced: bool
 
 
-def need_coordinates(scene: Scene) -> bool:
-    """Whether solids must carry texture coordinates for an override's sake."""
-    overrides = (copies.original_of(layer.material_override) for layer in scene.view_layers)
-    return any(map(rewrite.uses_coordinates, overrides))
-
-
-def _coordinate(graph: Graph, socket: NodeSocket) -> NodeSocket:
-    """A solid's stored coordinate, and Blender's own on anything else."""
-    sizes = [graph.vector("ABSOLUTE", graph.attribute(each, "Vector")) for each in _STORED]
-    is_solid = graph.math("GREATER_THAN", graph.vector("LENGTH", graph.vector("ADD", *sizes)), 0.0)
-    return graph.out("ShaderNodeMix", is_solid, socket, copies.stored_coordinate(graph, socket), data_type="VECTOR")
+def reads_of_overrides(scene: Scene) -> Reads:
+    """What solids must carry for the overrides' sake."""
+    return together(reads_of(copies.original_of(layer.material_override)) for layer in scene.view_layers)
 
 
 def _exempt(graph: Graph, flag: NodeSocket, shader: NodeSocket) -> None:
@@ -57,18 +49,18 @@ def _exempt(graph: Graph, flag: NodeSocket, shader: NodeSocket) -> None:
 def _copy(scene: Scene, original: Material, needs: Needs) -> Material:
     def edit(graph: Graph) -> None:
         if needs.stick:
-            rewrite.replace_coordinates(graph, _coordinate)
+            read_stored_inputs(graph, reads_of(original), Wearer(True, uses_cycles(scene), maybe_unconverted=True))
         if needs.shift:
-            copies.shift_by_attributes(graph)
+            shift_by_attributes(graph, instanced=True)
         if needs.figures and graph.tree.is_embedded_data:
             flag = graph.attribute(names.UNLIT, of_object=True)
-            _exempt(graph, flag, flat.before_portal_only(graph, flat.unlit(graph)))
+            _exempt(graph, flag, flat.before_portal_only(graph, flat.unlit(graph, instanced=True)))
         if needs.traced and graph.tree.is_embedded_data:
             flag = graph.attribute(names.PORTAL, of_object=True)
             _exempt(graph, flag, portal.portal_shader(graph, scene, graph.value(flag)))
 
     looks_through = needs.traced and ray_map.ray_map_of(scene).name_full
-    variant = f"override {needs.stick} {needs.shift} {needs.figures} {looks_through}"
+    variant = f"override {needs.stick} {needs.shift} {needs.figures} {looks_through} {uses_cycles(scene)}"
     copy = copies.working_copy(bpy.data.materials, original, variant, edit)
     if needs.figures:  # Or every triangle in the scene would be a lamp.
         flat.skip_light_sampling(copy)
@@ -80,5 +72,5 @@ def adapt(scene: Scene, needs: Needs) -> None:
     for layer in scene.view_layers:
         material = copies.original_of(layer.material_override)
         if material is not None:
-            own_needs = needs._replace(stick=needs.stick and rewrite.uses_coordinates(material))
+            own_needs = needs._replace(stick=needs.stick and reads_of(material).slides)
             assign(layer, "material_override", _copy(scene, material, own_needs) if any(own_needs) else material)

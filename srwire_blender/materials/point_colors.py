@@ -110,6 +110,14 @@ def detail_attributes(details: Array | None, shading: ShadingSettings) -> dict[s
     return found
 
 
+def surface_values(details: Array | None, shading: ShadingSettings) -> dict[str, Array]:
+    """All that the points of a solid carry."""
+    found = detail_attributes(details, shading)
+    if details is not None and shading.false_color != "NONE":
+        found[names.COLOR] = opaque(false_colors(details, shading))
+    return found
+
+
 def with_contrast(colors: Array, shading: ShadingSettings) -> Array:
     """Colours (..., 3) that stand out from the paper. If all of them are like it, the ink replaces them."""
     if shading.on_white:

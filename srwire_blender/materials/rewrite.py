@@ -1,11 +1,12 @@
 """Edits to the node tree of a copied material or world."""
 
 from collections.abc import Callable
+from functools import partial
 
-from bpy.types import Material, Node, NodeSocket, NodeTree, Object, ShaderNodeGroup, ShaderNodeTexCoord
+from bpy.types import Node, NodeSocket, NodeTree, Object, ShaderNodeGroup, ShaderNodeTexCoord
 
 from ..blender import animation, nodes
-from ..blender.graph import Graph, Value
+from ..blender.graph import Graph, Input, Value
 from ..blender.sockets import components, is_shader, linked_from, linked_to
 from .shift import shifted
 
@@ -23,16 +24,17 @@ _COLORS = ("Color", "Base Color", "Emission Color")
 _FILTERS = {"BSDF_TRANSPARENT", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL", "GROUP", "GROUP_INPUT", "REROUTE"}
 
 
-def _has_implicit_coordinates(node: Node) -> bool:
+def has_implicit_coordinates(node: Node) -> bool:
     if node.type not in _PROCEDURAL or "Vector" not in node.inputs:
         return False
     socket = node.inputs["Vector"]
     return socket.enabled and not linked_from(socket)
 
 
-def _coordinate_outputs(node: Node, directions: bool = False) -> list[NodeSocket]:
+def coordinate_outputs(node: Node, directions: bool = False) -> list[NodeSocket]:
     kinds = _COORDINATES | _DIRECTIONS if directions else _COORDINATES
-    return [each for each in node.outputs if (node.type, each.name) in kinds and each.is_linked]
+    used = [each for each in node.outputs if (node.type, each.name) in kinds and each.is_linked]
+    return [each for each in used if not (each.name == "Generated" and getattr(node, "from_instancer", False))]
 
 
 def coordinate_object(socket: NodeSocket) -> Object | None:
@@ -41,10 +43,9 @@ def coordinate_object(socket: NodeSocket) -> Object | None:
     return node.object if isinstance(node, ShaderNodeTexCoord) else None
 
 
-def uses_coordinates(material: Material | None) -> bool:
-    """Whether any of a material's textures would slide over a moving surface."""
-    every_node = nodes.walk(nodes.tree_of(material))
-    return any(_has_implicit_coordinates(node) or _coordinate_outputs(node) for node in every_node)
+def is_in_world(socket: NodeSocket) -> bool:
+    """Whether a coordinate is that of the world or of another object, rather than the shaded object's own."""
+    return socket.name == "Position" or (socket.name == "Object" and coordinate_object(socket) is not None)
 
 
 def copy_groups(tree: NodeTree) -> list[NodeTree]:
@@ -61,19 +62,24 @@ def copy_groups(tree: NodeTree) -> list[NodeTree]:
     return trees
 
 
+def replace_output(graph: Graph, socket: NodeSocket, replacement: Callable[[], Input]) -> None:
+    """Feed all that an output feeds from `replacement()`, which may itself use that output."""
+    users = linked_to(socket)
+    new = replacement() if users else None
+    for user in users:
+        graph.feed(user, new)
+
+
 def replace_coordinates(
     graph: Graph, replacement: Callable[[Graph, NodeSocket], NodeSocket], directions: bool = False
 ) -> None:
     """Feed every user of a texture coordinate from `replacement(graph, coordinate socket)` instead."""
     for node in list(graph.tree.nodes):
-        if _has_implicit_coordinates(node):
+        if has_implicit_coordinates(node):
             graph.replace_link(node.inputs["Vector"], graph.node("ShaderNodeTexCoord").outputs["Generated"])
     for node in list(graph.tree.nodes):
-        for socket in _coordinate_outputs(node, directions):
-            users = linked_to(socket)
-            new = replacement(graph, socket)
-            for user in users:
-                graph.feed(user, new)
+        for socket in coordinate_outputs(node, directions):
+            replace_output(graph, socket, partial(replacement, graph, socket))
 
 
 def in_object_space(graph: Graph, point: NodeSocket, obj: Object) -> NodeSocket:

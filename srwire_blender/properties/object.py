@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Annotated
 
 from bpy.props import CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
-from bpy.types import Context, Object, PropertyGroup
+from bpy.types import Collection, Context, Object, PropertyGroup
 from mathutils import Color, Vector
 
 from . import object_enums as enums
@@ -129,6 +129,8 @@ class ObjectSettings(PropertyGroup):
     anchored_to: Annotated[Object | None, pointer("Anchored To", options={"HIDDEN"})]
     #: Its value means nothing. It carries the driver that makes a result depend on hidden objects.
     watch: Annotated[float, FloatProperty(options={"HIDDEN", "ANIMATABLE"})]
+    #: What it instances.
+    parts: Annotated[Collection | None, pointer("Parts", type=Collection, options={"HIDDEN"})]
     automatic: Annotated[bool, switch("Automatic", "Spend points where the shape bends in the picture", default=True)]
     segments: Annotated[
         int, count("Segments", "Pieces for each edge", min=1, soft_max=128, default=16, update=_count_changed)

@@ -2,7 +2,21 @@
 
 from typing import Literal
 
-Role = Literal["NONE", "REST_FRAME", "WIRE", "SOLID", "TRACKER", "GUIDE", "FIGURE", "PORTAL", "MARK", "SAMPLER"]
+Role = Literal[
+    "NONE",
+    "REST_FRAME",
+    "WIRE",
+    "SOLID",
+    "TRACKER",
+    "GUIDE",
+    "FIGURE",
+    "PORTAL",
+    "MARK",
+    "SAMPLER",
+    "PROBE",
+    "PART",
+    "VISIBILITY",
+]
 ResultRole = Literal["WIRE", "SOLID"]
 RESULTS: tuple[ResultRole, ...] = ("WIRE", "SOLID")
 ROLES: tuple[tuple[Role, str, str], ...] = (
@@ -15,7 +29,10 @@ ROLES: tuple[tuple[Role, str, str], ...] = (
     ("FIGURE", "Figure", "A drawing in front of the camera"),
     ("PORTAL", "Portal", "Aberrates the camera's rays"),
     ("MARK", "Mark", "A label or a dot: not part of the scenery"),
-    ("SAMPLER", "Sampler", "Turns a source's instances into one mesh"),
+    ("SAMPLER", "Sampler", "Stands for a source whose instances are read"),
+    ("PROBE", "Probe", "Lets srwire list the instances of hidden sources. It draws nothing"),
+    ("PART", "Part", "What a result instances, or the table of its instances"),
+    ("VISIBILITY", "Visibility", "Plays the animation of a hidden source's visibility"),
 )
 
 VelocityMode = Literal["SPEED", "COMPONENTS"]

@@ -101,9 +101,7 @@ class Batch(ABC):
     def update(self, situation: Situation, hold: bool) -> None:
         """Bring the results up to date. `hold` keeps their topology, as motion blur needs."""
         first = self.shapes[0]
-        shading = situation.shading
-        if situation.ray_traced:  # The compositor shifts the colours.
-            shading = shading._replace(shifting=False, shift_power=0.0, gain_power=0.0)
+        shading = situation.shading_of_points
         view = situation.camera_view(first.group)
         pieces = self._pieces(situation)
         details = first.style.details or shading.needs_details

@@ -1,13 +1,12 @@
-"""Sorting rest shapes into batches, and keeping those from one update to the next."""
+"""Sorting wires into batches, and keeping those from one update to the next."""
 
 from collections.abc import Hashable
 
 from ..blender.narrowing import geometry_of
 from ..situation.situation import Situation
-from ..sources.rest_shape import Edges, Faces, RestShape
+from ..sources.rest_shape import Edges, RestShape
 from . import clocks
 from .batch import AUTOMATIC_LIMIT, Batch
-from .solids import SolidBatch
 from .wires import WireBatch
 
 #: A wire with more points than this is computed alone.
@@ -25,15 +24,10 @@ def _is_small_wire(shape: RestShape) -> bool:
 def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
     lists: dict[Hashable, list[RestShape]] = {}
     for group, shapes in situation.groups.items():
-        for shape in shapes:
+        for shape in (each for each in shapes if isinstance(each.geometry, Edges)):
             key = (group, shape.style.pieces, shape.style.details) if _is_small_wire(shape) else shape.uid
             lists.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
-
-
-def _new_batch(shapes: list[RestShape], previous: Batch | None) -> Batch:
-    geometry = shapes[0].geometry
-    return SolidBatch(shapes, geometry, previous) if isinstance(geometry, Faces) else WireBatch(shapes, previous)
 
 
 def _is_reusable(batch: Batch, shapes: list[RestShape], situation: Situation, reread: set[int]) -> bool:
@@ -51,7 +45,7 @@ class Batches:
         self._batches: dict[tuple[int, ...], Batch] = {}
 
     def write(self, situation: Situation, reread: set[int], hold: bool) -> set[int]:
-        """Write the geometry of every result that is out of date. Returns the large ones whose size has changed."""
+        """Write the geometry of every wire that is out of date. Returns the large ones whose size has changed."""
         previous = self._batches
         self._batches = {}
         resized = set()
@@ -59,7 +53,7 @@ class Batches:
             uids = tuple(shape.uid for shape in shapes)
             batch = previous.pop(uids, None)
             if batch is None or not _is_reusable(batch, shapes, situation, reread):
-                batch = _new_batch(shapes, batch)
+                batch = WireBatch(shapes, batch)
             size = len(batch.positions)
             first = situation.object_of(shapes[0])
             try:

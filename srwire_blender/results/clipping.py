@@ -11,8 +11,9 @@ import numpy as np
 from ..blender.animation import animated_paths
 from ..blender.data import assign
 from ..blender.narrowing import original
-from ..core.arrays import Array, dots, lengths
-from ..core.motion.solver import Solver
+from ..core.arrays import Array, lengths
+from ..core.chunks import for_chunks
+from ..core.motion.solver import Solver, Triple
 from ..core.subdivision.pixel_error import Lens
 from ..situation import cameras
 from ..situation.situation import Situation
@@ -37,6 +38,17 @@ def _surely_within(solver: Solver, bounds: Array, lens: Lens, near: float, far: 
     return nearest > near and lengths(solver.solve(corners).positions - lens.position).max() < far
 
 
+def _squared_distances(positions: Array, place: Triple) -> Array:
+    squared = np.empty(len(positions), np.float32)
+
+    def fill(part: slice) -> None:
+        x, y, z = (axis - each for axis, each in zip(positions[part].T, place, strict=True))
+        squared[part] = x * x + y * y + z * z
+
+    for_chunks(fill, len(positions))
+    return squared
+
+
 def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, lens: Lens) -> tuple[float, float]:
     """The clipping range for rest points (3, N) within `bounds` that appear at `positions` (N, 3)."""
     near, far = lens.near, lens.far
@@ -44,8 +56,7 @@ def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, le
     corner = near if lens.panoramic or lens.parallel else near / math.cos(lens.half_angle)
     if len(positions) > 10 * _SAMPLES and _surely_within(solver, bounds, lens, corner, far):
         return near, far
-    apart = positions - np.array(lens.position, np.float32)
-    squared = dots(apart, apart)
+    squared = _squared_distances(positions, lens.position)
     if squared.min() < corner**2:
         lowest = float(_dopplers(solver, points, squared < corner**2).min())
         near *= min(lowest, 1)

@@ -30,7 +30,7 @@ class Line(NamedTuple):
 
 def _emitters(shape: RestShape, count: int) -> Array:
     """`count` rest points: spread along a rod, or else among the vertices."""
-    vertices = shape.geometry.vertices
+    vertices = shape.points
     if len(vertices) == 2:
         return np.linspace(vertices[0], vertices[1], count)
     indices = np.linspace(0, len(vertices), count, endpoint=False).astype(int)
@@ -85,7 +85,7 @@ def _curvature(shape: RestShape, situation: Situation, observer: Observer) -> li
 
 
 def _silhouette(shape: RestShape, situation: Situation, observer: Observer) -> list[Line]:
-    radius = float(lengths(shape.geometry.vertices - shape.centre).max())
+    radius = float(lengths(shape.points - shape.centre).max())
     moving = ApparentSphere(shape.centre, radius, *_closed_form_arguments(shape, situation, observer))
     eye = np.array(observer.position)
     centre = situation.positions(shape, shape.centre[None])[0]

@@ -1,6 +1,7 @@
 """Which materials a result's slots hold."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from bpy.types import IDMaterials, Material, Object
 
@@ -9,7 +10,8 @@ from ..blender.data import assign, set_flag
 from ..blender.narrowing import geometry_of
 from ..materials import copies, flat, names
 from ..materials.point_colors import ShadingSettings
-from ..sources.rest_shape import Style
+from ..materials.stored_inputs import Wearer
+from ..sources.rest_shape import Faces, Prototype, RestShape
 from . import modifiers
 
 
@@ -45,20 +47,55 @@ def _set_viewport_color(wire: Object, slots: IDMaterials, color: tuple[float, ..
     assign(material, "diffuse_color", (*color, 1.0))
 
 
-def assign_materials(
-    result: Object, originals: list[Material | None], style: Style, shading: ShadingSettings, shift: bool
-) -> None:
+@dataclass
+class StandIns:
+    """What is put in place of the artist's materials. Lives for one update only."""
+
+    shading: ShadingSettings
+    cycles: bool
+    _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
+
+    def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
+        if (material, wearer) not in self._known:
+            self._known[material, wearer] = copies.for_result(material, wearer, self.shading.shifting)
+        return self._known[material, wearer]
+
+    def for_wire(self, originals: list[Material | None]) -> list[Material | None]:
+        return [self._copy(each, None) for each in originals]
+
+    def for_solid(
+        self, originals: list[Material | None], instanced: bool, thick: bool = False
+    ) -> list[Material | None]:
+        if self.shading.false_color != "NONE":
+            return [flat.false_color_material(instanced)] * len(originals)
+        return [self._copy(each, Wearer(instanced, self.cycles, thick)) for each in originals]
+
+
+def assign_materials(result: Object, originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> None:
     """Fill a result's slots with the artist's `originals`, or with what has to stand in for them."""
-    is_solid = result.type == "MESH"
+    shading = stand_ins.shading
     slots = geometry_of(result).materials
     set_flag(result, names.UNLIT, shading.false_color != "NONE")
-    wanted: list[Material | None]
-    if is_solid and shading.false_color != "NONE":
-        wanted = [flat.false_color_material()] * len(originals)
-    elif is_solid or any(originals):
-        wanted = [copies.for_result(each, is_solid, shift) for each in originals]
+    if isinstance(shape.geometry, Faces):
+        wanted = stand_ins.for_solid(originals, shape.geometry.merged)
+        _set_slots(slots, [] if wanted == [None] else wanted)
     else:
-        wanted = [flat.wire_material(result.name)]
-    _set_slots(slots, [] if wanted == [None] else wanted)
-    if not is_solid:
-        _set_viewport_color(result, slots, style.color or shading.ink)
+        _set_slots(slots, stand_ins.for_wire(originals) if any(originals) else [flat.wire_material(result.name)])
+        _set_viewport_color(result, slots, shape.style.color or shading.ink)
+
+
+def assign_part_materials(
+    part: Object, prototype: Prototype, originals: list[Material | None], stand_ins: StandIns
+) -> Material | None:
+    """Returns the first that the part wears."""
+    if prototype.is_lamp or prototype.type == "GREASEPENCIL":
+        return None
+    set_flag(part, names.UNLIT, stand_ins.shading.false_color != "NONE")
+    if prototype.stand_in != "COPY":
+        wanted = stand_ins.for_solid(originals or [None], True, prototype.is_thick)
+        _set_slots(geometry_of(part).materials, [] if wanted == [None] else wanted)
+        return wanted[0]
+    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, True), strict=False):
+        assign(slot, "link", "OBJECT")  # The data is the artist's.
+        assign(slot, "material", material)
+    return None

@@ -4,17 +4,23 @@ from collections.abc import Callable
 from typing import Literal
 
 import bpy
-from bpy.types import Curves, Material, NodesModifier, NodeTree, NodeTreeInterfaceSocket, Object, Scene
+from bpy.types import Collection, Curves, Material, NodesModifier, NodeTree, NodeTreeInterfaceSocket, Object, Scene
 
 from ..blender import nodes
-from ..blender.data import assign
+from ..blender.data import assign, object_with_uid
 from ..blender.narrowing import Geometry, expect, geometry_of, required
 from ..blender.scenes.contents import uses_cycles
+from ..properties.object import object_settings
+from ..sources.rest_shape import Prototype
+from ..store.roles import PART_INDEX, TRANSFORM, table_of
 
 #: Above this, the viewport keeps Blender's own quick but rough drawing of curves.
 VIEWPORT_TUBE_LIMIT = 400_000
+_PARTS_MODIFIER = "srwire parts"
+#: The names of two nodes.
+_PARTS, _SET_MATERIAL = "parts", "material"
 
-Kind = Literal["live", "tubes", "dots"]
+Kind = Literal["live", "tubes", "dots", "parts", "points", "component"]
 
 
 def _pass_through() -> NodeTree:
@@ -72,6 +78,57 @@ def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
         _pass_material_on(obj, tubes, next(iter(curves.materials), None))
 
 
+def _instancing(parts: Collection, table: Object) -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group("parts")
+    rows = graph.node("GeometryNodeObjectInfo", table).outputs["Geometry"]
+    every = graph.out("GeometryNodeCollectionInfo", parts, True, True, name=_PARTS)
+    index = graph.out("GeometryNodeInputNamedAttribute", PART_INDEX, data_type="INT")
+    transform = graph.out("GeometryNodeInputNamedAttribute", TRANSFORM, data_type="FLOAT4X4")
+    instances = graph.out("GeometryNodeInstanceOnPoints", rows, None, every, True, index)
+    graph.feed(
+        output, graph.joined([geometry, graph.out("GeometryNodeSetInstanceTransform", instances, None, transform)])
+    )
+    return graph.tree
+
+
+def _ensure_instancing(result: Object) -> None:
+    """Each result has a tree of its own, since Blender 5 has changed how a modifier takes its inputs."""
+    parts, table = object_settings(result).parts, table_of(result)
+    modifier = result.modifiers.get(_PARTS_MODIFIER)
+    if result.library:  # It cannot point to local parts, so its instances are made real.
+        if modifier is not None:
+            assign(modifier, "show_viewport", False)
+            assign(modifier, "show_render", False)
+        return
+    if parts is None or table is None:
+        if modifier is not None:
+            result.modifiers.remove(modifier)
+        return
+    if not isinstance(modifier, NodesModifier):
+        nodes.add_modifier(result, _PARTS_MODIFIER, _instancing(parts, table)).show_expanded = False
+        return
+    node = modifier.node_group.nodes.get(_PARTS) if modifier.node_group else None
+    if node is None or getattr(node.inputs[0], "default_value", None) != parts:
+        modifier.node_group = _instancing(parts, table)
+
+
+def _part_tree(kind: Kind, prototype: Prototype) -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group(kind)
+    if kind == "points":
+        radius = graph.out("GeometryNodeInputNamedAttribute", "radius", data_type="FLOAT")
+        shown = graph.out("GeometryNodeMeshToPoints", geometry, named={"Radius": radius})
+    else:
+        owner = object_with_uid(prototype.owner)
+        components = graph.node(
+            "GeometryNodeSeparateComponents", graph.node("GeometryNodeObjectInfo", owner).outputs["Geometry"]
+        )
+        shown = components.outputs["Volume" if prototype.stand_in == "VOLUME" else "Grease Pencil"]
+    if prototype.stand_in != "GREASEPENCIL":
+        shown = graph.out("GeometryNodeSetMaterial", shown, name=_SET_MATERIAL)
+    graph.feed(output, shown)
+    return graph.tree
+
+
 def ensure_modifiers(obj: Object, scene: Scene) -> None:
     """Give a result or guide its modifiers, switched for this Blender and the scene's render engine.
 
@@ -82,6 +139,19 @@ def ensure_modifiers(obj: Object, scene: Scene) -> None:
         _add(obj, "live", _pass_through)
     if isinstance(data, Curves) and _find(obj, "dots") is None:
         _ensure_tubes(obj, data, scene)
+    _ensure_instancing(obj)
+
+
+def ensure_part_modifiers(part: Object, prototype: Prototype, material: Material | None) -> None:
+    """A point cloud is kept as loose vertices. What Geometry Nodes made on an object is fetched from there."""
+    if prototype.stand_in == "MODEL" and required(prototype.model).kind != "POINTS":
+        if _find(part, "live") is None:
+            _add(part, "live", _pass_through)
+    elif prototype.stand_in != "COPY":
+        kind: Kind = "points" if prototype.stand_in == "MODEL" else "component"
+        modifier = _find(part, kind) or nodes.add_modifier(part, f"srwire {kind}", _part_tree(kind, prototype))
+        if setter := required(modifier.node_group).nodes.get(_SET_MATERIAL):
+            assign(setter.inputs["Material"], "default_value", material)
 
 
 def show_as_dots(wire: Object) -> None:

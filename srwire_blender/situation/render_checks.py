@@ -1,5 +1,7 @@
 """Warnings for those of Blender's settings under which the picture cannot be right."""
 
+import bpy
+
 from ..blender.animation import animated_paths
 from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
 from . import cameras
@@ -56,9 +58,29 @@ def _motion_blur(situation: Situation) -> None:
         )
 
 
+def _grease_pencil(situation: Situation) -> None:
+    """Cycles 4 frees the instances of a mesh before Grease Pencil is drawn."""
+    scene = situation.scene
+    is_lost = bpy.app.version < (5, 0) and uses_cycles(scene) and not scene.render.use_persistent_data
+    for group, shapes in situation.groups.items():
+        for shape in shapes:
+            if shape.instances is None or all(each.type != "GREASEPENCIL" for each in shape.instances.prototypes):
+                continue
+            result = situation.object_of(shape)
+            if is_lost:
+                situation.report(
+                    result, "Cycles shows its Grease Pencil only with Render > Performance > Persistent Data"
+                )
+            if situation.shading_of_points.shifting and situation.camera_view(group).static_at is None:
+                situation.report(
+                    result, "its Grease Pencil keeps its colours, as those materials have no nodes to shift them"
+                )
+
+
 def check(situation: Situation) -> None:
     _freestyle(situation)
     _curves(situation)
+    _grease_pencil(situation)
     _motion_blur(situation)
     _background(situation)
     _multi_view(situation)

@@ -92,6 +92,13 @@ class Situation:
     def ray_traced(self) -> bool:
         return self.traced_motion is not None
 
+    @property
+    def shading_of_points(self) -> ShadingSettings:
+        """In the ray-traced view the compositor shifts the colours instead."""
+        return (
+            self.shading._replace(shifting=False, shift_power=0.0, gain_power=0.0) if self.ray_traced else self.shading
+        )
+
     def rendered(self, *roles: Role) -> list[Object]:
         """The objects with these roles that a render of this view layer shows to the camera."""
         shown = rendered_objects(self.scene, required(self.depsgraph.view_layer))

@@ -1,23 +1,56 @@
 """From a source's own coordinates to rest points."""
 
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import Constraint, Depsgraph, Object
 from mathutils import Quaternion, Vector
 
-from ..blender.attributes import Layer
-from ..blender.data import moves_with, transformed, world_matrix
-from ..core.arrays import Array, lengths, ratio
-from ..materials import names
+from ..blender.data import SPACE_CONSTRAINT, constraint_target, moves_with, transformed, world_matrix
+from ..blender.narrowing import required
+from ..core.arrays import Array
+from ..materials.reads import LOCATION
 from ..properties.object import object_settings
 from ..store.roles import is_recorded
-from .rest_shape import Edges, Faces, joined_edges
+from .rest_shape import Edges, Instances, PlacedInstances, joined_edges
+
+
+def space_constraint(result: Object) -> Constraint | None:
+    """The constraint that gives a solid its source's transform on top of its own, if it has one in force."""
+    constraint = result.constraints.get(SPACE_CONSTRAINT)
+    return (
+        constraint
+        if constraint is not None and constraint.enabled and constraint.influence and constraint_target(constraint)
+        else None
+    )
+
+
+def is_invertible(matrix: Array) -> bool:
+    """Whether a transform (4, 4) is far enough from flat to be undone in single precision."""
+    return bool(abs(np.linalg.det(matrix[:3, :3])) > 1e-4 * np.abs(matrix[:3, :3]).max() ** 3)
+
+
+def offset_of(result: Object, depsgraph: Depsgraph) -> Array:
+    """A result's own transform in the world (4, 4), without its source's."""
+    constraint = space_constraint(result)
+    if constraint is None:
+        return world_matrix(result, depsgraph)
+    if len(result.constraints) > 1 or result.parent is not None:
+        of_source = world_matrix(required(constraint_target(constraint)), depsgraph)
+        if is_invertible(of_source):
+            return world_matrix(result, depsgraph) @ np.linalg.inv(of_source)
+    evaluated = result.evaluated_get(depsgraph)
+    parent = evaluated.parent
+    return np.array(
+        parent.matrix_world @ evaluated.matrix_parent_inverse @ evaluated.matrix_basis
+        if parent
+        else evaluated.matrix_basis
+    )
 
 
 def rest_matrix(result: Object, source: Object, motion_owner: Object | None, depsgraph: Depsgraph) -> Array:
     """(4, 4). Moving the result itself moves its rest shape, so a duplicate can be put anywhere."""
     matrix = world_matrix(source, depsgraph)
     if not moves_with(result, motion_owner):
-        matrix = world_matrix(result, depsgraph) @ matrix
+        matrix = offset_of(result, depsgraph) @ matrix
     if not np.isfinite(matrix).all():
         raise ValueError(f'the transform of "{source.name}" is not a finite number')
     if motion_owner is None:
@@ -44,35 +77,28 @@ def _end_colors(part: Edges) -> Array:
     return np.zeros((len(part.edges), 2, 4), np.float32) if part.colors is None else part.colors
 
 
+def joined(parts: list[Edges]) -> Edges:
+    if len(parts) <= 1:
+        return parts[0] if parts else Edges(np.zeros((0, 3)), np.zeros((0, 2), np.int32))
+    colored = any(part.colors is not None for part in parts)
+    colors = np.concatenate([_end_colors(part) for part in parts]) if colored else None
+    return Edges(np.concatenate([part.vertices for part in parts]), joined_edges(parts), colors)
+
+
 def placed_edges(parts: list[tuple[Edges, Array]]) -> Edges:
     """Several sources' edges, each under its rest matrix, as one shape."""
-    placed = [geometry._replace(vertices=transformed(geometry.vertices, matrix)) for geometry, matrix in parts]
-    if len(placed) == 1:
-        return placed[0]
-    vertices = np.concatenate([geometry.vertices for geometry in placed])
-    colored = any(geometry.colors is not None for geometry in placed)
-    colors = np.concatenate([_end_colors(geometry) for geometry in placed]) if colored else None
-    return Edges(vertices, joined_edges(placed), colors)
+    return joined([edges._replace(vertices=transformed(edges.vertices, matrix)) for edges, matrix in parts])
 
 
-def _mirrored(faces: Faces) -> Faces:
-    """A mirror turns every triangle inside out."""
-    layers = dict(faces.layers)
-    for name, layer in faces.layers.items():
-        if layer.domain == "CORNER":
-            layers[name] = layer._replace(values=layer.values[:, ::-1])
-    normals = None if faces.normals is None else faces.normals[:, ::-1]
-    return faces._replace(
-        triangles=faces.triangles[:, ::-1], sharp=faces.sharp[:, [1, 0, 2]], normals=normals, layers=layers
-    )
-
-
-def placed_faces(faces: Faces, matrix: Array, modelled_at: Array) -> Faces:
-    linear = matrix[:3, :3]
-    faces = faces._replace(vertices=transformed(faces.vertices, matrix), layers=dict(faces.layers))
-    if names.OBJECT in faces.layers:
-        faces.layers[names.POSITION] = Layer("FLOAT_VECTOR", "POINT", faces.vertices + modelled_at)
-    if faces.normals is not None:
-        turned = faces.normals @ np.linalg.pinv(linear)
-        faces = faces._replace(normals=ratio(turned, lengths(turned)[..., None]).astype(np.float32))
-    return _mirrored(faces) if np.linalg.det(linear) < 0 else faces
+def placed_instances(instances: Instances, matrix: Array, anchor: Array) -> PlacedInstances:
+    matrices = np.tensordot(matrix[:3, :3], instances.matrices, 1)
+    matrices[:, 3] += matrix[:3, 3:]
+    own_centres = np.array([each.centre for each in instances.prototypes]).T.take(instances.which, axis=1)
+    centres = np.einsum("ijn,jn->in", matrices[:, :3], own_centres) + matrices[:, 3]
+    # No eigenvalue of MᵀM exceeds its largest sum of a row.
+    scales = np.sqrt(np.abs(np.einsum("ijn,ikn->jkn", matrices[:, :3], matrices[:, :3])).sum(axis=1).max(axis=0))
+    radii = scales * np.array([each.radius for each in instances.prototypes])[instances.which]
+    values = dict(instances.values)
+    if LOCATION.attribute in values:
+        values[LOCATION.attribute] = (matrices[:, 3].T + anchor).astype(np.float32)
+    return PlacedInstances(instances.prototypes, instances.which, matrices, values, centres, radii, scales, anchor)

@@ -1,32 +1,39 @@
 """Reading a result and its sources from the dependency graph, as little as will do."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Curves, Depsgraph, Material, Object
-from mathutils import Matrix
+from bpy.types import Curves, Depsgraph, Material, Object, Scene
 
-from ..blender.data import moves_with, world_matrix
+from ..blender.data import moves_with, object_with_uid, world_matrix
+from ..blender.narrowing import required
+from ..blender.objects.settings import Settings, read_settings
 from ..core.arrays import Array, lengths, ratio
-from ..core.subdivision.faces import even_vertex_count
 from ..materials import copies
+from ..materials.override import reads_of_overrides
+from ..materials.reads import Reads, attribute_names, together
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import ObjectSettings, object_settings
 from ..properties.object_enums import Role
 from ..store.changes import Changes
-from ..store.roles import POINT_LIMIT, motion_owner_of, source_slots, sources_of
+from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
-from . import placement
+from . import limits, placement, probe, solid_shape
+from .lines import Lines
 from .mesh_arrays import Features
-from .rest_shape import Clock, Edges, Faces, MotionGroup, RestShape, Style
-from .source_geometry import SourceGeometry, material_inputs, read_source
+from .probe import Listing
+from .prototypes import PrototypeReader, SceneOptions, SolidGeometry
+from .rest_shape import Clock, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style
+from .source_geometry import ReadOptions, SourceGeometry, material_inputs, materials_by_uid, read_source
 
 #: The kind of object that each role of result has to be.
 _OBJECT_TYPES: dict[Role, str] = {"WIRE": "CURVES", "SOLID": "MESH"}
-_IDENTITY = [(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)]
+_IDENTITY = np.eye(4)
 
 
 class PlacedSource(NamedTuple):
@@ -42,21 +49,35 @@ class Reading:
     shape: RestShape | None = None
     #: By the source's `session_uid`.
     parts: dict[int, PlacedSource] = field(default_factory=dict)
-    #: The datablocks whose change calls for a new reading.
+    #: The datablocks whose change calls for a new reading, and those of them that are materials or in materials.
     inputs: set[int] = field(default_factory=set)
+    shading: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
     #: Why there is no shape.
     failure: str | None = None
     #: A wire's selected edges, if this reading has found them in the source again.
     selection: Selection | None = None
+    #: What a solid takes from its source.
+    settings: Settings = field(default_factory=dict)
+    anchor: tuple[float, ...] = ()
+
+    @property
+    def solid(self) -> SolidGeometry | None:
+        geometries = (part.read.geometry for part in self.parts.values())
+        return next((each for each in geometries if isinstance(each, SolidGeometry)), None)
+
+    @property
+    def materials(self) -> list[tuple[str, tuple[int | None, ...]]]:
+        """Those of each of a solid's prototypes, by `session_uid`."""
+        return [(each.key, each.materials) for each in self.solid.prototypes] if self.solid else []
 
 
 def materials_of(result: Object, reading: Reading) -> list[Material | None]:
     """The artist's materials for a result: a solid's come from its source, a wire's from its own slots."""
     if isinstance(result.data, Curves):
         return [copies.original_of(each) for each in result.data.materials]
-    known: dict[int | None, Material] = {each.session_uid: each for each in bpy.data.materials}
-    return [known.get(uid) for part in reading.parts.values() for uid in part.read.materials] or [None]
+    own = reading.solid.own if reading.solid else None
+    return materials_by_uid(own.prototypes[0].materials if own else ()) or [None]
 
 
 def _check_readable(result: Object) -> None:
@@ -71,67 +92,122 @@ def _check_readable(result: Object) -> None:
         raise ValueError("its source was deleted, so it keeps its last shape")
 
 
-def _check_size(geometry: Edges | Faces, pieces: int | None, subject: str) -> None:
-    if isinstance(geometry, Edges):
-        kind = "edges"
-        count = len(geometry.edges)
-        points = count * ((pieces or 1) + 1)
-    else:
-        kind = "faces"
-        count = len(geometry.triangles)
-        points = even_vertex_count(len(geometry.vertices), 3 * count // 2, count, min(pieces or 0, 64))
-    if count == 0:
-        raise ValueError(f"{subject} has no {kind} to show")
-    if points > POINT_LIMIT:
-        raise ValueError(f"{subject} would need {points:,} points, and the limit is {POINT_LIMIT:,}")
+def _check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -> None:
+    if not len(edges.edges):
+        raise ValueError(f"{subject} has no edges to show")
+    remedy = "use fewer segments" if pieces else "use feature edges, or a solid"
+    limits.check_fits(len(edges.edges) * ((pieces or 1) + 1), limits.WIRE_BYTES, subject, remedy, is_made)
 
 
-def _features(props: ObjectSettings) -> Features | None:
+def _options(props: ObjectSettings) -> ReadOptions:
+    if props.role == "SOLID":
+        return ReadOptions(levels=None if props.automatic else props.subdivisions)
     if props.edges != "FEATURE":
-        return None
+        return ReadOptions()
     angle = None if props.fit_angle else props.feature_angle
-    return Features(angle, props.use_sharp, props.use_seams, props.use_boundaries)
+    return ReadOptions(Features(angle, props.use_sharp, props.use_seams, props.use_boundaries))
 
 
-def _style(props: ObjectSettings, is_wire: bool, materials: list[Material | None]) -> Style:
-    pieces = props.segments if is_wire else props.subdivisions
+def _style(props: ObjectSettings, reads: Reads) -> Style:
+    pieces = props.segments if props.role == "WIRE" else props.subdivisions
     return Style(
         pieces=None if props.automatic else pieces,
         thickness=props.thickness,
         color=props.color[:] if props.use_color else None,
         use_edge_colors=props.use_edge_colors,
-        details=props.write_attributes or any(map(copies.reads_details, materials)),
+        details=props.write_attributes or reads.details,
         keep_contrast=props.keep_contrast,
     )
 
 
-def _placed(parts: list[PlacedSource], anchor: tuple[float, ...]) -> Edges | Faces:
-    """A wire may have many sources, a solid has one."""
-    first, matrix = parts[0]
-    if isinstance(first.geometry, Faces):
-        return placement.placed_faces(first.geometry, matrix, np.array(anchor))
-    edges = [(read.geometry, matrix) for read, matrix in parts if isinstance(read.geometry, Edges)]
-    return placement.placed_edges(edges)
-
-
-def _to_local(to_world: Matrix) -> Array | None:
-    """None for a result that has not been moved, as most are."""
-    if [row[:] for row in to_world[:]] == _IDENTITY:
+def _to_local(offset: Array, space: Array | None) -> Array | None:
+    """From the world to a result with its own transform `offset`, in its source's `space`. None for the identity."""
+    to_world = offset if space is None else offset @ space
+    if np.array_equal(to_world, _IDENTITY):
         return None
-    matrix = np.array(to_world)
-    if np.linalg.det(matrix) == 0:
+    if np.linalg.det(offset) == 0:
         raise ValueError("its scale is zero")
-    return np.linalg.inv(matrix)
+    return np.linalg.inv(to_world)
 
 
-@dataclass
+def scene_options(scene: Scene) -> SceneOptions:
+    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle)
+
+
 class Reader:
     """Reads results for one update."""
 
-    depsgraph: Depsgraph
-    #: By the source's `session_uid`: the object whose evaluated mesh is its shape.
-    geometry_objects: dict[int, Object]
-    changes: Changes = field(default_factory=Changes)
+    def __init__(self, depsgraph: Depsgraph, changes: Changes | None = None, editing: bool = False) -> None:
+        self.depsgraph = depsgraph
+        self._changes = changes or Changes()
+        self._editing = editing
+        scene = required(depsgraph.scene)
+        self._hidden = hidden_sources_of(scene)
+        self._prototypes = PrototypeReader(depsgraph, scene_options(scene))
+        self._listings: dict[int, Listing | None] = {}
+
+    @cached_property
+    def _parents(self) -> set[Object]:
+        return {obj.parent for obj in bpy.data.objects if obj.parent}
+
+    def _has_sampler(self, source: Object) -> bool:
+        entry = self._hidden.get(source.session_uid)
+        return entry is not None and entry.sampler is not None
+
+    def _has_changed_members(self, solid: SolidGeometry) -> bool:
+        """Whether any object that a solid instances has other settings than when it was read."""
+        doubtful = (
+            each
+            for each in (solid.instances.prototypes if solid.instances else ())
+            if each.owner in self._changes.settings
+        )
+        return any(
+            each.settings != read_settings(object_with_uid(each.owner).evaluated_get(self.depsgraph))
+            for each in doubtful
+        )
+
+    def has_other_settings(self, result: Object, reading: Reading) -> bool:
+        solid = reading.solid
+        return solid is not None and (
+            self._settings(result, reading) != reading.settings or self._has_changed_members(solid)
+        )
+
+    def _is_current(self, source: Object, options: ReadOptions, old: SourceGeometry) -> bool:
+        if old.options != options or self._changes.everything or old.is_reshaped(source, self._changes, self._editing):
+            return False
+        if isinstance(old.geometry, SolidGeometry) and self._has_changed_members(old.geometry):
+            return False
+        if not self._changes.touch(old.shading):
+            return True
+        if isinstance(old.geometry, Lines):  # Its colours come from the materials.
+            return False
+        return all(
+            each.reads == self._prototypes.reads(materials_by_uid(each.materials)) for each in old.geometry.prototypes
+        )
+
+    def look_ahead(self, due: Iterable[tuple[Object, Reading | None]]) -> None:
+        """List in one pass the instances of all sources that reading these results will need."""
+        wanted = set()
+        for result, old in due:
+            for source in filter(self._has_sampler, sources_of(result)):
+                part = old.parts.get(source.session_uid) if old else None
+                options = _options(object_settings(result.evaluated_get(self.depsgraph)))
+                if source.session_uid not in self._listings and not (
+                    part and self._is_current(source, options, part.read)
+                ):
+                    wanted.add(source)
+        if wanted:
+            found = probe.list_sources(self.depsgraph, self._hidden, list(wanted))
+            self._listings |= {source.session_uid: found.get(source.session_uid) for source in wanted}
+
+    def listing(self, source: Object) -> Listing:
+        """For a source that `look_ahead` has been told of."""
+        if not self._has_sampler(source):
+            return probe.listing_of_plain(source.evaluated_get(self.depsgraph))
+        listing = self._listings.get(source.session_uid)
+        if listing is None:
+            raise ValueError(f'its source "{source.name}" has no geometry')
+        return listing
 
     def read(self, result: Object, old: Reading | None = None) -> Reading:
         """Read a result again. If nothing about it differs, the shape is the old one itself."""
@@ -142,36 +218,42 @@ class Reader:
             _check_readable(result)
             if motion_owner is None:
                 reading.warnings.append("it has no rest frame, so it is shown at rest")
-            features = _features(object_settings(result.evaluated_get(self.depsgraph)))
             for source in sources_of(result):
                 part = old.parts.get(source.session_uid)
-                read = self._geometry(result, source, features, part, reading)
-                matrix = self._matrix(result, source, motion_owner, part)
-                reading.parts[source.session_uid] = PlacedSource(read, matrix)
-                reading.inputs |= read.inputs
-                reading.warnings += filter(None, [read.warning])
-            shape = self._rest_shape(result, motion_owner, reading)
+                read = self._geometry(result, source, part, reading)
+                reading.parts[source.session_uid] = PlacedSource(read, self._matrix(result, source, motion_owner, part))
+                reading.inputs |= read.instanced
+                reading.shading |= read.shading
+                reading.warnings += read.geometry.warnings
+            shape = self._rest_shape(result, motion_owner, reading, old)
             reading.shape = old.shape if old.shape is not None and shape.equals(old.shape) else shape
+            reading.settings = self._settings(result, reading)
         except ValueError as error:
             reading.failure = str(error)
+        reading.inputs |= reading.shading
         return reading
 
-    def _geometry(
-        self, result: Object, source: Object, features: Features | None, old: PlacedSource | None, reading: Reading
-    ) -> SourceGeometry:
-        geometry_object = self.geometry_objects.get(source.session_uid, source)
-        reading.inputs.add(geometry_object.session_uid)
-        reshaped = not self.changes.geometry.isdisjoint((source.session_uid, geometry_object.session_uid))
-        if old and old.read.features == features:
-            recolored = self.changes.touch(old.read.inputs)
-            if not (reshaped or recolored):
-                return old.read
-        read = read_source(result, source, geometry_object, features, self.depsgraph)
-        reading.selection = read.selection
+    def _settings(self, result: Object, reading: Reading) -> Settings:
+        source = object_settings(result).source
+        if source is None or reading.solid is None:
+            return {}
+        is_merged = any(part.read.merged for part in reading.parts.values())
+        reads = Reads() if is_merged else solid_shape.own_reads(reading.solid)
+        overridden = self._prototypes.options.of_overrides.slides
+        evaluated = source.evaluated_get(self.depsgraph)
+        return solid_shape.settings_of(evaluated, self._hidden.get(source.session_uid), reads, overridden)
+
+    def _geometry(self, result: Object, source: Object, old: PlacedSource | None, reading: Reading) -> SourceGeometry:
+        options = _options(object_settings(result.evaluated_get(self.depsgraph)))
+        if old and self._is_current(source, options, old.read):
+            return old.read
+        self.look_ahead([(result, None)])
+        read = read_source(result, source, self.listing(source), options, self._prototypes, old.read if old else None)
+        reading.selection = read.geometry.selection if isinstance(read.geometry, Lines) else None
         return read
 
     def _matrix(self, result: Object, source: Object, motion_owner: Object | None, old: PlacedSource | None) -> Array:
-        if old and not self.changes.touch((source.session_uid, result.session_uid)):
+        if old and not self._changes.touch((source.session_uid, result.session_uid)):
             return old.matrix
         matrix = placement.rest_matrix(result, source, motion_owner, self.depsgraph)
         if old and moves_with(source, motion_owner):
@@ -187,20 +269,50 @@ class Reader:
         axis = matrix[:3, 2]
         return Clock(matrix[:3, 3], ratio(axis, lengths(axis)), period) if period > 0 else None
 
-    def _rest_shape(self, result: Object, motion_owner: Object | None, reading: Reading) -> RestShape:
+    def _wire(self, result: Object, reading: Reading, old: Reading, style: Style) -> Edges:
+        """A wire may have many sources."""
+        parts = [
+            (read.geometry.edges, matrix) for read, matrix in reading.parts.values() if isinstance(read.geometry, Lines)
+        ]
+        edges = placement.placed_edges(parts)
+        subject = f'its source "{sources_of(result)[0].name}"' if len(parts) == 1 else "its collection"
+        _check_size(edges, style.pieces, subject, old.shape is not None and old.shape.style.pieces == style.pieces)
+        return edges
+
+    def _solid(
+        self, result: Object, solid: SolidGeometry, reading: Reading, old: Reading, style: Style
+    ) -> tuple[Faces, PlacedInstances | None]:
+        source = sources_of(result)[0]
+        if not (solid.prototypes or solid_shape.may_be_empty(source)):
+            raise ValueError(f'its source "{source.name}" has no faces to show')
+        is_needed = style.pieces is None or solid_shape.own_reads(solid).object_space
+        own_space = solid_shape.has_own_space(result, source, is_needed, self._parents, self.depsgraph)
+        read, matrix = reading.parts[source.session_uid]
+        before = old.parts.get(source.session_uid)
+        if old.shape is not None and before is not None and isinstance(faces := old.shape.geometry, Faces):
+            is_in_place = np.array_equal(before.matrix, matrix) and old.anchor == reading.anchor
+            if before.read is read and is_in_place and faces.own_space == own_space:
+                return faces, old.shape.instances
+        return solid_shape.placed_solid(solid, read.merged, matrix, np.array(reading.anchor), own_space)
+
+    def _rest_shape(self, result: Object, motion_owner: Object | None, reading: Reading, old: Reading) -> RestShape:
         props = object_settings(result.evaluated_get(self.depsgraph))
         source = object_settings(result).source
-        parts = list(reading.parts.values())
-        geometry = _placed(parts, props.anchor[:])
-        materials = materials_of(result, reading)
-        reading.inputs |= material_inputs(materials)
-        style = _style(props, isinstance(geometry, Edges), materials)
-        subject = f'its source "{source.name}"' if source and len(parts) == 1 else "its collection"
-        _check_size(geometry, style.pieces, subject)
+        reading.anchor = props.anchor[:]
+        geometry: Edges | Faces
+        instances = space = None
+        if solid := reading.solid:
+            style = _style(props, together(each.reads for each in solid.prototypes))
+            geometry, instances = self._solid(result, solid, reading, old, style)
+            space = world_matrix(sources_of(result)[0], self.depsgraph) if geometry.own_space else None
+        else:
+            materials = materials_of(result, reading)
+            reading.shading |= material_inputs(materials)
+            style = _style(props, Reads(attributes=attribute_names(materials)))
+            geometry = self._wire(result, reading, old, style)
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
             raise ValueError("its thickness or time offset is not a finite number")
-        to_local = _to_local(result.evaluated_get(self.depsgraph).matrix_world)
+        to_local = _to_local(placement.offset_of(result, self.depsgraph), space)
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
-        return RestShape(
-            result.session_uid, group, geometry, style, to_local, self._clock(source, geometry, parts[0].matrix)
-        )
+        clock = self._clock(source, geometry, next(iter(reading.parts.values())).matrix)
+        return RestShape(result.session_uid, group, geometry, style, to_local, clock, instances)

@@ -3,17 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..blender.attributes import Layer
-from ..blender.data import same
+from ..blender.data import same, transformed
+from ..blender.objects.merging import placed_points
+from ..blender.objects.model import Model
+from ..blender.objects.settings import Settings
 from ..core.arrays import Array
+from ..materials import names
+from ..materials.reads import Reads
 from ..properties.object_enums import ResultView
 
 #: The fourth component of an edge's colour says where that came from.
 FROM_SOURCE, FROM_PAINT = 1.0, 2.0
+_OUTLINE_POINTS = 500_000
+LAMP_TYPES = ("LIGHT", "LIGHT_PROBE")
 
 
 class Edges(NamedTuple):
@@ -26,20 +33,90 @@ class Edges(NamedTuple):
 
 
 class Faces(NamedTuple):
-    """Vertices (V, 3) and triangles (T, 3), with what shading needs.
-
-    `sharp` (T, 3) marks the side from each corner to the next. `normals` (T, 3, 3) is None if every
-    face is flat. `layers` hold a row for each vertex (POINT), triangle (FACE) or corner (CORNER).
-    """
+    """A model in the rest frame. Its `vertices` (V, 3) are there, and may be none."""
 
     vertices: Array
-    triangles: Array
-    sharp: Array
-    normals: Array | None
+    model: Model
+    #: The model's, and those that depend on where it stands.
     layers: dict[str, Layer]
-    uv_name: str
-    color_name: str
-    hand: Array | None
+    #: From the model's own coordinates to rest points, (4, 4).
+    matrix: Array
+    #: Whether the object that shows it has the model's own axes. Otherwise it has the rest frame's.
+    own_space: bool = True
+    #: Whether it consists of instances that were made real.
+    merged: bool = False
+    hand: Array | None = None
+    #: Whether its materials move the surface further.
+    displaced: bool = False
+
+
+#: How a prototype is shown: from its model, by a copy of its object, or by what Geometry Nodes made on its object.
+StandIn = Literal["MODEL", "COPY", "VOLUME", "GREASEPENCIL"]
+
+
+class Prototype(NamedTuple):
+    """What many instances share. Datablocks are known by `session_uid`."""
+
+    #: Tells it from the source's others, in every session.
+    key: str
+    type: str
+    stand_in: StandIn
+    model: Model | None
+    owner: int
+    materials: tuple[int | None, ...]
+    settings: Settings
+    reads: Reads
+    #: The middle (3,) and radius of a ball around it.
+    centre: Array
+    radius: float
+
+    @property
+    def is_lamp(self) -> bool:
+        return self.type in LAMP_TYPES
+
+    @property
+    def is_thick(self) -> bool:
+        """Whether it is hair or points."""
+        return self.model is not None and self.model.kind != "MESH"
+
+    @property
+    def is_displaced(self) -> bool:
+        """Whether its materials need to know how far its surface lies from its points."""
+        return self.reads.displaces or (self.is_thick and self.reads.coordinates)
+
+
+class Instances(NamedTuple):
+    prototypes: tuple[Prototype, ...]
+    #: Each instance's prototype (N,), and its affine map (3, 4, N) from that one's coordinates.
+    which: Array
+    matrices: Array
+    #: By attribute, what materials ask of each instance (N, 3).
+    values: dict[str, Array]
+
+
+class PlacedInstances(NamedTuple):
+    """In the rest frame."""
+
+    prototypes: tuple[Prototype, ...]
+    which: Array
+    matrices: Array
+    values: dict[str, Array]
+    #: A ball around each instance, (3, N) and (N,), and the most by which its map stretches a length (N,).
+    centres: Array
+    radii: Array
+    scales: Array
+    #: From a rest point to where it was modelled, (3,).
+    anchor: Array
+
+    def outline(self) -> Array:
+        """Rest points (n, 3): every vertex if there are not too many, else each instance's outermost."""
+        found = []
+        for number, prototype in enumerate(self.prototypes):
+            points = prototype.centre[None] if prototype.model is None else prototype.model.positions
+            if len(points) * len(self.which) > _OUTLINE_POINTS:
+                points = points[np.unique([points.argmin(axis=0), points.argmax(axis=0)])]
+            found.append(placed_points(points, self.matrices[..., self.which == number]))
+        return np.concatenate(found)
 
 
 class MotionGroup(NamedTuple):
@@ -79,10 +156,19 @@ class RestShape:
     #: From the world to the result's own coordinates; None for the identity.
     to_local: Array | None = None
     clock: Clock | None = None
+    instances: PlacedInstances | None = None
+
+    @cached_property
+    def points(self) -> Array:
+        """Rest points (N, 3) that outline it. There is always one."""
+        vertices = self.geometry.vertices
+        if self.instances is not None:
+            return np.concatenate([vertices, self.instances.outline()])
+        return vertices if len(vertices) or isinstance(self.geometry, Edges) else self.geometry.matrix[None, :3, 3]
 
     @cached_property
     def bounds(self) -> Array:
-        return np.array([self.geometry.vertices.min(axis=0), self.geometry.vertices.max(axis=0)])
+        return np.array([(axis.min(), axis.max()) for axis in self.points.T]).T
 
     @cached_property
     def centre(self) -> Array:
@@ -100,11 +186,22 @@ def bounds_of(shapes: Iterable[RestShape]) -> Array:
 
 
 def vertices_of(shapes: Iterable[RestShape]) -> Array:
-    """The rest points (N, 3) of several shapes."""
-    return np.concatenate([shape.geometry.vertices for shape in shapes])
+    """Rest points (N, 3) that outline several shapes."""
+    return np.concatenate([shape.points for shape in shapes])
 
 
 def joined_edges(parts: list[Edges]) -> Array:
     """The edges (E, 2) of several parts, numbered for their vertices one after another."""
     starts = np.cumsum([0, *(len(part.vertices) for part in parts)])
     return np.concatenate([part.edges + start for part, start in zip(parts, starts, strict=False)])
+
+
+def placed_faces(
+    model: Model, matrix: Array, anchor: Array | None, own_space: bool = True, merged: bool = False
+) -> Faces:
+    """With an `anchor`, from a rest point to where it was modelled, the layers hold that position."""
+    vertices = transformed(model.positions, matrix)
+    layers = model.layers
+    if anchor is not None:
+        layers = layers | {names.POSITION: Layer("FLOAT_VECTOR", "POINT", vertices + anchor)}
+    return Faces(vertices, model, layers, matrix, own_space, merged)

@@ -1,101 +1,48 @@
-"""Samplers: objects outside the scene whose Geometry Nodes turn any source into one plain mesh.
-
-Blender does not list the instances of a hidden object, but an Object Info node still sees them.
-"""
-
-from collections.abc import Iterator
+"""Samplers: objects outside the scene, each of which instances one hidden source for the probe to list."""
 
 import bpy
-import numpy as np
-from bpy.types import Depsgraph, Mesh, NodeSocket, Object
-from mathutils import Matrix
+from bpy.types import NodeSocket, Object
 
-from ..blender import attributes, nodes
-from ..blender.data import remove_object
-from ..blender.graph import Graph, Input
-from ..blender.narrowing import original, required
-from ..materials import names
+from ..blender import nodes
+from ..blender.graph import Graph
 from ..properties.object import object_settings
+from ..properties.scene import scene_settings
+from ..store.roles import SOLID_ONLY_TYPES
 
-#: Each point's index in its own instance.
-LOCAL_INDEX = "srwire_index"
 _NAME = ".srwire sampler"
-_CHILD, _MATRIX = "srwire_child", "srwire_matrix"
-
-
-def _instances_children(source: Object) -> bool:
-    """Vertex, face and particle instancing, which Geometry Nodes cannot see."""
-    kinds = (system.settings.render_type for system in source.particle_systems)
-    return source.instance_type in ("VERTS", "FACES") or any(kind in ("OBJECT", "COLLECTION") for kind in kinds)
 
 
 def is_needed(source: Object) -> bool:
-    has_nodes = any(modifier.type == "NODES" for modifier in source.modifiers)
-    return has_nodes or source.type in ("EMPTY", "CURVES") or _instances_children(source)
+    """Whether a source may be more than one mesh."""
+    if source.type == "META":  # Blender does not instance a metaball by itself.
+        return False
+    has_nodes = any(modifier.type in ("NODES", "PARTICLE_SYSTEM") for modifier in source.modifiers)
+    return has_nodes or source.type in ("EMPTY", "CURVES", *SOLID_ONLY_TYPES) or source.instance_type != "NONE"
 
 
-def _instances_of(source: Object, depsgraph: Depsgraph) -> Iterator[tuple[Object, Matrix]]:
-    """Each object that `source` instances now, with its matrix in the source's own coordinates."""
-    to_source = source.evaluated_get(depsgraph).matrix_world.inverted_safe()
-    for instance in depsgraph.object_instances:
-        if instance.is_instance and original(required(instance.parent)) == source:
-            child = original(required(instance.instance_object))
-            if child != source:
-                yield child, to_source @ instance.matrix_world
+def _mark(with_lines: bool) -> str:
+    return "instances and lines" if with_lines else "instances"
 
 
-def _child_instances(
-    source: Object, mesh: Mesh, graph: Graph, points: NodeSocket, depsgraph: Depsgraph
-) -> list[NodeSocket]:
-    """Note where the source's instances stand now, while it is visible. Their shapes stay live."""
-    children: dict[Object, int] = {}
-    numbers = []
-    matrices = []
-    for child, child_matrix in _instances_of(source, depsgraph):
-        numbers.append(children.setdefault(child, len(children)))
-        matrices.append(np.array(child_matrix).T)
-    mesh.vertices.add(len(numbers))
-    attributes.write(mesh, _CHILD, np.array(numbers), "INT")
-    stored_matrices = attributes.elements(mesh.attributes.new(_MATRIX, "FLOAT4X4", "POINT"))
-    stored_matrices.foreach_set("value", np.array(matrices, np.float32).ravel())
-    which = graph.out("GeometryNodeInputNamedAttribute", _CHILD, data_type="INT")
-    matrix = graph.out("GeometryNodeInputNamedAttribute", _MATRIX, data_type="FLOAT4X4")
-    placed = []
-    for child, number in children.items():
-        shape = graph.node("GeometryNodeObjectInfo", child).outputs["Geometry"]
-        copies = graph.out("GeometryNodeInstanceOnPoints", points, graph.math("COMPARE", which, number, 0.5), shape)
-        placed.append(graph.out("GeometryNodeSetInstanceTransform", copies, None, matrix))
-    return placed
+def is_current(sampler: Object, source: Object, with_lines: bool) -> bool:
+    marks = [nodes.mark_of(modifier.node_group) for modifier in nodes.modifiers_of(sampler)]
+    return object_settings(sampler).source == source and marks == [_mark(with_lines)]
 
 
-def _joined(graph: Graph, parts: list[NodeSocket]) -> NodeSocket:
-    join = graph.node("GeometryNodeJoinGeometry")
-    for part in parts:
-        graph.feed(join.inputs[0], part)
-    return join.outputs[0]
+def _lines(graph: Graph, source: Object) -> NodeSocket:
+    """The source's curves as edges, still instanced. Python cannot read the curves that Geometry Nodes make."""
+    point_count = graph.node("GeometryNodeSplineLength").outputs["Point Count"]
+    geometry = graph.node("GeometryNodeObjectInfo", source).outputs["Geometry"]
+    curves = graph.out("GeometryNodeDeleteGeometry", geometry, graph.math("LESS_THAN", point_count, 0.5))
+    return graph.out("GeometryNodeGeometryToInstance", graph.out("GeometryNodeCurveToMesh", curves))
 
 
-def sampler_of(source: Object, depsgraph: Depsgraph | None) -> Object:
-    """Its mesh is the source with all instances made real, in the source's own coordinates."""
-    known = (obj for obj in bpy.data.objects if obj.name.startswith(_NAME) and object_settings(obj).source == source)
-    return next(known, None) or _new_sampler(source, depsgraph)
-
-
-def _new_sampler(source: Object, depsgraph: Depsgraph | None) -> Object:
-    graph, points, output = nodes.new_geometry_group("sampler")
-    mesh = bpy.data.meshes.new("srwire sampler")
-    parts = []
-    if not _instances_children(source) or source.show_instancer_for_render:
-        parts.append(graph.node("GeometryNodeObjectInfo", source).outputs["Geometry"])
-    if _instances_children(source) and depsgraph is not None:
-        parts += _child_instances(source, mesh, graph, points, depsgraph)
-    geometry = _joined(graph, parts)
-    for name, kind, field in ((names.OBJECT, "FLOAT_VECTOR", "Position"), (LOCAL_INDEX, "INT", "Index")):
-        values: dict[str, Input] = {"Name": name, "Value": graph.out(f"GeometryNodeInput{field}")}
-        geometry = graph.out("GeometryNodeStoreNamedAttribute", geometry, named=values, data_type=kind)
-    real = graph.node("GeometryNodeSeparateComponents", graph.out("GeometryNodeRealizeInstances", geometry)).outputs
-    graph.feed(output, _joined(graph, [real["Mesh"], graph.out("GeometryNodeCurveToMesh", real["Curve"])]))
-    sampler = bpy.data.objects.new(_NAME, mesh)
+def _new_sampler(source: Object, with_lines: bool) -> Object:
+    graph, _, output = nodes.new_geometry_group(_mark(with_lines))
+    parts = [graph.node("GeometryNodeObjectInfo", source, True).outputs["Geometry"]]
+    graph.feed(output, graph.joined([*parts, _lines(graph, source)] if with_lines else parts))
+    sampler = bpy.data.objects.new(_NAME, bpy.data.meshes.new("srwire sampler"))
+    sampler.hide_render = sampler.hide_viewport = True
     nodes.add_modifier(sampler, "srwire sampler", graph.tree)
     props = object_settings(sampler)
     props.role = "SAMPLER"
@@ -103,9 +50,13 @@ def _new_sampler(source: Object, depsgraph: Depsgraph | None) -> Object:
     return sampler
 
 
+def sampler_of(source: Object, with_lines: bool) -> Object:
+    known = (obj for obj in bpy.data.objects if obj.name.startswith(_NAME) and not obj.library)
+    return next((obj for obj in known if is_current(obj, source, with_lines)), None) or _new_sampler(source, with_lines)
+
+
 def release(sampler: Object) -> None:
     """Remove a sampler that no scene uses any more."""
-    if sampler.users == 0:
-        trees = [modifier.node_group for modifier in nodes.modifiers_of(sampler)]
-        remove_object(sampler)
-        bpy.data.batch_remove([tree for tree in trees if tree and tree.users == 0])
+    entries = (entry for scene in bpy.data.scenes for entry in scene_settings(scene).hidden_sources)
+    if all(entry.sampler != sampler for entry in entries):
+        nodes.remove_with_trees(sampler)

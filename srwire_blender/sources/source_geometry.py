@@ -1,75 +1,137 @@
-"""One source's geometry, read from the dependency graph in the source's own coordinates."""
+"""One source's geometry in its own coordinates, and what it has to be read again for."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
+import bpy
 import numpy as np
-from bpy.types import Depsgraph, Material, Mesh, Object
+from bpy.types import Depsgraph, Material, Object
 
 from ..blender import nodes
-from ..blender.geometry import temporary_mesh
 from ..blender.narrowing import original, required
-from ..materials import rewrite
-from ..materials.override import need_coordinates
-from ..store import selected_edges
-from ..store.selected_edges import Selection
-from . import mesh_arrays
+from ..core.subdivision.faces import even_vertex_count
+from ..store.changes import Changes
+from ..store.roles import role_of
+from . import limits, lines, realizing
+from .lines import Lines
 from .mesh_arrays import Features
-from .rest_shape import Edges, Faces
+from .probe import Listing
+from .prototypes import PrototypeReader, SolidGeometry
 
-_LOST_EDGES = "its edges can no longer be found in the source, so it keeps their last shape; convert them again"
+_OVERRIDE = "make a library override of it"
+
+
+class ReadOptions(NamedTuple):
+    """The result's settings that decide how its source is read."""
+
+    features: Features | None = None
+    #: A solid's fixed number of subdivisions.
+    levels: int | None = None
 
 
 class SourceGeometry(NamedTuple):
-    """It is read again only if the source's shape, the features or one of the datablocks in `inputs` change."""
+    """Datablocks are known by `session_uid`."""
 
-    geometry: Edges | Faces
-    features: Features | None
-    inputs: frozenset[int]
-    #: By `session_uid`, the material in each slot.
-    materials: tuple[int | None, ...]
-    warning: str | None = None
-    #: For a wire of selected edges, those edges as they are now.
-    selection: Selection | None = None
+    geometry: Lines | SolidGeometry
+    options: ReadOptions
+    #: The objects and collections that it instances.
+    instanced: frozenset[int]
+    #: Its materials and their node groups.
+    shading: frozenset[int]
+    #: Whether a solid's own mesh consists of instances that were made real.
+    merged: bool = False
+    #: Whether its instances depend on where the source stands, and on which children it has.
+    has_particles: bool = False
+    instances_children: bool = False
+
+    def is_reshaped(self, source: Object, changes: Changes, editing: bool) -> bool:
+        uid = source.session_uid
+        if uid in changes.geometry or changes.touch(self.instanced):
+            return True
+        return (self.has_particles and uid in changes.ids) or (self.instances_children and editing)
 
 
-def material_inputs(materials: list[Material | None]) -> set[int]:
+def material_inputs(materials: Iterable[Material | None]) -> set[int]:
     """The materials and their node groups, by `session_uid`."""
-    groups = (group for each in materials for group in nodes.groups_in(nodes.tree_of(each)))
-    return {each.session_uid for each in (*materials, *groups) if each is not None}
+    used = [each for each in materials if each is not None]
+    groups = (group for each in used for group in nodes.groups_in(nodes.tree_of(each)))
+    return {each.session_uid for each in (*used, *groups)}
 
 
-def _read_edges(
-    wire: Object, mesh: Mesh, materials: list[Material | None], features: Features | None
-) -> tuple[Edges, str | None, Selection | None]:
-    stored = selected_edges.stored(wire)
-    if stored is None:
-        return mesh_arrays.read_edges(mesh, materials, None, features), None, None
-    indices = selected_edges.resolve(stored, mesh)
-    if indices is None:
-        ends = selected_edges.last_ends(stored)
-        return Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2)), _LOST_EDGES, None
-    return mesh_arrays.read_edges(mesh, materials, indices, features), None, selected_edges.selection_of(mesh, indices)
+def materials_by_uid(uids: Iterable[int | None]) -> list[Material | None]:
+    known: dict[int | None, Material] = {each.session_uid: each for each in bpy.data.materials}
+    return [known.get(uid) for uid in uids]
+
+
+def _instanced(listing: Listing, source: Object) -> frozenset[int]:
+    """With the members of collections that are not drawn now, but may be keyed to appear."""
+    owners = {original(thing.owner) for thing in listing.things}
+    settings = (required(system.settings) for obj in owners for system in obj.particle_systems)
+    named = [obj.instance_collection for obj in owners] + [each.instance_collection for each in settings]
+    collections = set(filter(None, named))
+    owners.update(obj for collection in collections for obj in collection.all_objects)
+    collections.update([child for collection in collections for child in collection.children_recursive])
+    others = (obj for obj in owners if obj != source and role_of(obj) in ("NONE", "MARK"))
+    return frozenset(each.session_uid for each in (*others, *collections))
+
+
+def _read_solid(
+    result: Object,
+    source: Object,
+    listing: Listing,
+    levels: int | None,
+    reader: PrototypeReader,
+    old: SourceGeometry | None,
+) -> tuple[SolidGeometry, bool]:
+    """Also returns whether instances were made real. A linked result cannot hold any."""
+    known = old.geometry if old and isinstance(old.geometry, SolidGeometry) else None
+    merging = levels is not None or result.library is not None
+    geometry = reader.read(source, listing, merging, known)
+    if not merging:
+        return geometry, False
+    vertices, triangles = realizing.mesh_size(geometry)
+    points = even_vertex_count(vertices, 3 * triangles // 2, triangles, min(levels or 0, 64))
+    remedy = (
+        "switch on Automatic, which keeps instances as instances" if geometry.instances else "use fewer subdivisions"
+    )
+    is_made = old is not None and old.options.levels == levels
+    limits.check_fits(
+        points, limits.SOLID_BYTES, f'its source "{source.name}"', _OVERRIDE if levels is None else remedy, is_made
+    )
+    real = realizing.realized(geometry, known)
+    geometry = real or geometry
+    if result.library and geometry.instances:
+        lost = f"it is linked, so it shows nothing but meshes; {_OVERRIDE}"
+        geometry = SolidGeometry(geometry.own, None, (*geometry.warnings, lost))
+    return geometry, real is not None
 
 
 def read_source(
-    result: Object, source: Object, geometry_object: Object, features: Features | None, depsgraph: Depsgraph
+    result: Object,
+    source: Object,
+    listing: Listing,
+    options: ReadOptions,
+    reader: PrototypeReader,
+    old: SourceGeometry | None,
 ) -> SourceGeometry:
-    """`geometry_object` is the source itself, or its sampler."""
-    evaluated = geometry_object.evaluated_get(depsgraph)
-    geometry: Edges | Faces
-    warning = selection = None
-    with temporary_mesh(evaluated) as mesh:
-        if mesh is None:
-            raise ValueError(f'its source "{source.name}" has no geometry')
-        is_sampler = geometry_object != source
-        slots = list(mesh.materials) if is_sampler else [slot.material for slot in evaluated.material_slots]
-        materials = [original(each) if each else None for each in slots]
-        if result.type == "CURVES":
-            geometry, warning, selection = _read_edges(result, mesh, materials, features)
-        else:
-            textured = need_coordinates(required(depsgraph.scene)) or any(map(rewrite.uses_coordinates, materials))
-            geometry = mesh_arrays.read_faces(mesh, source, textured)
-    if not np.isfinite(geometry.vertices).all():
-        raise ValueError(f'its source "{source.name}" has a vertex that is not a finite number')
-    uids = tuple(each.session_uid if each else None for each in materials)
-    return SourceGeometry(geometry, features, frozenset(material_inputs(materials)), uids, warning, selection)
+    depsgraph: Depsgraph = reader.depsgraph
+    subject = f'its source "{source.name}"'
+    geometry: Lines | SolidGeometry
+    merged = False
+    if result.type == "CURVES":
+        drawings = lines.drawings_of(listing, options.features)
+        geometry = lines.read_lines(result, drawings, subject, old is not None)
+        if not np.isfinite(geometry.edges.vertices).all():
+            raise ValueError(f"{subject} has a vertex that is not a finite number")
+    else:
+        geometry, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options.levels, reader, old)
+    shading = material_inputs({each for thing in listing.things for each in thing.materials})
+    return SourceGeometry(
+        geometry=geometry,
+        options=options,
+        instanced=_instanced(listing, source),
+        shading=frozenset(shading),
+        merged=merged,
+        has_particles=bool(source.particle_systems),
+        instances_children=source.instance_type in ("VERTS", "FACES"),
+    )

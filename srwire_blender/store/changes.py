@@ -26,6 +26,8 @@ class Changes:
     everything: bool = True
     ids: set[int] = field(default_factory=set)
     geometry: set[int] = field(default_factory=set)
+    #: Objects whose settings may have changed. After some edits that is all of them.
+    settings: set[int] = field(default_factory=set)
 
     def note(self, depsgraph: Depsgraph) -> None:
         for update in depsgraph.updates:
@@ -35,6 +37,8 @@ class Changes:
             moved_or_reshaped = update.is_updated_geometry or update.is_updated_transform
             if moved_or_reshaped or not isinstance(item, Object) or _may_differ(item):
                 self.ids.add(item.session_uid)
+            elif update.is_updated_shading:
+                self.settings.add(item.session_uid)
 
     def touch(self, uids: Iterable[int]) -> bool:
         return self.everything or not self.ids.isdisjoint(uids)

@@ -9,14 +9,21 @@ from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, Role
-from ..properties.scene import scene_settings
+from ..properties.scene import HiddenSource, scene_settings
 
 #: The roles whose geometry the update writes.
 LIVE_ROLES: tuple[Role, ...] = ("WIRE", "SOLID", "GUIDE", "FIGURE")
 #: The custom property that holds a recorded path.
 PATH = "srwire_path"
+#: The custom property that tells a part from the others of its result.
+PART_KEY = "srwire_key"
+TABLE = "table"
+#: The attributes of a table of instances: which part each shows, and its transform.
+PART_INDEX, TRANSFORM = "srwire_part_index", "srwire_transform"
 #: The most points that one wire or solid may have.
 POINT_LIMIT = 20_000_000
+#: The kinds of object that only a solid can show.
+SOLID_ONLY_TYPES = ("POINTCLOUD", "VOLUME", "GREASEPENCIL")
 #: The kinds of object that have a shape of their own to read.
 SHAPE_TYPES = ("MESH", "CURVE", "SURFACE", "FONT", "META", "CURVES")
 
@@ -36,15 +43,18 @@ def with_role(scene: Scene, *roles: Role) -> list[Object]:
 
 def live_geometry(scene: Scene) -> dict[Object, Geometry]:
     """The objects whose geometry the update writes, with their data. Object > Convert can give them another kind."""
-    return {obj: obj.data for obj in with_role(scene, *LIVE_ROLES) if isinstance(obj.data, Geometry)}
+    objects = with_role(scene, *LIVE_ROLES)
+    objects += [part for obj in objects for part in parts_of(obj)]
+    return {obj: obj.data for obj in objects if isinstance(obj.data, Geometry)}
 
 
-def new_object(name: str, data: ID | None, role: Role, collection: Collection) -> Object:
+def new_object(name: str, data: ID | None, role: Role, collection: Collection | None) -> Object:
     obj = bpy.data.objects.new(name, data)
     props = object_settings(obj)
     props.role = role
     props.format_version = FORMAT_VERSION
-    collection.objects.link(obj)
+    if collection is not None:
+        collection.objects.link(obj)
     return obj
 
 
@@ -76,18 +86,49 @@ def motion_owner_of(result: Object) -> Object | None:
     return props.rest_frame
 
 
-def has_geometry(obj: Object) -> bool:
+def has_geometry(obj: Object, as_solid: bool = False) -> bool:
     """Whether an object is of a kind that can be a source."""
     instances = obj.instance_type == "COLLECTION" and obj.instance_collection is not None
-    return role_of(obj) == "NONE" and (obj.type in SHAPE_TYPES or instances)
+    has_shape = obj.type in SHAPE_TYPES or (as_solid and obj.type in SOLID_ONLY_TYPES)
+    return role_of(obj) == "NONE" and (has_shape or instances)
 
 
-def remaining_scenery(layer: ViewLayer) -> list[Object]:
+def is_only_instanced(obj: Object) -> bool:
+    """Whether an object renders only on its parent's vertices or faces, and not where it stands."""
+    return obj.parent is not None and obj.parent.instance_type in ("VERTS", "FACES")
+
+
+def remaining_scenery(layer: ViewLayer, as_solid: bool = False) -> list[Object]:
     """The objects of a view layer that are rendered but not converted."""
-    shown = (obj for obj in layer.objects if not obj.hide_render and obj.visible_camera and has_geometry(obj))
-    return [obj for obj in shown if any(not each.hide_render for each in obj.users_collection)]
+    shown = (obj for obj in layer.objects if not obj.hide_render and obj.visible_camera and not is_only_instanced(obj))
+    sources = (obj for obj in shown if has_geometry(obj, as_solid))
+    return [obj for obj in sources if any(not each.hide_render for each in obj.users_collection)]
+
+
+def hidden_sources_of(scene: Scene) -> dict[int, HiddenSource]:
+    """By the source's `session_uid`. Those of a Background Scene are included."""
+    entries = (entry for each in with_backgrounds(scene) for entry in scene_settings(each).hidden_sources)
+    return {source.session_uid: entry for entry in entries if (source := entry.object)}
 
 
 def uses_srwire(scene: Scene) -> bool:
     """Whether srwire has been used in a scene or in one of its backgrounds."""
     return any(scene_settings(each).format_version for each in with_backgrounds(scene))
+
+
+def visibility_player(source: Object) -> Object | None:
+    """If a hidden source's visibility in renders is animated, the Empty that plays that animation in its stead."""
+    curve = source.animation_data.drivers.find("hide_render") if source.animation_data else None
+    variables = curve.driver.variables if curve and curve.driver else ()
+    targets = (variable.targets[0].id for variable in variables)
+    return next((each for each in targets if isinstance(each, Object) and role_of(each) == "VISIBILITY"), None)
+
+
+def parts_of(result: Object) -> list[Object]:
+    """What a result instances, and its table of instances."""
+    collection = object_settings(result).parts
+    return list(collection.objects) if collection and not collection.library else []
+
+
+def table_of(result: Object) -> Object | None:
+    return next((part for part in parts_of(result) if part.get(PART_KEY) == TABLE), None)

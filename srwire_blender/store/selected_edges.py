@@ -3,9 +3,8 @@
 from typing import TypedDict
 
 import numpy as np
-from bpy.types import Mesh, Object
+from bpy.types import Object
 
-from ..blender import attributes
 from ..core.arrays import Array
 
 PROPERTY = "srwire_picks"
@@ -21,14 +20,9 @@ class Selection(TypedDict):
     ends: Array
 
 
-def _ends(mesh: Mesh, indices: Array) -> Array:
-    edges = attributes.gather(mesh.edges, "vertices", 2, np.int32)
-    ends: Array = attributes.positions(mesh)[edges[indices]]
-    return ends
-
-
-def selection_of(mesh: Mesh, indices: Array) -> Selection:
-    return Selection(count=len(mesh.edges), indices=indices.astype(np.int32), ends=_ends(mesh, indices).ravel())
+def selection_of(vertices: Array, edges: Array, indices: Array) -> Selection:
+    ends = vertices[edges[indices]].astype(np.float32)
+    return Selection(count=len(edges), indices=indices.astype(np.int32), ends=ends.ravel())
 
 
 def store(wire: Object, selection: Selection) -> None:
@@ -50,11 +44,11 @@ def _keys(ends: Array) -> list[frozenset[bytes]]:
     return [frozenset((a.tobytes(), b.tobytes())) for a, b in ends + np.float32(0)]
 
 
-def resolve(selection: Selection, mesh: Mesh) -> Array | None:
-    """The selected edges' indices in `mesh`. After a change of topology they are found again by position."""
-    if selection["count"] == len(mesh.edges):
+def resolve(selection: Selection, vertices: Array, edges: Array) -> Array | None:
+    """The selected edges' indices among `edges`. After a change of topology they are found again by position."""
+    if selection["count"] == len(edges):
         return np.array(selection["indices"], np.intp)
-    every_edge = _ends(mesh, np.arange(len(mesh.edges)))
+    every_edge = vertices[edges].astype(np.float32)
     known = {key: index for index, key in enumerate(_keys(every_edge))}
     found = [known.get(key) for key in _keys(last_ends(selection))]
     return None if None in found else np.array(found)

@@ -79,7 +79,7 @@ def add_outside_view(result: Object) -> Object:
     observer = situation.observer()
     if shape is None or observer is None:
         raise ValueError(situation.problems[0] if situation.problems else f"{result.name}: it has nothing to show")
-    seen = situation.positions(shape, thinned(shape.geometry.vertices, 1000))
+    seen = situation.positions(shape, thinned(shape.points, 1000))
     points = np.vstack([seen, observer.shown_at])
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     ahead = seen.mean(axis=0) - observer.shown_at

@@ -1,5 +1,6 @@
 """Converting many objects in one step: what the Convert button does."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ..core.arrays import ZERO
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
-from ..store.roles import has_geometry, remaining_scenery, with_role
+from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .results import Request, make_results
@@ -26,16 +27,28 @@ class Conversion(NamedTuple):
     skipped: list[str]
 
 
+def _without_dependants(sources: list[Object]) -> list[Object]:
+    """Leave out what another of them draws: a child that it instances, or a metaball of its family."""
+    chosen = set(sources)
+    metaballs = sorted((obj for obj in sources if obj.type == "META"), key=lambda obj: obj.name, reverse=True)
+    bases = {re.sub(r"\.\d+$", "", obj.name): obj for obj in metaballs}.values()
+    drawn_by_others = {obj for obj in sources if is_only_instanced(obj) and obj.parent in chosen}
+    drawn_by_others |= set(metaballs) - set(bases)
+    return [obj for obj in sources if obj not in drawn_by_others]
+
+
 def _requests(sources: list[Object], style: ConvertStyle, merged_name: str | None) -> list[Request]:
     requests = []
     for role in _ROLES[style]:
         shared = []
         if role == "WIRE" and merged_name:
             # A clock needs a wire of its own, for its hand to turn.
-            shared = [each for each in sources if not object_settings(each).clock_period]
+            shared = [
+                each for each in sources if not (object_settings(each).clock_period or each.type in SOLID_ONLY_TYPES)
+            ]
         if shared:
             requests.append(Request(shared, role, f"{merged_name} Wire"))
-        alone = set(sources) - set(shared)
+        alone = {each for each in sources if role == "SOLID" or each.type not in SOLID_ONLY_TYPES} - set(shared)
         requests += [Request.single(each, role) for each in sources if each in alone]
     return requests
 
@@ -63,7 +76,7 @@ def convert(
     else:
         name = "Scenery"
         listed = list(objects)
-    sources = [obj for obj in listed if has_geometry(obj)]
+    sources = _without_dependants([obj for obj in listed if has_geometry(obj, as_solid=style != "WIRE")])
     if not sources:
         which = f'"{listed[0].name}" has' if len(listed) == 1 else "the selection has"
         raise ValueError(f"{which} no edges or faces to convert")
@@ -91,7 +104,9 @@ def _is_bare_lines(obj: Object) -> bool:
 
 def convert_scenery(style: ConvertStyle = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
     """Put all remaining scenery into a rest frame with β = 0, so that a moving observer sees it aberrated."""
-    sources = remaining_scenery(required(evaluated(scene_of()).view_layer))
+    sources = _without_dependants(
+        remaining_scenery(required(evaluated(scene_of()).view_layer), as_solid=style != "WIRE")
+    )
     if not sources:
         raise ValueError("all scenery is converted already")
     rest = add_rest_frame(ZERO)

@@ -7,25 +7,26 @@ from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Collection, Depsgraph, Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 
-from ..blender import attributes
 from ..blender.data import remove_object, world_position
-from ..blender.geometry import temporary_mesh
 from ..blender.narrowing import camera_data
 from ..live import handlers
-from ..live.upkeep import anchors, dependencies, hiding
+from ..live.upkeep import anchors, hiding
+from ..live.upkeep.objects import reconcile_objects
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
 from ..properties.object_enums import EdgeChoice, ResultRole
 from ..properties.scene import scene_settings
 from ..situation import cameras
+from ..sources import lines
 from ..sources.reading import Reader
 from ..sources.rest_shape import Edges, RestShape
 from ..store import selected_edges
-from ..store.roles import has_geometry, new_object, role_of, sources_of
+from ..store.roles import has_geometry, hidden_sources_of, new_object, role_of, sources_of
 from .context import evaluated, leave_edit_mode, require, scene_of
+from .placing import Placing
 from .restoring import give_back_sources
 
 #: A new wire is about this share of the picture's height thick, unless its edges lie too close for that.
@@ -44,26 +45,14 @@ class Request(NamedTuple):
         return cls([source], role, f"{source.name} {role.title()}")
 
 
-def _editable_collections(scene: Scene) -> dict[Object, Collection]:
-    """For each object, its first collection in the scene that can take a result. Asking each object is far slower."""
-    in_scene = set(scene.collection.children_recursive)
-    found: dict[Object, Collection] = {}
-    for collection in bpy.data.collections:
-        if collection in in_scene and not (collection.library or collection.override_library):
-            for obj in collection.objects:
-                found.setdefault(obj, collection)
-    return found
-
-
-def _new_result(
-    request: Request, collection: Collection, rest: Object, pieces: int | None, edges: EdgeChoice
-) -> Object:
+def _new_result(request: Request, placing: Placing, rest: Object, pieces: int | None, edges: EdgeChoice) -> Object:
     first, *others = request.sources
     is_wire = request.role == "WIRE"
     data = bpy.data.hair_curves.new(request.name) if is_wire else bpy.data.meshes.new(request.name)
     if is_wire:  # The artist may edit or replace it.
         data.materials.append(wire_material(request.name))
-    result = new_object(request.name, data, request.role, collection)
+    result = new_object(request.name, data, request.role, None)
+    placing.place(result, None if others else first)
     props = object_settings(result)
     props.source = first
     props.rest_frame = rest
@@ -75,21 +64,21 @@ def _new_result(
     # Its origin is the world's, which is no place to turn or scale it about.
     result.lock_rotation = (True, True, True)
     result.lock_scale = (True, True, True)
-    result.visible_diffuse = not is_wire  # Lines glow to show their colour, not to light the scene.
-    result.color = first.color
-    result.pass_index = first.pass_index
+    if is_wire:  # A solid takes all its source's settings in the update.
+        result.visible_diffuse = False  # Lines glow to show their colour, not to light the scene.
+        result.color = first.color
+        result.pass_index = first.pass_index
     anchors.set_anchor(result)
     return result
 
 
 def _store_selected_edges(wire: Object, reader: Reader) -> None:
     source = sources_of(wire)[0]
-    geometry_object = reader.geometry_objects[source.session_uid]
-    with temporary_mesh(geometry_object.evaluated_get(reader.depsgraph)) as mesh:
-        is_selected = attributes.gather(mesh.edges, "select", 1, bool) if mesh else np.zeros(0, bool)
-        if mesh is None or not is_selected.any():
-            raise ValueError(f'"{source.name}" has no selected edges')
-        selected_edges.store(wire, selected_edges.selection_of(mesh, np.flatnonzero(is_selected)))
+    subject = f'"{source.name}"'
+    (vertices, edges, _, _), _, is_selected = lines.every_edge(lines.drawings_of(reader.listing(source), None), subject)
+    if not is_selected.any():
+        raise ValueError(f"{subject} has no selected edges")
+    selected_edges.store(wire, selected_edges.selection_of(vertices, edges, np.flatnonzero(is_selected)))
 
 
 class _Viewpoint(NamedTuple):
@@ -133,12 +122,12 @@ def _finish(result: Object, reader: Reader, viewpoint: _Viewpoint | None, select
         object_settings(result).thickness = _thickness(shape, len(shape.geometry.edges), result, viewpoint)
 
 
-def _hide_sources(scene: Scene, sources: list[Object]) -> None:
+def _hide_sources(scene: Scene, sources: list[Object], wired: set[Object]) -> None:
     depsgraph = evaluated(scene)
-    hidden = hiding.geometry_objects_of(scene)
+    hidden = hidden_sources_of(scene)
     for source in sources:
         if source.session_uid not in hidden:
-            hiding.hide(scene, source, depsgraph)
+            hiding.hide(scene, source, depsgraph, source in wired)
 
 
 def make_results(
@@ -154,7 +143,7 @@ def make_results(
     sources = list(dict.fromkeys(source for request in requests for source in request.sources))
     for source in sources:
         require(source, "an object")
-        if not has_geometry(source):
+        if not has_geometry(source, as_solid=True):
             raise ValueError(f'"{source.name}" has no edges or faces of its own to convert')
         leave_edit_mode(source)
     scene = scene_of(sources[0])
@@ -163,15 +152,12 @@ def make_results(
     made = []
     failures = []
     with handlers.paused():
-        _hide_sources(scene, sources)
-        collections = _editable_collections(scene)
-        results = []
-        for request in requests:
-            # In its source's collection, a result is hidden or excluded along with that.
-            own = collections.get(request.sources[0]) if len(request.sources) == 1 else None
-            results.append(_new_result(request, own or scene.collection, rest, pieces, edges))
-        dependencies.depend_on_inputs(scene, results)
-        reader = Reader(evaluated(scene), hiding.geometry_objects_of(scene))
+        _hide_sources(scene, sources, {source for each in requests if each.role == "WIRE" for source in each.sources})
+        placing = Placing(scene)
+        results = [_new_result(request, placing, rest, pieces, edges) for request in requests]
+        reconcile_objects(scene, [obj for obj in scene.objects if role_of(obj) != "NONE"], None, False, results)
+        reader = Reader(evaluated(scene))
+        reader.look_ahead((result, None) for result in results)
         viewpoint = _viewpoint(scene, reader.depsgraph)
         for done, result in enumerate(results, 1):
             try:

@@ -13,8 +13,8 @@ PACKAGE = ROOT / "srwire_blender"
 #: Every folder and top-level module. Each imports only from those before it.
 LAYERS = [
     *("core", "core.motion", "core.subdivision"),
-    *("properties", "blender", "blender.scenes", "store", "materials"),
-    *("sources", "situation", "results", "figures", "live.upkeep", "live"),
+    *("properties", "blender", "blender.objects", "blender.scenes", "store", "materials"),
+    *("sources", "situation", "results", "results.solids", "figures", "live.upkeep", "live"),
     *("tools", "export", "api", "examples", "ui", "addon", "__init__", "command.models", "command", "cli"),
 ]
 
@@ -93,7 +93,7 @@ def test_no_modules_import_each_other():
 
 
 def test_what_comes_after_reading_knows_a_source_only_as_a_rest_shape():
-    later = [module for module in MODULES if layer_of(module) in ("situation", "results", "figures")]
+    later = [module for module in MODULES if layer_of(module) in ("situation", "results", "results.solids", "figures")]
     used = {each for module in later for each in IMPORTS[module] if layer_of(each) == "sources"}
     assert used == {"sources.rest_shape"}
 

@@ -181,7 +181,7 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
 def _seen(scene: Scene) -> Array:
     situation = current_situation(scene)
     shapes = (shape for grouped in situation.groups.values() for shape in grouped)
-    seen = [situation.positions(shape, thinned(shape.geometry.vertices, _SAMPLES)) for shape in shapes]
+    seen = [situation.positions(shape, thinned(shape.points, _SAMPLES)) for shape in shapes]
     return np.concatenate([np.zeros((0, 3)), *seen])
 
 

@@ -15,7 +15,6 @@ from ...blender.animation import add_sum_driver
 from ...blender.narrowing import required
 from ...properties.scene import scene_settings
 from ...store.roles import SHAPE_TYPES, motion_owner_of, sources_of
-from . import hiding
 
 _DRIVEN = "srwire.watch"
 
@@ -43,8 +42,8 @@ def _driver_of(result: Object) -> Driver:
     return required(curve.driver) if curve else add_sum_driver(result, _DRIVEN)
 
 
-def _depend_on(result: Object, objects: set[Object]) -> bool:
-    """Make a result depend on exactly `objects`. Returns whether any were new."""
+def depend_on(result: Object, objects: set[Object]) -> bool:
+    """Make a result or probe depend on exactly `objects`. Returns whether any were new."""
     variables = _driver_of(result).variables
     # Dimensions depend on shape and transform. Without them it takes two: the transform, and keyed settings.
     missing: set[tuple[Object, VariableKind]] = {(obj, "SINGLE_PROP") for obj in objects}
@@ -66,15 +65,12 @@ def _depend_on(result: Object, objects: set[Object]) -> bool:
 
 def depend_on_inputs(scene: Scene, results: list[Object]) -> bool:
     """Make results depend on the hidden objects that they read. Returns whether any were new."""
-    geometry_objects = hiding.geometry_objects_of(scene)
     motion_owners = list(map(motion_owner_of, results))
     observer = scene_settings(scene).observer
     skipped = {obj for obj in {observer, *motion_owners} if obj is not None and may_be_skipped(scene, obj)}
     any_new = False
     for result, motion_owner in zip(results, motion_owners, strict=True):
-        sources = sources_of(result)
-        needed = {*sources, *(geometry_objects.get(each.session_uid, each) for each in sources)}
-        needed |= skipped & {motion_owner, observer}
+        needed = set(sources_of(result)) | (skipped & {motion_owner, observer})
         if not result.library:  # A linked result brings its own driver.
-            any_new |= _depend_on(result, needed)
+            any_new |= depend_on(result, needed)
     return any_new

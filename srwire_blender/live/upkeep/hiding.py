@@ -4,10 +4,10 @@ import bpy
 from bpy.types import Depsgraph, Object, Scene
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
-from ...blender.scenes.contents import with_backgrounds
-from ...properties.object import object_settings
 from ...properties.scene import HiddenSource, scene_settings
 from ...sources import sampler
+from ...store.roles import is_only_instanced
+from . import visibility
 
 #: In `HiddenSource.changed`: the Outliner's eye, which hides an object in the viewport.
 _EYE = "eye"
@@ -16,7 +16,8 @@ _EYE = "eye"
 def _hidden_state(source: Object) -> dict[str, bool]:
     if source.type == "META":  # Blender does not build the surface of a metaball that is disabled in renders.
         return dict.fromkeys(("visible_camera", *INDIRECT_VISIBILITY), False)
-    return {"hide_render": True}
+    # A child that is disabled in renders is no longer instanced by its parent, and never renders by itself anyway.
+    return {} if is_only_instanced(source) else {"hide_render": True}
 
 
 def set_viewport_hidden(scene: Scene, source: Object, hidden: bool, first_layer: int = 0) -> None:
@@ -30,7 +31,7 @@ def _entries_elsewhere(scene: Scene, source: Object) -> list[HiddenSource]:
     return [entry for each in others for entry in scene_settings(each).hidden_sources if entry.object == source]
 
 
-def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, arrived: bool = False) -> None:
+def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, with_lines: bool, arrived: bool = False) -> None:
     """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
     changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
     layer = depsgraph.view_layer if depsgraph else None
@@ -40,20 +41,24 @@ def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, arrived: boo
     entry = scene_settings(scene).hidden_sources.add()
     entry.object = source
     entry.changed = elsewhere[0].changed if elsewhere else " ".join(changed)
-    _keep_hidden(scene, source, entry, depsgraph)
+    _keep_hidden(scene, source, entry, with_lines)
 
 
-def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, depsgraph: Depsgraph | None) -> None:
+def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, with_lines: bool) -> None:
     old = entry.sampler
     needed = sampler.is_needed(source)
-    if old is not None and not (needed and object_settings(old).source == source):
+    if old is not None and not (needed and sampler.is_current(old, source, with_lines)):
         entry.sampler = None
         sampler.release(old)
     if needed and entry.sampler is None:
-        entry.sampler = sampler.sampler_of(source, depsgraph)
+        entry.sampler = sampler.sampler_of(source, with_lines)
     if entry.layers == 0 or source.library:  # A file does not store changes to linked objects.
         for name, value in _hidden_state(source).items():
             assign(source, name, value)
+    if "hide_render" in entry.changed and is_only_instanced(source):
+        assign(source, "hide_render", False)
+    if source.animation_data:
+        visibility.hold_hidden(source)
     if entry.layers != len(scene.view_layers):
         set_viewport_hidden(scene, source, True, entry.layers)
         entry.layers = len(scene.view_layers)
@@ -66,17 +71,18 @@ def _unhide(scene: Scene, source: Object, changed: list[str]) -> None:
         for name, value in _hidden_state(source).items():
             if name in changed:
                 setattr(source, name, not value)
+        visibility.release(source)
 
 
-def sync(scene: Scene, sources: set[Object], depsgraph: Depsgraph | None) -> None:
-    """Make `sources` exactly the objects that srwire keeps hidden in this scene."""
+def sync(scene: Scene, sources: set[Object], wired: set[Object], depsgraph: Depsgraph | None) -> None:
+    """Make `sources` exactly the objects that srwire keeps hidden in this scene. Those in `wired` have a wire."""
     entries = scene_settings(scene).hidden_sources
     missing = set(sources)
     for index, entry in reversed(list(enumerate(entries))):
         source = entry.object
         if source is not None and source in missing:
             missing.remove(source)
-            _keep_hidden(scene, source, entry, depsgraph)
+            _keep_hidden(scene, source, entry, source in wired)
             continue
         if source is not None and source not in sources:
             _unhide(scene, source, entry.changed.split())
@@ -86,10 +92,4 @@ def sync(scene: Scene, sources: set[Object], depsgraph: Depsgraph | None) -> Non
         if old_sampler is not None:
             sampler.release(old_sampler)
     for source in missing:
-        hide(scene, source, depsgraph, arrived=True)
-
-
-def geometry_objects_of(scene: Scene) -> dict[int, Object]:
-    """By source, the object whose evaluated mesh is its shape."""
-    entries = (entry for each in with_backgrounds(scene) for entry in scene_settings(each).hidden_sources)
-    return {entry.object.session_uid: entry.sampler or entry.object for entry in entries if entry.object}
+        hide(scene, source, depsgraph, source in wired, arrived=True)

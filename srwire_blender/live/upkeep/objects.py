@@ -5,7 +5,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ...materials import copies, flat
 from ...properties.object_enums import RESULTS
 from ...store.roles import role_of, sources_of
-from . import anchors, dependencies, hiding, ownership, scene_helpers
+from . import anchors, dependencies, hiding, ownership, probes, scene_helpers, visibility
 from .scene_setup import initialize_scene
 
 
@@ -31,9 +31,15 @@ def reconcile_objects(
         own = set(scene.objects)
         objects = [obj for obj in objects if obj in own]
     sources = {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}
-    hiding.sync(scene, sources, depsgraph)
+    wired = {source for obj in objects if role_of(obj) == "WIRE" for source in sources_of(obj)}
+    hiding.sync(scene, sources, wired, depsgraph)
     has_new_dependencies = dependencies.depend_on_inputs(scene, results)
+    for result in results:
+        visibility.follow_source(result)
+    found_probes = [obj for obj in objects if role_of(obj) == "PROBE"]
     scene_helpers.reconcile_helpers(scene, objects)
+    has_new_dependencies |= probes.reconcile_probe(scene, found_probes)
     if editing:
+        ownership.discard_unused_parts()
         copies.discard_unused()
     return has_new_dependencies

@@ -3,6 +3,9 @@
 import bpy
 from bpy.types import Object
 
+from ...blender import nodes
+from ...store.roles import role_of
+
 _LINKED_ORIGINAL = "srwire_stands_for"
 
 
@@ -23,3 +26,14 @@ def return_linked_data() -> None:
         if obj.library and local_copy is not None and local_copy.get(_LINKED_ORIGINAL):
             obj.data = local_copy[_LINKED_ORIGINAL]
             bpy.data.batch_remove([local_copy])
+
+
+def discard_unused_parts() -> None:
+    """Remove the collections and node trees that only a result or probe used, once that has let go of them."""
+    unused = [tree for tree in bpy.data.node_groups if tree.users == 0 and nodes.mark_of(tree) in ("parts", "probe")]
+    for tree in unused:
+        bpy.data.node_groups.remove(tree)
+    for collection in [each for each in bpy.data.collections if each.users == 0 and nodes.mark_of(each)]:
+        for part in [obj for obj in collection.objects if role_of(obj) == "PART" and not obj.library]:
+            nodes.remove_with_trees(part)
+        bpy.data.collections.remove(collection)

@@ -1,0 +1,129 @@
+"""Making a copied material read from attributes what it would have read from the source itself.
+
+An instance holds a value either on its points or as a whole, never both, so a shader takes the sum of the two.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+from bpy.types import Node, NodeOutputs, NodeSocket, ShaderNodeAttribute, ShaderNodeTexImage
+
+from ..blender.graph import Graph, Input, Value
+from ..blender.narrowing import expect
+from . import names, reads, rewrite
+from .box_projection import replace_box_projection
+from .reads import ObjectInput, Reads
+
+
+class Wearer(NamedTuple):
+    """What a material is put on."""
+
+    instanced: bool
+    #: Only Cycles has Particle Info, From Instancer and Random Per Island.
+    cycles: bool
+    #: Whether it is hair or points, whose surface lies beside the points that hold the attributes.
+    thick: bool = False
+    #: A Material Override is on unconverted objects too.
+    maybe_unconverted: bool = False
+
+
+def _of_instance(graph: Graph, name: str) -> NodeOutputs:
+    """Blender looks on the instance first, and last among the object's custom properties."""
+    return graph.node("ShaderNodeAttribute", attribute_name=name, attribute_type="INSTANCER").outputs
+
+
+def _affine(graph: Graph, name: str, point: Input) -> Value:
+    outputs = _of_instance(graph, name)
+    product = graph.node("ShaderNodeVectorMath", outputs["Vector"], point, operation="DOT_PRODUCT").outputs["Value"]
+    return graph.value(product) + outputs["Alpha"]
+
+
+def point_value(graph: Graph, name: str, instanced: bool) -> NodeSocket:
+    """A number that the update works out for every point."""
+    on_points = graph.attribute(name)
+    if not instanced:
+        return on_points
+    return (_affine(graph, names.linear(name), graph.node("ShaderNodeTexCoord").outputs["Object"]) + on_points).socket
+
+
+def _coordinate(graph: Graph, socket: NodeSocket, needs: Reads, wearer: Wearer) -> NodeSocket:
+    if socket.name == "Generated":
+        return socket if needs.in_volume else graph.attribute(names.GENERATED, "Vector")
+    shaded = graph.node("ShaderNodeTexCoord").outputs["Object"]
+    local = shaded if needs.in_volume else graph.attribute(names.OBJECT, "Vector")
+    position = graph.attribute(names.POSITION, "Vector")
+    if (needs.displaces or wearer.thick) and not needs.in_volume:
+        displacement = graph.vector("SUBTRACT", shaded, graph.attribute(names.SHOWN, "Vector"))
+        local = graph.vector("ADD", local, displacement)
+        if not wearer.instanced:
+            in_world = graph.out("ShaderNodeVectorTransform", displacement, convert_from="OBJECT", convert_to="WORLD")
+            position = graph.vector("ADD", position, in_world)
+    if not rewrite.is_in_world(socket):
+        return local
+    if wearer.instanced:
+        by_rows = graph.out("ShaderNodeCombineXYZ", *(_affine(graph, row, local) for row in names.POSITION_ROWS))
+        position = graph.vector("ADD", position, by_rows)
+    other = rewrite.coordinate_object(socket)
+    return position if other is None else rewrite.in_object_space(graph, position, other)
+
+
+def _normal(graph: Graph) -> NodeSocket:
+    """Blender turns a normal to face the ray."""
+    side = 1.0 - graph.value(graph.node("ShaderNodeNewGeometry").outputs["Backfacing"]) * 2.0
+    return graph.vector("SCALE", graph.vector("NORMALIZE", graph.attribute(names.NORMAL, "Vector")), side)
+
+
+def _object_value(graph: Graph, wanted: ObjectInput, wearer: Wearer) -> NodeSocket:
+    whole = _of_instance(graph, wanted.attribute)["Vector"]
+    return graph.vector("ADD", whole, graph.attribute(wanted.attribute, "Vector")) if wearer.instanced else whole
+
+
+def _is_stored(wanted: ObjectInput, wearer: Wearer) -> bool:
+    if wanted == reads.RANDOM:
+        return True
+    only_in_cycles = wanted.kind in ("PARTICLE", "FROM_INSTANCER")
+    return wearer.instanced and not wearer.maybe_unconverted and (wearer.cycles or not only_in_cycles)
+
+
+def _stored(graph: Graph, node: Node, socket: NodeSocket, wearer: Wearer) -> NodeSocket | None:
+    """What replaces an output other than a coordinate, if anything does."""
+    if wanted := reads.object_input(socket):
+        return _object_value(graph, wanted, wearer) if _is_stored(wanted, wearer) else None
+    if (node.type, socket.name) == ("TEX_COORD", "Normal"):
+        return _normal(graph)
+    if (node.type, socket.name) == ("NEW_GEOMETRY", "Random Per Island") and wearer.cycles:
+        return graph.attribute(names.ISLAND)
+    if isinstance(node, ShaderNodeAttribute) and node.attribute_name in names.DETAILS and socket.name != "Alpha":
+        return point_value(graph, node.attribute_name, True) if wearer.instanced else None
+    return None
+
+
+def _if_converted(graph: Graph, own: NodeSocket, stored: NodeSocket, wearer: Wearer) -> NodeSocket:
+    if not wearer.maybe_unconverted:
+        return stored
+    is_converted = _of_instance(graph, names.CONVERTED)["Color"]
+    return graph.out("ShaderNodeMix", is_converted, own, stored, data_type="VECTOR")
+
+
+def read_stored_inputs(graph: Graph, needs: Reads, wearer: Wearer) -> None:
+    """Edit one tree of a material that reads `needs`."""
+    artists = list(graph.tree.nodes)
+
+    def coordinate(_: Graph, socket: NodeSocket) -> NodeSocket:
+        return _if_converted(graph, socket, _coordinate(graph, socket, needs, wearer), wearer)
+
+    rewrite.replace_coordinates(graph, coordinate)
+    for node in artists:
+        for socket in [each for each in node.outputs if each.is_linked]:
+            if stored := _stored(graph, node, socket, wearer):
+                rewrite.replace_output(graph, socket, partial(_if_converted, graph, socket, stored, wearer))
+    for node in filter(reads.is_box_projected, artists):
+        normal = _if_converted(graph, graph.node("ShaderNodeTexCoord").outputs["Normal"], _normal(graph), wearer)
+        replace_box_projection(graph, expect(node, ShaderNodeTexImage), normal)
+
+
+def shift_by_attributes(graph: Graph, instanced: bool) -> None:
+    def effects(_: Graph) -> tuple[NodeSocket, NodeSocket]:
+        return point_value(graph, names.LOG_SHIFT, instanced), point_value(graph, names.LOG_GAIN, instanced)
+
+    rewrite.shift_shaders(graph, effects)

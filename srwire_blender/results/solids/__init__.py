@@ -1,0 +1,1 @@
+"""Writing solids: their own surfaces, and their instances."""

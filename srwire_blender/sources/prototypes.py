@@ -1,0 +1,222 @@
+"""From a source's listing to its own model and its instances."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Depsgraph, FluidModifier, Material, Object
+
+from ..blender.digest import modifier_digest
+from ..blender.narrowing import original, required
+from ..blender.objects import particles
+from ..blender.objects.collections import in_scenes, linking_collections
+from ..blender.objects.model import Model
+from ..blender.objects.settings import read_settings
+from ..core.arrays import Array, lengths
+from ..materials.reads import Reads, reads_of, together
+from ..store.roles import role_of
+from . import limits
+from .instance_values import CAN_READ_ATTRIBUTES, values_of
+from .models import ModelOptions, read_model, with_coordinates
+from .probe import DEEPEST, Listing, Thing
+from .rest_shape import LAMP_TYPES, Instances, Prototype, StandIn
+
+_COPIED_TYPES = (*LAMP_TYPES, "VOLUME", "GREASEPENCIL")
+
+
+class SceneOptions(NamedTuple):
+    """What the scene's settings ask of every solid."""
+
+    of_overrides: Reads = Reads()
+    freestyle: bool = False
+
+
+class SolidGeometry(NamedTuple):
+    """In the source's own coordinates."""
+
+    #: The source's own mesh, if it has one that is drawn, as a single instance.
+    own: Instances | None
+    instances: Instances | None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def prototypes(self) -> tuple[Prototype, ...]:
+        return tuple(each for part in (self.own, self.instances) if part for each in part.prototypes)
+
+
+def _lost_features(owner: Object, depsgraph: Depsgraph) -> list[str]:
+    """What an object draws by other means than geometry."""
+    lost = []
+    for modifier in owner.modifiers:
+        domain = modifier.domain_settings if isinstance(modifier, FluidModifier) else None
+        if domain is not None and domain.domain_type == "GAS":
+            lost.append(f'the smoke and fire of "{owner.name}" are not shown; import their cache as a Volume')
+    last = owner.modifiers[-1] if owner.modifiers else None
+    if last is not None and last.type == "SUBSURF" and last.show_render:
+        experimental = getattr(getattr(depsgraph.scene, "cycles", None), "feature_set", "") == "EXPERIMENTAL"
+        of_object = experimental and getattr(getattr(owner, "cycles", None), "use_adaptive_subdivision", False)
+        if of_object or getattr(last, "use_adaptive_subdivision", False):
+            lost.append(f'"{owner.name}" gets its Render levels instead of Adaptive Subdivision; switch that off')
+    return lost
+
+
+@dataclass
+class PrototypeReader:
+    """Reads for one update. Objects that share a mesh share a model."""
+
+    depsgraph: Depsgraph
+    options: SceneOptions
+    _reads: dict[Material | None, Reads] = field(default_factory=dict)
+    _models: dict[tuple[int, ModelOptions], Model | None] = field(default_factory=dict)
+
+    _reused: dict[tuple[Model, Model | None], Model] = field(default_factory=dict)
+
+    @cached_property
+    def _linked_in_scenes(self) -> set[Object]:
+        """The objects whose light linking a part cannot share."""
+        return {obj for collection in linking_collections() & in_scenes() for obj in collection.all_objects}
+
+    def reads(self, materials: list[Material | None]) -> Reads:
+        for material in set(materials) - self._reads.keys():
+            self._reads[material] = reads_of(material)
+        return together([self.options.of_overrides, *(self._reads[each] for each in materials)])
+
+    def _model(self, thing: Thing, merging: bool, old: Model | None) -> Model | None:
+        options = ModelOptions(
+            self.reads(thing.materials), merging, self.options.freestyle, self.depsgraph.mode != "RENDER"
+        )
+        key = (
+            required(thing.data if thing.owner.type == "MESH" or not thing.is_own else thing.owner).as_pointer(),
+            options,
+        )
+        if key not in self._models:
+            self._models[key] = read_model(thing, options, old)
+        return self._models[key]
+
+    def _prototype(
+        self, thing: Thing, key: str, stand_in: StandIn, model: Model | None, old: Model | None
+    ) -> Prototype:
+        if model is not None and not np.isfinite(model.bounds).all():
+            raise ValueError(f'its source "{thing.owner.name}" has a vertex that is not a finite number')
+        if model is not None:
+            if (model, old) not in self._reused:
+                self._reused[model, old] = model.reusing(old)
+            model = self._reused[model, old]
+        bounds = model.bounds if model else thing.bounds * (thing.type not in LAMP_TYPES)
+        return Prototype(
+            key=key,
+            type=thing.type,
+            stand_in=stand_in,
+            model=model,
+            owner=original(thing.owner).session_uid,
+            materials=tuple(each.session_uid if each else None for each in thing.materials),
+            settings=read_settings(thing.owner),
+            reads=self.reads(thing.materials),
+            centre=bounds.mean(axis=0),
+            radius=model.radius if model else float(lengths(bounds[1] - bounds[0])) / 2,
+        )
+
+    def _hair(self, thing: Thing, key: str, known: dict[str, Model | None]) -> list[Prototype]:
+        found = []
+        for modifier in particles.hair_modifiers(thing.owner, self.depsgraph):
+            count = particles.hair_point_count(modifier, self.depsgraph)
+            name = f"{key} {modifier.name}"
+            limits.check_fits(
+                count,
+                limits.WIRE_BYTES,
+                f'the hair of "{thing.owner.name}"',
+                "use fewer children or steps",
+                name in known,
+            )
+            if count:
+                slot = required(required(modifier.particle_system).settings).material - 1
+                hair = thing._replace(materials=thing.materials[min(slot, len(thing.materials) - 1) :][:1])
+                model = with_coordinates(
+                    particles.read_hair(thing.owner, modifier, self.depsgraph), self.reads(hair.materials)
+                )
+                found.append(self._prototype(hair, name, "MODEL", model, known.get(name)))
+        return found
+
+    def _prototypes(self, thing: Thing, key: str, merging: bool, known: dict[str, Model | None]) -> list[Prototype]:
+        """A thing itself, unless it draws nothing, and its hair."""
+        found = []
+        if thing.shows_self and thing.type in _COPIED_TYPES:
+            component: StandIn = "VOLUME" if thing.type == "VOLUME" else "GREASEPENCIL"
+            edition = (
+                modifier_digest(original(thing.owner))[:8] if thing.is_own else ""
+            )  # A copy does not follow edits.
+            found.append(self._prototype(thing, f"{key} {edition}", "COPY" if thing.is_own else component, None, None))
+        elif thing.shows_self and thing.data is not None:
+            model = self._model(thing, merging, known.get(key))
+            if model is not None and len(model.positions):
+                found.append(self._prototype(thing, key, "MODEL", model, known.get(key)))
+        return found + self._hair(thing, key, known) if thing.shows_particles and thing.is_own else found
+
+    def _instances(self, drawn: list[tuple[Prototype, Array]], listing: Listing, source: Object) -> Instances | None:
+        """From prototypes, each with its rows of the listing."""
+        if not drawn:
+            return None
+        prototypes, each_rows = zip(*drawn, strict=True)
+        rows = np.concatenate(each_rows)
+        frame = required(self.depsgraph.scene_eval).frame_current_final
+        inputs = together(each.reads for each in prototypes).inputs
+        values = {each.attribute: values_of(each, listing, source, frame)[rows] for each in sorted(inputs)}
+        index = np.arange(len(drawn), dtype=np.int32).repeat(list(map(len, each_rows)))
+        return Instances(prototypes, index, listing.matrices[..., rows], values)
+
+    def read(self, source: Object, listing: Listing, merging: bool, old: SolidGeometry | None) -> SolidGeometry:
+        """`source` is evaluated. With `merging`, its meshes are to become one."""
+        if not np.isfinite(listing.matrices).all():
+            raise ValueError(f'its source "{source.name}" has an instance whose transform is not a finite number')
+        known = {each.key: each.model for each in old.prototypes} if old else {}
+        depths = listing.depths
+        order = np.argsort(listing.which, kind="stable")
+        each_rows = np.split(order, np.cumsum(np.bincount(listing.which))[:-1])
+        counts: Counter[str] = Counter()
+        own_depths: dict[Object, int] = {}
+        own: list[tuple[Prototype, Array]] = []
+        drawn: list[tuple[Prototype, Array]] = []
+        warnings = []
+        for thing, rows in zip(listing.things, each_rows, strict=True):
+            if role_of(thing.owner) not in ("NONE", "MARK"):
+                continue
+            if thing.is_own:
+                own_depths[thing.owner] = depths[rows[0]]
+                warnings += _lost_features(thing.owner, self.depsgraph)
+            is_nested = depths[rows[0]] > own_depths.get(thing.owner, 0) + 1
+            if thing.type in _COPIED_TYPES and is_nested:
+                warnings.append(
+                    f'the volumes or Grease Pencil that "{thing.owner.name}" instances are not shown; realize them'
+                )
+                continue
+            name = original(thing.owner).name_full
+            counts[name] += 1
+            for prototype in self._prototypes(
+                thing, f"{name} {counts[name]}", merging and len(listing.which) > 1, known
+            ):
+                is_surface = prototype.model is not None and prototype.model.kind == "MESH"
+                # Inside a volume only an instance's own coordinates can follow the motion.
+                is_own = thing.owner == source and not (is_nested or own) and (merging or not prototype.reads.in_volume)
+                (own if is_surface and is_own else drawn).append((prototype, rows))
+        if depths.max() >= DEEPEST and any(thing.type == "EMPTY" for thing in _deepest(listing)):
+            warnings.append(f"instances nested more than {DEEPEST} deep are not shown")
+        for thing in listing.things:
+            if thing.owner != source and original(thing.owner) in self._linked_in_scenes:
+                warnings.append(
+                    f'its instances of "{thing.owner.name}" lack light linking; link by a collection in no scene'
+                )
+        instances = self._instances(drawn, listing, source)
+        if instances and not CAN_READ_ATTRIBUTES and any(each.type == "NODES" for each in source.modifiers):
+            inputs = together(each.reads for each in instances.prototypes).inputs
+            warnings += [
+                f'the instance attribute "{each.name}" needs Blender 4.5'
+                for each in sorted(inputs)
+                if each.kind == "INSTANCER"
+            ]
+        return SolidGeometry(self._instances(own, listing, source), instances, tuple(warnings))
+
+
+def _deepest(listing: Listing) -> list[Thing]:
+    return [listing.things[each] for each in np.unique(listing.which[listing.depths >= DEEPEST])]
