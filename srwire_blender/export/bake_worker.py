@@ -11,16 +11,17 @@ from pathlib import Path
 import bpy
 from bpy.types import LayerCollection, Object, PropertyGroup, Scene, Window
 
-from ..blender import animation
+from ..blender import animation, nodes
 from ..blender.data import PropertyValue, assign
 from ..blender.narrowing import expect, properties_of
+from ..blender.objects.settings import key_settings
 from ..blender.scenes.contents import all_objects, rendered_layers, with_backgrounds
 from ..live import handlers
 from ..materials import copies
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..results import modifiers
-from ..store.roles import PATH
+from ..store.roles import PART_KEY, PATH, role_of
 from ..tools.context import evaluated
 from . import files, playback, snapshot
 from .bake import PROGRESS_STEPS
@@ -73,6 +74,8 @@ def _key_values(played: Playback, stretch: float) -> None:
             _key_parents(expect(owner, Object), by_frame)
         else:
             animation.key(owner, name, by_frame)
+    for obj, settings in played.settings.items():
+        key_settings(obj, {time * stretch: each for time, each in settings.items()})
 
 
 def _clear(owner: Scene | Object, settings: PropertyGroup) -> None:
@@ -87,9 +90,15 @@ def _forget_srwire(scene: Scene) -> None:
     """Leave nothing that an installed add-on would take for its own."""
     for each in with_backgrounds(scene):
         _clear(each, scene_settings(each))
-    for obj in all_objects(scene):
+    for obj in [each for each in bpy.data.objects if role_of(each) in ("PROBE", "SAMPLER")]:
+        nodes.remove_with_trees(obj)
+    helpers = [obj for obj in bpy.data.objects if role_of(obj) in ("PART", "VISIBILITY")]
+    for obj in all_objects(scene) + helpers:
         _clear(obj, object_settings(obj))
         modifiers.finish_for_bake(obj)
+    for item in (*bpy.data.meshes, *bpy.data.hair_curves, *bpy.data.collections):
+        item.pop(PART_KEY, None)
+        item.pop(nodes.MARK, None)
     for item in copies.materials_and_worlds():
         copies.unmark(item)
 

@@ -8,6 +8,7 @@ from bpy.types import (
     GeometryNodeSimulationInput,
     GeometryNodeSimulationOutput,
     NodesModifier,
+    NodeSocket,
     NodeTree,
     Object,
     Scene,
@@ -15,9 +16,10 @@ from bpy.types import (
 
 from ..blender import nodes
 from ..blender.animation import time_stretch
+from ..blender.graph import Graph, Input, Value
 from ..blender.narrowing import expect
-from ..store.roles import role_of
-from .playback import Playback
+from ..store.roles import TRANSFORM, role_of
+from .playback import TRANSFORM_RATE, Playback
 
 
 def _cache_tree() -> NodeTree:
@@ -62,6 +64,20 @@ def _bake_zones(scene: Scene, played: Playback, moving: list[Object], progress: 
     bpy.app.handlers.frame_change_pre.remove(replay)
 
 
+def _with_moved_transforms(graph: Graph, table: NodeSocket, frames: Value) -> NodeSocket:
+    """Instances have no `velocity`: Blender blurs them by where they stand between the frames."""
+    matrices = (
+        graph.out("GeometryNodeInputNamedAttribute", name, data_type="FLOAT4X4") for name in (TRANSFORM, TRANSFORM_RATE)
+    )
+    now, rate = (graph.node("FunctionNodeSeparateMatrix", each).outputs for each in matrices)
+    has_rate = graph.math("COMPARE", rate[15], 0.0, 0.5)  # A missing matrix is the identity.
+    moved = (
+        graph.math("MULTIPLY_ADD", change, frames * has_rate, value) for value, change in zip(now, rate, strict=True)
+    )
+    named: dict[str, Input] = {"Name": TRANSFORM, "Value": graph.out("FunctionNodeCombineMatrix", *moved)}
+    return graph.out("GeometryNodeStoreNamedAttribute", table, named=named, data_type="FLOAT4X4")
+
+
 def _frame_switch_tree(obj: Object, played: Playback, stretch: float) -> NodeTree:
     """A tree that picks each frame's geometry from a collection that no scene holds."""
     collection = bpy.data.collections.new(f"{obj.name} Frames")
@@ -69,25 +85,33 @@ def _frame_switch_tree(obj: Object, played: Playback, stretch: float) -> NodeTre
         collection.objects.link(bpy.data.objects.new(f"{index:07} {obj.name}", data))
     graph, _, output = nodes.new_geometry_group("frames")
     frame = graph.value(graph.node("GeometryNodeInputSceneTime").outputs["Frame"]) / stretch
-    wanted = graph.math("ROUND", frame - (played.frames.start + played.shutter_middle))
+    since_first = frame - (played.frames.start + played.shutter_middle)
+    wanted = graph.math("ROUND", since_first)
     wanted = wanted.at_least(0.0).at_most(len(played.frames) - 1.0)
     is_wanted = graph.math("COMPARE", graph.out("GeometryNodeInputIndex"), wanted, 0.1)
     every = graph.out("GeometryNodeCollectionInfo", collection, True)
     current = graph.out("GeometryNodeSeparateGeometry", every, is_wanted, domain="INSTANCE")
-    graph.feed(output, graph.out("GeometryNodeRealizeInstances", current))
+    geometry = graph.out("GeometryNodeRealizeInstances", current)
+    if any(TRANSFORM_RATE in data.attributes for data in played.geometry[obj]):
+        geometry = _with_moved_transforms(graph, geometry, since_first - wanted)
+    graph.feed(output, geometry)
     return graph.tree
 
 
 def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], None]) -> None:
-    moving = [obj for obj, datas in played.geometry.items() if len(set(datas)) > 1]
+    moving = [
+        obj for obj, datas in played.geometry.items() if len(set(datas)) > 1 or TRANSFORM_RATE in datas[0].attributes
+    ]
     for obj, datas in played.geometry.items():
         obj.data = datas[0]
         is_changing_figure = role_of(obj) == "FIGURE" and obj in moving
         if is_changing_figure and (cycles := getattr(obj, "cycles", None)):
             cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
     stretch = time_stretch(scene)
-    if stretch != 1 or played.shutter_middle:  # Renders fall between whole frames, which is all that a zone caches.
-        for obj in moving:
-            _put_first(obj, _frame_switch_tree(obj, played, stretch))
-    elif moving:
-        _bake_zones(scene, played, moving, progress)
+    # A zone caches only whole frames, and between them it would blend the rows of a table.
+    between_frames = stretch != 1 or played.shutter_middle
+    in_zones = [obj for obj in moving if not between_frames and role_of(obj) != "PART"]
+    for obj in (each for each in moving if each not in in_zones):
+        _put_first(obj, _frame_switch_tree(obj, played, stretch))
+    if in_zones:
+        _bake_zones(scene, played, in_zones, progress)

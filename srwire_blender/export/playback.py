@@ -4,23 +4,29 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
 from bpy.types import Object, Scene, bpy_struct
 from mathutils import Vector
 
 from ..blender import attributes
 from ..blender.animation import animated_paths, frames_per_second, time_stretch
-from ..blender.data import PropertyValue
+from ..blender.data import SPACE_CONSTRAINT, PropertyValue
 from ..blender.narrowing import Geometry, camera_data, geometry_of
+from ..blender.objects.settings import Settings
 from ..blender.scenes.contents import all_objects, uses_cycles
+from ..core.arrays import Array
+from ..live import cache as caches
 from ..live import handlers, update
 from ..live.record import Update
 from ..materials import ray_map
 from ..properties.scene import scene_settings
-from ..store.roles import live_geometry, role_of, with_role
+from ..store.roles import PART_KEY, TRANSFORM, live_geometry, parts_of, role_of, with_role
 from ..tools.context import evaluated, go_to_frame, problems
 
 #: A property, by its owner and its name.
 PropertyRef = tuple[bpy_struct, str]
+#: In a baked table of instances: how their transforms change in one frame.
+TRANSFORM_RATE = "srwire_transform_rate"
 
 
 @dataclass
@@ -34,6 +40,8 @@ class Playback:
     geometry: dict[Object, list[Geometry]] = field(default_factory=dict)
     #: For each property, its value by frame.
     values: dict[PropertyRef, dict[float, PropertyValue]] = field(default_factory=dict)
+    #: For each solid and part, the settings that it has taken, by frame.
+    settings: dict[Object, dict[float, Settings]] = field(default_factory=dict)
 
 
 def _content(data: Geometry) -> bytes:
@@ -49,6 +57,8 @@ def _live_values(scene: Scene) -> list[PropertyRef]:
     found: list[PropertyRef] = []
     found += [(obj, name) for obj in with_role(scene, "TRACKER", "PORTAL") for name in ("location", "scale")]
     found += [(obj, "parent") for obj in with_role(scene, "FIGURE")]
+    constraints = (each for obj in with_role(scene, "SOLID") for each in obj.constraints)
+    found += [(each, "influence") for each in constraints if each.name == SPACE_CONSTRAINT]
     if tree := scene_settings(scene).ray_map:
         found += [(socket, "default_value") for socket in ray_map.number_sockets(tree)]
     return found
@@ -57,7 +67,27 @@ def _live_values(scene: Scene) -> list[PropertyRef]:
 def _note_values(played: Playback, time: float, properties: list[PropertyRef]) -> None:
     for owner, name in properties:
         value = getattr(owner, name)
-        played.values.setdefault((owner, name), {})[time] = value[:] if isinstance(value, Vector) else value
+        is_late_constraint = (
+            name == "influence" and (owner, name) not in played.values and time > played.frames.start + 1 / 2
+        )
+        by_time = played.values.setdefault((owner, name), {time - 1: 0.0} if is_late_constraint else {})
+        by_time[time] = value[:] if isinstance(value, Vector) else value
+
+
+def _note_settings(scene: Scene, played: Playback, frame: int) -> None:
+    cache = caches.of(scene)
+    for solid in with_role(scene, "SOLID"):
+        if reading := cache.readings.get(solid.session_uid):
+            played.settings.setdefault(solid, {})[frame] = reading.settings
+        prototypes = cache.solids.parts_in_use(solid.session_uid)
+        for part in parts_of(solid):
+            if prototype := prototypes.get(part.get(PART_KEY)):
+                played.settings.setdefault(part, {})[frame] = prototype.settings
+
+
+def _moving_values(data: Geometry) -> Array:
+    """The transforms in a table of instances, or else the positions."""
+    return attributes.read(data, TRANSFORM, attributes.positions(data))
 
 
 def _note_clipping(scene: Scene, played: Playback, frame: int) -> None:
@@ -90,13 +120,17 @@ def _sample_shutter(scene: Scene, played: Playback, frame: int, copies: dict[Obj
     ends = []
     for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
-        ends.append({obj: attributes.positions(geometry_of(obj)) for obj in copies})
+        ends.append({obj: _moving_values(geometry_of(obj)) for obj in copies})
         locations = [(owner, name) for owner, name in _live_values(scene) if name == "location"]
         _note_values(played, frame + later, locations)
     before, after = ends
     for obj, data in copies.items():
         same_topology = len(before[obj]) == len(after[obj]) == len(attributes.positions(data))
-        if same_topology and role_of(obj) != "FIGURE":
+        if not same_topology or role_of(obj) == "FIGURE" or np.array_equal(before[obj], after[obj]):
+            continue
+        if TRANSFORM in data.attributes:
+            attributes.write(data, TRANSFORM_RATE, (after[obj] - before[obj]) / (2 * half), "FLOAT4X4")
+        else:
             velocity = (after[obj] - before[obj]) * frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
 
@@ -105,6 +139,7 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
     played = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene))
     world = scene.world
     latest: dict[Object, bytes] = {}
+    caches.of(scene).solids.reproducible = True
     go_to_frame(scene, played.frames[0])
     for done, frame in enumerate(played.frames):
         scene.frame_set(frame)
@@ -114,16 +149,19 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
             raise ValueError("the ray-traced view is keyed while the observer moves; bake each part by itself")
         _note_values(played, frame, _live_values(scene))
         _note_clipping(scene, played, frame)
+        _note_settings(scene, played, frame)
         if played.shutter_middle:
             _go_within(scene, frame, played.shutter_middle)
             _note_values(played, frame + played.shutter_middle, _live_values(scene))
-        copies = {obj: data.copy() for obj, data in live_geometry(scene).items()}
+        live = live_geometry(scene)
+        shared = {data: data.copy() for data in set(live.values())}
+        copies = {obj: shared[data] for obj, data in live.items()}
         if scene.render.use_motion_blur:
             _sample_shutter(scene, played, frame, copies)
+        contents = {data: _content(data) for data in shared.values()}
         for obj, data in copies.items():
-            kept = played.geometry.setdefault(obj, [])
-            content = _content(data)
-            kept.append(kept[-1] if latest.get(obj) == content else data)
-            latest[obj] = content
+            kept = played.geometry.setdefault(obj, [data] * done)  # No table names a part before it exists.
+            kept.append(kept[-1] if latest.get(obj) == contents[data] else data)
+            latest[obj] = contents[data]
         progress((done + 1) / len(played.frames))
     return played

@@ -1,10 +1,10 @@
 """Making the viewport's evaluation that of a render, for a while. Exports can read only the viewport's."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import ExitStack, contextmanager
 
 import bpy
-from bpy.types import ID, Curve, GeometryNodeTree, MetaBall, Object, ParticleSettings, Scene, bpy_struct
+from bpy.types import ID, Collection, Curve, GeometryNodeTree, MetaBall, Object, ParticleSettings, Scene, bpy_struct
 
 from ..blender import animation
 from ..blender.data import PropertyValue
@@ -13,7 +13,7 @@ from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..live import handlers
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
-from ..store.roles import role_of, sources_of, with_role
+from ..store.roles import hidden_sources_of, role_of, sources_of, with_role
 
 #: Pairs of a viewport setting and the render's.
 _OF_MODIFIERS = (
@@ -78,8 +78,14 @@ def _has_surface(curve: Curve) -> bool:
     return is_text_or_surface or filled or bool(thick)
 
 
-def _give_render_shape(item: ID, changes: _Changes) -> None:
+def _give_render_shape(item: ID, changes: _Changes, hidden: Container[int]) -> None:
+    """`hidden` are the sources, by `session_uid`."""
     if isinstance(item, Object) and role_of(item) == "NONE":
+        changes.copy(item, "show_instancer_for_viewport", "show_instancer_for_render")
+        if item.session_uid in hidden:
+            changes.set(item, "hide_viewport", False)
+        else:
+            changes.copy(item, "hide_viewport", "hide_render")
         for modifier in item.modifiers:
             for name, other in _OF_MODIFIERS:
                 if hasattr(modifier, name) and hasattr(modifier, other):
@@ -93,6 +99,10 @@ def _give_render_shape(item: ID, changes: _Changes) -> None:
     elif isinstance(item, ParticleSettings):
         changes.set(item, "display_percentage", 100)
         changes.copy(item, "child_percent", "rendered_child_count")
+        changes.copy(item, "display_step", "render_step")
+        changes.set(item, "display_method", "RENDER")
+    elif isinstance(item, Collection):
+        changes.set(item, "hide_viewport", item.hide_render)
     elif isinstance(item, GeometryNodeTree):
         for node in item.nodes:
             if node.type == "IS_VIEWPORT":
@@ -107,8 +117,9 @@ def as_rendered(scene: Scene) -> Iterator[None]:
             changes.set(scene_settings(scene), "viewport_detail", 1.0)
             for name, other in _OF_SIMPLIFY:
                 changes.copy(scene.render, name, other)
+            hidden = hidden_sources_of(scene)
             for item in _shaping(scene):
-                _give_render_shape(item, changes)
+                _give_render_shape(item, changes, hidden)
             own = {obj for obj in all_objects(scene) if role_of(obj) != "NONE"}
             for obj in own:
                 changes.set(obj, "hide_viewport", False)
