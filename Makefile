@@ -33,6 +33,7 @@ zip: setup
 
 benchmark: setup
 	$(PYTHON) benchmarks/speed.py
+	$(PYTHON) benchmarks/sceneries.py
 	$(PYTHON) benchmarks/stills.py
 
 examples: setup
