@@ -78,7 +78,8 @@ def sync(scene: Scene, sources: set[Object], wired: set[Object], depsgraph: Deps
     """Make `sources` exactly the objects that srwire keeps hidden in this scene. Those in `wired` have a wire."""
     entries = scene_settings(scene).hidden_sources
     missing = set(sources)
-    for index, entry in reversed(list(enumerate(entries))):
+    for index in reversed(range(len(entries))):
+        entry = entries[index]  # Removing one may move the others in memory.
         source = entry.object
         if source is not None and source in missing:
             missing.remove(source)
