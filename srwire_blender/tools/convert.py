@@ -1,10 +1,12 @@
 """Converting many objects in one step: what the Convert button does."""
 
+import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from typing import NamedTuple
 
-from bpy.types import Collection, Mesh, Object
+from bpy.types import Collection, Mesh, Object, Scene
 
 from ..blender.data import remove_object
 from ..blender.narrowing import required
@@ -15,6 +17,7 @@ from ..properties.scene import ConvertStyle, scene_settings
 from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
+from .restoring import restore
 from .results import Request, make_results
 
 _ROLES: dict[ConvertStyle, tuple[ResultRole, ...]] = {"WIRE": ("WIRE",), "SOLID": ("SOLID",), "BOTH": RESULTS}
@@ -25,6 +28,12 @@ class Conversion(NamedTuple):
     rest_frame: Object
     #: Why some objects got no result.
     skipped: list[str]
+
+
+#: Yields the share that is done. Closing it before its end takes back all that it has done.
+Steps = Generator[float, None, Conversion]
+#: The fewest results in one step.
+_STEP = 100
 
 
 def _without_dependants(sources: list[Object]) -> list[Object]:
@@ -53,21 +62,61 @@ def _requests(sources: list[Object], style: ConvertStyle, merged_name: str | Non
     return requests
 
 
-def convert(
-    objects: Iterable[Object] | Collection,
-    rest: Object | None = None,
-    style: ConvertStyle = "WIRE",
-    *,
-    speed: float = 0.9,
-    merge: bool = False,
-    edges: EdgeChoice = "ALL",
-    selected_only: bool = False,
-    progress: Callable[[float], None] | None = None,
-) -> Conversion:
-    """Convert objects or a whole collection. Lights, cameras and plain Empties are passed over.
+def _results_in_steps(
+    requests: list[Request], rest: Object, selected_only: bool, edges: EdgeChoice, made: Conversion
+) -> Iterator[float]:
+    """Add to `made`. Blender builds its dependency graph anew for each step, so there are only a few."""
+    size = max(_STEP, math.ceil(len(requests) / 8))
+    for start in range(0, len(requests), size):
+        if start:
+            yield start / len(requests)
+        results, skipped = make_results(requests[start : start + size], rest, None, selected_only, edges)
+        made.results.extend(results)
+        made.skipped.extend(skipped)
 
-    Without `rest`, they get a new rest frame that crosses the picture at `speed` and appears where they stand.
-    """
+
+@contextmanager
+def _undone_unless_finished(scene: Scene) -> Iterator[None]:
+    """If the block is left early, the scene goes back to how it was."""
+    before = set(with_role(scene, "REST_FRAME", *RESULTS))
+    settings = scene_settings(scene)
+    unset = [name for name in ("light_speed", "depth_cues", "format_version") if not settings.is_property_set(name)]
+    render = scene.render.hair_type, scene.render.use_lock_interface
+    try:
+        yield
+    except BaseException:
+        if results := set(with_role(scene, *RESULTS)) - before:
+            restore(*results)
+        for rest in set(with_role(scene, "REST_FRAME")) - before:
+            remove_object(rest)
+        evaluated(scene)
+        for name in unset:
+            settings.property_unset(name)
+        scene.render.hair_type, scene.render.use_lock_interface = render
+        raise
+
+
+def finish(steps: Steps, progress: Callable[[float], None] | None = None) -> Conversion:
+    with closing(steps):
+        while True:
+            try:
+                share = next(steps)
+            except StopIteration as end:
+                conversion: Conversion = end.value
+                return conversion
+            if progress:
+                progress(share)
+
+
+def convert_in_steps(
+    objects: Iterable[Object] | Collection,
+    rest: Object | None,
+    style: ConvertStyle,
+    speed: float,
+    merge: bool,
+    edges: EdgeChoice,
+    selected_only: bool,
+) -> Steps:
     if style not in _ROLES or edges not in ("ALL", "FEATURE"):
         raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
     if isinstance(objects, Collection):
@@ -83,36 +132,60 @@ def convert(
     for source in sources:
         leave_edit_mode(source)
     scene = scene_of()
-    chosen = rest or add_fly_by(sources, speed)
-    first = not with_role(scene, "WIRE", "SOLID")
-    requests = _requests(sources, style, name if merge and not selected_only else None)
-    made, skipped = make_results(requests, chosen, None, selected_only, edges, progress)
-    if not made:
+    with _undone_unless_finished(scene):
+        made = Conversion([], rest or add_fly_by(sources, speed), [])
+        first = not with_role(scene, "WIRE", "SOLID")
+        requests = _requests(sources, style, name if merge and not selected_only else None)
+        yield from _results_in_steps(requests, made.rest_frame, selected_only, edges, made)
+        if not made.results:
+            raise ValueError(made.skipped[0])
         if rest is None:
-            remove_object(chosen)
-        raise ValueError(skipped[0])
-    if rest is None:
-        if first and not scene_settings(scene).is_property_set("depth_cues"):
-            scene_settings(scene).depth_cues = True
-        appear_here(chosen)
-    return Conversion(made, chosen, skipped)
+            if first and not scene_settings(scene).is_property_set("depth_cues"):
+                scene_settings(scene).depth_cues = True
+            appear_here(made.rest_frame)
+        yield 1.0
+    return made
+
+
+def convert(
+    objects: Iterable[Object] | Collection,
+    rest: Object | None = None,
+    style: ConvertStyle = "WIRE",
+    *,
+    speed: float = 0.9,
+    merge: bool = False,
+    edges: EdgeChoice = "ALL",
+    selected_only: bool = False,
+    progress: Callable[[float], None] | None = None,
+) -> Conversion:
+    """Convert objects or a whole collection. Lights, cameras and plain Empties are passed over.
+
+    Without `rest`, they get a new rest frame that crosses the picture at `speed` and appears where they stand.
+    If `progress` raises an exception, the scene goes back to how it was.
+    """
+    return finish(convert_in_steps(objects, rest, style, speed, merge, edges, selected_only), progress)
 
 
 def _is_bare_lines(obj: Object) -> bool:
     return isinstance(obj.data, Mesh) and not obj.data.polygons and not obj.modifiers
 
 
-def convert_scenery(style: ConvertStyle = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
-    """Put all remaining scenery into a rest frame with β = 0, so that a moving observer sees it aberrated."""
-    sources = _without_dependants(
-        remaining_scenery(required(evaluated(scene_of()).view_layer), as_solid=style != "WIRE")
-    )
+def convert_scenery_in_steps(style: ConvertStyle) -> Steps:
+    scene = scene_of()
+    sources = _without_dependants(remaining_scenery(required(evaluated(scene).view_layer), as_solid=style != "WIRE"))
     if not sources:
         raise ValueError("all scenery is converted already")
-    rest = add_rest_frame(ZERO)
-    rest.name = "Scenery at Rest"
     lines = [obj for obj in sources if _is_bare_lines(obj)]
     others = [obj for obj in sources if not _is_bare_lines(obj)]
     requests = _requests(others, style, None) + _requests(lines, "WIRE", None)
-    made, skipped = make_results(requests, rest, progress=progress)
-    return Conversion(made, rest, skipped)
+    with _undone_unless_finished(scene):
+        made = Conversion([], add_rest_frame(ZERO), [])
+        made.rest_frame.name = "Scenery at Rest"
+        yield from _results_in_steps(requests, made.rest_frame, False, "ALL", made)
+        yield 1.0
+    return made
+
+
+def convert_scenery(style: ConvertStyle = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
+    """Put all remaining scenery into a rest frame with β = 0, so that a moving observer sees it aberrated."""
+    return finish(convert_scenery_in_steps(style), progress)

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import bpy
@@ -136,7 +136,6 @@ def make_results(
     pieces: int | None = None,
     selected_only: bool = False,
     edges: EdgeChoice = "ALL",
-    progress: Callable[[float], None] | None = None,
 ) -> tuple[list[Object], list[str]]:
     """One result for each request, in two evaluations. Also returns why any were left out."""
     require(rest, "a rest frame", "REST_FRAME")
@@ -159,7 +158,7 @@ def make_results(
         reader = Reader(evaluated(scene))
         reader.look_ahead((result, None) for result in results)
         viewpoint = _viewpoint(scene, reader.depsgraph)
-        for done, result in enumerate(results, 1):
+        for result in results:
             try:
                 _finish(result, reader, viewpoint, selected_only)
             except ValueError as error:
@@ -167,8 +166,6 @@ def make_results(
                 remove_object(result)
             else:
                 made.append(result)
-            if progress:
-                progress(done / len(results))
         if failures:
             give_back_sources(scene)
     evaluated(scene)

@@ -13,8 +13,10 @@ from ..properties.common import with_properties
 from ..properties.object_enums import EdgeChoice
 from ..properties.scene import ConvertStyle, scene_settings
 from ..store.roles import role_of, sources_of, with_role
-from .base import ResultOperator, UndoableOperator, progress_cursor
+from ..tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps
+from .base import ResultOperator, UndoableOperator
 from .selection import scene_in, select_only, with_selected_edges
+from .stepping import SteppingOperator
 
 _STYLES = [
     ("WIRE", "Wire", "The edges as lines"),
@@ -28,7 +30,7 @@ def _rest_frame_names(_self: Operator, context: Context, _typed: str) -> list[st
 
 
 @with_properties
-class Converting(UndoableOperator):
+class Converting(SteppingOperator):
     style: Annotated[ConvertStyle, EnumProperty(name="Style", items=_STYLES, options={"SKIP_SAVE"})]
     rest_frame: Annotated[
         str,
@@ -57,27 +59,18 @@ class Converting(UndoableOperator):
 
     def convert(
         self, context: Context, objects: list[Object] | Collection, merge: bool, selected_only: bool = False
-    ) -> None:
+    ) -> Steps:
         scene = scene_in(context)
         if not self.properties.is_property_set("style"):
             self.style = scene_settings(scene).style
         selected = (obj for obj in context.selected_objects if role_of(obj) == "REST_FRAME")
         rest = scene.objects.get(self.rest_frame) or next(selected, None)
         edges: EdgeChoice = "FEATURE" if self.features else "ALL"
-        with progress_cursor(context) as progress:
-            done = api.convert(
-                objects,
-                rest,
-                self.style,
-                speed=self.speed,
-                merge=merge,
-                edges=edges,
-                selected_only=selected_only,
-                progress=progress,
-            )
-        select_only(context, done.results)
-        if done.skipped:
-            self.report({"WARNING"}, f"Skipped {len(done.skipped)}: {done.skipped[0]}")
+        return convert_in_steps(objects, rest, self.style, self.speed, merge, edges, selected_only)
+
+    def finished(self, context: Context, conversion: Conversion) -> None:
+        select_only(context, conversion.results)
+        SteppingOperator.finished(self, context, conversion)
 
 
 @with_properties
@@ -97,12 +90,12 @@ class Convert(Converting):
         cls.poll_message_set("Select an object first")
         return context.mode == "EDIT_MESH" or bool(context.selected_objects)
 
-    def run(self, context: Context) -> None:
+    def steps(self, context: Context) -> Steps:
         editing = context.mode == "EDIT_MESH"
         objects = with_selected_edges(context) if editing else context.selected_objects
         if not objects:
             raise ValueError(f'"{required(context.object).name}" has no selected edges')
-        self.convert(context, objects, self.merge, selected_only=editing)
+        return self.convert(context, objects, self.merge, selected_only=editing)
 
 
 @with_properties
@@ -121,12 +114,12 @@ class ConvertCollection(Converting):
         ),
     ]
 
-    def run(self, context: Context) -> None:
-        self.convert(context, required(context.collection), self.merge)
+    def steps(self, context: Context) -> Steps:
+        return self.convert(context, required(context.collection), self.merge)
 
 
 @with_properties
-class ConvertScenery(UndoableOperator):
+class ConvertScenery(SteppingOperator):
     """Put everything not yet converted into a rest frame with β = 0, so that a moving observer sees it aberrated"""
 
     bl_idname = "srwire.convert_scenery"
@@ -134,9 +127,8 @@ class ConvertScenery(UndoableOperator):
 
     style: Annotated[ConvertStyle, EnumProperty(name="Style", items=_STYLES, default="SOLID")]
 
-    def run(self, context: Context) -> None:
-        with progress_cursor(context) as progress:
-            api.convert_scenery(self.style, progress)
+    def steps(self, context: Context) -> Steps:
+        return convert_scenery_in_steps(self.style)
 
 
 class Restore(ResultOperator):

@@ -1,6 +1,7 @@
 import bpy
 import numpy as np
 import pytest
+import scenery_kit
 import support
 from bpy_extras.object_utils import world_to_camera_view
 from mathutils import Vector
@@ -127,3 +128,27 @@ def test_selected_edges_of_a_source_without_any_geometry_are_refused_cleanly(sce
         api.make_wire(source, rest, selected_only=True)
     assert set(scene.objects) == {scene.camera, source, rest}
     assert not source.hide_render
+
+
+@pytest.mark.parametrize("stop_at", [0.3, 1.0])
+def test_a_conversion_that_is_stopped_changes_nothing(scene, stop_at):
+    mesh = support.cube().data
+    sources = [support.add("Prop", mesh, (index / 50, 0, 0)) for index in range(250)]
+    sources.append(scenery_kit.instance(scenery_kit.collection(support.cube())))
+
+    def state():
+        render, settings = scene.render, scene.srwire
+        own = settings.format_version, settings.light_speed, settings.depth_cues, len(settings.hidden_sources)
+        return scenery_kit.file_state(), scene.objects.keys(), render.hair_type, render.use_lock_interface, own
+
+    def progress(share):
+        shares.append(share)
+        if share >= stop_at:
+            raise KeyboardInterrupt
+
+    before, shares = state(), []
+    with pytest.raises(KeyboardInterrupt):
+        api.convert(sources, style="SOLID", progress=progress)
+    assert shares == sorted(shares)
+    assert len(shares) > 1
+    assert state() == before

@@ -1,0 +1,75 @@
+"""An operator whose conversion goes in steps: in the window it shows its progress, and Esc takes it back."""
+
+import time
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, Event
+
+from ..blender.narrowing import required
+from ..tools.convert import Conversion, Steps, finish
+from .base import UndoableOperator, progress_cursor
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import OperatorReturnItems
+
+#: In seconds. A conversion that takes less is not worth a progress report.
+_AT_ONCE = 0.3
+
+
+class SteppingOperator(UndoableOperator):
+    def steps(self, context: Context) -> Steps:
+        raise NotImplementedError
+
+    def finished(self, context: Context, conversion: Conversion) -> None:
+        if conversion.skipped:
+            self.report({"WARNING"}, f"Skipped {len(conversion.skipped)}: {conversion.skipped[0]}")
+
+    def run(self, context: Context) -> None:
+        """For scripts and the redo panel."""
+        with progress_cursor(context) as progress:
+            self.finished(context, finish(self.steps(context), progress))
+
+    def _advance(self, context: Context, seconds: float) -> set["OperatorReturnItems"]:
+        """Take one step, and more until the time is up."""
+        until = time.monotonic() + seconds
+        try:
+            share = next(self._steps)
+            while time.monotonic() < until:
+                share = next(self._steps)
+        except StopIteration as end:
+            self.finished(context, end.value)
+            return {"FINISHED"}
+        except ValueError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        required(context.workspace).status_text_set(f"Converting: {share:.0%}    (Esc cancels)")
+        return {"RUNNING_MODAL"}
+
+    def _all_steps(self, context: Context) -> Steps:
+        return (yield from self.steps(context))
+
+    def invoke(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
+        self._steps = self._all_steps(context)
+        outcome = self._advance(context, _AT_ONCE)
+        if outcome == {"RUNNING_MODAL"}:
+            manager = required(context.window_manager)
+            self._timer = manager.event_timer_add(0.05, window=context.window)
+            manager.modal_handler_add(self)
+        return outcome
+
+    def cancel(self, context: Context) -> None:
+        self._steps.close()
+        required(context.window_manager).event_timer_remove(self._timer)
+        required(context.workspace).status_text_set(None)
+
+    def modal(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
+        """It takes every event, so that nothing is edited meanwhile."""
+        outcome: set[OperatorReturnItems] = {"RUNNING_MODAL"}
+        if event.type == "ESC":
+            self.report({"WARNING"}, "Conversion cancelled")
+            outcome = {"CANCELLED"}
+        elif event.type == "TIMER":
+            outcome = self._advance(context, 0)
+        if outcome != {"RUNNING_MODAL"}:
+            self.cancel(context)
+        return outcome
