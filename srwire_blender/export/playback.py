@@ -139,7 +139,6 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
     played = Playback(range(scene.frame_start, scene.frame_end + 1), _shutter_middle(scene))
     world = scene.world
     latest: dict[Object, bytes] = {}
-    caches.of(scene).solids.reproducible = True
     go_to_frame(scene, played.frames[0])
     for done, frame in enumerate(played.frames):
         scene.frame_set(frame)

@@ -10,6 +10,7 @@ from ..blender import animation
 from ..blender.data import PropertyValue
 from ..blender.narrowing import required
 from ..blender.scenes.contents import all_objects, with_backgrounds
+from ..live import cache as caches
 from ..live import handlers
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
@@ -109,10 +110,18 @@ def _give_render_shape(item: ID, changes: _Changes, hidden: Container[int]) -> N
                 changes.set(node, "mute", True)
 
 
+def _end_export(scene: Scene) -> None:
+    caches.of(scene).for_export = False
+    scene.update_tag()
+
+
 @contextmanager
 def as_rendered(scene: Scene) -> Iterator[None]:
     """Within the block, the viewport evaluates all of srwire's objects, at the render's level of detail."""
     with _Changes() as changes:
+        caches.of(scene).for_export = True
+        changes.callback(_end_export, scene)
+        scene.update_tag()
         with handlers.paused():
             changes.set(scene_settings(scene), "viewport_detail", 1.0)
             for name, other in _OF_SIMPLIFY:

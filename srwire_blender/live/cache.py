@@ -40,6 +40,8 @@ class MaterialState(NamedTuple):
     ink: tuple[float, ...]
     space: tuple[float, ...] | None
     cycles: bool
+    #: The wires whose materials work out their effects.
+    shaded_in_material: frozenset[int]
 
 
 @dataclass
@@ -48,6 +50,9 @@ class SceneCache:
     problems: list[str] = field(default_factory=list)
     #: Those of the scene's sequencer, which only an edit can change.
     strip_problems: list[str] = field(default_factory=list)
+
+    #: While an SVG or a bake is made. See `Situation.for_export`.
+    for_export: bool = False
 
     # Reconcile
     index: ObjectIndex = field(default_factory=ObjectIndex)

@@ -45,6 +45,7 @@ def _report_readings(update: Update, situation: Situation) -> None:
 
 def situate(update: Update) -> Situation:
     situation = _bare_situation(update)
+    situation.for_export = update.exporting or update.cache.for_export
     _report_readings(update, situation)
     needs_observer = situation.groups or observer_can_move(update, situation)
     if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):

@@ -63,9 +63,16 @@ def _write_results(update: Update, situation: Situation) -> None:
     resized = cache.batches.write(situation, update.reread, hold)
     rearranged = cache.solids.write(situation, Occasion(update.reread, hold, update.editing, update.exporting))
 
-    stand_ins = StandIns(situation.shading_of_points, uses_cycles(update.scene))
+    stand_ins = StandIns(situation.shading_of_points, uses_cycles(update.scene), cache.batches.shaded_in_material())
     shading = stand_ins.shading
-    state = MaterialState(shading.shifting, shading.false_color, shading.ink, shading.space, stand_ins.cycles)
+    state = MaterialState(
+        shading.shifting,
+        shading.false_color,
+        shading.ink,
+        shading.space,
+        stand_ins.cycles,
+        stand_ins.shaded_in_material,
+    )
     restyled = update.restyled if state == cache.material_state else set(cache.readings)
     cache.material_state = state
 

@@ -1,5 +1,7 @@
 """Unlit materials that show a colour attribute exactly."""
 
+from functools import partial
+
 import bpy
 from bpy.types import Material, Node, NodeSocket, ShaderNodeAttribute
 
@@ -9,7 +11,9 @@ from ..blender.graph import Graph, Input, Value
 from ..blender.narrowing import expect, required
 from ..blender.sockets import components, constant, is_shader, linked_to
 from . import names
-from .stored_inputs import point_value
+from .copies import working_copy
+from .shift import shifted
+from .stored_inputs import affine, point_value
 
 FLAT = "flat"
 _RAY_COUNTS = "srwire ray counts"
@@ -53,6 +57,11 @@ def _is_untouched(material: Material) -> bool:
     return shows_color and at_full_strength and attribute.attribute_name == names.COLOR
 
 
+def is_own(material: Material | None) -> bool:
+    """Whether a material is a flat one that the artist has not edited."""
+    return material is not None and nodes.mark_of(material) == FLAT and _is_untouched(material)
+
+
 def wire_material(name: str) -> Material:
     """Each wire gets its own, since Solid shading shows a material's one viewport colour."""
     kept = (each for each in bpy.data.materials if each.get(nodes.MARK) == FLAT and not each.library)
@@ -60,6 +69,26 @@ def wire_material(name: str) -> Material:
     material = other.copy() if other else new_flat_material(name)  # Copying is many times faster than building.
     material.name = name
     return material
+
+
+def _add_effects(graph: Graph, shift: bool) -> None:
+    """`point_colors.line_colors` as nodes."""
+    emission = next(node for node in graph.tree.nodes if node.type == "EMISSION")
+    color = graph.incoming(emission.inputs["Color"])
+    fade, shift_power, gain_power = graph.split(graph.attribute(names.STRENGTHS, "Color", of_object=True))
+    if shift:
+        log_doppler = graph.value(graph.attribute(names.DETAILS[0])).log()
+        color = shifted(graph, color, log_doppler * shift_power, log_doppler * gain_power).outputs[0]
+    position = graph.node("ShaderNodeNewGeometry").outputs["Position"]
+    share = affine(graph, names.FADE_PLANE, position).at_least(0.0).at_most(fade)
+    paper = graph.attribute(names.PAPER, "Vector", of_object=True)
+    root = graph.out("ShaderNodeMix", share, graph.out("ShaderNodeGamma", color, 0.5), paper, data_type="VECTOR")
+    graph.feed(emission.inputs["Color"], graph.vector("MULTIPLY", root, root))
+
+
+def with_effects(material: Material, shift: bool) -> Material:
+    """A copy of an untouched flat material that fades and shifts its colours itself."""
+    return working_copy(bpy.data.materials, material, f"effects shift={shift}", partial(_add_effects, shift=shift))
 
 
 def false_color_material(instanced: bool) -> Material:

@@ -18,6 +18,9 @@ POSITION_ROWS = ("srwire_position_x", "srwire_position_y", "srwire_position_z")
 UNLIT, PORTAL, STEREO = "srwire_unlit", "srwire_portal", "srwire_stereo"
 
 
+#: Custom properties of a wire whose material works out its effects: the plane whose distance is the share of paper,
+#: the most that this share is with the powers of D, and the square root of the paper's colour.
+FADE_PLANE, STRENGTHS, PAPER = "srwire_fade_plane", "srwire_strengths", "srwire_paper"
 #: A custom property that is 1 on a solid while a Material Override needs to know.
 CONVERTED = "srwire_converted"
 #: The channels of `COLOR`, which an instance holds one by one.

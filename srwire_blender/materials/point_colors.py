@@ -155,9 +155,9 @@ def line_colors(base: Array, details: Array | None, depths: Depths | None, shadi
     return rgba
 
 
-def line_radii(radii: Array, depths: Depths | None, shading: ShadingSettings) -> Array:
+def line_radii(radii: Array | np.float32, depths: Depths | None, shading: ShadingSettings) -> Array:
     if depths is None or not shading.depth_thickness:
-        return radii
+        return np.asarray(radii)
     scale = 1 + 0.75 * shading.depth_thickness * (1 - 2 * depths.farness)
     if depths.relative is not None:  # Perspective adds to the cue, and would bloat a line that brushes the camera.
         scale = np.minimum(scale, np.maximum(WIDEST * depths.relative, 0.1))

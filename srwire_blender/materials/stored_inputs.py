@@ -32,7 +32,8 @@ def _of_instance(graph: Graph, name: str) -> NodeOutputs:
     return graph.node("ShaderNodeAttribute", attribute_name=name, attribute_type="INSTANCER").outputs
 
 
-def _affine(graph: Graph, name: str, point: Input) -> Value:
+def affine(graph: Graph, name: str, point: Input) -> Value:
+    """The function of a point whose gradient and constant an instance or object holds under `name`."""
     outputs = _of_instance(graph, name)
     product = graph.node("ShaderNodeVectorMath", outputs["Vector"], point, operation="DOT_PRODUCT").outputs["Value"]
     return graph.value(product) + outputs["Alpha"]
@@ -43,7 +44,7 @@ def point_value(graph: Graph, name: str, instanced: bool) -> NodeSocket:
     on_points = graph.attribute(name)
     if not instanced:
         return on_points
-    return (_affine(graph, names.linear(name), graph.node("ShaderNodeTexCoord").outputs["Object"]) + on_points).socket
+    return (affine(graph, names.linear(name), graph.node("ShaderNodeTexCoord").outputs["Object"]) + on_points).socket
 
 
 def _coordinate(graph: Graph, socket: NodeSocket, needs: Reads, wearer: Wearer) -> NodeSocket:
@@ -61,7 +62,7 @@ def _coordinate(graph: Graph, socket: NodeSocket, needs: Reads, wearer: Wearer) 
     if not rewrite.is_in_world(socket):
         return local
     if wearer.instanced:
-        by_rows = graph.out("ShaderNodeCombineXYZ", *(_affine(graph, row, local) for row in names.POSITION_ROWS))
+        by_rows = graph.out("ShaderNodeCombineXYZ", *(affine(graph, row, local) for row in names.POSITION_ROWS))
         position = graph.vector("ADD", position, by_rows)
     other = rewrite.coordinate_object(socket)
     return position if other is None else rewrite.in_object_space(graph, position, other)

@@ -35,6 +35,7 @@ class _Inputs(NamedTuple):
     shading: ShadingSettings
     pieces: int | None
     held: bool
+    in_material: bool
 
 
 class Batch(ABC):
@@ -50,6 +51,8 @@ class Batch(ABC):
         self.complete = True
         #: The camera's clipping range that the latest positions need; None if they are undeformed.
         self.clip_range: tuple[float, float] | None = None
+        #: Whether the material fades and shifts the colours, rather than the points holding finished ones.
+        self.shades_in_material = False
         self._written_for: _Inputs | None = None
         self._clipped_for: Lens | None = None
         self._optional_attributes: set[str] = set(_OPTIONAL)
@@ -107,12 +110,14 @@ class Batch(ABC):
         details = first.style.details or shading.needs_details
         is_still = view.static_at is not None and not details
         needs_lens = shading.has_cues or (pieces is None and not is_still)
+        self.shades_in_material = situation.shades_in_material(first)
         inputs = _Inputs(
             view=view.static_at if is_still else view.key,
             lens=situation.lens if needs_lens else None,
             shading=shading,
             pieces=pieces,
             held=hold and pieces is None,
+            in_material=self.shades_in_material,
         )
         if inputs != self._written_for:
             self._written_for = self._clipped_for = None

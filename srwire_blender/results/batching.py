@@ -68,5 +68,8 @@ class Batches:
                 resized.add(uids[0])
         return resized
 
+    def shaded_in_material(self) -> frozenset[int]:
+        return frozenset(uids[0] for uids, batch in self._batches.items() if batch.shades_in_material)
+
     def clip_ranges(self) -> list[tuple[float, float]]:
         return [batch.clip_range for batch in self._batches.values() if batch.clip_range]

@@ -7,7 +7,7 @@ from bpy.types import IDMaterials, Material, Object
 
 from ..blender import nodes
 from ..blender.data import assign, set_flag
-from ..blender.narrowing import geometry_of
+from ..blender.narrowing import geometry_of, required
 from ..materials import copies, flat, names
 from ..materials.point_colors import ShadingSettings
 from ..materials.stored_inputs import Wearer
@@ -53,6 +53,8 @@ class StandIns:
 
     shading: ShadingSettings
     cycles: bool
+    #: By `session_uid`, the wires whose materials work out their effects.
+    shaded_in_material: frozenset[int]
     _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
 
     def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
@@ -79,6 +81,10 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
     if isinstance(shape.geometry, Faces):
         wanted = stand_ins.for_solid(originals, shape.geometry.merged)
         _set_slots(slots, [] if wanted == [None] else wanted)
+    elif shape.uid in stand_ins.shaded_in_material:
+        material = flat.with_effects(required(originals[0]), shading.shifting)
+        assign(material, "diffuse_color", (*(shape.style.color or shading.ink), 1.0))
+        _set_slots(slots, [material])
     else:
         _set_slots(slots, stand_ins.for_wire(originals) if any(originals) else [flat.wire_material(result.name)])
         _set_viewport_color(result, slots, shape.style.color or shading.ink)

@@ -12,6 +12,7 @@ from ..blender import attributes, geometry
 from ..blender.data import same
 from ..blender.narrowing import Geometry, expect, required
 from ..core.arrays import Array, lengths, ratio
+from ..core.chunks import CHUNK, for_chunks
 from ..core.subdivision import edges as cutting
 from ..core.subdivision.edges import Cuts
 from ..core.subdivision.pixel_error import Lens, PixelError
@@ -27,6 +28,8 @@ class _PlainColors(NamedTuple):
 
     ink: tuple[float, ...]
     on_white: bool
+    #: Whether the radii that go with them vary.
+    has_cues: bool = False
 
 
 def _end_colors(part: Edges, style: Style, shading: ShadingSettings, ends: Array) -> None:
@@ -56,6 +59,7 @@ class WireBatch(Batch):
         #: What the last colours were written for, if they had no depth cues or effects.
         self._painted_for: _PlainColors | None = None
         self._base_colors: tuple[_PlainColors, Array] | None = None
+        self._scratch: Array = np.zeros(0, np.float32)
         #: The cuts to hold on to if the source deforms between the subframes of motion blur.
         self._held: Cuts | None = None
         if isinstance(previous, WireBatch) and np.array_equal(previous._edges, self._edges):
@@ -144,9 +148,56 @@ class WireBatch(Batch):
         per_middle = ratio(np.full(1, 2.0), near + far)
         return point_colors.Depths(farness, depth * self._for_each_point(per_middle))
 
+    def _write_radii_by_depth(self, data: Geometry, lens: Lens, shading: ShadingSettings) -> tuple[float, ...]:
+        """The radii of one large wire, in two passes. Returns the plane whose distance is the farness."""
+        camera_plane = float(np.dot(lens.position, lens.forward))
+        if len(self._scratch) != len(self.positions):
+            self._scratch = np.empty(len(self.positions), np.float32)
+        values = self._scratch
+        extremes = []
+
+        def measure(part: slice) -> None:
+            x, y, z = (axis * each for axis, each in zip(self.positions[part].T, lens.forward, strict=True))
+            np.add(x + y, z, out=values[part])
+            extremes.extend([values[part].min(), values[part].max()])
+
+        for_chunks(measure, len(values), 4 * CHUNK)
+        near, far = (max(float(each) - camera_plane, 0.0) for each in (min(extremes), max(extremes)))
+        per_depth = 1 / max(far - near, 0.25 * math.dist(*self.bounds), 1e-30)
+
+        def to_radii(part: slice) -> None:
+            depth = np.maximum(values[part] - camera_plane, 0)
+            relative = None if lens.parallel else depth * (2 / (near + far + 1e-30))
+            depths = point_colors.Depths((depth - near) * per_depth, relative)
+            values[part] = point_colors.line_radii(np.float32(self.shapes[0].style.thickness / 2), depths, shading)
+
+        for_chunks(to_radii, len(values), 4 * CHUNK)
+        attributes.write(data, "radius", values)
+        return (*(each * per_depth for each in lens.forward), -(camera_plane + near) * per_depth)
+
+    def _paint_in_material(
+        self, data: Geometry, details: Array | None, situation: Situation, shading: ShadingSettings
+    ) -> None:
+        self._write_attributes([data], {} if details is None else dict(zip(names.DETAILS, details, strict=True)))
+        plain = _PlainColors(shading.ink, shading.on_white, shading.has_cues)
+        if self._unpainted or plain != self._painted_for:
+            attributes.write(data, names.COLOR, point_colors.opaque(self._colors(shading).T), "FLOAT_COLOR")
+            attributes.write(data, "radius", self._for_each_point([self.shapes[0].style.thickness / 2]))
+        plane = self._write_radii_by_depth(data, situation.lens, shading) if shading.has_cues else (0.0,) * 4
+        wire = situation.object_of(self.shapes[0])
+        wire[names.FADE_PLANE] = [each * shading.depth_fade for each in plane]
+        wire[names.STRENGTHS] = shading.depth_fade, shading.shift_power, shading.gain_power
+        wire[names.PAPER] = [math.sqrt(each) for each in shading.paper]
+        wire.update_tag()
+        self._painted_for = plain
+        self._unpainted = set()
+
     def _paint(
         self, datas: list[Geometry], details: Array | None, situation: Situation, shading: ShadingSettings
     ) -> None:
+        if self.shades_in_material:
+            self._paint_in_material(datas[0], details, situation, shading)
+            return
         self._write_attributes(datas, point_colors.detail_attributes(details, shading))
         has_effects = shading.has_cues or shading.needs_details
         plain = None if has_effects else _PlainColors(shading.ink, shading.on_white)

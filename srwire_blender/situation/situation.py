@@ -74,6 +74,8 @@ class Situation:
         self.problems: list[str] = []
         self.report = partial(_report, self.problems)
         self.motions = MotionReader(depsgraph, memos, self.report)
+        #: Whether what is written goes into a file: points then hold finished colours, and no cut is kept from before.
+        self.for_export = False
         #: Figures that guides have worked out, for the caption.
         self.notes: list[str] = []
         #: If this frame is ray-traced, the one motion of all scenery.
@@ -98,6 +100,12 @@ class Situation:
         return (
             self.shading._replace(shifting=False, shift_power=0.0, gain_power=0.0) if self.ray_traced else self.shading
         )
+
+    def shades_in_material(self, shape: RestShape) -> bool:
+        """Whether a wire's points hold its plain colours, which its material fades and shifts."""
+        shading = self.shading_of_points
+        is_possible = shape.style.is_heavy and shading.false_color == "NONE" and not self.for_export
+        return is_possible and (shading.shifting or bool(shading.depth_fade)) and not self.lens.panoramic
 
     def rendered(self, *roles: Role) -> list[Object]:
         """The objects with these roles that a render of this view layer shows to the camera."""

@@ -14,7 +14,7 @@ from ..blender.data import moves_with, object_with_uid, world_matrix
 from ..blender.narrowing import required
 from ..blender.objects.settings import Settings, read_settings
 from ..core.arrays import Array, lengths, ratio
-from ..materials import copies
+from ..materials import copies, flat
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, attribute_names, together
 from ..properties.common import FORMAT_VERSION
@@ -34,6 +34,7 @@ from .source_geometry import ReadOptions, SourceGeometry, material_inputs, mater
 #: The kind of object that each role of result has to be.
 _OBJECT_TYPES: dict[Role, str] = {"WIRE": "CURVES", "SOLID": "MESH"}
 _IDENTITY = np.eye(4)
+_HEAVY_POINTS = 100_000
 
 
 class PlacedSource(NamedTuple):
@@ -310,6 +311,8 @@ class Reader:
             reading.shading |= material_inputs(materials)
             style = _style(props, Reads(attributes=attribute_names(materials)))
             geometry = self._wire(result, reading, old, style)
+            is_large = len(geometry.edges) * ((style.pieces or 1) + 1) > _HEAVY_POINTS
+            style = style._replace(is_heavy=is_large and len(materials) == 1 and flat.is_own(materials[0]))
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
             raise ValueError("its thickness or time offset is not a finite number")
         to_local = _to_local(placement.offset_of(result, self.depsgraph), space)

@@ -137,6 +137,8 @@ class Style(NamedTuple):
     #: Whether the points must carry Doppler factor, emission time and proper time.
     details: bool
     keep_contrast: bool
+    #: Whether it is a wire of so many points that its material, which is srwire's own, should work out its colours.
+    is_heavy: bool = False
 
 
 class Clock(NamedTuple):

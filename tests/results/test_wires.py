@@ -268,3 +268,24 @@ def test_feature_edges(scene):
         setattr(wire.srwire, switch, False)
         support.update()
         assert len(wire.data.curves) == left
+
+
+@pytest.mark.parametrize("switch", ["depth_cues", "doppler"])
+def test_a_heavy_wire_gets_the_same_picture_from_its_material(scene, moving_cube, tmp_path, monkeypatch, switch):
+    *_, wire = moving_cube
+    api.set_look("PAPER")
+    wire.srwire.thickness, wire.srwire.color, wire.srwire.segments = 0.2, (0.6, 0.2, 0.1), 16
+    scene.srwire.depth_cues, scene.srwire.doppler = switch == "depth_cues", switch == "doppler"
+    expected, material, radii = support.render(), wire.data.materials[0], attribute(wire, "radius")
+    api.export_svg(scene, tmp_path / "light.svg")
+    monkeypatch.setattr("srwire_blender.sources.reading._HEAVY_POINTS", 10)
+    wire.update_tag()
+    assert np.ptp(attribute(wire, "srwire_color"), axis=0).max() == 0
+    assert wire.data.materials[0] != material
+    np.testing.assert_allclose(attribute(wire, "radius"), radii, rtol=1e-5)
+    np.testing.assert_allclose(support.render(), expected, atol=0.04)
+    api.export_svg(scene, tmp_path / "heavy.svg")
+    assert (tmp_path / "heavy.svg").read_text() == (tmp_path / "light.svg").read_text()
+    scene.srwire.depth_cues = scene.srwire.doppler = False
+    assert np.ptp(attribute(wire, "radius")) == 0
+    assert not wire.data.materials[0].name.endswith("(srwire copy)")

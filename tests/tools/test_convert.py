@@ -150,5 +150,5 @@ def test_a_conversion_that_is_stopped_changes_nothing(scene, stop_at):
     with pytest.raises(KeyboardInterrupt):
         api.convert(sources, style="SOLID", progress=progress)
     assert shares == sorted(shares)
-    assert len(shares) > 1
+    assert 0 < shares[0] < 1
     assert state() == before

@@ -38,8 +38,6 @@ class Solids:
         self._surfaces: dict[int, Surface] = {}
         self._scatters: dict[int, Scatter] = {}
         self._prototype_data = PrototypeData()
-        #: For a bake: the viewport keeps no cut that a render would not make, and no part is removed.
-        self.reproducible = False
 
     def parts_in_use(self, uid: int) -> dict[str, Prototype]:
         """By key, the prototype that each of a result's parts shows."""
@@ -61,7 +59,7 @@ class Solids:
         tested = [each for each in due if each.levels is None and plan.first and len(each.faces.vertices)]
         flags = cutting.may_bend([each.faces for each in tested], plan.criterion(0)) if tested else ()
         bending = {each.shape.uid for each, flag in zip(tested, flags, strict=True) if flag}
-        may_drift = situation.depsgraph.mode == "VIEWPORT" and not self.reproducible
+        may_drift = situation.depsgraph.mode == "VIEWPORT" and not situation.for_export
         for shape, faces, levels, job in due:
             job.surface.prepare(job.data, faces, levels, plan, shape.uid in bending, hold, may_drift)
 
@@ -129,7 +127,8 @@ class Solids:
 
     def write(self, situation: Situation, occasion: Occasion) -> set[int]:
         """Write every solid that is out of date. Returns those whose parts have changed."""
-        occasion = occasion._replace(editing=occasion.editing and not self.reproducible)
+        # A bake needs every part that any frame has used.
+        occasion = occasion._replace(editing=occasion.editing and not situation.for_export)
         rearranged = set()
         solids = set()
         instancers = set()
