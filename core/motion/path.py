@@ -46,6 +46,12 @@ def _squared_proper_step(step: Array) -> Array:
     return squared
 
 
+def _is_outside(index: Array, share: Array, last: int) -> Array:
+    """Whether crossings lie beside their stretches. The first and the `last` go on for ever."""
+    outside: Array = ((share < 0) & (index > 0)) | ((share > 1) & (index < last))
+    return outside
+
+
 class _Tables(NamedTuple):
     #: (4, K), from which `_earliness` tells past from future.
     order: Array
@@ -103,6 +109,14 @@ class PathSolver(Solver):
         The rest are bisected.
         """
         stretches = self._last - self._first
+        index = self._likely_stretch(points)
+        missed = np.flatnonzero((self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0))
+        if len(missed):
+            index[missed] = self._bisect(points[:, missed], stretches)
+        return index
+
+    def _likely_stretch(self, points: Array) -> Array:
+        stretches = self._last - self._first
         first = self._earliness(points, np.array([0]))
         last = self._earliness(points, np.array([stretches]))
         slope = np.maximum(first - last, 1e-20) / stretches
@@ -111,9 +125,6 @@ class PathSolver(Solver):
             guess = np.clip(place, 0, stretches - 1).astype(np.intp)
             place = guess.astype(points.dtype) + self._earliness(points, guess) / slope
         index: Array = np.clip(place, 0, stretches - 1).astype(np.intp)
-        missed = np.flatnonzero((self._earliness(points, index) < 0) | (self._earliness(points, index + 1) > 0))
-        if len(missed):
-            index[missed] = self._bisect(points[:, missed], stretches)
         return index
 
     def _bisect(self, points: Array, stretches: int) -> Array:
@@ -131,11 +142,10 @@ class PathSolver(Solver):
             np.add(_column_dots(picked[:3], points), picked[3], out=out)
         return result
 
-    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
-        points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
+    def _crossing(self, points: Array, index: Array) -> tuple[Array, Array]:
+        """The intervals (4, n) and shares (n,) at which points (3, n) are seen if they keep to their stretches."""
         tables = self._tables[points.dtype]
         present = self.from_scene[0].astype(points.dtype)
-        index = self._stretch_of(points)
         start = self._applied(tables.starts, index, points)
         step = self._applied(tables.steps, index, points)
         proper_step = _squared_proper_step(step)
@@ -147,7 +157,24 @@ class PathSolver(Solver):
             gap = start[0] ** 2 - _column_dots(start[1:], start[1:])
             total = np.sqrt(np.maximum(half**2 - proper_step * gap, 0)) + np.abs(half)
             share = np.where(half < 0, ratio(gap, total), -ratio(total, proper_step))
-        intervals = start + share * step
+        return start + share * step, share
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
+        tables = self._tables[points.dtype]
+        # A worldline crosses the light cone once, so a crossing inside the likely stretch is the right one.
+        index = self._likely_stretch(points)
+        intervals, share = self._crossing(points, index)
+        last = self._last - self._first - 1
+        missed = np.flatnonzero(_is_outside(index, share, last))
+        for is_first_try in (True, False):
+            if not len(missed):
+                break
+            chosen = points.take(missed, axis=1)
+            nearby = np.clip(index[missed] + np.floor(share[missed]), 0, last).astype(np.intp)
+            index[missed] = nearby if is_first_try else self._bisect(chosen, last + 1)
+            intervals[:, missed], share[missed] = self._crossing(chosen, index[missed])
+            missed = missed[_is_outside(index[missed], share[missed], last)]
         relative = self._write_positions(intervals, positions)
         if details is not None:
             # The velocity is blended between samples, or the Doppler factor would have a step at each.

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..arrays import Array, lengths, perpendiculars, ratio, unit
 from ..lorentz import lorentz_matrix
-from .solver import Observer, Solver, Triple
+from .solver import SINGLE_PRECISION_GAMMA, Observer, Solver, Triple
 from .steady import SteadyMotion
+
+#: Rounding errors in the delay grow as 1 ÷ (1 − the speed of the rim).
+_SINGLE_PRECISION_RIM = 0.9
 
 
 def check_rim(spin: Triple, points: Array) -> None:
@@ -41,19 +44,24 @@ def solve_increasing(function: Callable[..., tuple[Array, Array]], low: Array, h
     step = high - low
     # Newton's error after a step is about the square of that step.
     earlier = 2 * step
-    tolerance = 1e-7 * step + 1e-14 * np.abs(guess)
+    of_step, of_value = (1e-7, 1e-14) if low.dtype == np.float64 else (2e-4, 2e-6)
+    tolerance = of_step * step + of_value * np.abs(guess)
     for _ in range(100):
         value, slope = function(guess, *terms)
         low, high = np.where(value < 0, guess, low), np.where(value > 0, guess, high)
-        size = np.abs(value / slope)
-        newton = np.clip(guess - value / slope, low, high)
+        change = value / slope
+        size = np.abs(change)
+        newton = np.minimum(np.maximum(guess - change, low), high)
         roots[open_] = newton
-        better = np.where(size <= earlier / 2, newton, (low + high) / 2)
+        is_settled = (size <= tolerance) | (high - low <= tolerance)
+        better = np.where((size <= earlier / 2) | is_settled, newton, (low + high) / 2)
         state = (open_, better, low, high, np.abs(better - guess), step, tolerance, *terms)
-        unsettled = np.flatnonzero((size > tolerance) & (high - low > tolerance))
+        unsettled = np.flatnonzero(~is_settled)
         if not len(unsettled):
             break
-        open_, guess, low, high, step, earlier, tolerance, *kept = (each[unsettled] for each in state)
+        if 2 * len(unsettled) < len(guess):  # Picking them out costs as much as a step.
+            state = tuple(each.take(unsettled) for each in state)
+        open_, guess, low, high, step, earlier, tolerance, *kept = state
         terms = tuple(kept)
     return roots
 
@@ -77,26 +85,29 @@ class SpinningSolver(Solver):
         self._axes = np.array([*perpendiculars(axis), axis])
         self._rate = float(np.linalg.norm(motion.spin))
         eye = motion.frame.observer_at_rest(observer)
-        self._now = eye[0]
+        self._now = float(eye[0])
         self._eye = self._axes @ eye[1:]
         self._to_scene = lorentz_matrix(motion.frame.beta)
         self._to_scene[:, 1:] = self._to_scene[:, 1:] @ self._axes.T
         present = (self.from_scene @ self._to_scene)[0]
         self._tilt = present[1:] / present[0]
+        self._is_slow = self._to_scene[0, 0] * self.from_scene[0, 0] < SINGLE_PRECISION_GAMMA
 
     def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
         return hidden_spin_bend(self._rate * self._axes[2], start, end)
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
-        x, y, z = self._axes @ points
-        radius = np.sqrt(x * x + y * y)
-        phase = np.arctan2(y, x)
-        height = z - self._eye[2]
-        (eye_x, eye_y, _) = self._eye
         rate = self._rate
-        tilt = self._tilt
+        x, y, z = self._axes.astype(positions.dtype) @ points
+        radius = np.sqrt(x * x + y * y)
+        if x.dtype != np.float64 and not (self._is_slow and rate * radius.max() < _SINGLE_PRECISION_RIM):
+            x, y, z = self._axes @ points
+            radius = np.sqrt(x * x + y * y)
+        eye_x, eye_y, eye_z = self._eye.tolist()
+        height = z - eye_z
+        tilt = self._tilt.tolist()
 
-        start = phase + rate * self._now
+        start = np.arctan2(y, x) + rate * self._now % math.tau
         away = math.hypot(eye_x, eye_y)
 
         def off_light_cone(delay: Array, angle: Array, nearest: Array, reach: Array) -> tuple[Array, Array]:
@@ -122,7 +133,7 @@ class SpinningSolver(Solver):
             delay = solve_increasing(off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach)
 
         x, y = radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay)
-        intervals = self._to_scene @ np.array([-delay, x - eye_x, y - eye_y, height])
+        intervals = self._to_scene.astype(delay.dtype) @ np.array([-delay, x - eye_x, y - eye_y, height])
         relative = self._write_positions(intervals, positions)
         if details is not None:
             inverse_gamma = np.sqrt(1 - (rate * radius) ** 2)
