@@ -71,10 +71,19 @@ def wires(_options: argparse.Namespace) -> None:
     live = _against_nodes("1,000,000 points", wire)
     loop = seconds(lambda: _python_loop(attributes.positions(wire.data).tolist(), wire.data))
     report("1,000,000 points: a Python loop", loop, against=("srwire", live))
+
+    def switched(depth_cues: bool, doppler: bool) -> float:
+        scene.srwire.depth_cues, scene.srwire.doppler = depth_cues, doppler
+        return frame_time()
+
+    times = alternating(
+        5,
+        depth_cues=lambda: switched(True, False),
+        doppler=lambda: switched(False, True),
+        bare=lambda: switched(False, False),
+    )
     for switch in ("depth_cues", "doppler"):
-        setattr(scene.srwire, switch, True)
-        report(f"1,000,000 points with {switch}", frame_time(), against=("without", live))
-        setattr(scene.srwire, switch, False)
+        report(f"1,000,000 points with {switch}", times[switch], against=("without", times["bare"]))
 
     def sized(segments: int) -> float:
         wire.srwire.segments = segments

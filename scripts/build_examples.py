@@ -10,7 +10,7 @@ import bpy
 import srwire_blender
 from srwire_blender import examples
 from srwire_blender.live import handlers
-from srwire_blender.store.roles import with_role
+from srwire_blender.store.roles import parts_of, with_role
 from srwire_blender.ui.base import show_as_rendered
 
 FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
@@ -26,7 +26,8 @@ def save(name: str) -> None:
             space.params.directory = b"//"
     with handlers.paused(), tempfile.TemporaryDirectory() as folder:
         # The add-on fills these again as the file opens.
-        for obj in with_role(bpy.context.scene, "WIRE", "SOLID", "FIGURE"):
+        results = with_role(bpy.context.scene, "WIRE", "SOLID", "FIGURE")
+        for obj in results + [part for result in results for part in parts_of(result)]:
             obj.data.clear_geometry() if obj.type == "MESH" else obj.data.remove_curves()
         bpy.ops.wm.save_as_mainfile(filepath=f"{folder}/example.blend", compress=True, copy=True)
         copyfile(f"{folder}/example.blend", FOLDER / f"{name}.blend")

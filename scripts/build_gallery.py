@@ -22,7 +22,7 @@ scene. Change β in the Motion panel and press F12. From a terminal, use `srwire
 
 def render(name: str, width: int, height: int) -> None:
     """Lit scenes are slow, so they are rendered at the gallery's size; lines at their own, then reduced."""
-    lit, scale = bpy.context.scene.cycles.use_denoising, (1440 if name == "street" else 960) / 1920
+    lit, scale = bpy.context.scene.cycles.use_denoising, (1440 if name in ("street", "valley") else 960) / 1920
     size = round(width * scale), round(height * scale)
     with tempfile.TemporaryDirectory() as folder:
         options = ["--size", "{}x{}".format(*size), "--samples", "16"] if lit else []

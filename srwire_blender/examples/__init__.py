@@ -16,7 +16,7 @@ SECTIONS = {
     "Diagrams and Exercises": (
         "minkowski-rod", "minkowski-point", "exercise-rod", "exercise-sphere", "exercise-dice", "lattice",
     ),
-    "Solids and Colour": ("dice-solid", "ball-solid", "rod-solid", "vienna", "star-field", "street"),
+    "Solids and Colour": ("dice-solid", "ball-solid", "rod-solid", "vienna", "star-field", "street", "valley"),
     "Real Motion": ("wheel", "orbit", "street-launch", "ships", "clock-row", "twins"),
 }  # fmt: skip
 NAMES = tuple(name for names in SECTIONS.values() for name in names)

@@ -93,7 +93,7 @@ def _fill(geometry: BMesh) -> None:
         props.box(geometry, (0, y, 6.3), (14, 0.5, 0.5), _TRIM)
 
 
-def _daylight(graph: Graph, direction: NodeSocket) -> NodeSocket:
+def daylight(graph: Graph, direction: NodeSocket) -> NodeSocket:
     height = graph.node("ShaderNodeSeparateXYZ", direction).outputs["Z"]
     blue = graph.out("ShaderNodeMix", height, (0.62, 0.72, 0.85), (0.1, 0.26, 0.7), data_type="VECTOR")
     noise = graph.value(graph.out("ShaderNodeTexNoise", direction, named={"Scale": 3.0, "Detail": 5.0}))
@@ -104,7 +104,7 @@ def street(y: float) -> Scene:
     """The lit street in the ray-traced view, with a camera at `y` that looks along it."""
     settings = kit.slide("SLIDE", lit=True)
     api.add_camera((1.2, y, 2.0), (1.2, y + 10, 2.9), fov=92)
-    kit.sky(_daylight)
+    kit.sky(daylight)
     kit.sun(3.5, (0.55, 0.4, 0.0), (1.0, 0.93, 0.8))
     props.mesh_object("Street", _fill, _materials())
     scene = current_scene()
