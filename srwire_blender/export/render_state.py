@@ -111,15 +111,16 @@ def _give_render_shape(item: ID, changes: _Changes, hidden: Container[int]) -> N
 
 
 def _end_export(scene: Scene) -> None:
-    caches.of(scene).for_export = False
+    caches.of(scene).for_export = caches.of(scene).needs_real_lines = False
     scene.update_tag()
 
 
 @contextmanager
-def as_rendered(scene: Scene) -> Iterator[None]:
+def as_rendered(scene: Scene, real_lines: bool = False) -> Iterator[None]:
     """Within the block, the viewport evaluates all of srwire's objects, at the render's level of detail."""
     with _Changes() as changes:
         caches.of(scene).for_export = True
+        caches.of(scene).needs_real_lines = real_lines
         changes.callback(_end_export, scene)
         scene.update_tag()
         with handlers.paused():

@@ -135,7 +135,7 @@ def export_svg(scene: Scene | None, filepath: str | os.PathLike[str]) -> None:
     scene = scene or scene_of()
     path = Path(bpy.path.abspath(os.fspath(filepath)))
     check_writable(path)
-    with as_rendered(scene):
+    with as_rendered(scene, real_lines=True):
         if found := problems(scene):
             raise ValueError(found[0])
         situation = current_situation(scene)

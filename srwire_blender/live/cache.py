@@ -11,6 +11,7 @@ from bpy.types import Scene
 
 from ..properties.scene import FalseColor
 from ..results.batching import Batches
+from ..results.solids.wire_scatter import WireScatters
 from ..results.solids.writer import Solids
 from ..sources.prototypes import SceneOptions
 from ..sources.reading import Reading
@@ -51,8 +52,9 @@ class SceneCache:
     #: Those of the scene's sequencer, which only an edit can change.
     strip_problems: list[str] = field(default_factory=list)
 
-    #: While an SVG or a bake is made. See `Situation.for_export`.
+    #: While an SVG or a bake is made. See the same names in `Situation`.
     for_export: bool = False
+    needs_real_lines: bool = False
 
     # Reconcile
     index: ObjectIndex = field(default_factory=ObjectIndex)
@@ -70,6 +72,7 @@ class SceneCache:
 
     # Write
     batches: Batches = field(default_factory=Batches)
+    wire_scatters: WireScatters = field(default_factory=WireScatters)
     solids: Solids = field(default_factory=Solids)
     material_state: MaterialState | None = None
 

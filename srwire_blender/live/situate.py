@@ -46,6 +46,7 @@ def _report_readings(update: Update, situation: Situation) -> None:
 def situate(update: Update) -> Situation:
     situation = _bare_situation(update)
     situation.for_export = update.exporting or update.cache.for_export
+    situation.needs_real_lines = update.exporting or update.cache.needs_real_lines
     _report_readings(update, situation)
     needs_observer = situation.groups or observer_can_move(update, situation)
     if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):

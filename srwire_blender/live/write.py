@@ -1,6 +1,6 @@
 """The last step of an update: write all that is out of date. Each thing is written from here, and once."""
 
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ..blender.objects.settings import take_settings
 from ..blender.scenes.contents import uses_cycles
@@ -8,7 +8,7 @@ from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
-from ..results.material_slots import StandIns, assign_materials, assign_part_materials
+from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
 from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
 from ..results.solids.object_space import leave_space
 from ..results.solids.occasion import Occasion
@@ -56,12 +56,19 @@ def _write_parts(result: Object, prototypes: dict[str, Prototype], stand_ins: St
             take_settings(part, prototype.settings)
 
 
+def _write_wire_parts(wire: Object, scene: Scene) -> None:
+    for part in (each for each in parts_of(wire) if each.type == "CURVES"):
+        share_materials(part, wire)
+        ensure_modifiers(part, scene)
+
+
 def _write_results(update: Update, situation: Situation) -> None:
     """Geometry, then materials, then modifiers, which depend on both."""
     cache = update.cache
     hold = update.held_frame is not None
-    resized = cache.batches.write(situation, update.reread, hold)
-    rearranged = cache.solids.write(situation, Occasion(update.reread, hold, update.editing, update.exporting))
+    occasion = Occasion(update.reread, hold, update.editing, update.exporting)
+    rearranged = cache.wire_scatters.write(situation, occasion) | cache.solids.write(situation, occasion)
+    resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, hold)
 
     stand_ins = StandIns(situation.shading_of_points, uses_cycles(update.scene), cache.batches.shaded_in_material())
     shading = stand_ins.shading
@@ -85,7 +92,9 @@ def _write_results(update: Update, situation: Situation) -> None:
         if reading is not None and reading.shape is not None:
             if uid in restyled:
                 assign_materials(obj, materials_of(obj, reading), reading.shape, stand_ins)
-            if uid in restyled or uid in rearranged:
+            if role == "WIRE":
+                _write_wire_parts(obj, update.scene)
+            elif uid in restyled or uid in rearranged:
                 _write_parts(obj, cache.solids.parts_in_use(uid), stand_ins)
             take_settings(obj, reading.settings)
         elif role == "SOLID":
@@ -97,7 +106,10 @@ def write(update: Update, situation: Situation) -> None:
     _store_selections(update)
     _write_surroundings(update, situation)
     _write_results(update, situation)
-    clipping.widen(situation, update.cache.batches.clip_ranges() + update.cache.solids.clip_ranges())
+    cache = update.cache
+    clipping.widen(
+        situation, cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
+    )
     for guide in update.objects.with_role("GUIDE"):
         guides.draw_guide(guide, situation)
     draw_figures(situation)

@@ -21,10 +21,10 @@ def _is_small_wire(shape: RestShape) -> bool:
     return len(shape.geometry.edges) * (shape.style.pieces or 8) < _SMALL
 
 
-def _sorted_into_batches(situation: Situation) -> list[list[RestShape]]:
+def _sorted_into_batches(situation: Situation, real_shapes: dict[int, RestShape]) -> list[list[RestShape]]:
     lists: dict[Hashable, list[RestShape]] = {}
     for group, shapes in situation.groups.items():
-        for shape in (each for each in shapes if isinstance(each.geometry, Edges)):
+        for shape in (real_shapes.get(each.uid, each) for each in shapes if isinstance(each.geometry, Edges)):
             key = (group, shape.style.pieces, shape.style.details) if _is_small_wire(shape) else shape.uid
             lists.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]
@@ -44,12 +44,15 @@ class Batches:
     def __init__(self) -> None:
         self._batches: dict[tuple[int, ...], Batch] = {}
 
-    def write(self, situation: Situation, reread: set[int], hold: bool) -> set[int]:
-        """Write the geometry of every wire that is out of date. Returns the large ones whose size has changed."""
+    def write(self, situation: Situation, real_shapes: dict[int, RestShape], reread: set[int], hold: bool) -> set[int]:
+        """Write the geometry of every wire that is out of date. Returns the large ones whose size has changed.
+
+        For a wire with instances, `real_shapes` holds the edges to write.
+        """
         previous = self._batches
         self._batches = {}
         resized = set()
-        for shapes in _sorted_into_batches(situation):
+        for shapes in _sorted_into_batches(situation, real_shapes):
             uids = tuple(shape.uid for shape in shapes)
             batch = previous.pop(uids, None)
             if batch is None or not _is_reusable(batch, shapes, situation, reread):

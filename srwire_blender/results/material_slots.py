@@ -12,6 +12,7 @@ from ..materials import copies, flat, names
 from ..materials.point_colors import ShadingSettings
 from ..materials.stored_inputs import Wearer
 from ..sources.rest_shape import Faces, Prototype, RestShape
+from ..store.roles import parts_of
 from . import modifiers
 
 
@@ -41,7 +42,9 @@ def _set_viewport_color(wire: Object, slots: IDMaterials, color: tuple[float, ..
     material = slots[0]
     if material is None or nodes.mark_of(material) != flat.FLAT:
         return
-    is_shared = material.users > 1 + modifiers.has_tubes(wire)
+    is_shared = material.users > sum(
+        1 + modifiers.has_tubes(each) for each in (wire, *parts_of(wire)) if each.active_material == material
+    )
     if is_shared and not material.library:  # A duplicate needs a viewport colour of its own.
         slots[0] = material = material.copy()
     assign(material, "diffuse_color", (*color, 1.0))
@@ -105,3 +108,7 @@ def assign_part_materials(
         assign(slot, "link", "OBJECT")  # The data is the artist's.
         assign(slot, "material", material)
     return None
+
+
+def share_materials(part: Object, wire: Object) -> None:
+    _set_slots(geometry_of(part).materials, list(geometry_of(wire).materials))

@@ -32,7 +32,7 @@ class _PlainColors(NamedTuple):
     has_cues: bool = False
 
 
-def _end_colors(part: Edges, style: Style, shading: ShadingSettings, ends: Array) -> None:
+def end_colors(part: Edges, style: Style, shading: ShadingSettings, ends: Array) -> None:
     """Fill in the colours (E, 2, 3) at both ends of a wire's edges."""
     ends[:] = style.color or shading.ink
     if part.colors is None or (style.color and not style.use_edge_colors):
@@ -118,7 +118,7 @@ class WireBatch(Batch):
         if self._base_colors is None or self._base_colors[0] != plain:
             ends = np.empty((len(self._edges), 2, 3), np.float32)
             for index, (start, stop) in enumerate(itertools.pairwise(self._first_edge.tolist())):
-                _end_colors(self._parts[index], self.shapes[index].style, shading, ends[start:stop])
+                end_colors(self._parts[index], self.shapes[index].style, shading, ends[start:stop])
             colors = ends[:, 0].T.repeat(self._sizes, axis=1)
             if (ends[:, 0] != ends[:, 1]).any():
                 colors += self._shares() * (ends[:, 1] - ends[:, 0]).T.repeat(self._sizes, axis=1)

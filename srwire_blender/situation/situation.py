@@ -76,6 +76,8 @@ class Situation:
         self.motions = MotionReader(depsgraph, memos, self.report)
         #: Whether what is written goes into a file: points then hold finished colours, and no cut is kept from before.
         self.for_export = False
+        #: Whether that file cannot hold a wire's instances.
+        self.needs_real_lines = False
         #: Figures that guides have worked out, for the caption.
         self.notes: list[str] = []
         #: If this frame is ray-traced, the one motion of all scenery.

@@ -5,20 +5,25 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Object
 
-from ..blender.objects.merging import placed_points, tiled
+from ..blender.attributes import Layer
+from ..blender.narrowing import original
+from ..blender.objects.merging import tiled
+from ..blender.objects.model import Model, Topology
 from ..core.arrays import Array
+from ..materials.reads import Reads
 from ..store import selected_edges
 from ..store.roles import role_of
 from ..store.selected_edges import Selection
 from . import limits
 from .mesh_arrays import Features, MeshEdges, read_edges
 from .models import mesh_of
-from .placement import joined
 from .probe import Listing
-from .rest_shape import Edges
+from .rest_shape import END_COLORS, Edges, Instances, Prototype, joined, repeated
 
 _LOST_EDGES = "its edges can no longer be found in the source, so it keeps their last shape; convert them again"
-REMEDY = "use a solid, which keeps instances as instances, or feature edges"
+#: Fewer instanced edges than this are quicker when they are real.
+_MANY_EDGES = 20_000
+_REMEDY = "use a solid, which keeps instances as instances, or feature edges"
 
 
 class Drawing(NamedTuple):
@@ -26,6 +31,8 @@ class Drawing(NamedTuple):
 
     edges: MeshEdges
     matrices: Array
+    #: The `session_uid` of the object that it belongs to.
+    owner: int
 
 
 class Lines(NamedTuple):
@@ -33,6 +40,8 @@ class Lines(NamedTuple):
     warnings: tuple[str, ...] = ()
     #: For a wire of selected edges, those edges as they are now.
     selection: Selection | None = None
+    #: What is drawn so often that it is not among the edges. Each prototype is a model with a curve for each edge.
+    instances: Instances | None = None
 
 
 def drawings_of(listing: Listing, features: Features | None) -> list[Drawing]:
@@ -42,19 +51,17 @@ def drawings_of(listing: Listing, features: Features | None) -> list[Drawing]:
             with mesh_of(thing) as mesh:
                 if mesh is not None and len(mesh.edges):
                     edges = read_edges(mesh, thing.materials, features)
-                    drawings.append(Drawing(edges, listing.matrices[..., listing.which == number]))
+                    drawings.append(
+                        Drawing(
+                            edges, listing.matrices[..., listing.which == number], original(thing.owner).session_uid
+                        )
+                    )
     return drawings
-
-
-def repeated(part: Edges, matrices: Array) -> Edges:
-    count = matrices.shape[2]
-    colors, hand = (None if each is None else tiled(each, count) for each in (part.colors, part.hand))
-    return Edges(placed_points(part.vertices, matrices), tiled(part.edges, count, len(part.vertices)), colors, hand)
 
 
 def _real(parts: list[tuple[Edges, Array]], subject: str, is_made: bool) -> Edges:
     points = sum(2 * len(edges.edges) * matrices.shape[2] for edges, matrices in parts)
-    limits.check_fits(points, limits.WIRE_BYTES, subject, REMEDY, is_made)
+    limits.check_fits(points, limits.WIRE_BYTES, subject, _REMEDY, is_made)
     return joined([repeated(*each) for each in parts if len(each[0].edges)])
 
 
@@ -66,8 +73,34 @@ def every_edge(drawings: list[Drawing], subject: str, is_made: bool = False) -> 
     return MeshEdges(every, *np.concatenate(flags).T)
 
 
-def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: bool) -> Lines:
+def _prototype(edges: Edges, number: int, owner: int) -> Prototype:
+    layers = {} if edges.colors is None else {END_COLORS: Layer("FLOAT_COLOR", "POINT", edges.colors.reshape(-1, 4))}
+    model = Model(
+        "CURVES", edges.vertices[edges.edges.ravel()], Topology(np.full(len(edges.edges), 2, np.int32)), layers
+    )
+    return Prototype(
+        f"lines {number}", "CURVES", "MODEL", model, owner, (), {}, Reads(), model.bounds.mean(axis=0), model.radius
+    )
+
+
+def _instanced(drawings: list[Drawing], subject: str, is_made: bool) -> Lines | None:
+    """The first of each drawing is real, so that the wire always has edges of its own. None if all should be."""
+    picked = [(edges, each.matrices, each.owner) for each in drawings if len((edges := each.edges.picked()).edges)]
+    repeats = [(edges, matrices[..., 1:], owner) for edges, matrices, owner in picked if matrices.shape[2] > 1]
+    if sum(len(edges.edges) * matrices.shape[2] for edges, matrices, _ in repeats) < _MANY_EDGES:
+        return None
+    prototypes = tuple(_prototype(edges, number, owner) for number, (edges, _, owner) in enumerate(repeats))
+    which = np.arange(len(repeats), dtype=np.int32).repeat([matrices.shape[2] for _, matrices, _ in repeats])
+    instances = Instances(prototypes, which, np.concatenate([matrices for _, matrices, _ in repeats], axis=2), {})
+    return Lines(
+        _real([(edges, matrices[..., :1]) for edges, matrices, _ in picked], subject, is_made), instances=instances
+    )
+
+
+def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: bool, may_instance: bool) -> Lines:
     stored = selected_edges.stored(wire)
+    if stored is None and may_instance and (lines := _instanced(drawings, subject, is_made)):
+        return lines
     if stored is None:
         return Lines(_real([(each.edges.picked(), each.matrices) for each in drawings], subject, is_made))
     every = every_edge(drawings, subject, is_made)

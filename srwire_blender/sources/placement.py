@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..materials.reads import LOCATION
 from ..properties.object import object_settings
 from ..store.roles import is_recorded
-from .rest_shape import Edges, Instances, PlacedInstances, joined_edges
+from .rest_shape import Edges, Instances, PlacedInstances, joined
 
 
 def space_constraint(result: Object) -> Constraint | None:
@@ -71,18 +71,6 @@ def barely_differs(a: Array, b: Array, reach: float) -> bool:
     """Whether two rest matrices differ only by Blender's rounding of positions as far out as `reach`."""
     difference = np.abs(a - b)
     return bool(difference[:, :3].max() <= 1e-6 * np.abs(a[:3, :3]).max() and difference[:, 3].max() <= 3e-7 * reach)
-
-
-def _end_colors(part: Edges) -> Array:
-    return np.zeros((len(part.edges), 2, 4), np.float32) if part.colors is None else part.colors
-
-
-def joined(parts: list[Edges]) -> Edges:
-    if len(parts) <= 1:
-        return parts[0] if parts else Edges(np.zeros((0, 3)), np.zeros((0, 2), np.int32))
-    colored = any(part.colors is not None for part in parts)
-    colors = np.concatenate([_end_colors(part) for part in parts]) if colored else None
-    return Edges(np.concatenate([part.vertices for part in parts]), joined_edges(parts), colors)
 
 
 def placed_edges(parts: list[tuple[Edges, Array]]) -> Edges:

@@ -103,10 +103,13 @@ def _check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -
 def _options(props: ObjectSettings) -> ReadOptions:
     if props.role == "SOLID":
         return ReadOptions(levels=None if props.automatic else props.subdivisions)
+    may_instance = props.automatic and not (props.extra_sources or required(props.id_data).library)
     if props.edges != "FEATURE":
-        return ReadOptions()
+        return ReadOptions(may_instance=may_instance)
     angle = None if props.fit_angle else props.feature_angle
-    return ReadOptions(Features(angle, props.use_sharp, props.use_seams, props.use_boundaries))
+    return ReadOptions(
+        Features(angle, props.use_sharp, props.use_seams, props.use_boundaries), may_instance=may_instance
+    )
 
 
 def _style(props: ObjectSettings, reads: Reads) -> Style:
@@ -311,6 +314,9 @@ class Reader:
             reading.shading |= material_inputs(materials)
             style = _style(props, Reads(attributes=attribute_names(materials)))
             geometry = self._wire(result, reading, old, style)
+            read, matrix = next(iter(reading.parts.values()))
+            if isinstance(read.geometry, Lines) and read.geometry.instances:
+                instances = placement.placed_instances(read.geometry.instances, matrix, np.array(reading.anchor))
             is_large = len(geometry.edges) * ((style.pieces or 1) + 1) > _HEAVY_POINTS
             style = style._replace(is_heavy=is_large and len(materials) == 1 and flat.is_own(materials[0]))
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..blender.attributes import Layer
 from ..blender.data import same, transformed
-from ..blender.objects.merging import placed_points
+from ..blender.objects.merging import placed_points, tiled
 from ..blender.objects.model import Model
 from ..blender.objects.settings import Settings
 from ..core.arrays import Array
@@ -19,6 +19,8 @@ from ..properties.object_enums import ResultView
 
 #: The fourth component of an edge's colour says where that came from.
 FROM_SOURCE, FROM_PAINT = 1.0, 2.0
+#: The layer in which a prototype of a wire holds `Edges.colors`.
+END_COLORS = "end colours"
 _OUTLINE_POINTS = 500_000
 LAMP_TYPES = ("LIGHT", "LIGHT_PROBE")
 
@@ -107,6 +109,14 @@ class PlacedInstances(NamedTuple):
     scales: Array
     #: From a rest point to where it was modelled, (3,).
     anchor: Array
+
+    @property
+    def sizes(self) -> Array:
+        """How many points each instance has."""
+        sizes: Array = np.array([len(each.model.positions) if each.model else 0 for each in self.prototypes])[
+            self.which
+        ]
+        return sizes
 
     def outline(self) -> Array:
         """Rest points (n, 3): every vertex if there are not too many, else each instance's outermost."""
@@ -207,3 +217,23 @@ def placed_faces(
     if anchor is not None:
         layers = layers | {names.POSITION: Layer("FLOAT_VECTOR", "POINT", vertices + anchor)}
     return Faces(vertices, model, layers, matrix, own_space, merged)
+
+
+def _end_colors(part: Edges) -> Array:
+    return np.zeros((len(part.edges), 2, 4), np.float32) if part.colors is None else part.colors
+
+
+def joined(parts: list[Edges]) -> Edges:
+    """Several parts as one."""
+    if len(parts) <= 1:
+        return parts[0] if parts else Edges(np.zeros((0, 3)), np.zeros((0, 2), np.int32))
+    colored = any(part.colors is not None for part in parts)
+    colors = np.concatenate([_end_colors(part) for part in parts]) if colored else None
+    return Edges(np.concatenate([part.vertices for part in parts]), joined_edges(parts), colors)
+
+
+def repeated(part: Edges, matrices: Array) -> Edges:
+    """A copy for each of the affine maps (3, 4, N)."""
+    count = matrices.shape[2]
+    colors, hand = (None if each is None else tiled(each, count) for each in (part.colors, part.hand))
+    return Edges(placed_points(part.vertices, matrices), tiled(part.edges, count, len(part.vertices)), colors, hand)

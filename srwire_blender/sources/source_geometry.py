@@ -27,6 +27,8 @@ class ReadOptions(NamedTuple):
     features: Features | None = None
     #: A solid's fixed number of subdivisions.
     levels: int | None = None
+    #: Whether a wire may keep instances as instances.
+    may_instance: bool = False
 
 
 class SourceGeometry(NamedTuple):
@@ -120,7 +122,7 @@ def read_source(
     merged = False
     if result.type == "CURVES":
         drawings = lines.drawings_of(listing, options.features)
-        geometry = lines.read_lines(result, drawings, subject, old is not None)
+        geometry = lines.read_lines(result, drawings, subject, old is not None, options.may_instance)
         if not np.isfinite(geometry.edges.vertices).all():
             raise ValueError(f"{subject} has a vertex that is not a finite number")
     else:

@@ -14,7 +14,7 @@ from ..core.arrays import ZERO
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
-from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, remaining_scenery, with_role
+from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, parts_of, remaining_scenery, with_role
 from .context import evaluated, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .restoring import restore
@@ -140,7 +140,8 @@ def convert_in_steps(
         if not made.results:
             raise ValueError(made.skipped[0])
         if rest is None:
-            if first and not scene_settings(scene).is_property_set("depth_cues"):
+            has_instanced_lines = any(each.type == "CURVES" and parts_of(each) for each in made.results)
+            if first and not (has_instanced_lines or scene_settings(scene).is_property_set("depth_cues")):
                 scene_settings(scene).depth_cues = True
             appear_here(made.rest_frame)
         yield 1.0

@@ -119,7 +119,8 @@ def _finish(result: Object, reader: Reader, viewpoint: _Viewpoint | None, select
     if shape is None:
         raise ValueError((reading.failure or "").removeprefix("its source "))
     if isinstance(shape.geometry, Edges):
-        object_settings(result).thickness = _thickness(shape, len(shape.geometry.edges), result, viewpoint)
+        edge_count = len(shape.geometry.edges) + (int(shape.instances.sizes.sum()) // 2 if shape.instances else 0)
+        object_settings(result).thickness = _thickness(shape, edge_count, result, viewpoint)
 
 
 def _hide_sources(scene: Scene, sources: list[Object], wired: set[Object]) -> None:

@@ -114,6 +114,34 @@ def test_instances_look_as_they_do_once_they_are_real(scene, look):
     support.assert_same_picture(automatic, support.render(), share=0.02)
 
 
+@pytest.mark.parametrize("speed", [0, 0.75])
+def test_a_wire_keeps_instances_where_its_lines_come_out_the_same(scene, tmp_path, speed):
+    support.quick_render(scene, (320, 180), 16)
+    source = forest(scale=(1.7, 1.7, 1.7))
+    rest_points = np.concatenate(support.drawn(source))
+    wire = api.make_wire(source, api.add_rest_frame((speed, 0, 0)))
+    wire.srwire.thickness = 0.1
+    assert len(support.drawn(wire)) > 100
+    assert worst_pixels(wire, reference.seen(rest_points, (speed, 0, 0), EYE, 10, reach=1e4)) < 0.5
+    with_instances = support.render()
+    api.export_svg(scene, tmp_path / "instanced.svg")
+    scene.srwire.depth_cues = True
+    assert len(support.drawn(wire)) == 1
+    scene.srwire.depth_cues, wire.srwire.segments = False, 4
+    assert len(support.drawn(wire)) == 1
+    support.assert_same_picture(with_instances, support.render(), share=0.03)
+    assert (tmp_path / "instanced.svg").read_text().count("<line") > 3000
+    assert api.problems() == []
+
+
+def test_a_wire_that_cannot_be_made_real_says_why(scene):
+    (wire,) = api.convert([forest(count=100, size=900.0, scale=(1, 1, 1), subdivisions=4)]).results
+    assert len(wire.data.points) < 2e6
+    assert api.problems() == []
+    scene.srwire.depth_cues = True
+    assert "switch off depth cues" in api.problems()[0]
+
+
 def _box_projected(graph):
     image = bpy.data.images.new("Grid", 32, 32)
     image.generated_type = "COLOR_GRID"

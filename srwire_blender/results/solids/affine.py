@@ -4,15 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import ZERO, Array
 from ...core.chunks import CHUNK, for_chunks
 from ...core.motion.solver import Linearization, Solver
+from ...core.subdivision.pixel_error import Lens
 from ...materials import names, point_colors
 from ...materials.point_colors import ShadingSettings
+from ...situation.situation import CameraView
 from ...sources.rest_shape import PlacedInstances
+from .. import clipping
 
 #: The step for the gradient of a value, as a share of an instance's radius.
 _STEP = 0.01
+#: For `move` to give no values.
+NO_SHADING = ShadingSettings(ZERO, ZERO)
 
 
 class Moved(NamedTuple):
@@ -40,6 +45,11 @@ class AffineInstances:
         #: From an instance's coordinates to the offset from its centre, (3, 4, N).
         self._offsets = instances.matrices.take(rows, axis=2)
         self._offsets[:, 3] -= self.centres
+
+    def clip_range(self, moved: Moved, bounds: Array, view: CameraView, lens: Lens) -> tuple[float, float] | None:
+        """None if they are undeformed, or if there are none."""
+        is_clipped = view.static_at is None and len(moved.centres)
+        return clipping.range_for(self.centres, moved.centres, bounds, view.solver, lens) if is_clipped else None
 
     def collapse(self, rows: Array) -> None:
         """Shrink some of the instances to nothing."""

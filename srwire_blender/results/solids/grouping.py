@@ -59,18 +59,10 @@ def _can_merge(prototype: Prototype) -> bool:
     return prototype.model is not None and prototype.model.kind == "MESH" and not prototype.reads.object_space
 
 
-def _sizes(instances: PlacedInstances) -> Array:
-    """How many points each instance has."""
-    sizes: Array = np.array([len(each.model.positions) if each.model else 0 for each in instances.prototypes])[
-        instances.which
-    ]
-    return sizes
-
-
 def _affordable(instances: PlacedInstances, bent: Array, criterion: Criterion) -> Array:
     """Of the rows `bent`, as many as fit, those that look largest first."""
     index = instances.which[bent]
-    sizes = _sizes(instances)[bent]
+    sizes = instances.sizes[bent]
     single = ~np.array(list(map(_can_merge, instances.prototypes)))[index]
     room = POINT_LIMIT if sizes.sum() < 1e6 else min(POINT_LIMIT, free_bytes() / _BYTES)
     if sizes.sum() <= room and single.sum() <= _MOST_SINGLES:
@@ -150,7 +142,7 @@ def for_export(instances: PlacedInstances, criterion: Criterion | None) -> Group
     everything = np.arange(len(instances.which))
     can_bend = np.array(list(map(_can_bend, instances.prototypes)))[instances.which]
     is_thick = np.array([each.is_thick for each in instances.prototypes])[instances.which]
-    fits = _sizes(instances)[can_bend].sum() <= EXPORT_LIMIT and is_thick.sum() <= _MOST_SINGLES
+    fits = instances.sizes[can_bend].sum() <= EXPORT_LIMIT and is_thick.sum() <= _MOST_SINGLES
     if criterion is None or not fits:
         _, groups, complete, _ = group(instances, criterion)
         return Grouping(

@@ -102,3 +102,9 @@ class Parts:
     def numbers(self) -> dict[str, int]:
         """Each part's index among the collection's instances."""
         return {key: number for number, key in enumerate(sorted(self.by_key, key=lambda key: self.by_key[key].name))}
+
+
+def drop_parts(result: Object) -> None:
+    """For a result that has no instances. The upkeep removes what it lets go of."""
+    if object_settings(result).parts is not None and not result.library:
+        object_settings(result).parts = None

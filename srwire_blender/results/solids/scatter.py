@@ -8,15 +8,13 @@ from bpy.types import Mesh, Object
 from ...blender import attributes
 from ...blender.data import same
 from ...blender.narrowing import Geometry, expect, geometry_of, required
-from ...core.arrays import ZERO, Array
+from ...core.arrays import Array
 from ...materials import names
-from ...materials.point_colors import ShadingSettings
 from ...situation.situation import CameraView, Situation
 from ...sources.rest_shape import Faces, PlacedInstances, Prototype, RestShape
 from ...store.roles import PART_INDEX, TRANSFORM
-from .. import clipping
 from . import grouping
-from .affine import AffineInstances
+from .affine import NO_SHADING, AffineInstances
 from .grouping import MIRROR, Group, Grouping
 from .moving import Job, state_of
 from .occasion import Occasion
@@ -26,7 +24,6 @@ from .prototype_data import PrototypeData
 from .surface import Surface
 
 _IDENTITY = np.eye(4)
-_NO_SHADING = ShadingSettings(ZERO, ZERO)
 
 
 def _key(prototype: Prototype, group: Group | None = None) -> str:
@@ -140,7 +137,7 @@ class Scatter:
         groups = self._grouping.groups
         keys = [_key(instances.prototypes[group.prototype], group) for group in groups]
         if not (hold and keys == list(self._spaces)):
-            singles = required(self._singles).move(view.solver, None, _NO_SHADING, False).transforms.transpose(0, 2, 1)
+            singles = required(self._singles).move(view.solver, None, NO_SHADING, False).transforms.transpose(0, 2, 1)
             spaces = iter(singles.astype(float))
             self._spaces = {
                 key: next(spaces) if group.is_single else MIRROR if group.is_mirrored else _IDENTITY
@@ -149,9 +146,8 @@ class Scatter:
 
     def _write_table(self, table: Geometry, shape: RestShape, situation: Situation, view: CameraView) -> None:
         affine = required(self._affine)
-        transforms, centres, values = affine.move(
-            view.solver, shape.to_local, situation.shading_of_points, shape.style.details
-        )
+        moved = affine.move(view.solver, shape.to_local, situation.shading_of_points, shape.style.details)
+        transforms, _, values = moved
         if self._spaces:
             spaces = np.array(list(self._spaces.values()))
             local = spaces if shape.to_local is None else shape.to_local @ spaces
@@ -163,12 +159,7 @@ class Scatter:
             attributes.write(table, name, _padded(each, len(transforms)), "FLOAT" if each.ndim == 1 else "FLOAT_COLOR")
         self._point_values = set(values)
         table.update_tag()
-        is_clipped = view.static_at is None and len(centres)
-        self.clip_range = (
-            clipping.range_for(affine.centres, centres, shape.bounds, view.solver, situation.lens)
-            if is_clipped
-            else None
-        )
+        self.clip_range = affine.clip_range(moved, shape.bounds, view, situation.lens)
 
     def update(
         self, result: Object, shape: RestShape, situation: Situation, plan: Plan, details: bool, occasion: Occasion

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 from ...blender.narrowing import geometry_of
-from ...properties.object import object_settings
 from ...situation.situation import Situation
 from ...sources.rest_shape import Faces, Prototype, RestShape, bounds_of
 from .. import clocks
@@ -13,6 +12,7 @@ from . import cutting, moving
 from .moving import Job
 from .object_space import set_space
 from .occasion import Occasion
+from .parts import drop_parts
 from .plans import Plan, plan_for
 from .prototype_data import PrototypeData
 from .scatter import Scatter
@@ -51,8 +51,8 @@ class Solids:
             set_space(result, shape, faces.own_space)
             if surface is None or not surface.is_intact(data):  # The artist or another scene may have written to it.
                 surface = self._surfaces[shape.uid] = Surface()
-            if shape.instances is None and object_settings(result).parts is not None and not result.library:
-                object_settings(result).parts = None
+            if shape.instances is None:
+                drop_parts(result)
         return Job(surface, data, shape.to_local, faces.displaced)
 
     def _prepare(self, due: list[_Due], plan: Plan, situation: Situation, hold: bool) -> None:
