@@ -26,3 +26,29 @@ def test_format_1(scene):
     assert "doppler" in solid.data.attributes
     assert len(scene.objects["Caption"].data.polygons) > 100
     assert api.restore(wire)[0].visible_get()
+
+
+def test_format_1_with_instances(scene):
+    """A turned solid with a child, a collection instance as a solid and a wire, and vertex instances of a solid."""
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("format-1-instances.blend")))
+    scene = bpy.context.scene
+    assert api.problems() == []
+    corners = np.array([(x, y, z) for x in (-0.2, 0.2) for y in (-0.2, 0.2) for z in (-0.2, 0.2)])
+    on_vertices = np.concatenate([corners + np.array([x, y, -1]) for x in (-0.5, 0.5) for y in (-0.5, 0.5)])
+    in_collection = corners + np.array([1, 0, 1])
+    for name, rest_points in (
+        ("Group Solid", in_collection),
+        ("Group Wire", in_collection),
+        ("Plane Solid", on_vertices),
+    ):
+        drawn = np.concatenate(support.drawn(scene.objects[name]))
+        assert (
+            np.linalg.norm(reference.seen(rest_points, BETA, EYE, 10)[:, None] - drawn, axis=2).min(axis=1).max() < 0.01
+        )
+    np.testing.assert_allclose(scene.objects["Child"].matrix_world.translation, (0, 0, 2))
+    support.quick_render(scene)
+    scene.render.film_transparent = True
+    shown = support.render()[..., 3]
+    scene.objects["Plane"].show_instancer_for_render = False
+    scene.objects["Seed Solid"].hide_render = scene.objects["Turned Solid"].hide_render = True
+    assert 0 < support.render()[55:, :, 3].sum() < shown[55:].sum()
