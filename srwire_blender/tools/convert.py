@@ -15,7 +15,7 @@ from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
 from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, parts_of, remaining_scenery, with_role
-from .context import evaluated, leave_edit_mode, scene_of
+from .context import evaluated, layer_of, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .restoring import restore
 from .results import Request, make_results
@@ -82,6 +82,8 @@ def _undone_unless_finished(scene: Scene) -> Iterator[None]:
     settings = scene_settings(scene)
     unset = [name for name in ("light_speed", "depth_cues", "format_version") if not settings.is_property_set(name)]
     render = scene.render.hair_type, scene.render.use_lock_interface
+    layer = layer_of(scene)
+    selected = list(layer.objects.selected)
     try:
         yield
     except BaseException:
@@ -90,6 +92,8 @@ def _undone_unless_finished(scene: Scene) -> Iterator[None]:
         for rest in set(with_role(scene, "REST_FRAME")) - before:
             remove_object(rest)
         evaluated(scene)
+        for obj in selected:  # Hiding has deselected the sources.
+            obj.select_set(True, view_layer=layer)
         for name in unset:
             settings.property_unset(name)
         scene.render.hair_type, scene.render.use_lock_interface = render

@@ -139,6 +139,7 @@ def test_a_conversion_that_is_stopped_changes_nothing(scene, stop_at):
     def state():
         render, settings = scene.render, scene.srwire
         own = settings.format_version, settings.light_speed, settings.depth_cues, len(settings.hidden_sources)
+        own += (bpy.context.selected_objects,)
         return scenery_kit.file_state(), scene.objects.keys(), render.hair_type, render.use_lock_interface, own
 
     def progress(share):
