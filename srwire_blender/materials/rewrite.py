@@ -66,6 +66,8 @@ def replace_output(graph: Graph, socket: NodeSocket, replacement: Callable[[], I
     """Feed all that an output feeds from `replacement()`, which may itself use that output."""
     users = linked_to(socket)
     new = replacement() if users else None
+    if socket.type == "RGBA" and isinstance(new, NodeSocket) and new.type == "VECTOR":
+        new = graph.join(*graph.split(new))  # As a number, a colour is its luminance but a vector its mean.
     for user in users:
         graph.feed(user, new)
 

@@ -141,6 +141,13 @@ def box_projection():
     askew(ball(_projected("BOX", 0.4), (1.6, 0, 1.4)))
 
 
+def a_box_projection_as_a_number():
+    material = _projected("BOX", 0.2)
+    graph, socket = kit.graph_of(material), kit.shader_of(material).inputs["Base Color"]
+    graph.feed(socket, graph.math("GREATER_THAN", graph.incoming(socket), 0.3))
+    ball(material)
+
+
 def sphere_projection():
     askew(ball(_projected("SPHERE")))
 
