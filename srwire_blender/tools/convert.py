@@ -66,7 +66,7 @@ def _results_in_steps(
     requests: list[Request], rest: Object, selected_only: bool, edges: EdgeChoice, made: Conversion
 ) -> Iterator[float]:
     """Add to `made`. Blender builds its dependency graph anew for each step, so there are only a few."""
-    size = max(_STEP, math.ceil(len(requests) / 8))
+    size = max(_STEP, math.ceil(len(requests) / 3))
     for start in range(0, len(requests), size):
         if start:
             yield start / len(requests)
