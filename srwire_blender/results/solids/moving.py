@@ -34,7 +34,9 @@ def _with_ones(positions: Array) -> Array:
 def _move_together(jobs: list[Job], view: CameraView, situation: Situation, bounds: Array, details: bool) -> None:
     each_points = [job.surface.points for job in jobs]
     points = each_points[0] if len(jobs) == 1 else np.concatenate(each_points, axis=1)
-    positions = np.empty((points.shape[1], 3), np.float32)
+    positions = jobs[0].surface.positions
+    if len(jobs) > 1 or len(positions) != points.shape[1]:  # Fresh memory is slow to touch.
+        positions = np.empty((points.shape[1], 3), np.float32)
     with np.errstate(over="raise", invalid="raise"):
         found = view.solver.solve(points, details, out=positions).details
     values = point_colors.surface_values(found, situation.shading_of_points)
