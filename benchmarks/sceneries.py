@@ -66,16 +66,23 @@ def _report(label: str, found: dict[str, float], comparison: str) -> None:
 
 
 def _compare(release_root: Path, names: list[str], larger: bool) -> None:
+    """A scene and what it is compared with take turns three times, and the turn with the median ratio is shown."""
     now, release = _runner(ROOT), _runner(release_root)
-    props = release("props", frames=12)["frame"] if {"props", "forest"} & set(names) else 0
     for name in names:
-        found = now(name)
-        if name in ("deforming", "wave"):
-            _report(name, found, f"{found['frame'] / now(name, convert=False)['frame']:.2f} × unconverted")
-        elif name == "street":
-            _report(name, found, f"{release(name, frames=6)['frame'] / found['frame']:.1f} × faster than {RELEASE}")
-        else:
-            _report(name, found, f"{props / found['frame']:.1f} × faster than the props on {RELEASE}")
+        is_against_plain = name in ("deforming", "wave")
+        other = "street" if name == "street" else "props"
+        turns = []
+        for _ in range(3):
+            baseline = (
+                now(name, convert=False) if is_against_plain else release(other, frames=4 if name == "street" else 12)
+            )
+            found = now(name)
+            turns.append((found["frame"] / baseline["frame"], found))
+        ratio, found = sorted(turns, key=lambda turn: turn[0])[1]
+        comparison = (
+            f"{ratio:.2f} × unconverted" if is_against_plain else f"{1 / ratio:.1f} × faster than {other} on {RELEASE}"
+        )
+        _report(name, found, comparison)
         if larger and name != "street":
             large = now(name, scale=10, frames=FRAMES // 2)
             _report(f"{name}, ten times the size", large, f"{large['frame'] / found['frame']:.1f} × the time")
