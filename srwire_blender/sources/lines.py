@@ -110,3 +110,10 @@ def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: boo
         ends = selected_edges.last_ends(stored)
         return Lines(Edges(ends.reshape(-1, 3), np.arange(2 * len(ends)).reshape(-1, 2)), (_LOST_EDGES,))
     return Lines(every.picked(indices), (), selected_edges.selection_of(vertices, edges, indices))
+
+
+def check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -> None:
+    if not len(edges.edges):
+        raise ValueError(f"{subject} has no edges to show")
+    remedy = "use fewer segments" if pieces else "use feature edges, or a solid"
+    limits.check_fits(len(edges.edges) * ((pieces or 1) + 1), limits.WIRE_BYTES, subject, remedy, is_made)

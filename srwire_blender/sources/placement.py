@@ -90,3 +90,13 @@ def placed_instances(instances: Instances, matrix: Array, anchor: Array) -> Plac
     if LOCATION.attribute in values:
         values[LOCATION.attribute] = (matrices[:, 3].T + anchor).astype(np.float32)
     return PlacedInstances(instances.prototypes, instances.which, matrices, values, centres, radii, scales, anchor)
+
+
+def to_local_matrix(offset: Array, space: Array | None) -> Array | None:
+    """From the world to a result with its own transform `offset`, in its source's `space`. None for the identity."""
+    to_world = offset if space is None else offset @ space
+    if np.array_equal(to_world, np.eye(4)):
+        return None
+    if np.linalg.det(offset) == 0:
+        raise ValueError("its scale is zero")
+    return np.linalg.inv(to_world)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Depsgraph, FluidModifier, Material, Object
+from bpy.types import Depsgraph, FluidModifier, Material, Object, Scene
 
 from ..blender.digest import modifier_digest
 from ..blender.narrowing import original, required
@@ -15,6 +15,7 @@ from ..blender.objects.collections import in_scenes, linking_collections
 from ..blender.objects.model import Model
 from ..blender.objects.settings import read_settings
 from ..core.arrays import Array, lengths
+from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
 from ..store.roles import role_of
 from . import limits
@@ -220,3 +221,7 @@ class PrototypeReader:
 
 def _deepest(listing: Listing) -> list[Thing]:
     return [listing.things[each] for each in np.unique(listing.which[listing.depths >= DEEPEST])]
+
+
+def scene_options(scene: Scene) -> SceneOptions:
+    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle)

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import Curves, Depsgraph, Material, Object, Scene
+from bpy.types import Curves, Depsgraph, Material, Object
 
 from ..blender.data import moves_with, object_with_uid, world_matrix
 from ..blender.narrowing import required
 from ..blender.objects.settings import Settings, read_settings
 from ..core.arrays import Array, lengths, ratio
 from ..materials import copies, flat
-from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, attribute_names, together
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import ObjectSettings, object_settings
@@ -23,17 +22,15 @@ from ..properties.object_enums import Role
 from ..store.changes import Changes
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
-from . import limits, placement, probe, solid_shape
-from .lines import Lines
-from .mesh_arrays import Features
+from . import placement, probe, solid_shape
+from .lines import Lines, check_size
 from .probe import Listing
-from .prototypes import PrototypeReader, SceneOptions, SolidGeometry
+from .prototypes import PrototypeReader, SolidGeometry, scene_options
 from .rest_shape import Clock, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style
-from .source_geometry import ReadOptions, SourceGeometry, material_inputs, materials_by_uid, read_source
+from .source_geometry import ReadOptions, SourceGeometry, material_inputs, materials_by_uid, options_of, read_source
 
 #: The kind of object that each role of result has to be.
 _OBJECT_TYPES: dict[Role, str] = {"WIRE": "CURVES", "SOLID": "MESH"}
-_IDENTITY = np.eye(4)
 _HEAVY_POINTS = 100_000
 
 
@@ -93,25 +90,6 @@ def _check_readable(result: Object) -> None:
         raise ValueError("its source was deleted, so it keeps its last shape")
 
 
-def _check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -> None:
-    if not len(edges.edges):
-        raise ValueError(f"{subject} has no edges to show")
-    remedy = "use fewer segments" if pieces else "use feature edges, or a solid"
-    limits.check_fits(len(edges.edges) * ((pieces or 1) + 1), limits.WIRE_BYTES, subject, remedy, is_made)
-
-
-def _options(props: ObjectSettings) -> ReadOptions:
-    if props.role == "SOLID":
-        return ReadOptions(levels=None if props.automatic else props.subdivisions)
-    may_instance = props.automatic and not (props.extra_sources or required(props.id_data).library)
-    if props.edges != "FEATURE":
-        return ReadOptions(may_instance=may_instance)
-    angle = None if props.fit_angle else props.feature_angle
-    return ReadOptions(
-        Features(angle, props.use_sharp, props.use_seams, props.use_boundaries), may_instance=may_instance
-    )
-
-
 def _style(props: ObjectSettings, reads: Reads) -> Style:
     pieces = props.segments if props.role == "WIRE" else props.subdivisions
     return Style(
@@ -122,20 +100,6 @@ def _style(props: ObjectSettings, reads: Reads) -> Style:
         details=props.write_attributes or reads.details,
         keep_contrast=props.keep_contrast,
     )
-
-
-def _to_local(offset: Array, space: Array | None) -> Array | None:
-    """From the world to a result with its own transform `offset`, in its source's `space`. None for the identity."""
-    to_world = offset if space is None else offset @ space
-    if np.array_equal(to_world, _IDENTITY):
-        return None
-    if np.linalg.det(offset) == 0:
-        raise ValueError("its scale is zero")
-    return np.linalg.inv(to_world)
-
-
-def scene_options(scene: Scene) -> SceneOptions:
-    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle)
 
 
 class Reader:
@@ -195,7 +159,7 @@ class Reader:
         for result, old in due:
             for source in filter(self._has_sampler, sources_of(result)):
                 part = old.parts.get(source.session_uid) if old else None
-                options = _options(object_settings(result.evaluated_get(self.depsgraph)))
+                options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
                 if source.session_uid not in self._listings and not (
                     part and self._is_current(source, options, part.read)
                 ):
@@ -248,7 +212,7 @@ class Reader:
         return solid_shape.settings_of(evaluated, self._hidden.get(source.session_uid), reads, overridden)
 
     def _geometry(self, result: Object, source: Object, old: PlacedSource | None, reading: Reading) -> SourceGeometry:
-        options = _options(object_settings(result.evaluated_get(self.depsgraph)))
+        options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
         if old and self._is_current(source, options, old.read):
             return old.read
         self.look_ahead([(result, None)])
@@ -280,7 +244,7 @@ class Reader:
         ]
         edges = placement.placed_edges(parts)
         subject = f'its source "{sources_of(result)[0].name}"' if len(parts) == 1 else "its collection"
-        _check_size(edges, style.pieces, subject, old.shape is not None and old.shape.style.pieces == style.pieces)
+        check_size(edges, style.pieces, subject, old.shape is not None and old.shape.style.pieces == style.pieces)
         return edges
 
     def _solid(
@@ -321,7 +285,7 @@ class Reader:
             style = style._replace(is_heavy=is_large and len(materials) == 1 and flat.is_own(materials[0]))
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
             raise ValueError("its thickness or time offset is not a finite number")
-        to_local = _to_local(placement.offset_of(result, self.depsgraph), space)
+        to_local = placement.to_local_matrix(placement.offset_of(result, self.depsgraph), space)
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
         clock = self._clock(source, geometry, next(iter(reading.parts.values())).matrix)
         return RestShape(result.session_uid, group, geometry, style, to_local, clock, instances)

@@ -10,6 +10,7 @@ from bpy.types import Depsgraph, Material, Object
 from ..blender import nodes
 from ..blender.narrowing import original, required
 from ..core.subdivision.faces import even_vertex_count
+from ..properties.object import ObjectSettings
 from ..store.changes import Changes
 from ..store.roles import role_of
 from . import limits, lines, realizing
@@ -136,4 +137,16 @@ def read_source(
         merged=merged,
         has_particles=bool(source.particle_systems),
         instances_children=source.instance_type in ("VERTS", "FACES"),
+    )
+
+
+def options_of(props: ObjectSettings) -> ReadOptions:
+    if props.role == "SOLID":
+        return ReadOptions(levels=None if props.automatic else props.subdivisions)
+    may_instance = props.automatic and not (props.extra_sources or required(props.id_data).library)
+    if props.edges != "FEATURE":
+        return ReadOptions(may_instance=may_instance)
+    angle = None if props.fit_angle else props.feature_angle
+    return ReadOptions(
+        Features(angle, props.use_sharp, props.use_seams, props.use_boundaries), may_instance=may_instance
     )
