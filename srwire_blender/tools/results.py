@@ -14,6 +14,7 @@ from ..blender.narrowing import camera_data
 from ..live import handlers
 from ..live.upkeep import anchors, hiding
 from ..live.upkeep.objects import reconcile_objects
+from ..live.upkeep.scene_setup import draw_thickness
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
@@ -24,7 +25,7 @@ from ..sources import lines
 from ..sources.reading import Reader
 from ..sources.rest_shape import Edges, RestShape
 from ..store import selected_edges
-from ..store.roles import has_geometry, hidden_sources_of, new_object, role_of, sources_of
+from ..store.roles import has_geometry, hidden_sources_of, new_object, role_of, sources_of, with_role
 from .context import evaluated, leave_edit_mode, require, scene_of
 from .placing import Placing
 from .restoring import give_back_sources
@@ -153,6 +154,8 @@ def make_results(
     failures = []
     with handlers.paused():
         _hide_sources(scene, sources, {source for each in requests if each.role == "WIRE" for source in each.sources})
+        if any(each.role == "WIRE" for each in requests) and not with_role(scene, "WIRE"):
+            draw_thickness(scene)
         placing = Placing(scene)
         results = [_new_result(request, placing, rest, pieces, edges) for request in requests]
         reconcile_objects(scene, [obj for obj in scene.objects if role_of(obj) != "NONE"], None, False, results)

@@ -30,8 +30,8 @@ def describe(scene):
     for obj in scene.objects:
         found[obj.name] = {**settings_of(obj), "matrix": plain(obj.matrix_world), "text": getattr(obj.data, "body", "")}
         found[obj.name]["materials"] = [slot.name for slot in obj.material_slots]
-        if obj.type in ("MESH", "CURVES") and obj.srwire.role != "FIGURE":
-            found[obj.name]["extent"] = [points(obj).min(axis=0).tolist(), points(obj).max(axis=0).tolist()]
+        if obj.type in ("MESH", "CURVES") and obj.srwire.role != "FIGURE" and len(own := points(obj)):
+            found[obj.name]["extent"] = [own.min(axis=0).tolist(), own.max(axis=0).tolist()]
     return found
 
 

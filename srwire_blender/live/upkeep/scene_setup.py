@@ -1,12 +1,13 @@
 """The settings that a scene gets when srwire first appears in it."""
 
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ...blender.data import assign
 from ...blender.narrowing import properties_of
 from ...blender.scenes.contents import with_backgrounds
 from ...properties.common import FORMAT_VERSION
 from ...properties.scene import scene_settings
+from ...store.roles import role_of
 
 
 def _take_over_settings(scene: Scene) -> None:
@@ -20,10 +21,20 @@ def _take_over_settings(scene: Scene) -> None:
                 setattr(props, name, getattr(background, name))
 
 
+def _has_hair(obj: Object) -> bool:
+    return (obj.type == "CURVES" and role_of(obj) == "NONE") or bool(obj.particle_systems)
+
+
+def draw_thickness(scene: Scene) -> None:
+    """Otherwise Workbench and EEVEE ignore a wire's thickness. It changes the artist's hair too."""
+    scene.render.hair_type = "STRIP"
+
+
 def initialize_scene(scene: Scene) -> None:
     props = scene_settings(scene)
     if props.format_version == 0:
         _take_over_settings(scene)
         props.format_version = FORMAT_VERSION
-        scene.render.hair_type = "STRIP"  # Otherwise Workbench and EEVEE ignore a wire's thickness.
+        if not any(map(_has_hair, scene.objects)):
+            draw_thickness(scene)
     assign(scene.render, "use_lock_interface", True)  # See `renders.lock_interfaces`.
