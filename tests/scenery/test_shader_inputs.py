@@ -121,8 +121,12 @@ def an_edge_attribute():
 
 
 def _grid_image():
-    image = bpy.data.images.new("Grid", 64, 64)
-    image.generated_type = "COLOR_GRID"
+    """Not Blender's Color Grid: Cycles 4 draws the letters of two of those at once, and may crash."""
+    image = bpy.data.images.new("Grid", 8, 8)
+    image.pixels = (
+        np.pad(np.random.default_rng(0).random((64, 3)), ((0, 0), (0, 1)), constant_values=1).ravel().tolist()
+    )
+    image.pack()
     return image
 
 
