@@ -15,6 +15,7 @@ from ..results.solids.wire_scatter import WireScatters
 from ..results.solids.writer import Solids
 from ..sources.prototypes import SceneOptions
 from ..sources.reading import Reading
+from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
@@ -43,6 +44,7 @@ class MaterialState(NamedTuple):
     cycles: bool
     #: The wires whose materials work out their effects.
     shaded_in_material: frozenset[int]
+    still: frozenset[MotionGroup]
 
 
 @dataclass

@@ -15,7 +15,7 @@ from ..results.solids.occasion import Occasion
 from ..situation import render_checks
 from ..situation.situation import Situation
 from ..sources.reading import materials_of
-from ..sources.rest_shape import Prototype
+from ..sources.rest_shape import MotionGroup, Prototype
 from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
@@ -48,10 +48,10 @@ def _store_selections(update: Update) -> None:
             selected_edges.store(wire, selection)
 
 
-def _write_parts(result: Object, prototypes: dict[str, Prototype], stand_ins: StandIns) -> None:
+def _write_parts(result: Object, prototypes: dict[str, Prototype], group: MotionGroup, stand_ins: StandIns) -> None:
     for part in parts_of(result):
         if prototype := prototypes.get(part.get(PART_KEY)):
-            first = assign_part_materials(part, prototype, materials_by_uid(prototype.materials), stand_ins)
+            first = assign_part_materials(part, prototype, materials_by_uid(prototype.materials), group, stand_ins)
             ensure_part_modifiers(part, prototype, first)
             take_settings(part, prototype.settings)
 
@@ -70,7 +70,10 @@ def _write_results(update: Update, situation: Situation) -> None:
     rearranged = cache.wire_scatters.write(situation, occasion) | cache.solids.write(situation, occasion)
     resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, hold)
 
-    stand_ins = StandIns(situation.shading_of_points, uses_cycles(update.scene), cache.batches.shaded_in_material())
+    still = frozenset(group for group in situation.groups if situation.camera_view(group).static_at is not None)
+    stand_ins = StandIns(
+        situation.shading_of_points, uses_cycles(update.scene), cache.batches.shaded_in_material(), still
+    )
     shading = stand_ins.shading
     state = MaterialState(
         shading.shifting,
@@ -79,6 +82,7 @@ def _write_results(update: Update, situation: Situation) -> None:
         shading.space,
         stand_ins.cycles,
         stand_ins.shaded_in_material,
+        still,
     )
     restyled = update.restyled if state == cache.material_state else set(cache.readings)
     cache.material_state = state
@@ -95,7 +99,7 @@ def _write_results(update: Update, situation: Situation) -> None:
             if role == "WIRE":
                 _write_wire_parts(obj, update.scene)
             elif uid in restyled or uid in rearranged:
-                _write_parts(obj, cache.solids.parts_in_use(uid), stand_ins)
+                _write_parts(obj, cache.solids.parts_in_use(uid), reading.shape.group, stand_ins)
             take_settings(obj, reading.settings)
         elif role == "SOLID":
             leave_space(obj)

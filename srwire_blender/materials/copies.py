@@ -153,4 +153,5 @@ def for_result(material: Material | None, wearer: Wearer | None, shift: bool) ->
         variant += " thick" * wearer.thick + " without Cycles" * (
             not wearer.cycles and bool(needs.islands or needs.inputs)
         )
+        variant += " still" * (wearer.still and needs.normal)
     return working_copy(bpy.data.materials, material, variant, edit)

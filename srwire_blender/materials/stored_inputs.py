@@ -23,6 +23,8 @@ class Wearer(NamedTuple):
     cycles: bool
     #: Whether it is hair or points, whose surface lies beside the points that hold the attributes.
     thick: bool = False
+    #: Whether it is undeformed, so that Blender's own Box projection, which differs between engines, stays put.
+    still: bool = False
     #: A Material Override is on unconverted objects too.
     maybe_unconverted: bool = False
 
@@ -118,7 +120,7 @@ def read_stored_inputs(graph: Graph, needs: Reads, wearer: Wearer) -> None:
         for socket in [each for each in node.outputs if each.is_linked]:
             if stored := _stored(graph, node, socket, wearer):
                 rewrite.replace_output(graph, socket, partial(_if_converted, graph, socket, stored, wearer))
-    for node in filter(reads.is_box_projected, artists):
+    for node in filter(reads.is_box_projected, [] if wearer.still else artists):
         normal = _if_converted(graph, graph.node("ShaderNodeTexCoord").outputs["Normal"], _normal(graph), wearer)
         replace_box_projection(graph, expect(node, ShaderNodeTexImage), normal)
 

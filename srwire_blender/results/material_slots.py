@@ -11,7 +11,7 @@ from ..blender.narrowing import geometry_of, required
 from ..materials import copies, flat, names
 from ..materials.point_colors import ShadingSettings
 from ..materials.stored_inputs import Wearer
-from ..sources.rest_shape import Faces, Prototype, RestShape
+from ..sources.rest_shape import Faces, MotionGroup, Prototype, RestShape
 from ..store.roles import parts_of
 from . import modifiers
 
@@ -58,6 +58,8 @@ class StandIns:
     cycles: bool
     #: By `session_uid`, the wires whose materials work out their effects.
     shaded_in_material: frozenset[int]
+    #: The groups that are shown undeformed.
+    still: frozenset[MotionGroup]
     _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
 
     def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
@@ -69,11 +71,11 @@ class StandIns:
         return [self._copy(each, None) for each in originals]
 
     def for_solid(
-        self, originals: list[Material | None], instanced: bool, thick: bool = False
+        self, originals: list[Material | None], group: MotionGroup, instanced: bool, thick: bool = False
     ) -> list[Material | None]:
         if self.shading.false_color != "NONE":
             return [flat.false_color_material(instanced)] * len(originals)
-        return [self._copy(each, Wearer(instanced, self.cycles, thick)) for each in originals]
+        return [self._copy(each, Wearer(instanced, self.cycles, thick, group in self.still)) for each in originals]
 
 
 def assign_materials(result: Object, originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> None:
@@ -82,7 +84,7 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
     slots = geometry_of(result).materials
     set_flag(result, names.UNLIT, shading.false_color != "NONE")
     if isinstance(shape.geometry, Faces):
-        wanted = stand_ins.for_solid(originals, shape.geometry.merged)
+        wanted = stand_ins.for_solid(originals, shape.group, shape.geometry.merged)
         _set_slots(slots, [] if wanted == [None] else wanted)
     elif shape.uid in stand_ins.shaded_in_material:
         material = flat.with_effects(required(originals[0]), shading.shifting)
@@ -94,17 +96,17 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
 
 
 def assign_part_materials(
-    part: Object, prototype: Prototype, originals: list[Material | None], stand_ins: StandIns
+    part: Object, prototype: Prototype, originals: list[Material | None], group: MotionGroup, stand_ins: StandIns
 ) -> Material | None:
     """Returns the first that the part wears."""
     if prototype.is_lamp or prototype.type == "GREASEPENCIL":
         return None
     set_flag(part, names.UNLIT, stand_ins.shading.false_color != "NONE")
     if prototype.stand_in != "COPY":
-        wanted = stand_ins.for_solid(originals or [None], True, prototype.is_thick)
+        wanted = stand_ins.for_solid(originals or [None], group, True, prototype.is_thick)
         _set_slots(geometry_of(part).materials, [] if wanted == [None] else wanted)
         return wanted[0]
-    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, True), strict=False):
+    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, group, True), strict=False):
         assign(slot, "link", "OBJECT")  # The data is the artist's.
         assign(slot, "material", material)
     return None
