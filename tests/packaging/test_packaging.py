@@ -37,6 +37,34 @@ def test_the_zip_installs_in_a_clean_profile_and_converts(tmp_path):
     assert "policy" not in (done.stdout + done.stderr).lower()
 
 
+@pytest.fixture
+def download(tmp_path):
+    """The project as Windows or macOS unpacks it."""
+    copy = tmp_path / "Müller's downloads"
+    for name in ("core", "srwire_blender", "scripts", "docs"):
+        shutil.copytree(ROOT / name, copy / name, symlinks=True)
+    shutil.copy(ROOT / "LICENSE", copy)
+    (copy / "srwire_blender" / "core").unlink()
+    (copy / "srwire_blender" / "core").write_text("../core")
+    (copy / "core" / "._point.py").write_bytes(b"\0")
+    return copy
+
+
+def test_the_standard_library_builds_the_same_zip_from_a_download(download, tmp_path):
+    bare = python("-I", "-S", download / "scripts" / "build_zip.py", cwd=tmp_path, env={"PATH": ""})
+    assert "not validated" in bare.stdout, bare.stderr
+    assert "has validated" in python(ROOT / "scripts" / "build_zip.py", tmp_path / "full.zip").stdout
+    names = zipfile.ZipFile(download / "dist" / "srwire.zip").namelist()
+    assert names == zipfile.ZipFile(tmp_path / "full.zip").namelist()
+    assert not [name for name in names if name == "core" or "pycache" in name]
+
+
+def test_a_zip_that_blender_refuses_is_not_left_behind(download):
+    (download / "srwire_blender" / "blender_manifest.toml").write_text('id = "srwire"')
+    done = python(download / "scripts" / "build_zip.py")
+    assert (done.returncode, list((download / "dist").iterdir())) == (1, [])
+
+
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_command_works_outside_the_checkout(tmp_path, origin):
     copy, site = tmp_path / "copy", tmp_path / "site"
