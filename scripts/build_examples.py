@@ -11,7 +11,7 @@ import srwire_blender
 from srwire_blender import examples
 from srwire_blender.live import handlers
 from srwire_blender.store.roles import parts_of, with_role
-from srwire_blender.ui.base import show_as_rendered
+from srwire_blender.ui.operators.base import show_as_rendered
 
 FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
 

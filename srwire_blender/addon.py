@@ -8,7 +8,8 @@ from .live import handlers
 from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
-from .ui import converting, exporting, main_panel, menus, moving, object_panels, scene_panels, teaching
+from .ui.operators import converting, exporting, moving, teaching
+from .ui.panels import main_panel, menus, object_panels, scene_panels
 
 CLASSES = (
     SourceLink,

@@ -15,7 +15,20 @@ LAYERS = [
     *("core", "core.motion", "core.subdivision"),
     *("properties", "blender", "blender.objects", "blender.scenes", "store", "materials"),
     *("sources", "situation", "results", "results.solids", "figures", "live.upkeep", "live"),
-    *("tools", "export", "api", "examples", "ui", "addon", "__init__", "command.models", "command", "cli"),
+    *(
+        "tools",
+        "export",
+        "api",
+        "examples",
+        "ui",
+        "ui.operators",
+        "ui.panels",
+        "addon",
+        "__init__",
+        "command.models",
+        "command",
+        "cli",
+    ),
 ]
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Object, Operator, Screen, SpaceView3D
 
-from ..blender.narrowing import required
-from .selection import active_result
+from ...blender.narrowing import required
+from ..selection import active_result
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import OperatorReturnItems

@@ -8,12 +8,12 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event
 from bpy_extras.io_utils import ExportHelper
 
-from .. import api
-from ..blender.narrowing import required
-from ..export.bake import BakeJob, expected_size, size_text
-from ..properties.common import with_properties
+from ... import api
+from ...blender.narrowing import required
+from ...export.bake import BakeJob, expected_size, size_text
+from ...properties.common import with_properties
+from ..selection import scene_in
 from .base import UndoableOperator
-from .selection import scene_in
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import OperatorReturnItems

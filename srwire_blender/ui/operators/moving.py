@@ -5,11 +5,11 @@ from typing import Annotated
 from bpy.props import StringProperty
 from bpy.types import Context, Object
 
-from .. import api
-from ..blender.narrowing import required
-from ..properties.common import with_properties
+from ... import api
+from ...blender.narrowing import required
+from ...properties.common import with_properties
+from ..selection import active_motion_owner, scene_in, select_only
 from .base import UndoableOperator
-from .selection import active_motion_owner, scene_in, select_only
 
 
 class AddRestFrame(UndoableOperator):

@@ -7,12 +7,12 @@ import numpy as np
 from bpy.types import Object, Scene, UILayout
 from numpy.typing import ArrayLike
 
-from ..core import gamma
-from ..core.arrays import Array
-from ..live import cache as caches
-from ..situation import observation
-from ..store import paths
-from ..store.roles import is_recorded
+from ...core import gamma
+from ...core.arrays import Array
+from ...live import cache as caches
+from ...situation import observation
+from ...store import paths
+from ...store.roles import is_recorded
 
 
 def speed_line(layout: UILayout, read_velocity: Callable[[], ArrayLike]) -> None:

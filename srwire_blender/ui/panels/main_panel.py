@@ -2,10 +2,10 @@
 
 from bpy.types import Context, UILayout
 
-from ..live import cache as caches
-from ..properties.scene import scene_settings
+from ...live import cache as caches
+from ...properties.scene import scene_settings
+from ..selection import scene_in
 from .layouts import Sidebar, choices, paragraph
-from .selection import scene_in
 
 _MOST_WARNINGS = 4
 

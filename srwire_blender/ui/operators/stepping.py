@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Event
 
-from ..blender.narrowing import required
-from ..tools.convert import Conversion, Steps, finish
+from ...blender.narrowing import required
+from ...tools.convert import Conversion, Steps, finish
 from .base import UndoableOperator, progress_cursor
 
 if TYPE_CHECKING:

@@ -2,12 +2,12 @@
 
 from bpy.types import Context, UILayout
 
-from ..properties.scene import scene_settings
-from ..situation import observation
-from ..store.roles import is_recorded
+from ...properties.scene import scene_settings
+from ...situation import observation
+from ...store.roles import is_recorded
+from ..selection import scene_in
 from . import readouts
 from .layouts import Sidebar, choices, paragraph, switched
-from .selection import scene_in
 
 
 class TimePanel(Sidebar):

@@ -6,16 +6,16 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProp
 from bpy.types import Collection, Context, Object, Operator
 from mathutils import Color
 
-from .. import api
-from ..blender.narrowing import required
-from ..live.upkeep import hiding
-from ..properties.common import with_properties
-from ..properties.object_enums import EdgeChoice
-from ..properties.scene import ConvertStyle, scene_settings
-from ..store.roles import role_of, sources_of, with_role
-from ..tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps
+from ... import api
+from ...blender.narrowing import required
+from ...live.upkeep import hiding
+from ...properties.common import with_properties
+from ...properties.object_enums import EdgeChoice
+from ...properties.scene import ConvertStyle, scene_settings
+from ...store.roles import role_of, sources_of, with_role
+from ...tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps
+from ..selection import scene_in, select_only, with_selected_edges
 from .base import ResultOperator, UndoableOperator
-from .selection import scene_in, select_only, with_selected_edges
 from .stepping import SteppingOperator
 
 _STYLES = [

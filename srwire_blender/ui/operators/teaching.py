@@ -5,15 +5,15 @@ from typing import Annotated
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
 from bpy.types import Context, OperatorProperties
 
-from .. import api, examples
-from ..blender.narrowing import required
-from ..properties.common import with_properties
-from ..properties.object_enums import DIAGRAMS, GUIDES, DiagramKind, GuideKind
-from ..tools.looks import Look
-from ..tools.primitives import KINDS, PrimitiveKind
-from ..tools.teaching import GhostKind
+from ... import api, examples
+from ...blender.narrowing import required
+from ...properties.common import with_properties
+from ...properties.object_enums import DIAGRAMS, GUIDES, DiagramKind, GuideKind
+from ...tools.looks import Look
+from ...tools.primitives import KINDS, PrimitiveKind
+from ...tools.teaching import GhostKind
+from ..selection import scene_in, select_only
 from .base import ResultOperator, UndoableOperator, show_as_rendered
-from .selection import scene_in, select_only
 
 
 @with_properties

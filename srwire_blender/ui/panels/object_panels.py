@@ -2,13 +2,13 @@
 
 from bpy.types import Context, Object, UILayout
 
-from ..blender.narrowing import required
-from ..properties.object import ObjectSettings, object_settings
-from ..store.roles import is_recorded, role_of, sources_of
-from ..store.velocity import animated_form, velocity_of
+from ...blender.narrowing import required
+from ...properties.object import ObjectSettings, object_settings
+from ...store.roles import is_recorded, role_of, sources_of
+from ...store.velocity import animated_form, velocity_of
+from ..selection import active_motion_owner, active_result, scene_in
 from . import readouts
 from .layouts import Sidebar, choices, paragraph
-from .selection import active_motion_owner, active_result, scene_in
 
 
 class RestFramePanel(Sidebar):

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.types import Context, Menu
 
-from .. import examples
-from ..blender.narrowing import required
-from ..tools.primitives import KINDS, PrimitiveKind
+from ... import examples
+from ...blender.narrowing import required
+from ...tools.primitives import KINDS, PrimitiveKind
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems

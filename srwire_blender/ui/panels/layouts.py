@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from bpy.types import Context, Panel, PropertyGroup, UILayout
 
-from ..blender.narrowing import required
+from ...blender.narrowing import required
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems

@@ -1,0 +1,1 @@
+"""Buttons: each asks `tools` or `api` for the work."""
