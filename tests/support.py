@@ -104,6 +104,11 @@ def drawn(obj):
     return [each for each in found if len(each)]
 
 
+def drawn_materials(obj):
+    evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    return [each and each.original for each in evaluated.data.materials]
+
+
 def on_screen(world_points):
     """In pixels of the scene's camera, or NaN outside its picture."""
     scene = bpy.context.scene

@@ -19,6 +19,7 @@ from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
+from .upkeep.slots import Slots
 from .upkeep.switches import Switches
 
 
@@ -45,6 +46,7 @@ class MaterialState(NamedTuple):
     #: The wires whose materials work out their effects.
     shaded_in_material: frozenset[int]
     still: frozenset[MotionGroup]
+    for_export: bool
 
 
 @dataclass
@@ -77,6 +79,8 @@ class SceneCache:
     wire_scatters: WireScatters = field(default_factory=WireScatters)
     solids: Solids = field(default_factory=Solids)
     material_state: MaterialState | None = None
+    #: By solid, the materials that were last put into its slots.
+    slots: dict[int, Slots] = field(default_factory=dict)
 
     def take_changes(self) -> Changes:
         """The changes noted so far, which then count as followed."""

@@ -7,7 +7,7 @@ from ..sources.prototypes import scene_options
 from ..store.roles import uses_srwire
 from .cache import UpkeepState
 from .record import Update
-from .upkeep import dependencies
+from .upkeep import dependencies, slots
 from .upkeep import objects as upkeep
 from .upkeep.scene_setup import initialize_scene
 from .upkeep.switches import switches_of
@@ -60,6 +60,15 @@ def _touched(update: Update) -> list[int]:
     return touched
 
 
+def _pass_on_materials(update: Update, touched: list[int]) -> bool:
+    solids = (uid for uid in touched if update.editing and update.objects.roles[uid] == "SOLID")
+    changed = [
+        uid for uid in solids if slots.pass_on_to_source(update.objects.by_uid[uid], update.cache.slots.get(uid))
+    ]
+    update.cache.changes.everything |= bool(changed)  # Other sources may share the mesh.
+    return bool(changed)
+
+
 def _run_upkeep(update: Update, regrouped: bool) -> None:
     cache = update.cache
     state = _upkeep_state(update)
@@ -69,7 +78,8 @@ def _run_upkeep(update: Update, regrouped: bool) -> None:
         return
     by_uid = update.objects.by_uid
     with_a_role = [by_uid[uid] for uid in update.objects.roles]
-    more_to_evaluate = upkeep.reconcile_objects(
+    more_to_evaluate = _pass_on_materials(update, touched)
+    more_to_evaluate |= upkeep.reconcile_objects(
         update.scene, with_a_role, update.depsgraph, update.editing, [by_uid[uid] for uid in touched]
     )
     if more_to_evaluate:

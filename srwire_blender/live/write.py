@@ -22,6 +22,7 @@ from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
 from .record import Update
 from .situate import observer_can_move
+from .upkeep.slots import slots_of
 
 
 def _write_surroundings(update: Update, situation: Situation) -> None:
@@ -72,7 +73,11 @@ def _write_results(update: Update, situation: Situation) -> None:
 
     still = frozenset(group for group in situation.groups if situation.camera_view(group).static_at is not None)
     stand_ins = StandIns(
-        situation.shading_of_points, uses_cycles(update.scene), cache.batches.shaded_in_material(), still
+        situation.shading_of_points,
+        uses_cycles(update.scene),
+        cache.batches.shaded_in_material(),
+        still,
+        situation.for_export,
     )
     shading = stand_ins.shading
     state = MaterialState(
@@ -83,6 +88,7 @@ def _write_results(update: Update, situation: Situation) -> None:
         stand_ins.cycles,
         stand_ins.shaded_in_material,
         still,
+        situation.for_export,
     )
     restyled = update.restyled if state == cache.material_state else set(cache.readings)
     cache.material_state = state
@@ -93,17 +99,19 @@ def _write_results(update: Update, situation: Situation) -> None:
             continue
         obj = update.objects.by_uid[uid]
         reading = cache.readings.get(uid)
+        swaps = None
         if reading is not None and reading.shape is not None:
             if uid in restyled:
-                assign_materials(obj, materials_of(obj, reading), reading.shape, stand_ins)
-            if role == "WIRE":
-                _write_wire_parts(obj, update.scene)
-            elif uid in restyled or uid in rearranged:
+                swaps = assign_materials(obj, materials_of(obj, reading), reading.shape, stand_ins)
+                cache.slots[uid] = slots_of(obj)
+            if role == "SOLID" and (uid in restyled or uid in rearranged):
                 _write_parts(obj, cache.solids.parts_in_use(uid), reading.shape.group, stand_ins)
             take_settings(obj, reading.settings)
         elif role == "SOLID":
             leave_space(obj)
-        ensure_modifiers(obj, update.scene)
+        ensure_modifiers(obj, update.scene, swaps)
+        if role == "WIRE":
+            _write_wire_parts(obj, update.scene)
 
 
 def write(update: Update, situation: Situation) -> None:

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Material, NodeSocket, NodeTree, World
 
 from ..blender import animation, nodes
+from ..blender.data import assign
 from ..blender.digest import shading_digest
 from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
@@ -104,6 +105,16 @@ def _with_nodes(copy: Material | World, original: Material | World | None) -> No
     return graph.tree
 
 
+def _replace(old: _Shaded, new: _Shaded) -> None:
+    """Remapping alone would leave Geometry Nodes, and what they have made, pointing to the freed material."""
+    for tree in (each for each in bpy.data.node_groups if each.type == "GEOMETRY" and nodes.mark_of(each)):
+        for socket in (each for node in tree.nodes for each in node.inputs if each.type == "MATERIAL"):
+            if getattr(socket, "default_value", None) == old:
+                assign(socket, "default_value", new)
+    old.user_remap(new)
+    discard(old)
+
+
 def working_copy(
     existing: _Collection[_Shaded], original: _Shaded | None, variant: str, edit: Callable[[Graph], None]
 ) -> _Shaded:
@@ -125,8 +136,7 @@ def working_copy(
     for tree in rewrite.copy_groups(_with_nodes(copy, original)):
         edit(Graph(tree))
     if old is not None:
-        old.user_remap(copy)
-        discard(old)
+        _replace(old, copy)
     copy.name = f"{original.name if original else 'Default'} (srwire copy)"
     return copy
 

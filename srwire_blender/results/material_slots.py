@@ -14,6 +14,7 @@ from ..materials.stored_inputs import Wearer
 from ..sources.rest_shape import Faces, MotionGroup, Prototype, RestShape
 from ..store.roles import parts_of
 from . import modifiers
+from .material_swaps import Swaps, swaps_of
 
 
 def _keep_in_file(material: Material | None) -> None:
@@ -60,6 +61,7 @@ class StandIns:
     shaded_in_material: frozenset[int]
     #: The groups that are shown undeformed.
     still: frozenset[MotionGroup]
+    for_export: bool
     _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
 
     def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
@@ -78,21 +80,35 @@ class StandIns:
         return [self._copy(each, Wearer(instanced, self.cycles, thick, group in self.still)) for each in originals]
 
 
-def assign_materials(result: Object, originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> None:
-    """Fill a result's slots with the artist's `originals`, or with what has to stand in for them."""
+def _shown_on_wire(originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> list[Material | None]:
+    if shape.uid not in stand_ins.shaded_in_material:
+        return stand_ins.for_wire(originals)
+    material = flat.with_effects(required(originals[0]), stand_ins.shading.shifting)
+    assign(material, "diffuse_color", (*(shape.style.color or stand_ins.shading.ink), 1.0))
+    return [material]
+
+
+def assign_materials(result: Object, originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> Swaps:
+    """Fill a result's slots with the artist's `originals`. Returns what its modifier has to draw instead.
+
+    Where a modifier cannot do that, the slots themselves get the stand-ins.
+    """
     shading = stand_ins.shading
     slots = geometry_of(result).materials
-    set_flag(result, names.UNLIT, shading.false_color != "NONE")
+    is_false_color = shading.false_color != "NONE"
+    set_flag(result, names.UNLIT, is_false_color)
+    in_slots = stand_ins.for_export or bool(result.library or result.override_library)
     if isinstance(shape.geometry, Faces):
-        wanted = stand_ins.for_solid(originals, shape.group, shape.geometry.merged)
-        _set_slots(slots, [] if wanted == [None] else wanted)
-    elif shape.uid in stand_ins.shaded_in_material:
-        material = flat.with_effects(required(originals[0]), shading.shifting)
-        assign(material, "diffuse_color", (*(shape.style.color or shading.ink), 1.0))
-        _set_slots(slots, [material])
+        shown = stand_ins.for_solid(originals, shape.group, shape.geometry.merged)
+        in_slots |= is_false_color
     else:
-        _set_slots(slots, stand_ins.for_wire(originals) if any(originals) else [flat.wire_material(result.name)])
+        originals = originals if any(originals) else [flat.wire_material(result.name)]
+        shown = _shown_on_wire(originals, shape, stand_ins)
+    _set_slots(slots, [] if shown == [None] else shown if in_slots else originals)
+    if not isinstance(shape.geometry, Faces) and shape.uid not in stand_ins.shaded_in_material:
         _set_viewport_color(result, slots, shape.style.color or shading.ink)
+    drawn = len(shown) if isinstance(shape.geometry, Faces) else 1
+    return () if in_slots else swaps_of(originals[:drawn], shown[:drawn])
 
 
 def assign_part_materials(
@@ -113,4 +129,4 @@ def assign_part_materials(
 
 
 def share_materials(part: Object, wire: Object) -> None:
-    _set_slots(geometry_of(part).materials, list(geometry_of(wire).materials))
+    _set_slots(geometry_of(part).materials, [modifiers.shown_material(wire)])

@@ -13,6 +13,8 @@ from ..blender.scenes.contents import uses_cycles
 from ..properties.object import object_settings
 from ..sources.rest_shape import Prototype
 from ..store.roles import PART_INDEX, TRANSFORM, table_of
+from . import material_swaps
+from .material_swaps import OF_SOLID, OF_WIRE, Swaps
 
 #: Above this, the viewport keeps Blender's own quick but rough drawing of curves.
 VIEWPORT_TUBE_LIMIT = 400_000
@@ -39,7 +41,7 @@ def _tubes() -> NodeTree:
     return graph.tree
 
 
-def _find(obj: Object, kind: Kind) -> NodesModifier | None:
+def _find(obj: Object, kind: str) -> NodesModifier | None:
     return next((each for each in nodes.modifiers_of(obj) if nodes.mark_of(each.node_group) == kind), None)
 
 
@@ -62,6 +64,39 @@ def _pass_material_on(obj: Object, tubes: NodesModifier, material: Material | No
         obj.update_tag()
 
 
+def shown_material(wire: Object) -> Material | None:
+    swap = _find(wire, OF_WIRE)
+    if swap is not None and swap.show_render:
+        return material_swaps.material_set_by(required(swap.node_group))
+    return next(iter(geometry_of(wire).materials), None)
+
+
+def _swap_on_wire(wire: Object, swaps: Swaps) -> None:
+    modifier = _find(wire, OF_WIRE)
+    if modifier is None and swaps:
+        modifier = nodes.add_modifier(wire, "srwire material", material_swaps.tree_for(swaps, OF_WIRE, None))
+        modifier.show_expanded = False
+        wire.modifiers.move(len(wire.modifiers) - 1, 0)
+    elif modifier is not None and swaps:
+        assign(modifier, "node_group", material_swaps.tree_for(swaps, OF_WIRE, modifier.node_group))
+    elif modifier is not None and (wire.library or wire.override_library):
+        assign(modifier, "show_viewport", False)
+        assign(modifier, "show_render", False)
+    elif modifier is not None:
+        wire.modifiers.remove(modifier)
+
+
+def _swap_on_solid(solid: Object, swaps: Swaps) -> None:
+    """The modifier that every solid has does it, since each further one costs time on every frame."""
+    modifier = _find(solid, OF_SOLID) or _find(solid, "live")
+    if modifier is None or solid.library:
+        return
+    if swaps:
+        assign(modifier, "node_group", material_swaps.tree_for(swaps, OF_SOLID, modifier.node_group))
+    elif nodes.mark_of(modifier.node_group) == OF_SOLID:
+        modifier.node_group = nodes.shared(bpy.data.node_groups, "live", _pass_through)
+
+
 def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
     """Outside Cycles, Blender 4 draws each curve through 8 points and tapers it like a hair."""
     draws_hair = bpy.app.version < (5, 0)
@@ -75,7 +110,7 @@ def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
     assign(tubes, "show_viewport", in_viewport)
     assign(tubes, "show_render", in_render)
     if draws_hair:
-        _pass_material_on(obj, tubes, next(iter(curves.materials), None))
+        _pass_material_on(obj, tubes, shown_material(obj))
 
 
 def _instancing(parts: Collection, table: Object) -> NodeTree:
@@ -129,14 +164,17 @@ def _part_tree(kind: Kind, prototype: Prototype) -> NodeTree:
     return graph.tree
 
 
-def ensure_modifiers(obj: Object, scene: Scene) -> None:
+def ensure_modifiers(obj: Object, scene: Scene, swaps: Swaps | None = None) -> None:
     """Give a result or guide its modifiers, switched for this Blender and the scene's render engine.
 
     Motion blur, Alembic and USD only take geometry as animated if it has a modifier, so one passes it through.
+    `swaps` is None if the materials stay as they are.
     """
     data = obj.data
-    if isinstance(data, Geometry) and not obj.library and _find(obj, "live") is None:
+    if isinstance(data, Geometry) and not obj.library and not (_find(obj, "live") or _find(obj, OF_SOLID)):
         _add(obj, "live", _pass_through)
+    if swaps is not None:
+        (_swap_on_wire if isinstance(data, Curves) else _swap_on_solid)(obj, swaps)
     if isinstance(data, Curves) and _find(obj, "dots") is None:
         _ensure_tubes(obj, data, scene)
     _ensure_instancing(obj)

@@ -6,7 +6,7 @@ import support
 from support import BETA, EYE, attribute, points
 
 from srwire_blender import api
-from srwire_blender.blender import attributes
+from srwire_blender.blender import attributes, nodes
 
 
 def corner_normals(obj):
@@ -107,14 +107,21 @@ def test_editing_the_material_reaches_the_solid_and_leaves_no_old_copies(scene):
     for scale in (7, 9):
         material.node_tree.nodes["Checker Texture"].inputs["Scale"].default_value = scale
         support.update()
-        assert solid.data.materials[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
+        assert (
+            support.drawn_materials(solid)[0].node_tree.nodes["Checker Texture"].inputs["Scale"].default_value == scale
+        )
     assert len(bpy.data.materials) == 2
     api.restore(solid)
     assert list(bpy.data.materials) == [material]
 
 
 def test_a_material_put_on_the_solid_itself_is_not_lost(scene):
-    solid, mine = api.make_solid(support.cube(), api.add_rest_frame(BETA)), support.glowing((1, 0, 0))
-    solid.data.materials.append(mine)
+    """Nodes choose this source's material, so the source cannot take it."""
+    source, mine, chosen = support.cube(), support.glowing((1, 0, 0)), support.glowing((0, 1, 0))
+    graph, geometry, output = nodes.new_geometry_group("paint")
+    graph.feed(output, graph.out("GeometryNodeSetMaterial", geometry, named={"Material": chosen}))
+    nodes.add_modifier(source, "Paint", graph.tree)
+    solid = api.make_solid(source, api.add_rest_frame(BETA))
+    solid.data.materials[-1] = mine
     support.update()
-    assert (len(solid.data.materials), mine.use_fake_user) == (0, True)
+    assert (solid.data.materials[-1], mine.use_fake_user, len(source.data.materials)) == (chosen, True, 0)

@@ -281,11 +281,11 @@ def test_a_heavy_wire_gets_the_same_picture_from_its_material(scene, moving_cube
     monkeypatch.setattr("srwire_blender.sources.reading._HEAVY_POINTS", 10)
     wire.update_tag()
     assert np.ptp(attribute(wire, "srwire_color"), axis=0).max() == 0
-    assert wire.data.materials[0] != material
+    assert (wire.data.materials[0], support.drawn_materials(wire) == [material]) == (material, False)
     np.testing.assert_allclose(attribute(wire, "radius"), radii, rtol=1e-5)
     np.testing.assert_allclose(support.render(), expected, atol=0.04)
     api.export_svg(scene, tmp_path / "heavy.svg")
     assert (tmp_path / "heavy.svg").read_text() == (tmp_path / "light.svg").read_text()
     scene.srwire.depth_cues = scene.srwire.doppler = False
     assert np.ptp(attribute(wire, "radius")) == 0
-    assert not wire.data.materials[0].name.endswith("(srwire copy)")
+    assert not support.drawn_materials(wire)[0].name.endswith("(srwire copy)")

@@ -4,6 +4,7 @@ import bpy
 from bpy.types import Object
 
 from ...blender import nodes
+from ...results import material_swaps
 from ...store.roles import role_of
 
 _LINKED_ORIGINAL = "srwire_stands_for"
@@ -30,7 +31,8 @@ def return_linked_data() -> None:
 
 def discard_unused_parts() -> None:
     """Remove the collections and node trees that only a result or probe used, once that has let go of them."""
-    unused = [tree for tree in bpy.data.node_groups if tree.users == 0 and nodes.mark_of(tree) in ("parts", "probe")]
+    marks = ("parts", "probe", material_swaps.OF_SOLID, material_swaps.OF_WIRE)
+    unused = [tree for tree in bpy.data.node_groups if tree.users == 0 and nodes.mark_of(tree) in marks]
     for tree in unused:
         bpy.data.node_groups.remove(tree)
     for collection in [each for each in bpy.data.collections if each.users == 0 and nodes.mark_of(each)]:

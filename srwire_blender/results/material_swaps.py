@@ -1,0 +1,57 @@
+"""Node trees that put working copies in place of the artist's materials, as a result is evaluated.
+
+So its slots keep the originals, and those are what the Material tab shows and edits.
+"""
+
+import bpy
+from bpy.types import Material, NodeTree
+
+from ..blender import nodes
+
+#: Each of the artist's materials, or an empty slot, with what is drawn instead.
+Swaps = tuple[tuple[Material | None, Material], ...]
+#: The marks of the trees for solids and for wires.
+OF_SOLID, OF_WIRE = "materials", "wire material"
+
+
+def swaps_of(originals: list[Material | None], shown: list[Material | None]) -> Swaps:
+    return tuple({old: new for old, new in zip(originals, shown, strict=True) if new and new != old}.items())
+
+
+def _pairs(tree: NodeTree) -> list[list[Material | None]]:
+    steps = (node for node in tree.nodes if node.type in ("REPLACE_MATERIAL", "SET_MATERIAL"))
+    return [[getattr(each, "default_value", None) for each in node.inputs if each.type == "MATERIAL"] for node in steps]
+
+
+def _wanted_pairs(swaps: Swaps, mark: str) -> list[list[Material | None]]:
+    """Replace Material passes over curves, so a wire's one material is set outright."""
+    return [list(pair) for pair in swaps] if mark == OF_SOLID else [[swaps[0][1]]]
+
+
+def _build(swaps: Swaps, mark: str) -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group(mark)
+    if mark == OF_WIRE:
+        geometry = graph.out("GeometryNodeSetMaterial", geometry, named={"Material": swaps[0][1]})
+    else:
+        for old, new in swaps:
+            geometry = graph.out("GeometryNodeReplaceMaterial", geometry, old, new)
+    graph.feed(output, geometry)
+    return graph.tree
+
+
+def tree_for(swaps: Swaps, mark: str, current: NodeTree | None) -> NodeTree:
+    """`current` if that makes these swaps; else the file's tree that does, built on first use."""
+    wanted = _wanted_pairs(swaps, mark)
+
+    def fits(tree: NodeTree) -> bool:
+        return nodes.mark_of(tree) == mark and not tree.library and _pairs(tree) == wanted
+
+    if current is not None and fits(current):
+        return current
+    kept = filter(fits, bpy.data.node_groups) if swaps[0][1].users else iter(())
+    return next(kept, None) or _build(swaps, mark)
+
+
+def material_set_by(tree: NodeTree) -> Material | None:
+    """For a wire's tree."""
+    return next((pair[0] for pair in _pairs(tree)), None)
