@@ -1,5 +1,6 @@
 """Colour and thickness of points: depth cues, Doppler effects and false colour."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,12 @@ class ShadingSettings(NamedTuple):
     false_range: tuple[float, ...] = (0.0, 0.0)
     #: The working space, as `colors.to_srgb` gives it.
     space: tuple[float, ...] | None = None
+    #: The natural logarithm of the factor on all shifted light.
+    log_exposure: float = 0.0
+
+    @property
+    def unshifted(self) -> "ShadingSettings":
+        return self._replace(shifting=False, shift_power=0.0, gain_power=0.0, log_exposure=0.0)
 
     @property
     def needs_details(self) -> bool:
@@ -78,9 +85,10 @@ def shading_of(props: SceneSettings) -> ShadingSettings:
         false_color=props.false_color,
         false_range=props.false_color_range[:],
         space=to_srgb(),
+        log_exposure=math.log(2) * props.exposure if props.doppler or props.searchlight else 0.0,
     )
     strengths = [shading.depth_thickness, shading.depth_fade, shading.shift_power, shading.gain_power]
-    finite([*strengths, *shading.false_range], "a strength or range")
+    finite([*strengths, shading.log_exposure, *shading.false_range], "a strength or range")
     return shading
 
 
@@ -106,7 +114,8 @@ def detail_attributes(details: Array | None, shading: ShadingSettings) -> dict[s
     found = dict(zip(names.DETAILS, details, strict=True))
     if shading.shifting:
         log_doppler = np.log(details[0])
-        found |= {names.LOG_SHIFT: shading.shift_power * log_doppler, names.LOG_GAIN: shading.gain_power * log_doppler}
+        found[names.LOG_SHIFT] = shading.shift_power * log_doppler
+        found[names.LOG_GAIN] = shading.gain_power * log_doppler + shading.log_exposure
     return found
 
 
@@ -142,6 +151,8 @@ def line_colors(base: Array, details: Array | None, depths: Depths | None, shadi
             colors = shift_in_space(colors.T, details[0, part] ** shading.shift_power, shading.space).T
         if details is not None and shading.gain_power:
             colors = colors * searchlight_gain(details[0, part] ** (shading.gain_power / 4))
+        if shading.log_exposure:
+            colors = colors * math.exp(shading.log_exposure)
         if details is not None and shading.false_color != "NONE":
             colors = false_colors(details[:, part], shading).T
         elif depths is not None and shading.depth_fade:

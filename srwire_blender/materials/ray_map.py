@@ -12,9 +12,11 @@ from ..blender.graph import Graph
 from ..blender.narrowing import required
 from ..core.arrays import Array
 from ..properties.scene import scene_settings
+from .point_colors import ShadingSettings
 
 #: A 4×4 matrix, the rays' origin, and the powers of D for colour and brightness.
 _COUNT = 16 + 3 + 2
+_EXPOSURE = f"number {_COUNT}"
 
 
 def _build() -> NodeTree:
@@ -43,6 +45,14 @@ def _add_offset(tree: NodeTree) -> None:
     graph.feed(outputs["Origin"], graph.out("ShaderNodeCombineXYZ", *origin))
 
 
+def _add_exposure(tree: NodeTree) -> None:
+    graph = Graph(tree)
+    log_gain = next(node for node in tree.nodes if node.type == "GROUP_OUTPUT").inputs["Log Gain"]
+    exposure = graph.value(graph.out("ShaderNodeValue", name=_EXPOSURE))
+    graph.feed(log_gain, exposure + graph.incoming(log_gain))
+    assign(tree.nodes[_EXPOSURE].outputs[0], "default_value", 0.0)
+
+
 def ray_map_of(scene: Scene) -> NodeTree:
     props = scene_settings(scene)
     if props.ray_map is None:
@@ -50,6 +60,8 @@ def ray_map_of(scene: Scene) -> NodeTree:
     tree = props.ray_map
     if "Offset" not in required(tree.interface).items_tree:  # A file may hold a group without it.
         _add_offset(tree)
+    if _EXPOSURE not in tree.nodes:
+        _add_exposure(tree)
     return tree
 
 
@@ -59,10 +71,11 @@ def mapped(graph: Graph, scene: Scene, direction: NodeSocket, offset: NodeSocket
 
 
 def number_sockets(tree: NodeTree) -> list[NodeSocket]:
-    return [tree.nodes[f"number {index}"].outputs[0] for index in range(_COUNT)]
+    found = (tree.nodes.get(f"number {index}") for index in range(_COUNT + 1))
+    return [node.outputs[0] for node in found if node is not None]
 
 
-def write(scene: Scene, matrix: Array, origin: Array, shift_power: float, gain_power: float) -> None:
-    values = [*matrix.ravel(), *origin, shift_power, gain_power]
+def write(scene: Scene, matrix: Array, origin: Array, shading: ShadingSettings) -> None:
+    values = [*matrix.ravel(), *origin, shading.shift_power, shading.gain_power, shading.log_exposure]
     for socket, value in zip(number_sockets(ray_map_of(scene)), values, strict=True):
         assign(socket, "default_value", float(value))

@@ -110,6 +110,17 @@ class SceneSettings(PropertyGroup):
     searchlight_strength: Annotated[
         float, factor("Strength", "The brightness uses D⁴ to this power; 1 is the true effect")
     ]
+    exposure: Annotated[
+        float,
+        number(
+            "Exposure",
+            "Brighten or darken all that Doppler Colour and Searchlight act on, in stops. Paper and captions stay",
+            min=-60,
+            max=60,
+            soft_min=-20,
+            soft_max=20,
+        ),
+    ]
     false_color: Annotated[FalseColor, choice("False Colour", items=FALSE_COLORS)]
     false_color_range: Annotated[
         "bpy_prop_array[float]",

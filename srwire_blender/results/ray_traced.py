@@ -30,8 +30,7 @@ def new_portal(scene: Scene) -> Object:
 
 
 def _write_ray_map(situation: Situation, to_picture: Array, origin: Array) -> None:
-    shading = situation.shading
-    ray_map.write(situation.scene, np.linalg.inv(to_picture), origin, shading.shift_power, shading.gain_power)
+    ray_map.write(situation.scene, np.linalg.inv(to_picture), origin, situation.shading)
 
 
 def update_portals(situation: Situation) -> None:

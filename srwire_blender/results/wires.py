@@ -30,6 +30,7 @@ class _PlainColors(NamedTuple):
     on_white: bool
     #: Whether the radii that go with them vary.
     has_cues: bool = False
+    log_exposure: float = 0.0
 
 
 def end_colors(part: Edges, style: Style, shading: ShadingSettings, ends: Array) -> None:
@@ -179,9 +180,10 @@ class WireBatch(Batch):
         self, data: Geometry, details: Array | None, situation: Situation, shading: ShadingSettings
     ) -> None:
         self._write_attributes([data], {} if details is None else dict(zip(names.DETAILS, details, strict=True)))
-        plain = _PlainColors(shading.ink, shading.on_white, shading.has_cues)
+        plain = _PlainColors(shading.ink, shading.on_white, shading.has_cues, shading.log_exposure)
         if self._unpainted or plain != self._painted_for:
-            attributes.write(data, names.COLOR, point_colors.opaque(self._colors(shading).T), "FLOAT_COLOR")
+            colors = self._colors(shading).T * math.exp(shading.log_exposure)
+            attributes.write(data, names.COLOR, point_colors.opaque(colors), "FLOAT_COLOR")
             attributes.write(data, "radius", self._for_each_point([self.shapes[0].style.thickness / 2]))
         plane = self._write_radii_by_depth(data, situation.lens, shading) if shading.has_cues else (0.0,) * 4
         wire = situation.object_of(self.shapes[0])

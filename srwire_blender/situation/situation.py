@@ -99,9 +99,7 @@ class Situation:
     @property
     def shading_of_points(self) -> ShadingSettings:
         """In the ray-traced view the compositor shifts the colours instead."""
-        return (
-            self.shading._replace(shifting=False, shift_power=0.0, gain_power=0.0) if self.ray_traced else self.shading
-        )
+        return self.shading.unshifted if self.ray_traced else self.shading
 
     def shades_in_material(self, shape: RestShape) -> bool:
         """Whether a wire's points hold its plain colours, which its material fades and shifts."""

@@ -43,6 +43,10 @@ def test_the_switches_follow_the_powers_of_d(scene, doppler, way):
     own.doppler_strength, own.searchlight_strength = 0.5, 0.25
     expected = core.shift_colors(COLOR, doppler**0.5) * doppler
     np.testing.assert_allclose(middle(), expected, atol=0.01 * expected.max())
+    own.exposure = -1.5
+    np.testing.assert_allclose(middle(), expected * 2**-1.5, atol=0.004 * expected.max())
+    own.doppler = own.searchlight = False
+    np.testing.assert_allclose(middle(), COLOR, rtol=2e-3)
     assert api.problems() == []
 
 

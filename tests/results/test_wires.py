@@ -276,6 +276,7 @@ def test_a_heavy_wire_gets_the_same_picture_from_its_material(scene, moving_cube
     api.set_look("PAPER")
     wire.srwire.thickness, wire.srwire.color, wire.srwire.segments = 0.2, (0.6, 0.2, 0.1), 16
     scene.srwire.depth_cues, scene.srwire.doppler = switch == "depth_cues", switch == "doppler"
+    scene.srwire.exposure = 1
     expected, material, radii = support.render(), wire.data.materials[0], attribute(wire, "radius")
     api.export_svg(scene, tmp_path / "light.svg")
     monkeypatch.setattr("srwire_blender.sources.reading._HEAVY_POINTS", 10)
