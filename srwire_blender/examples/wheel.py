@@ -3,7 +3,7 @@
 import math
 
 from bpy.types import Object
-from mathutils import Color, Vector
+from mathutils import Color
 
 from .. import api
 from ..properties.object import object_settings
@@ -16,9 +16,7 @@ def build() -> Object:
     kit.timeline(1, 144, light_speed=1.4, now=56)
     api.add_camera((0, -6, 0.8), (0, 0, 0), fov=44)
     rest = api.add_rest_frame((0.9, 0, 0))
-    object_settings(rest).spin = Vector(
-        (0, 0.9, 0)
-    )  # With a radius of 1, the rim stands still where it touches the road.
+    object_settings(rest).roll = True
     parts = [api.add_primitive("CIRCLE", size) for size in (2, 1.86, 0.2)]
     for part in parts:
         part.rotation_euler.x = math.pi / 2

@@ -10,6 +10,7 @@ from ..blender import nodes
 from ..blender.data import assign
 from ..blender.graph import Graph
 from ..blender.narrowing import required
+from ..blender.sockets import linked_from
 from ..core.arrays import Array
 from ..properties.scene import scene_settings
 from .point_colors import ShadingSettings
@@ -49,7 +50,7 @@ def _add_exposure(tree: NodeTree) -> None:
     graph = Graph(tree)
     log_gain = next(node for node in tree.nodes if node.type == "GROUP_OUTPUT").inputs["Log Gain"]
     exposure = graph.value(graph.out("ShaderNodeValue", name=_EXPOSURE))
-    graph.feed(log_gain, exposure + graph.incoming(log_gain))
+    graph.feed(log_gain, exposure + required(linked_from(log_gain)))
     assign(tree.nodes[_EXPOSURE].outputs[0], "default_value", 0.0)
 
 
@@ -71,8 +72,8 @@ def mapped(graph: Graph, scene: Scene, direction: NodeSocket, offset: NodeSocket
 
 
 def number_sockets(tree: NodeTree) -> list[NodeSocket]:
-    found = (tree.nodes.get(f"number {index}") for index in range(_COUNT + 1))
-    return [node.outputs[0] for node in found if node is not None]
+    count = _COUNT + (_EXPOSURE in tree.nodes)
+    return [tree.nodes[f"number {index}"].outputs[0] for index in range(count)]
 
 
 def write(scene: Scene, matrix: Array, origin: Array, shading: ShadingSettings) -> None:

@@ -110,6 +110,9 @@ class ObjectSettings(PropertyGroup):
             precision=3,
         ),
     ]
+    roll: Annotated[
+        bool, switch("Roll", "Turn like a wheel on a road, at the rate that goes with the speed, instead of by Spin")
+    ]
 
     #: On a library override, which cannot keep custom properties of its own: its recorded path, as JSON.
     override_path: Annotated[str, prop(StringProperty, "Overridden Path", options={"HIDDEN"})]

@@ -7,8 +7,9 @@ import numpy as np
 from bpy.types import ID, Depsgraph, Object
 
 from ..blender.narrowing import required
-from ..core.arrays import ZERO, Array, vector
+from ..core.arrays import ZERO, Array, unit, vector
 from ..core.motion.path import PathMotion
+from ..core.motion.rolling import rolling_spin, wheel_of
 from ..core.motion.solver import Motion, Triple
 from ..core.motion.spin import SpinningMotion, check_rim
 from ..core.motion.steady import SteadyMotion
@@ -48,18 +49,28 @@ class MotionReader:
             self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
         return paths.worldline(obj, self.memos, scene, spin)
 
-    def motion(self, owner: Object, shapes: list[RestShape]) -> Motion:
-        """The motion that `owner` gives the shapes of one group."""
+    def motion(self, owner: Object, shapes: list[RestShape], members: list[RestShape]) -> Motion:
+        """The motion that `owner` gives the `shapes` of one group. `members` are all that move with it."""
         evaluated = owner.evaluated_get(self.depsgraph)
         props = object_settings(evaluated)
         spin = tuple(vector(props.spin[:], "its spin").tolist())
         if is_recorded(owner):
             return self._path(owner, spin, shapes)
         steady = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:], props.sync_time)
+        if props.roll:
+            spin = self._rolling(owner, steady, members)
         if not any(spin):
             return steady
         self._check_once(owner, spin, shapes, lambda: check_rim(spin, vertices_of(shapes).T))
         return SpinningMotion(steady, spin)
+
+    def _rolling(self, owner: Object, steady: SteadyMotion, shapes: list[RestShape]) -> Triple:
+        if not any(steady.beta):
+            return ZERO
+        heading = unit(steady.beta, "its velocity")
+        key = (tuple(heading.round(5)), *shapes)
+        wheel = self.memos.wheels.get(owner.session_uid, key, lambda: wheel_of(vertices_of(shapes), heading))
+        return tuple(rolling_spin(wheel, np.array(steady.beta)).tolist())
 
     def _path(self, owner: Object, spin: Triple, shapes: list[RestShape]) -> PathMotion:
         worldline = self.worldline(owner, spin)

@@ -166,9 +166,15 @@ class Situation:
             return None
         return self.shape_of(target)
 
+    @cached_property
+    def _members(self) -> dict[int | None, list[RestShape]]:
+        members: dict[int | None, list[RestShape]] = {}
+        for group, shapes in self.groups.items():
+            members.setdefault(group.motion_owner, []).extend(shapes)
+        return members
+
     def moving_with(self, motion_owner: int | None) -> list[RestShape]:
-        groups = (shapes for group, shapes in self.groups.items() if group.motion_owner == motion_owner)
-        return [shape for shapes in groups for shape in shapes]
+        return self._members.get(motion_owner, [])
 
     def _motion_owner(self, group: MotionGroup) -> Object | None:
         return motion_owner_of(self.object_of(self.groups[group][0]))
@@ -184,7 +190,7 @@ class Situation:
         if owner is None or group.view == "REST":
             return None
         try:
-            return self.motions.motion(owner, self.groups[group])
+            return self.motions.motion(owner, self.groups[group], self._members[group.motion_owner])
         except ValueError as error:
             self.report(owner, error)
             return None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from ..core.arrays import Array
+from ..core.motion.rolling import Wheel
 from ..core.motion.worldline import Worldline
 
 _Value = TypeVar("_Value")
@@ -43,6 +44,7 @@ class Memos:
     worldlines: Memo[Worldline] = field(default_factory=Memo)
     #: That a turning body's rim is slower than light.
     rim_checks: Memo[None] = field(default_factory=Memo)
+    wheels: Memo[Wheel] = field(default_factory=Memo)
     #: The box around all that follows a recorded path.
     boxes: Memo[Array] = field(default_factory=Memo)
     #: That a guide has been written.

@@ -61,7 +61,7 @@ def appear_here(rest: Object) -> None:
     observer = _observer_in(situation)
     evaluated = rest.evaluated_get(situation.depsgraph)
     shapes = situation.moving_with(rest.session_uid)
-    spins = any(object_settings(evaluated).spin[:])
+    spins = object_settings(evaluated).roll or any(object_settings(evaluated).spin[:])
     centre = bounds_of(shapes).mean(axis=0) if shapes and not spins else np.zeros(3)
     try:
         motion = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:])
