@@ -4,6 +4,7 @@ from ..blender.scenes.contents import engine_of
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
 from ..sources.prototypes import scene_options
+from ..store import homes
 from ..store.roles import uses_srwire
 from .cache import UpkeepState
 from .record import Update
@@ -103,6 +104,8 @@ def reconcile(update: Update) -> bool:
         update.depsgraph.update()  # It may have taken over its background's settings.
         update.switches = switches_of(scene)
     _run_upkeep(update, regrouped)
+    if update.editing:
+        homes.keep_in_order(scene)
     if regrouped:
         update.cache.memos.keep_only(update.objects.by_uid)
     return True

@@ -9,7 +9,7 @@ from bpy.types import Context, Object, PropertyGroup, bpy_struct
 
 #: Raised whenever a file saved by an earlier release needs a migration.
 FORMAT_VERSION = 1
-STEADY_NOTE = "When keyed, each frame shows a different steady situation, not an acceleration"
+STEADY_NOTE = "Keys on it compare steady speeds, one for each frame. For acceleration, use Record Motion"
 
 _Class = TypeVar("_Class", bound=type[bpy_struct])
 

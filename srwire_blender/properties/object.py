@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from bpy.props import CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy.types import Collection, Context, Object, PropertyGroup
-from mathutils import Color, Vector
+from mathutils import Color, Matrix, Vector
 
 from . import object_enums as enums
 from .common import STEADY_NOTE, choice, color, count, number, pointer, prop, switch, tag, velocity, with_properties
@@ -51,6 +51,12 @@ def _color_changed(self: "ObjectSettings", _context: Context) -> None:
     self.use_color = True
 
 
+def _placement_changed(self: "ObjectSettings", context: Context) -> None:
+    tag(self, context)
+    if isinstance(self.id_data, Object) and self.role == "FIGURE":
+        self.id_data.matrix_basis = Matrix.Identity(4)
+
+
 def _is_rest_frame(_self: "ObjectSettings", obj: Object) -> bool:
     return object_settings(obj).role == "REST_FRAME"
 
@@ -72,13 +78,15 @@ class ObjectSettings(PropertyGroup):
     # Rest frames
     velocity: Annotated[
         Vector,
-        velocity("Velocity", f"β, as a fraction of the speed of light. {STEADY_NOTE}", update=_components_changed),
+        velocity(
+            "Velocity", f"β along X, Y and Z, where 1 is the speed of light. {STEADY_NOTE}", update=_components_changed
+        ),
     ]
     speed: Annotated[
         float,
         number(
             "Speed",
-            f"|β|, as a fraction of the speed of light. {STEADY_NOTE}",
+            f"β: how fast it moves, as a fraction of the speed of light. {STEADY_NOTE}",
             subtype="FACTOR",
             soft_min=0,
             soft_max=0.999,
@@ -91,20 +99,25 @@ class ObjectSettings(PropertyGroup):
         prop(
             FloatVectorProperty,
             "Direction",
-            f"Where the rest frame heads; the length does not matter. {STEADY_NOTE}",
+            "Which way it moves. The length does not matter",
             subtype="XYZ",
             default=(1, 0, 0),
             update=_speed_changed,
         ),
     ]
-    velocity_mode: Annotated[enums.VelocityMode, choice("Edit As", items=enums.VELOCITY_MODES, options=set())]
-    sync_time: Annotated[float, number("Sync Time", "The time at which the rest frame's origin passes this Empty")]
+    velocity_mode: Annotated[
+        enums.VelocityMode, choice("Edit As", "How to enter the velocity", items=enums.VELOCITY_MODES, options=set())
+    ]
+    sync_time: Annotated[
+        float,
+        number("Passes At", "The time ct at which it really is where you modelled it. The camera sees that later"),
+    ]
     spin: Annotated[
         Vector,
         prop(
             FloatVectorProperty,
             "Spin",
-            "Steady turning about the rest frame's origin, in radians per unit of its own time",
+            "Steady turning about this Empty, along each axis. At 0.5, a point 1 unit from the axis moves at 0.5c",
             subtype="XYZ",
             step=1,
             precision=3,
@@ -134,17 +147,39 @@ class ObjectSettings(PropertyGroup):
     watch: Annotated[float, FloatProperty(options={"HIDDEN", "ANIMATABLE"})]
     #: What it instances.
     parts: Annotated[Collection | None, pointer("Parts", type=Collection, options={"HIDDEN"})]
-    automatic: Annotated[bool, switch("Automatic", "Spend points where the shape bends in the picture", default=True)]
+    automatic: Annotated[
+        bool,
+        switch(
+            "Auto Detail", "Add points wherever the shape bends in the picture, so that it looks smooth", default=True
+        ),
+    ]
     segments: Annotated[
-        int, count("Segments", "Pieces for each edge", min=1, soft_max=128, default=16, update=_count_changed)
+        int,
+        count(
+            "Segments",
+            "Into how many straight pieces each edge is cut",
+            min=1,
+            soft_max=128,
+            default=16,
+            update=_count_changed,
+        ),
     ]
     subdivisions: Annotated[
-        int, count("Subdivisions", "How often each side is halved", min=0, soft_max=7, default=3, update=_count_changed)
+        int,
+        count(
+            "Subdivisions",
+            "How often the sides of each face are halved",
+            min=0,
+            soft_max=7,
+            default=3,
+            update=_count_changed,
+        ),
     ]
-    view: Annotated[enums.ResultView, choice("Show", items=enums.RESULT_VIEWS)]
+    view: Annotated[enums.ResultView, choice("Show", "Which picture of the object this is", items=enums.RESULT_VIEWS)]
     time_offset: Annotated[float, number("Time Offset", "Show this object at a later or earlier observation time")]
     write_attributes: Annotated[
-        bool, switch("Write Attributes", "Always store doppler, emission_time and proper_time on the points")
+        bool,
+        switch("Write Attributes", "Store doppler, emission_time and proper_time on the points, for your own nodes"),
     ]
 
     # Wires
@@ -153,7 +188,7 @@ class ObjectSettings(PropertyGroup):
         number("Thickness", "The lines' diameter", subtype="DISTANCE", min=0, default=0.02, step=0.1, precision=4),
     ]
     use_color: Annotated[
-        bool, switch("Own Colour", "Use this colour instead of the source's colours or the scene's ink")
+        bool, switch("Own Colour", "Use this colour instead of the source's colours or the scene's Line Colour")
     ]
     color: Annotated[
         Color,
@@ -175,7 +210,7 @@ class ObjectSettings(PropertyGroup):
     keep_contrast: Annotated[
         bool, switch("Keep Contrast", "Darken or lighten those of the source's colours that would vanish on the paper")
     ]
-    edges: Annotated[enums.EdgeChoice, choice("Edges", items=enums.EDGE_CHOICES)]
+    edges: Annotated[enums.EdgeChoice, choice("Edges", "Which edges of the source to draw", items=enums.EDGE_CHOICES)]
     fit_angle: Annotated[
         bool, switch("Fit Angle", "Use 30°, or less on a smooth, dense model that has few creases", default=True)
     ]
@@ -196,16 +231,28 @@ class ObjectSettings(PropertyGroup):
     use_boundaries: Annotated[bool, switch("Boundaries", "Keep edges with only one face", default=True)]
 
     # Clocks
-    clock_period: Annotated[float, number("Period", "Proper time for one turn of the clock's hand", min=0)]
+    clock_period: Annotated[
+        float, number("Period", "How long one turn of the hand takes, in the clock's own (proper) time", min=0)
+    ]
 
     # Helpers
     target: Annotated[Object | None, pointer("Target", "The wire or solid that this follows", poll=_is_result)]
-    guide: Annotated[enums.GuideKind, choice("Guide", items=enums.GUIDES)]
+    guide: Annotated[enums.GuideKind, choice("Guide", "What the lines show", items=enums.GUIDES)]
     ray_count: Annotated[int, count("Rays", "How many light rays to draw", min=1, max=10000, soft_max=50, default=9)]
     figure: Annotated[enums.FigureKind, choice("Figure", items=enums.FIGURES, options={"HIDDEN"})]
-    placement: Annotated[enums.Placement, choice("Place", items=enums.PLACEMENTS)]
-    span: Annotated[float, number("Span", "Half the height of the time axis; 0 fits the scene", min=0)]
-    centre_time: Annotated[float, number("Centre Time", "The time in the middle of the axis, when Span is set")]
+    placement: Annotated[
+        enums.Placement,
+        choice(
+            "Place",
+            "The part of the picture that it covers. Move and scale it from there",
+            items=enums.PLACEMENTS,
+            update=_placement_changed,
+        ),
+    ]
+    span: Annotated[
+        float, number("Time Span", "How far the time axis reaches up and down from its middle. 0 fits the scene", min=0)
+    ]
+    centre_time: Annotated[float, number("Centre Time", "The time in the middle of the axis, when Time Span is set")]
     second_observer: Annotated[
         Object | None, pointer("Second Observer", "An object whose past light cones are drawn as well")
     ]

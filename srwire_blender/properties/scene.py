@@ -1,5 +1,6 @@
 """`Scene.srwire`: the clock, the observer and the look."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from bpy.props import CollectionProperty, FloatVectorProperty, IntProperty, StringProperty
@@ -13,14 +14,14 @@ if TYPE_CHECKING:
 
 TimeBase = Literal["SCENE", "OBSERVER"]
 TIME_BASES: tuple[tuple[TimeBase, str, str], ...] = (
-    ("SCENE", "Scene Time", "The clock gives the time of the scene's frame"),
-    ("OBSERVER", "Observer's Time", "The clock gives the proper time of a moving observer"),
+    ("SCENE", "Scene Time", "The timeline follows a clock at rest in the scene"),
+    ("OBSERVER", "Observer's Time", "The timeline follows the moving observer's own watch: its proper time"),
 )
 
 SceneView = Literal["SEEN", "MEASURED"]
 SCENE_VIEWS: tuple[tuple[SceneView, str, str], ...] = (
-    ("SEEN", "Seen", "Where the light left each point: what a camera records"),
-    ("MEASURED", "Measured", "Where each point is at the observation time: length contraction only"),
+    ("SEEN", "Seen", "What a camera records: each point where it was when its light set off"),
+    ("MEASURED", "Measured", "Where all points really are at one moment: length contraction, with no light delay"),
 )
 
 ConvertStyle = Literal["WIRE", "SOLID", "BOTH"]
@@ -33,7 +34,7 @@ CONVERT_STYLES: tuple[tuple[ConvertStyle, str, str], ...] = (
 FalseColor = Literal["NONE", "DOPPLER", "EMISSION_TIME"]
 FALSE_COLORS: tuple[tuple[FalseColor, str, str], ...] = (
     ("NONE", "Off", "True colours"),
-    ("DOPPLER", "Doppler Factor", "Colour by seen ÷ emitted frequency"),
+    ("DOPPLER", "Doppler Factor", "Colour by the frequency that is seen, divided by the one that was sent"),
     ("EMISSION_TIME", "Emission Time", "Colour by when the light left"),
 )
 
@@ -50,48 +51,87 @@ class HiddenSource(PropertyGroup):
     layers: Annotated[int, IntProperty()]
 
 
+def _observer_speed(self: "SceneSettings") -> float:
+    return self.observer_velocity.length
+
+
+def _set_observer_speed(self: "SceneSettings", speed: float) -> None:
+    heading = self.observer_velocity
+    if not 0 < heading.length < math.inf:
+        viewer = self.observer or getattr(self.id_data, "camera", None)
+        heading = -viewer.matrix_world.col[2].xyz if viewer else Vector((0, 1, 0))
+    self.observer_velocity = heading.normalized() * speed
+
+
 @with_properties
 class SceneSettings(PropertyGroup):
     format_version: Annotated[int, IntProperty(options={"HIDDEN"})]
 
-    time: Annotated[float, number("Time", "The observation time ct, in scene units. The timeline adds to it")]
+    time: Annotated[float, number("Time", "When the picture is taken, as ct in scene units. The timeline adds to it")]
     follow_timeline: Annotated[bool, switch("Follow Timeline", "Let time pass as the animation plays", default=True)]
     light_speed: Annotated[
         float,
-        number("Light Speed", "Scene units that light travels in one second of animation", soft_min=0.01, default=1),
+        number(
+            "Light Speed",
+            "How many scene units light travels in one second of the film. Raise it to play faster",
+            soft_min=0.01,
+            default=1,
+        ),
     ]
-    time_base: Annotated[TimeBase, choice("Timeline Runs On", items=TIME_BASES)]
-    view: Annotated[SceneView, choice("View", items=SCENE_VIEWS)]
+    time_base: Annotated[TimeBase, choice("Timeline Runs On", "Whose time passes evenly in a film", items=TIME_BASES)]
+    view: Annotated[SceneView, choice("View", "Whether light takes time to reach the camera", items=SCENE_VIEWS)]
 
     observer: Annotated[
         Object | None,
-        pointer("Observer", f"Whose past light cone is used; empty means the active camera. {STEADY_NOTE}"),
+        pointer(
+            "Observer",
+            "Who does the seeing. Leave it empty for the active camera, or choose an object to watch from outside",
+        ),
     ]
     observer_velocity: Annotated[
-        Vector, velocity("Observer Velocity", f"The observer's β at the moment of observation. {STEADY_NOTE}")
+        Vector, velocity("Observer Velocity", f"The observer's β along X, Y and Z. {STEADY_NOTE}")
+    ]
+    #: Not stored: the length of `observer_velocity`.
+    observer_speed: Annotated[
+        float,
+        number(
+            "Observer's Speed",
+            "How fast the observer moves, as a fraction of the speed of light. From rest it sets off straight ahead",
+            subtype="FACTOR",
+            min=0,
+            soft_max=0.999,
+            precision=3,
+            options=set(),
+            get=_observer_speed,
+            set=_set_observer_speed,
+        ),
     ]
     observer_travels: Annotated[
         bool,
         switch(
-            "Travel",
-            "Let the observer's velocity carry it through the scenery as time passes, from where it stands at time 0",
+            "Flies Along",
+            "Let the observer travel through the scenery as time passes. Otherwise it is always passing the same place",
         ),
     ]
 
-    style: Annotated[ConvertStyle, choice("Convert To", items=CONVERT_STYLES, options=set())]
+    style: Annotated[
+        ConvertStyle, choice("Convert To", "What Convert makes of an object", items=CONVERT_STYLES, options=set())
+    ]
     viewport_detail: Annotated[
         float,
         factor(
-            "Viewport Detail", "Lower this to keep heavy scenes interactive. Renders always use full detail", min=0.01
+            "Preview Detail", "Lower this to keep heavy scenes interactive. Renders always use full detail", min=0.01
         ),
     ]
 
     ink_color: Annotated[
-        Color, color("Ink", "The colour of edges that have none of their own", default=(1.0, 0.35, 0.03))
+        Color, color("Line Colour", "The colour of edges that have none of their own", default=(1.0, 0.35, 0.03))
     ]
     paper_color: Annotated[
         Color,
-        color("Paper", "The colour that far lines fade into, and the ground of figures", default=(0.05, 0.05, 0.05)),
+        color(
+            "Paper", "The colour that far lines fade into, and the background of diagrams", default=(0.05, 0.05, 0.05)
+        ),
     ]
     depth_cues: Annotated[bool, switch("Depth Cues", "Draw nearer lines thicker and stronger in colour")]
     depth_thickness: Annotated[
@@ -104,11 +144,16 @@ class SceneSettings(PropertyGroup):
 
     doppler: Annotated[bool, switch("Doppler Colour", "Shift colours: bluer when approaching, redder when receding")]
     doppler_strength: Annotated[
-        float, factor("Strength", "The colour shift uses the Doppler factor to this power; 1 is the true effect")
+        float, factor("Strength", "1 is the true effect. Less shifts the colours by the Doppler factor to this power")
     ]
-    searchlight: Annotated[bool, switch("Searchlight", "Brighten what approaches and dim what recedes, by D⁴")]
+    searchlight: Annotated[
+        bool,
+        switch(
+            "Searchlight", "Brighten what approaches and dim what recedes, by the Doppler factor to the fourth power"
+        ),
+    ]
     searchlight_strength: Annotated[
-        float, factor("Strength", "The brightness uses D⁴ to this power; 1 is the true effect")
+        float, factor("Strength", "1 is the true effect. Less raises the change in brightness to this power")
     ]
     exposure: Annotated[
         float,
@@ -121,7 +166,9 @@ class SceneSettings(PropertyGroup):
             soft_max=20,
         ),
     ]
-    false_color: Annotated[FalseColor, choice("False Colour", items=FALSE_COLORS)]
+    false_color: Annotated[
+        FalseColor, choice("False Colour", "Paint everything by a number, and add a legend", items=FALSE_COLORS)
+    ]
     false_color_range: Annotated[
         "bpy_prop_array[float]",
         prop(
@@ -132,11 +179,13 @@ class SceneSettings(PropertyGroup):
         bool,
         switch(
             "Ray-Traced View",
-            "Leave the scenery undeformed and aberrate the camera's rays: exact shadows and reflections, in Cycles",
+            "Exact shadows and reflections, in Cycles. It turns the camera's rays instead of bending the scenery",
         ),
     ]
 
     # Bookkeeping
+    #: Whether new objects go into collections of their own. The buttons switch it on.
+    tidy: Annotated[bool, switch("Tidy", options={"HIDDEN"})]
     hidden_sources: Annotated["bpy_prop_collection_idprop[HiddenSource]", CollectionProperty(type=HiddenSource)]
     ray_map: Annotated[NodeTree | None, pointer("Ray Map", type=NodeTree, options={"HIDDEN"})]
 

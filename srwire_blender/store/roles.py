@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import ID, Collection, Object, Scene, ViewLayer
 
-from ..blender.data import parents_and_targets
+from ..blender.data import constraint_target, parents_and_targets
 from ..blender.narrowing import Geometry, has_property
 from ..blender.scenes.contents import all_objects, with_backgrounds
 from ..properties.common import FORMAT_VERSION
@@ -15,6 +15,10 @@ from ..properties.scene import HiddenSource, scene_settings
 LIVE_ROLES: tuple[Role, ...] = ("WIRE", "SOLID", "GUIDE", "FIGURE")
 #: The custom property that holds a recorded path.
 PATH = "srwire_path"
+#: The custom property of the outside view's camera, which holds what that view has changed.
+OUTSIDE = "srwire_outside"
+#: The name of the constraint that aims a camera at a tracker.
+FOLLOW = "srwire Follow"
 #: The custom property that tells a part from the others of its result.
 PART_KEY = "srwire_key"
 TABLE = "table"
@@ -34,6 +38,15 @@ def role_of(obj: Object) -> Role:
 
 def is_recorded(obj: Object | None) -> bool:
     return obj is not None and has_property(obj, PATH)
+
+
+def is_outside_camera(obj: Object | None) -> bool:
+    return obj is not None and has_property(obj, OUTSIDE)
+
+
+def followed_tracker(camera: Object | None) -> Object | None:
+    constraint = camera.constraints.get(FOLLOW) if camera else None
+    return constraint_target(constraint) if constraint else None
 
 
 def with_role(scene: Scene, *roles: Role) -> list[Object]:

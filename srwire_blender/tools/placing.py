@@ -5,6 +5,7 @@ from bpy.types import ID, Collection, Object, Scene
 
 from ..blender.narrowing import required
 from ..blender.objects.collections import in_scenes, is_editable, link_alike, linking_collections
+from ..store.homes import home
 
 
 def _counts_members(user: ID, collection: Collection) -> bool:
@@ -24,7 +25,9 @@ class Placing:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         own = scene.collection.children_recursive
-        linking = {each for top in linking_collections() for each in (top, *top.children_recursive)} - in_scenes()
+        #: A collection within one of these would lose each object's own setting for light linking.
+        self._lit = {each for top in linking_collections() for each in (top, *top.children_recursive)}
+        linking = self._lit - in_scenes()
         users = bpy.data.user_map(subset=own) if own else {}
         counted = [each for each in own if any(_counts_members(user, each) for user in users[each])]
         closed = {each for top in counted for each in (top, *top.children_recursive)}
@@ -32,11 +35,11 @@ class Placing:
         self._shown: dict[Object, list[Collection]] = {obj: [scene.collection] for obj in scene.collection.objects}
         self._linking: dict[Object, list[Collection]] = {}
         for collection in own:
-            home: Collection | None = collection
-            while home is not None and (home in closed or not is_editable(home)):
-                home = parents.get(home)
+            holder: Collection | None = collection
+            while holder is not None and (holder in closed or not is_editable(holder)):
+                holder = parents.get(holder)
             for obj in collection.objects:
-                self._shown.setdefault(obj, []).append(home or scene.collection)
+                self._shown.setdefault(obj, []).append(holder or scene.collection)
         for collection in filter(is_editable, linking):
             for obj in collection.objects:
                 self._linking.setdefault(obj, []).append(collection)
@@ -44,8 +47,9 @@ class Placing:
     def place(self, result: Object, source: Object | None) -> None:
         """`source` is None for a wire that many share."""
         if source is None or source not in self._shown:
-            self._scene.collection.objects.link(result)
+            home(self._scene, "Results").objects.link(result)
             return
         linking = self._linking.get(source, []) if result.type == "MESH" else []
         for collection in dict.fromkeys(self._shown[source] + linking):
-            link_alike(result, source, collection)
+            chosen = collection if collection in self._lit else home(self._scene, "Results", collection)
+            link_alike(result, source, chosen)

@@ -17,6 +17,7 @@ from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..situation.situation import Situation
 from ..sources.rest_shape import bounds_of
+from ..store.homes import home
 from ..store.roles import is_recorded, new_object, with_role
 from ..store.velocity import velocity_of
 from .context import current_situation, require, scene_of
@@ -36,7 +37,7 @@ def add_rest_frame(velocity: ArrayLike, location: ArrayLike = ZERO, sync_time: f
     except ValueError as error:
         raise ValueError(f"Rest Frame: {error}") from None
     initialize_scene(scene)
-    rest = new_object("Rest Frame", None, "REST_FRAME", scene.collection)
+    rest = new_object("Rest Frame", None, "REST_FRAME", home(scene, "Rest Frames"))
     rest.empty_display_type = "PLAIN_AXES"
     rest.matrix_world = Matrix.Translation(place.tolist())
     props = object_settings(rest)

@@ -17,6 +17,7 @@ from ..live.upkeep.scene_setup import initialize_scene
 from ..materials.flat import new_flat_material
 from ..properties.object import object_settings
 from ..properties.object_enums import DiagramKind, GuideKind, Placement
+from ..store.homes import home
 from ..store.roles import new_object
 from .context import evaluated, require_result, scene_of
 from .looks import text_material
@@ -73,7 +74,7 @@ def add_guide(result: Object, kind: GuideKind = "RAYS") -> Object:
     material = new_flat_material(data.name)
     material.diffuse_color = (*color, 1)
     data.materials.append(material)
-    guide = new_object(data.name, data, "GUIDE", scene.collection)
+    guide = new_object(data.name, data, "GUIDE", home(scene, "Helpers"))
     props = object_settings(guide)
     props.guide = kind
     props.target = result
@@ -101,7 +102,7 @@ def _add_mark(name: str, data: Mesh | TextCurve, location: ArrayLike) -> Object:
     place = vector(location, "location")
     scene = scene_of()
     data.materials.append(text_material(scene))
-    mark = new_object(name, data, "MARK", scene.collection)
+    mark = new_object(name, data, "MARK", home(scene, "Helpers"))
     mark.location = Vector(place.tolist())
     for_camera_only(mark)
     return mark

@@ -17,10 +17,12 @@ LAYERS = [
     *("sources", "situation", "results", "results.solids", "figures", "live.upkeep", "live"),
     *(
         "tools",
+        "tools.assists",
         "export",
         "api",
         "examples",
         "ui",
+        "ui.viewport",
         "ui.operators",
         "ui.panels",
         "addon",
