@@ -146,19 +146,19 @@ class UndeformedSolver(Solver):
 
     def __init__(self, solver: Solver, offset: Triple) -> None:
         super().__init__(solver.observer)
-        self._solver = solver
+        self.inner = solver
         self._offset = offset
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         if details is not None:
-            self._solver._fill(points, positions, details)
+            self.inner._fill(points, positions, details)
         positions[:] = points.T + self._offset
 
     def linearize(self, centres: Array, radii: Array, details: bool) -> Linearization:
         placed = Linearization(
             centres + np.array(self._offset)[:, None], np.broadcast_to(np.eye(3)[..., None], (3, *centres.shape))
         )
-        return Linearization(*placed[:2], *self._solver.linearize(centres, radii, True)[2:]) if details else placed
+        return Linearization(*placed[:2], *self.inner.linearize(centres, radii, True)[2:]) if details else placed
 
     def straight_length(self, points: Array, distance: Array, tolerance: Array) -> Array:
         return np.full(points.shape[1], np.inf)

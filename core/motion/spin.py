@@ -15,15 +15,23 @@ from .steady import SteadyMotion
 _SINGLE_PRECISION_RIM = 0.9
 
 
+class RimTooFast(ValueError):
+    """`speed` is the rim's, in c."""
+
+    def __init__(self, rate: float, speed: float) -> None:
+        self.speed = speed
+        super().__init__(
+            f"a spin of {rate:.6g} moves the rim at {speed:.4g}c; "
+            f"the largest allowed rate is just under {rate / speed:.6g}"
+        )
+
+
 def check_rim(spin: Triple, points: Array) -> None:
     """Raise ValueError if any of the rest points (3, N) would move at the speed of light or faster."""
     rate = float(np.linalg.norm(spin))
     rim_speed = float(lengths(np.cross(spin, points.T)).max(initial=0.0))
     if rim_speed >= 1:
-        raise ValueError(
-            f"a spin of {rate:.6g} moves the rim at {rim_speed:.4g}c; "
-            f"the largest allowed rate is just under {rate / rim_speed:.6g}"
-        )
+        raise RimTooFast(rate, rim_speed)
 
 
 def hidden_spin_bend(spin: Array, start: Array, end: Array) -> Array:

@@ -16,6 +16,7 @@ from ..core.arrays import Array
 from ..core.subdivision.pixel_error import Lens
 from ..situation import cameras
 from ..situation.situation import Situation
+from ..store.problems import scene_setting, setting
 from ..store.roles import role_of
 from .obstacles import Window, free_depth
 
@@ -55,7 +56,7 @@ def _focus(camera: Camera, lens: Lens) -> float:
 
 def _free(situation: Situation, camera: Camera, drawings: list[Array], limit: float) -> float:
     """The depth to which nothing is in the way of the drawings, with a margin for the lens's or the eyes' width."""
-    if situation.ray_traced:  # Beyond the portal, rays are no longer the camera's.
+    if situation.renders_traced:  # Beyond the portal, rays are no longer the camera's.
         return 0.0
     margin = 0.02 * cameras.picture_height(camera, situation.evaluated)
     near = camera.clip_start
@@ -88,10 +89,18 @@ def figure_depth(situation: Situation, camera: Camera, drawings: list[Array]) ->
     beyond = 1.02 + spread * THICKNESS
     wanted = min(focus / (1 + spread * THICKNESS / 2), camera.clip_end / beyond)
     distance = max(_free(situation, camera, drawings, wanted * beyond) / beyond, camera.clip_start)
-    reason = "in the ray-traced view they" if situation.ray_traced else "to stay in front of the scenery they"
+    reason = "in the ray-traced view they" if situation.renders_traced else "to stay in front of the scenery they"
     owner = required(situation.camera)
     if apart(aperture, focus, distance) > _BLURRED:
-        situation.report(owner, f"its Depth of Field blurs captions and diagrams, as {reason} hang near the lens")
+        situation.report(
+            owner,
+            f"its Depth of Field blurs captions and diagrams, as {reason} hang near the lens",
+            setting("Switch Off Depth of Field", "dof.use_dof", False, original(camera).session_uid),
+        )
     if apart(eyes, screen, distance) > _DOUBLED:
-        situation.report(owner, f"Stereoscopy doubles captions and diagrams, as {reason} hang near the eyes")
+        situation.report(
+            owner,
+            f"Stereoscopy doubles captions and diagrams, as {reason} hang near the eyes",
+            scene_setting("Switch Off Stereoscopy", "render.use_multiview", False),
+        )
     return FigureDepth(distance, spread if distance > camera.clip_start else 1.0)

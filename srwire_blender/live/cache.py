@@ -3,6 +3,7 @@
 Datablocks are known by `session_uid`. Everything here may be dropped at any moment.
 """
 
+import itertools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
 from .upkeep.slots import Slots
 from .upkeep.switches import Switches
+
+stamp = itertools.count().__next__
 
 
 class UpkeepState(NamedTuple):
@@ -60,6 +63,10 @@ class SceneCache:
     for_export: bool = False
     needs_real_lines: bool = False
 
+    #: Each gets a new `stamp` with every update, or with those after an edit. The interface then looks again.
+    updated: int = field(default_factory=stamp)
+    edited: int = field(default_factory=stamp)
+
     # Reconcile
     index: ObjectIndex = field(default_factory=ObjectIndex)
     upkeep_state: UpkeepState | None = None
@@ -72,6 +79,8 @@ class SceneCache:
     readings: dict[int, Reading] = field(default_factory=dict)
 
     # Situate
+    #: Whether no viewport could show the ray-traced view at the last update.
+    previewing: bool = False
     memos: Memos = field(default_factory=Memos)
 
     # Write

@@ -18,6 +18,7 @@ from ..blender.narrowing import required
 from ..blender.scenes.contents import all_objects
 from ..properties.common import FORMAT_VERSION
 from ..properties.scene import scene_settings
+from ..store.problems import Remedy, about
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
 from . import loading, renders, threads, update
@@ -67,7 +68,7 @@ def _problems_of(due: Update) -> list[str]:
     except Exception as error:  # Blender would print this and carry on with a wrong picture.
         traceback.print_exc()
         due.cache.changes.everything = True
-        return [f"{due.scene.name}: the update failed: {error!r}"]
+        return [about(due.scene, f"the update failed: {error!r}", Remedy("Try Again", "RETRY"))]
     return problems
 
 
@@ -89,6 +90,9 @@ def _run(scene: Scene, depsgraph: Depsgraph, editing: bool) -> None:
         return
     cache = caches.of(scene)
     cache.changes.note(depsgraph)
+    cache.updated = caches.stamp()
+    if editing:
+        cache.edited = cache.updated
     if _pauses:
         return
     render = renders.current() if depsgraph.mode == "RENDER" else None

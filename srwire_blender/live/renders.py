@@ -11,6 +11,7 @@ from ..blender.narrowing import required
 from ..blender.scenes import contents, sequencer
 from ..blender.scenes.sequencer import Shot
 from ..properties.scene import scene_settings
+from ..store.problems import Problem, Remedy, about
 from ..store.roles import uses_srwire
 
 
@@ -41,9 +42,10 @@ def _ambiguity(shots: list[Shot]) -> str | None:
     in_order = len({each.transition for each in shots}) == 1 and shots[0].transition is not None
     if other is None or in_order:
         return None
-    return (
+    return Problem(
         f'the strips "{shots[0].name}" and "{other.name}" show "{other.scene.name}" at once, each with its own '
-        "Camera, and Blender does not tell which it renders; give one a linked copy of that scene"
+        "Camera, and Blender does not tell which it renders; give one a linked copy of that scene",
+        Remedy("Give It a Copy", "SEPARATE_STRIP", other.name),
     )
 
 
@@ -60,7 +62,7 @@ def _for_strip(edit: Scene, outer: Render, scene: Scene) -> Render:
     else:
         camera = shots[outer.strip_renders[scene.session_uid] % len(shots)].camera
     outer.strip_renders[scene.session_uid] += 1
-    problems = [f"{edit.name}: {ambiguity}"] if ambiguity and uses_srwire(scene) else []
+    problems: list[str] = [about(edit, ambiguity)] if ambiguity and uses_srwire(scene) else []
     return Render(scene.session_uid, camera.session_uid if camera else None, problems)
 
 
@@ -89,7 +91,7 @@ def strip_problems(edit: Scene) -> list[str]:
             if uses_srwire(shot.scene):
                 alike.setdefault((shot.scene.session_uid, round(shot.frame)), []).append(shot)
         if ambiguity := next(filter(None, map(_ambiguity, alike.values())), None):
-            return [f"{edit.name}: {ambiguity}"]
+            return [about(edit, ambiguity)]
     return []
 
 

@@ -2,6 +2,7 @@
 
 from ..properties.common import FORMAT_VERSION
 from ..properties.scene import scene_settings
+from ..store.problems import UPDATE_ADDON, about
 from .read import read
 from .reconcile import reconcile
 from .record import Update
@@ -12,7 +13,11 @@ from .write import write
 def run(update: Update) -> list[str]:
     """Bring the scene up to date, and return its problems."""
     if scene_settings(update.scene).format_version > FORMAT_VERSION:
-        return [f"{update.scene.name}: it was saved by a newer srwire, so nothing is updated; update the add-on"]
+        return [
+            about(
+                update.scene, "it was saved by a newer srwire, so nothing is updated; update the add-on", UPDATE_ADDON
+            )
+        ]
 
     # Find srwire's objects, and put the file in order.
     in_use = reconcile(update)

@@ -13,6 +13,7 @@ from ..blender.graph import Graph
 from ..blender.narrowing import required
 from ..blender.scenes.contents import compositor_of
 from ..blender.sockets import linked_from, linked_to
+from ..store.problems import fault, setting
 from . import names
 from .shift import group_for, shifted
 
@@ -30,10 +31,16 @@ def _is_plain(tree: NodeTree) -> bool:
 def check_color_step(scene: Scene) -> None:
     """Raise ValueError with the reason if the scene cannot take the step."""
     if not scene.render.use_compositing:
-        raise ValueError("its colours need Compositing, under Output > Post Processing")
+        raise fault(
+            "its colours need Compositing, under Output > Post Processing",
+            setting("Switch On Compositing", "render.use_compositing", True),
+        )
     switched_off = scene.node_tree if bpy.app.version < (5, 0) and not scene.use_nodes else None
     if switched_off is not None and not _is_plain(switched_off):
-        raise ValueError("its colours need the compositor, but this scene's own compositing nodes are switched off")
+        raise fault(
+            "its colours need the compositor, but this scene's own compositing nodes are switched off",
+            setting("Switch Them On", "use_nodes", True),
+        )
 
 
 def _start_compositor(scene: Scene) -> NodeTree:

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from ..blender.narrowing import geometry_of
 from ..situation.situation import Situation
 from ..sources.rest_shape import Edges, RestShape
+from ..store.problems import FIXED_DETAIL, SHOW_SOURCE
 from . import clocks
 from .batch import AUTOMATIC_LIMIT, Batch
 from .wires import WireBatch
@@ -62,11 +63,13 @@ class Batches:
             try:
                 batch.update(situation, hold)
             except (ArithmeticError, MemoryError, ValueError) as error:
-                situation.report(first, f"it cannot be computed: {error}")
+                situation.report(first, f"it cannot be computed: {error}", SHOW_SOURCE)
                 continue
             self._batches[uids] = batch
             if not batch.complete:
-                situation.report(first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number")
+                situation.report(
+                    first, f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number", FIXED_DETAIL
+                )
             if len(shapes) == 1 and len(batch.positions) != size:
                 resized.add(uids[0])
         return resized

@@ -17,6 +17,7 @@ from ..core.motion.solver import Solver, Triple
 from ..core.subdivision.pixel_error import Lens
 from ..situation import cameras
 from ..situation.situation import Situation
+from ..store.problems import Remedy
 
 #: The Doppler factor is taken from at most this many of the points that are out of range.
 _SAMPLES = 2000
@@ -79,4 +80,8 @@ def widen(situation: Situation, needed: list[tuple[float, float]]) -> None:
             assign(camera, name, value)
         elif not math.isclose(value, getattr(camera, name), rel_tol=1e-3):
             label = name.replace("_", " ").title()
-            situation.report(situation.camera, f"its animated {label} cuts off moving scenery, which needs {value:.3g}")
+            situation.report(
+                situation.camera,
+                f"its animated {label} cuts off moving scenery, which needs {value:.3g}",
+                Remedy("Mute Its Animation", "UNKEY", name, target=original(camera).session_uid),
+            )

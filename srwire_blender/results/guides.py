@@ -18,6 +18,7 @@ from ..materials.point_colors import opaque
 from ..properties.object import ObjectSettings, object_settings
 from ..situation.situation import Situation
 from ..sources.rest_shape import Edges, RestShape
+from ..store.problems import Remedy
 
 _TURN = np.linspace(0, 2 * np.pi, 181)
 
@@ -119,7 +120,7 @@ def _lines(guide: Object, props: ObjectSettings, situation: Situation) -> list[L
             case "SILHOUETTE":
                 return _silhouette(shape, situation, observer)
     except ValueError as error:
-        situation.report(guide, error)
+        situation.report(guide, error, Remedy("Remove the Guide", "REMOVE"))
         return []
 
 

@@ -11,7 +11,7 @@ from ..core.arrays import ZERO, Array, unit, vector
 from ..core.motion.path import PathMotion
 from ..core.motion.rolling import rolling_spin, wheel_of
 from ..core.motion.solver import Motion, Triple
-from ..core.motion.spin import SpinningMotion, check_rim
+from ..core.motion.spin import RimTooFast, SpinningMotion, check_rim
 from ..core.motion.steady import SteadyMotion
 from ..core.motion.worldline import Worldline
 from ..properties.object import object_settings
@@ -19,6 +19,7 @@ from ..properties.scene import scene_settings
 from ..sources.rest_shape import RestShape, vertices_of
 from ..store import paths
 from ..store.memos import Memos
+from ..store.problems import OVERRIDE, SLOW_DOWN, Remedy, fault, setting
 from ..store.roles import is_recorded
 from ..store.velocity import velocity_of
 
@@ -33,20 +34,49 @@ def _box_along(axes: Triple, shapes: list[RestShape]) -> Array:
     return box
 
 
+def _steady(evaluated: Object) -> SteadyMotion:
+    place = evaluated.matrix_world.translation[:]
+    sync_time = object_settings(evaluated).sync_time
+    if not np.isfinite(place).all():
+        raise fault("its location is not a finite number", Remedy("Reset Its Location", "RESET", "location"))
+    if not np.isfinite(sync_time):
+        raise fault("its sync time is not a finite number", Remedy("Reset It", "RESET", "srwire.sync_time"))
+    try:
+        return SteadyMotion(velocity_of(evaluated), place, sync_time)
+    except ValueError as error:
+        raise fault(str(error), SLOW_DOWN) from None
+
+
+def _check_rim(spin: Triple, shapes: list[RestShape]) -> None:
+    try:
+        check_rim(spin, vertices_of(shapes).T)
+    except RimTooFast as error:
+        slower = tuple(0.99 * each / error.speed for each in spin)
+        raise fault(str(error), setting("Slow the Rim to 0.99c", "srwire.spin", slower)) from None
+
+
 @dataclass
 class MotionReader:
     """Reads motions for one update. What cannot move so raises ValueError, and what is doubtful is reported."""
 
     depsgraph: Depsgraph
     memos: Memos
-    report: Callable[[ID, str], None]
+    report: Callable[[ID, str, Remedy], None]
 
     def worldline(self, obj: Object, spin: Triple = ZERO) -> Worldline:
         scene = required(self.depsgraph.scene_eval)
         if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
-            self.report(obj, "its animation has changed since it was recorded; use Record Motion again")
+            self.report(
+                obj,
+                "its animation has changed since it was recorded; use Record Motion again",
+                Remedy("Record Again", "RECORD"),
+            )
         if paths.is_unsaved(obj):
-            self.report(obj, "it is linked, so its recording cannot be saved; make a library override and record again")
+            self.report(
+                obj,
+                "it is linked, so its recording cannot be saved; make a library override and record again",
+                OVERRIDE,
+            )
         return paths.worldline(obj, self.memos, scene, spin)
 
     def motion(self, owner: Object, shapes: list[RestShape], members: list[RestShape]) -> Motion:
@@ -56,12 +86,12 @@ class MotionReader:
         spin = tuple(vector(props.spin[:], "its spin").tolist())
         if is_recorded(owner):
             return self._path(owner, spin, shapes)
-        steady = SteadyMotion(velocity_of(evaluated), evaluated.matrix_world.translation[:], props.sync_time)
+        steady = _steady(evaluated)
         if props.roll:
             spin = self._rolling(owner, steady, members)
         if not any(spin):
             return steady
-        self._check_once(owner, spin, shapes, lambda: check_rim(spin, vertices_of(shapes).T))
+        self._check_once(owner, spin, shapes, lambda: _check_rim(spin, shapes))
         return SpinningMotion(steady, spin)
 
     def _rolling(self, owner: Object, steady: SteadyMotion, shapes: list[RestShape]) -> Triple:

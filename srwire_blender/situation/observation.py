@@ -10,6 +10,8 @@ from ..core.lorentz import gamma
 from ..core.motion.solver import Observer, Triple
 from ..core.motion.worldline import Worldline
 from ..properties.scene import scene_settings
+from ..store.problems import SLOW_DOWN, Remedy, problem_of
+from ..store.roles import is_recorded
 
 
 def path_time(scene: Scene) -> float:
@@ -52,3 +54,14 @@ def observer_of(scene: Scene, place: Triple, worldline: Worldline | None, later:
     position = worldline.position_at(time)
     velocity = worldline.velocity_at(time)
     return Observer(_numbers(position), time, shown_at, _numbers(velocity), measured, _numbers(turn))
+
+
+def remedy_for(error: ValueError, scene: Scene, observer: Object) -> Remedy:
+    """For an error in reading the observer."""
+    props = scene_settings(scene)
+    otherwise = Remedy("Reset Its Location", "RESET", "location")
+    if not np.isfinite([props.time, props.light_speed]).all():
+        otherwise = Remedy("Reset the Clock", "RESET", "srwire.time;srwire.light_speed", target="SCENE")
+    elif not (is_recorded(observer) or props.observer_velocity.length < 1):
+        otherwise = SLOW_DOWN._replace(target="SCENE")
+    return problem_of(error, otherwise).remedy

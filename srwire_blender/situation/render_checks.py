@@ -4,6 +4,7 @@ import bpy
 
 from ..blender.animation import animated_paths
 from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
+from ..store.problems import Remedy, scene_setting, setting
 from . import cameras
 from .situation import Situation
 
@@ -16,6 +17,7 @@ def _background(situation: Situation) -> None:
                 situation.scene,
                 f'its Background Scene "{background.name}" animates {keyed[0]}, which counts only there; '
                 "animate it in this scene too",
+                Remedy("Follow Its Animation", "FOLLOW_BACKGROUND", keyed[0], target=background.session_uid),
             )
 
 
@@ -28,6 +30,7 @@ def _multi_view(situation: Situation) -> None:
             other,
             f'Multi-View renders through it with the light cone of "{situation.camera.name}"; '
             "render it by itself, or choose an Observer to accept that",
+            Remedy("Accept That", "OBSERVE_FROM_CAMERA"),
         )
 
 
@@ -35,26 +38,32 @@ def _freestyle(situation: Situation) -> None:
     unlimited = any(not each.select_by_collection for each in freestyle_line_sets(situation.scene))
     if unlimited and situation.objects.has("FIGURE"):
         message = "Freestyle outlines captions and diagrams too; limit its line sets to a collection"
-        situation.report(situation.scene, message)
+        situation.report(situation.scene, message, Remedy("Leave Them Out", "SPARE_FIGURES"))
 
 
 def _curves(situation: Situation) -> None:
     layers = rendered_layers(situation.scene)
     dropped = uses_cycles(situation.scene) and layers and not any(layer.use_strand for layer in layers)
     if dropped and situation.objects.has("WIRE"):
-        situation.report(situation.scene, "its wires are not rendered, as Curves is off under View Layer > Filter")
+        situation.report(
+            situation.scene,
+            "its wires are not rendered, as Curves is off under View Layer > Filter",
+            setting("Switch On Curves", layers[0].path_from_id("use_strand"), True),
+        )
 
 
 def _motion_blur(situation: Situation) -> None:
     """Cycles samples geometry over the shutter, but not the numbers in a shader."""
     time_passes_in_shutter = situation.evaluated.render.use_motion_blur and situation.settings.follow_timeline
-    if not (situation.ray_traced and time_passes_in_shutter):
+    if not (situation.renders_traced and time_passes_in_shutter):
         return
     observer = situation.observer()
     travels = observer is not None and situation.settings.observer_travels and any(observer.velocity)
     if travels or any(situation.velocity(group).any() for group in situation.groups):
         situation.report(
-            situation.scene, "Motion Blur cannot show the flight in the ray-traced view; switch one of them off"
+            situation.scene,
+            "Motion Blur cannot show the flight in the ray-traced view; switch one of them off",
+            setting("Switch Off Motion Blur", "render.use_motion_blur", False),
         )
 
 
@@ -69,11 +78,17 @@ def _grease_pencil(situation: Situation) -> None:
             result = situation.object_of(shape)
             if is_lost:
                 situation.report(
-                    result, "Cycles shows its Grease Pencil only with Render > Performance > Persistent Data"
+                    result,
+                    "Cycles shows its Grease Pencil only with Render > Performance > Persistent Data",
+                    scene_setting("Switch It On", "render.use_persistent_data", True),
                 )
             if situation.shading_of_points.shifting and situation.camera_view(group).static_at is None:
                 situation.report(
-                    result, "its Grease Pencil keeps its colours, as those materials have no nodes to shift them"
+                    result,
+                    "its Grease Pencil keeps its colours, as those materials have no nodes to shift them",
+                    Remedy(
+                        "Switch Off the Colour Effects", "RESET", "srwire.doppler;srwire.searchlight", target="SCENE"
+                    ),
                 )
 
 

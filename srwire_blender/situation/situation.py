@@ -25,9 +25,23 @@ from ..properties.scene import scene_settings
 from ..sources.rest_shape import MotionGroup, RestShape
 from ..store.memos import Memos
 from ..store.object_index import SceneObjects
+from ..store.problems import SELECT, Remedy, about
 from ..store.roles import is_recorded, motion_owner_of, with_role
 from . import cameras, observation
 from .motions import MotionReader
+
+_ADD_CAMERA = Remedy("Add a Camera", "ADD_CAMERA")
+_STRENGTHS = ";".join(
+    f"srwire.{name}"
+    for name in (
+        "depth_thickness",
+        "depth_fade",
+        "doppler_strength",
+        "searchlight_strength",
+        "exposure",
+        "false_color_range",
+    )
+)
 
 
 class CameraView(NamedTuple):
@@ -40,8 +54,8 @@ class CameraView(NamedTuple):
     static_at: Triple | None = None
 
 
-def _report(problems: list[str], owner: ID, problem: str | Exception) -> None:
-    message = f"{owner.name}: {problem}"
+def _report(problems: list[str], owner: ID, cause: str | Exception, remedy: Remedy = SELECT) -> None:
+    message = about(owner, cause, remedy)
     if message not in problems:
         problems.append(message)
 
@@ -82,6 +96,8 @@ class Situation:
         self.notes: list[str] = []
         #: If this frame is ray-traced, the one motion of all scenery.
         self.traced_motion: SteadyMotion | None = None
+        #: Whether a render of this frame is ray-traced. A preview of it shows deformed scenery instead.
+        self.renders_traced = False
         self.tracker_positions: dict[Object, Triple] = {}
         self._motions: dict[MotionGroup, Motion | None] = {}
         self._camera_views: dict[MotionGroup, CameraView] = {}
@@ -90,7 +106,7 @@ class Situation:
             self.shading = shading_of(self.settings)
         except ValueError as error:
             self.shading = ShadingSettings((1, 1, 1), ZERO)
-            self.report(self.scene, error)
+            self.report(self.scene, error, Remedy("Reset Them", "RESET", _STRENGTHS))
 
     @property
     def ray_traced(self) -> bool:
@@ -126,13 +142,13 @@ class Situation:
     def _read_observer(self, later: float) -> Observer | None:
         obj = self.observer_object
         if obj is None:
-            self.report(self.scene, "there is no camera; add one, or choose an observer")
+            self.report(self.scene, "there is no camera; add one, or choose an observer", _ADD_CAMERA)
             return None
         try:
             worldline = self.motions.worldline(obj) if is_recorded(obj) else None
             return observation.observer_of(self.evaluated, world_position(obj, self.depsgraph), worldline, later)
         except ValueError as error:
-            self.report(obj, f"as the observer, {error}")
+            self.report(obj, f"as the observer, {error}", observation.remedy_for(error, self.evaluated, obj))
             return None
 
     @cached_property
@@ -162,7 +178,7 @@ class Situation:
     def target_of(self, helper: Object) -> RestShape | None:
         target = object_settings(helper).target
         if target is None or target.session_uid not in self.objects.by_uid:
-            self.report(helper, "the wire or solid that it follows was deleted")
+            self.report(helper, "the wire or solid that it follows was deleted", Remedy("Remove It", "REMOVE"))
             return None
         return self.shape_of(target)
 
@@ -245,6 +261,13 @@ class Situation:
     def positions(self, shape: RestShape, points: Array) -> Array:
         """Where rest points (N, 3) that move with a shape appear in the world, (N, 3)."""
         return self.camera_view(shape.group).solver.solve(points.T).positions
+
+    def seen_solver(self, group: MotionGroup) -> Solver:
+        """Gives apparent positions also in the ray-traced view, where the points themselves stay undeformed."""
+        solver = self.camera_view(group).solver
+        return (
+            solver.inner if self.ray_traced and isinstance(solver, UndeformedSolver) and self.motion(group) else solver
+        )
 
     def details(self, shape: RestShape, points: Array) -> Array:
         """For the same points, (3, N): Doppler factor, emission time and proper time."""

@@ -12,6 +12,7 @@ from ..blender.objects.model import Model, Topology
 from ..core.arrays import Array
 from ..materials.reads import Reads
 from ..store import selected_edges
+from ..store.problems import AUTOMATIC_DETAIL, SHOW_SOURCE, Problem, Remedy, fault, setting
 from ..store.roles import role_of
 from ..store.selected_edges import Selection
 from . import limits
@@ -20,10 +21,14 @@ from .models import mesh_of
 from .probe import Listing
 from .rest_shape import END_COLORS, Edges, Instances, Prototype, joined, repeated
 
-_LOST_EDGES = "its edges can no longer be found in the source, so it keeps their last shape; convert them again"
+_LOST_EDGES = Problem(
+    "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
+    Remedy("Show All Edges", "FORGET_SELECTION"),
+)
+_FEATURES = setting("Use Feature Edges", "srwire.edges", "FEATURE")
 #: Fewer instanced edges than this are quicker when they are real.
 _MANY_EDGES = 20_000
-_REMEDY = "use a solid, which keeps instances as instances, or feature edges"
+_REMEDY = Problem("use a solid, which keeps instances as instances, or feature edges", _FEATURES)
 
 
 class Drawing(NamedTuple):
@@ -114,6 +119,10 @@ def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: boo
 
 def check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -> None:
     if not len(edges.edges):
-        raise ValueError(f"{subject} has no edges to show")
-    remedy = "use fewer segments" if pieces else "use feature edges, or a solid"
+        raise fault(f"{subject} has no edges to show", SHOW_SOURCE)
+    remedy = (
+        Problem("use fewer segments", AUTOMATIC_DETAIL)
+        if pieces
+        else Problem("use feature edges, or a solid", _FEATURES)
+    )
     limits.check_fits(len(edges.edges) * ((pieces or 1) + 1), limits.WIRE_BYTES, subject, remedy, is_made)

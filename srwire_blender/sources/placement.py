@@ -9,6 +9,7 @@ from ..blender.narrowing import required
 from ..core.arrays import Array
 from ..materials.reads import LOCATION
 from ..properties.object import object_settings
+from ..store.problems import Remedy, fault
 from ..store.roles import is_recorded
 from .rest_shape import Edges, Instances, PlacedInstances, joined
 
@@ -98,5 +99,5 @@ def to_local_matrix(offset: Array, space: Array | None) -> Array | None:
     if np.array_equal(to_world, np.eye(4)):
         return None
     if np.linalg.det(offset) == 0:
-        raise ValueError("its scale is zero")
+        raise fault("its scale is zero", Remedy("Reset Its Scale", "RESET", "scale"))
     return np.linalg.inv(to_world)

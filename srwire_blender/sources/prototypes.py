@@ -17,6 +17,7 @@ from ..blender.objects.settings import read_settings
 from ..core.arrays import Array, lengths
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
+from ..store.problems import Problem, setting
 from ..store.roles import role_of
 from . import limits
 from .instance_values import CAN_READ_ATTRIBUTES, values_of
@@ -49,7 +50,7 @@ class SolidGeometry(NamedTuple):
 
 def _lost_features(owner: Object, depsgraph: Depsgraph) -> list[str]:
     """What an object draws by other means than geometry."""
-    lost = []
+    lost: list[str] = []
     for modifier in owner.modifiers:
         domain = modifier.domain_settings if isinstance(modifier, FluidModifier) else None
         if domain is not None and domain.domain_type == "GAS":
@@ -59,7 +60,10 @@ def _lost_features(owner: Object, depsgraph: Depsgraph) -> list[str]:
         experimental = getattr(getattr(depsgraph.scene, "cycles", None), "feature_set", "") == "EXPERIMENTAL"
         of_object = experimental and getattr(getattr(owner, "cycles", None), "use_adaptive_subdivision", False)
         if of_object or getattr(last, "use_adaptive_subdivision", False):
-            lost.append(f'"{owner.name}" gets its Render levels instead of Adaptive Subdivision; switch that off')
+            path = "cycles.use_adaptive_subdivision" if of_object else last.path_from_id("use_adaptive_subdivision")
+            remedy = setting("Switch It Off", path, False, original(owner).session_uid)
+            text = f'"{owner.name}" gets its Render levels instead of Adaptive Subdivision; switch that off'
+            lost.append(Problem(text, remedy))
     return lost
 
 

@@ -20,6 +20,7 @@ from ..properties.common import FORMAT_VERSION
 from ..properties.object import ObjectSettings, object_settings
 from ..properties.object_enums import Role
 from ..store.changes import Changes
+from ..store.problems import SHOW_SOURCE, UPDATE_ADDON, Problem, Remedy, fault, problem_of
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
 from . import placement, probe, solid_shape
@@ -32,6 +33,8 @@ from .source_geometry import ReadOptions, SourceGeometry, material_inputs, mater
 #: The kind of object that each role of result has to be.
 _OBJECT_TYPES: dict[Role, str] = {"WIRE": "CURVES", "SOLID": "MESH"}
 _HEAVY_POINTS = 100_000
+_RELEASE = Remedy("Make It an Ordinary Object", "RELEASE")
+_ADD_REST_FRAME = Remedy("Give It One", "ADD_REST_FRAME")
 
 
 class PlacedSource(NamedTuple):
@@ -81,13 +84,13 @@ def materials_of(result: Object, reading: Reading) -> list[Material | None]:
 def _check_readable(result: Object) -> None:
     props = object_settings(result)
     if props.format_version > FORMAT_VERSION:
-        raise ValueError("it was made by a newer srwire; update the add-on")
+        raise fault("it was made by a newer srwire; update the add-on", UPDATE_ADDON)
     if result.type != _OBJECT_TYPES[props.role]:
-        raise ValueError("it was converted to another kind of object, so it no longer updates")
+        raise fault("it was converted to another kind of object, so it no longer updates", _RELEASE)
     if result.mode != "OBJECT":
         raise ValueError("changes made by hand will be overwritten; edit its source instead")
     if not sources_of(result):
-        raise ValueError("its source was deleted, so it keeps its last shape")
+        raise fault("its source was deleted, so it keeps its last shape", _RELEASE)
 
 
 def _style(props: ObjectSettings, reads: Reads) -> Style:
@@ -185,7 +188,7 @@ class Reader:
         try:
             _check_readable(result)
             if motion_owner is None:
-                reading.warnings.append("it has no rest frame, so it is shown at rest")
+                reading.warnings.append(Problem("it has no rest frame, so it is shown at rest", _ADD_REST_FRAME))
             for source in sources_of(result):
                 part = old.parts.get(source.session_uid)
                 read = self._geometry(result, source, part, reading)
@@ -197,7 +200,7 @@ class Reader:
             reading.shape = old.shape if old.shape is not None and shape.equals(old.shape) else shape
             reading.settings = self._settings(result, reading)
         except ValueError as error:
-            reading.failure = str(error)
+            reading.failure = problem_of(error, SHOW_SOURCE)
         reading.inputs |= reading.shading
         return reading
 
@@ -284,7 +287,10 @@ class Reader:
             is_large = len(geometry.edges) * ((style.pieces or 1) + 1) > _HEAVY_POINTS
             style = style._replace(is_heavy=is_large and len(materials) == 1 and flat.is_own(materials[0]))
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
-            raise ValueError("its thickness or time offset is not a finite number")
+            raise fault(
+                "its thickness or time offset is not a finite number",
+                Remedy("Reset Them", "RESET", "srwire.thickness;srwire.time_offset"),
+            )
         to_local = placement.to_local_matrix(placement.offset_of(result, self.depsgraph), space)
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
         clock = self._clock(source, geometry, next(iter(reading.parts.values())).matrix)

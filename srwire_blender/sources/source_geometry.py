@@ -12,6 +12,7 @@ from ..blender.narrowing import original, required
 from ..core.subdivision.faces import even_vertex_count
 from ..properties.object import ObjectSettings
 from ..store.changes import Changes
+from ..store.problems import AUTOMATIC_DETAIL, OVERRIDE, Problem
 from ..store.roles import role_of
 from . import limits, lines, realizing
 from .lines import Lines
@@ -19,7 +20,7 @@ from .mesh_arrays import Features
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry
 
-_OVERRIDE = "make a library override of it"
+_OVERRIDE = Problem("make a library override of it", OVERRIDE)
 
 
 class ReadOptions(NamedTuple):
@@ -99,12 +100,16 @@ def _read_solid(
     )
     is_made = old is not None and old.options.levels == levels
     limits.check_fits(
-        points, limits.SOLID_BYTES, f'its source "{source.name}"', _OVERRIDE if levels is None else remedy, is_made
+        points,
+        limits.SOLID_BYTES,
+        f'its source "{source.name}"',
+        _OVERRIDE if levels is None else Problem(remedy, AUTOMATIC_DETAIL),
+        is_made,
     )
     real = realizing.realized(geometry, known)
     geometry = real or geometry
     if result.library and geometry.instances:
-        lost = f"it is linked, so it shows nothing but meshes; {_OVERRIDE}"
+        lost = Problem(f"it is linked, so it shows nothing but meshes; {_OVERRIDE}", OVERRIDE)
         geometry = SolidGeometry(geometry.own, None, (*geometry.warnings, lost))
     return geometry, real is not None
 

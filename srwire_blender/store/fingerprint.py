@@ -8,7 +8,7 @@ from bpy.types import ID, Curve, FCurve, Object, bpy_struct
 from ..blender import animation, attributes
 from ..blender.data import constraint_target
 from ..blender.digest import Plain, digest, plain
-from .roles import role_of
+from .roles import FOLLOW, role_of
 
 # Fixed lists, since the text is saved in files and must not depend on Blender's version.
 _OBJECT = "location rotation_mode rotation_euler rotation_quaternion scale delta_location delta_rotation_euler"
@@ -39,7 +39,7 @@ def _curve(curve: FCurve, linked: list[ID | None]) -> Iterator[Plain]:
             linked.append(target.id)
 
 
-def _datablock(item: ID, linked: list[ID | None]) -> Iterator[Plain]:
+def _datablock(item: ID, linked: list[ID | None], with_follow: bool) -> Iterator[Plain]:
     """Describes `item`, and adds to `linked` the datablocks that its motion depends on."""
     animated = animation.animated_paths(item)
     for curve in animation.curves(item):
@@ -50,7 +50,7 @@ def _datablock(item: ID, linked: list[ID | None]) -> Iterator[Plain]:
     if isinstance(item, Object):
         yield from _fields(item, _OBJECT, animated)
         linked += [item.parent, item.data if item.type == "CURVE" else None]
-        for constraint in item.constraints:
+        for constraint in (each for each in item.constraints if with_follow or each.name != FOLLOW):
             yield from _fields(constraint, _CONSTRAINT, animated)
             linked.append(constraint_target(constraint))
     elif isinstance(item, Curve):
@@ -61,7 +61,7 @@ def _datablock(item: ID, linked: list[ID | None]) -> Iterator[Plain]:
                 yield from _fields(point, "co handle_left handle_right tilt")
 
 
-def _dependencies(obj: Object) -> tuple[list[ID], list[Plain]]:
+def _dependencies(obj: Object, with_follow: bool = False) -> tuple[list[ID], list[Plain]]:
     """The datablocks behind an object's motion, and their description."""
     linked: list[ID | None] = [obj]
     seen: list[ID] = []
@@ -70,12 +70,17 @@ def _dependencies(obj: Object) -> tuple[list[ID], list[Plain]]:
         is_tracker = isinstance(item, Object) and role_of(item) == "TRACKER"
         if item is not None and item not in seen and not is_tracker:
             seen.append(item)
-            described += _datablock(item, linked)
+            described += _datablock(item, linked, with_follow)
     return seen, described
 
 
 def fingerprint(obj: Object) -> str:
     return digest(_dependencies(obj)[1])
+
+
+def matches(obj: Object, recorded: str) -> bool:
+    """Following only turns a camera, so it does not count. A saved fingerprint may have counted it."""
+    return recorded == fingerprint(obj) or recorded == digest(_dependencies(obj, with_follow=True)[1])
 
 
 def keyed_frames(obj: Object) -> list[float]:

@@ -24,10 +24,10 @@ class Memo(Generic[_Value]):
             try:
                 self._entries[slot] = key, make()
             except ValueError as error:
-                self._entries[slot] = key, ValueError(str(error))
+                self._entries[slot] = key, ValueError(*error.args)
         value = self._entries[slot][1]
         if isinstance(value, ValueError):
-            raise ValueError(str(value))
+            raise ValueError(*value.args)
         return value
 
     def drop(self, uid: int) -> None:

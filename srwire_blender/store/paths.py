@@ -15,8 +15,9 @@ from ..core.motion.smoothing import without_rounding
 from ..core.motion.worldline import FasterThanLight, Worldline
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
-from .fingerprint import fingerprint
+from .fingerprint import fingerprint, matches
 from .memos import Memos
+from .problems import Remedy, fault, scene_setting
 from .roles import PATH, is_recorded
 
 SAMPLES_PER_FRAME = 8
@@ -106,7 +107,7 @@ def is_stale(obj: Object, evaluated: Object, frame: float) -> bool:
         recorded = np.array(path["samples"][start : start + 3])
         if not np.allclose(recorded, pose(evaluated)[:3], rtol=1e-5, atol=1e-4):
             return True
-    return fingerprint(obj) != path["animation"]
+    return not matches(obj, path["animation"])
 
 
 def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) -> _Value:
@@ -120,13 +121,14 @@ def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) ->
             spans.append(f"{first + start // SAMPLES_PER_FRAME}-{first + math.ceil(end / SAMPLES_PER_FRAME)}")
         spans = list(dict.fromkeys(spans))
         listed = ", ".join(spans[:6]) + (" and more" if len(spans) > 6 else "")
-        raise ValueError(
+        raise fault(
             f"it moves faster than light on frames {listed} (up to {error.speed:.3g}c); "
-            f"a light speed above {error.speed * light_speed * 1.001:.4g} would cure that"
+            f"a light speed above {error.speed * light_speed * 1.001:.4g} would cure that",
+            scene_setting("Raise Light Speed", "srwire.light_speed", error.speed * light_speed / 0.9),
         ) from None
 
 
-def _smooth_samples(path: StoredPath) -> tuple[Array, Array]:
+def smooth_samples(path: StoredPath) -> tuple[Array, Array]:
     """The recorded positions (K, 3) and quaternions (K, 4), without their rounding."""
     samples = finite(np.array(path["samples"]), "a recorded position").reshape(-1, _SAMPLE_SIZE)
     quaternions = samples[:, 3:]
@@ -144,8 +146,11 @@ def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] =
 
     def build() -> Worldline:
         if not light_speed > 0:
-            raise ValueError("a recorded path needs a light speed above zero")
-        positions, quaternions = memos.samples.get(obj.session_uid, path["stamp"], lambda: _smooth_samples(path))
+            raise fault(
+                "a recorded path needs a light speed above zero",
+                Remedy("Reset Light Speed", "RESET", "srwire.light_speed", target="SCENE"),
+            )
+        positions, quaternions = memos.samples.get(obj.session_uid, path["stamp"], lambda: smooth_samples(path))
         times = (path["first"] + np.arange(len(positions)) / SAMPLES_PER_FRAME) * light_speed / fps
         return Worldline(times, positions, quaternions, spin)
 

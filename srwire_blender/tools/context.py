@@ -55,7 +55,7 @@ def problems(scene: Scene | None = None) -> list[str]:
     """What is wrong on the current frame. Each message starts with the name of an object or the scene."""
     scene = scene or scene_of()
     evaluated(scene)
-    return list(caches.of(scene).problems)
+    return [str(each) for each in caches.of(scene).problems]
 
 
 def require(obj: Object | None, what: str, *roles: Role) -> None:

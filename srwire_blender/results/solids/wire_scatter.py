@@ -18,6 +18,7 @@ from ...core.subdivision.span import Span
 from ...materials import names, point_colors
 from ...situation.situation import Situation
 from ...sources.rest_shape import END_COLORS, Edges, PlacedInstances, Prototype, RestShape, joined, repeated
+from ...store.problems import SHOW_SOURCE, Problem, Remedy, problem_of
 from ...store.roles import PART_INDEX, POINT_LIMIT, TRANSFORM
 from ..wires import end_colors
 from .affine import NO_SHADING, AffineInstances
@@ -32,6 +33,8 @@ _TOLERANCE = 0.4
 _SCALE_STEPS = 16
 #: The memory that a real point takes.
 _BYTES = 200
+_EFFECTS = "srwire.depth_cues;srwire.doppler;srwire.searchlight;srwire.false_color"
+_NO_EFFECTS = Remedy("Switch Them Off", "RESET", _EFFECTS, target="SCENE")
 
 
 def _edges_of(prototype: Prototype) -> Edges:
@@ -48,7 +51,7 @@ def _obstacle(shape: RestShape, situation: Situation) -> str | None:
     """Why no instance's lines would come out the same, with the remedy."""
     shading = situation.shading_of_points
     if shading.has_cues or shading.needs_details or shape.style.details:
-        return "switch off depth cues and colour effects"
+        return Problem("switch off depth cues and colour effects", _NO_EFFECTS)
     return "a drawing or export needs them all" if situation.needs_real_lines else None
 
 
@@ -106,7 +109,8 @@ class WireScatter:
         self.problem = None
         if points > POINT_LIMIT or (points > 1e6 and points * _BYTES > free_bytes()):
             remedy = obstacle or "scale them evenly, or keep farther off"
-            self.problem = f"its instances would need {points:,} real points, so they are not exact; {remedy}"
+            text = f"its instances would need {points:,} real points, so they are not exact; {remedy}"
+            self.problem = Problem(text, problem_of(remedy, SHOW_SOURCE).remedy)
             is_real[:] = instances.scales == 0
         real = [
             repeated(_edges_of(each), instances.matrices[..., is_real & (instances.which == number)])

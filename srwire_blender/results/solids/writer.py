@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...blender.narrowing import geometry_of
 from ...situation.situation import Situation
 from ...sources.rest_shape import Faces, Prototype, RestShape, bounds_of
+from ...store.problems import FIXED_DETAIL, SHOW_SOURCE, scene_setting
 from .. import clocks
 from ..batch import AUTOMATIC_LIMIT
 from . import cutting, moving
@@ -102,7 +103,7 @@ class Solids:
                 self._surfaces.pop(shape.uid, None)
                 self._scatters.pop(shape.uid, None)
             if len(shapes) == 1:
-                situation.report(situation.object_of(shapes[0]), f"it cannot be computed: {error}")
+                situation.report(situation.object_of(shapes[0]), f"it cannot be computed: {error}", SHOW_SOURCE)
                 return set()
         return {uid for shape in shapes for uid in self._write_or_report([shape], situation, occasion)}
 
@@ -111,7 +112,9 @@ class Solids:
         for uid, surface in self._surfaces.items():
             if not surface.complete:
                 situation.report(
-                    by_uid[uid], f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number"
+                    by_uid[uid],
+                    f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number",
+                    FIXED_DETAIL,
                 )
         for uid, scatter in self._scatters.items():
             if scatter.exports_shear:
@@ -123,6 +126,11 @@ class Solids:
                 situation.report(
                     by_uid[uid],
                     "too many of its instances are so near that they bend; keep farther off, or render smaller",
+                    scene_setting(
+                        "Render at Half the Size",
+                        "render.resolution_percentage",
+                        max(situation.scene.render.resolution_percentage // 2, 1),
+                    ),
                 )
 
     def write(self, situation: Situation, occasion: Occasion) -> set[int]:
