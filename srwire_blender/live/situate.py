@@ -4,9 +4,11 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ..blender.data import object_with_uid
 from ..blender.narrowing import required
+from ..blender.scenes.viewports import only_previews
 from ..situation import cameras, false_color, ray_tracing, tracking
 from ..situation.situation import Situation
 from ..store.object_index import SceneObjects, objects_by_uid
+from ..store.problems import SHOW_SOURCE
 from ..store.roles import is_recorded
 from .record import Update
 
@@ -21,7 +23,10 @@ def _bare_situation(update: Update) -> Situation:
 def situation_of(scene: Scene, depsgraph: Depsgraph) -> Situation:
     """For tools to look at a scene that is up to date. Nothing is decided in it yet, such as ray tracing."""
     update = Update(scene, depsgraph)
-    update.objects = SceneObjects(objects_by_uid(scene), update.cache.index.roles)
+    present = objects_by_uid(scene)
+    update.objects = SceneObjects(
+        present, {uid: role for uid, role in update.cache.index.roles.items() if uid in present}
+    )
     return _bare_situation(update)
 
 
@@ -40,7 +45,7 @@ def _report_readings(update: Update, situation: Situation) -> None:
     for uid, reading in update.cache.readings.items():
         if reading.failure or reading.warnings:
             for message in filter(None, (reading.failure, *reading.warnings)):
-                situation.report(update.objects.by_uid[uid], message)
+                situation.report(update.objects.by_uid[uid], message, SHOW_SOURCE)
 
 
 def situate(update: Update) -> Situation:
@@ -51,7 +56,10 @@ def situate(update: Update) -> Situation:
     needs_observer = situation.groups or observer_can_move(update, situation)
     if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):
         situation.observer()  # Its problems come before those that follow from them.
-    ray_tracing.decide(situation)
+    in_viewport = update.depsgraph.mode == "VIEWPORT"
+    if in_viewport:
+        update.cache.previewing = only_previews(update.scene)
+    ray_tracing.decide(situation, in_viewport and update.cache.previewing and not situation.for_export)
     tracking.locate_trackers(situation)
     false_color.fit_range(situation)
     return situation

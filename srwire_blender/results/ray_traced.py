@@ -37,9 +37,9 @@ def update_portals(situation: Situation) -> None:
     """Aim the portal, or shrink it to nothing if this frame is not ray-traced."""
     motion = situation.traced_motion
     radius = eyes = 0.0
+    if situation.renders_traced and situation.shading.shifting:
+        compositor.add_color_step(situation.scene)
     if motion is not None:
-        if situation.shading.shifting:
-            compositor.add_color_step(situation.scene)
         solver = motion.solver(required(situation.observer()))
         _write_ray_map(situation, solver.boost, solver.eye[1:] + motion.offset)
         camera = required(situation.evaluated_camera)

@@ -6,6 +6,7 @@ from bpy.types import Object
 
 from ..blender.data import constraint_target
 from ..core.arrays import Array, lengths
+from ..store.roles import followed_tracker
 from .situation import Situation
 
 
@@ -20,10 +21,15 @@ def _aim_lens(situation: Situation, tracker: Object, place: Array) -> None:
 
 
 def locate_trackers(situation: Situation) -> None:
-    """A tracker stands at its result's apparent centre."""
+    """A tracker stands at its result's apparent centre.
+
+    In the ray-traced view its children are seen through the portal, so one that carries any stays with the scenery.
+    """
     for tracker in situation.objects.with_role("TRACKER"):
         shape = situation.target_of(tracker)
         if shape is not None:
-            place = situation.positions(shape, shape.centre[None])[0]
+            is_carrier = situation.ray_traced and tracker != followed_tracker(situation.camera) and tracker.children
+            solver = situation.camera_view(shape.group).solver if is_carrier else situation.seen_solver(shape.group)
+            place = solver.solve(shape.centre[:, None]).positions[0]
             situation.tracker_positions[tracker] = tuple(place.tolist())
             _aim_lens(situation, tracker, place)

@@ -5,6 +5,7 @@ import support
 
 from srwire_blender import api
 from srwire_blender.examples import kit
+from srwire_blender.live import situate
 
 
 @pytest.mark.parametrize("shape", ["cube", "sphere"])
@@ -79,3 +80,14 @@ def test_a_scene_that_does_not_qualify_is_told_why(scene, moving_cube, reason):
     SPOILERS[reason](scene, *moving_cube[1:])
     assert reason in api.problems()[0]
     assert not any(scene.objects["Ray Portal"].scale)
+
+
+def test_a_viewport_that_cannot_trace_shows_deformed_scenery_and_renders_stay_traced(scene, moving_cube, monkeypatch):
+    cube, _, wire = moving_cube
+    wire.srwire.thickness, scene.srwire.ray_traced = 0.2, True
+    traced = support.render()
+    monkeypatch.setattr(situate, "only_previews", lambda _scene: True)  # As in a window with Material Preview.
+    scene.frame_set(1)
+    support.assert_seen(wire, cube)
+    assert not any(scene.objects["Ray Portal"].scale)
+    np.testing.assert_array_equal(support.render(), traced)
