@@ -1,21 +1,22 @@
-"""Cameras: placed as in a textbook, following a result, or watching from outside."""
+"""Cameras: placed as in a textbook, or following a result."""
 
 import math
+from collections.abc import Callable
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Object, Scene
 from mathutils import Matrix
 from numpy.typing import ArrayLike
 
-from ..blender.data import assign
+from ..blender.data import assign, remove_object
 from ..core import view_matrix
-from ..core.arrays import ZERO, Array, lengths, perpendiculars, thinned, unit
+from ..core.arrays import ZERO, lengths
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
-from ..store.roles import new_object, with_role
-from .context import current_situation, evaluated, require_result, scene_of
-from .teaching import add_dot, add_guide
+from ..store.homes import home
+from ..store.roles import FOLLOW, followed_tracker, new_object, role_of, with_role
+from .context import evaluated, require_result, scene_of
 
 
 def add_camera(location: ArrayLike, target: ArrayLike = ZERO, fov: float = 40.0, up: ArrayLike = (0, 0, 1)) -> Object:
@@ -38,17 +39,23 @@ def add_camera(location: ArrayLike, target: ArrayLike = ZERO, fov: float = 40.0,
     return camera
 
 
-def add_tracker(result: Object) -> Object:
-    """The Empty that stays at a result's apparent centre."""
+def tracker_for(result: Object, suits: Callable[[Object], bool]) -> Object:
+    """One of a result's trackers that suits, or a new one."""
     require_result(result)
     scene = scene_of(result)
-    tracker = next((each for each in with_role(scene, "TRACKER") if object_settings(each).target == result), None)
+    own = (each for each in with_role(scene, "TRACKER") if object_settings(each).target == result)
+    tracker = next(filter(suits, own), None)
     if tracker is None:
-        tracker = new_object(f"{result.name} Centre", None, "TRACKER", scene.collection)
+        tracker = new_object(f"{result.name} Centre", None, "TRACKER", home(scene, "Helpers"))
         tracker.empty_display_size = 0.1
         object_settings(tracker).target = result
     evaluated(scene)
     return tracker
+
+
+def add_tracker(result: Object) -> Object:
+    """The Empty that stays at a result's apparent centre."""
+    return tracker_for(result, lambda _: True)
 
 
 def follow(result: Object, camera: Object | None = None) -> None:
@@ -58,41 +65,22 @@ def follow(result: Object, camera: Object | None = None) -> None:
     viewer = camera or scene.camera
     if viewer is None:
         raise ValueError(f"{scene.name}: there is no camera to follow with")
-    constraint = viewer.constraints.get("srwire Follow") or viewer.constraints.new("TRACK_TO")
-    constraint.name = "srwire Follow"
-    assign(constraint, "target", add_tracker(result))
+    constraint = viewer.constraints.get(FOLLOW) or viewer.constraints.new("TRACK_TO")
+    constraint.name = FOLLOW
+    is_traced = scene_settings(scene).ray_traced  # See `locate_trackers`.
+    assign(constraint, "target", tracker_for(result, lambda each: not (is_traced and each.children)))
     evaluated(scene)
 
 
-def _flattest_direction(points: Array, across: Array) -> Array:
-    """The unit vector (3,), upwards and at right angles to `across`, along which points (N, 3) spread least."""
-    widest = np.linalg.svd(points - np.outer(points @ across, across), full_matrices=False)[2][0]
-    normal: Array = np.cross(across, widest) if abs(widest @ across) < 0.5 else perpendiculars(across)[0]
-    return -normal if normal[2] < 0 else normal
-
-
-def add_outside_view(result: Object) -> Object:
-    """Watch the photo-object from the side. The observer stays, marked by a dot and met by light rays."""
-    require_result(result)
-    situation = current_situation(scene_of(result))
-    shape = situation.shape_of(result)
-    observer = situation.observer()
-    if shape is None or observer is None:
-        raise ValueError(situation.problems[0] if situation.problems else f"{result.name}: it has nothing to show")
-    seen = situation.positions(shape, thinned(shape.points, 1000))
-    points = np.vstack([seen, observer.shown_at])
-    middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    ahead = seen.mean(axis=0) - observer.shown_at
-    across = unit(ahead, "the line of sight") if ahead.any() else np.array([1.0, 0, 0])
-    # Look along the direction in which observer, light and motion are flattest.
-    travel = situation.velocity(shape.group) * lengths(ahead)
-    normal = _flattest_direction(np.vstack([points - middle, travel]), across)
-    radius = float(lengths(points - middle).max())
-    scene_settings(situation.scene).observer = situation.observer_object
-    camera = add_camera(middle + 3.6 * radius * normal, middle, 40, np.cross(across, normal))
-    camera.name = "Outside Camera"
-    dot = add_dot(ZERO, radius / 25)
-    dot.name = "Observer Marker"
-    dot.parent = situation.observer_object
-    object_settings(add_guide(result, "RAYS")).thickness = radius / 250
-    return camera
+def stop_following(scene: Scene) -> None:
+    """The active camera turns back. Its tracker goes, unless something else uses that."""
+    camera = scene.camera
+    if camera is None or FOLLOW not in camera.constraints:
+        return
+    tracker = followed_tracker(camera)
+    camera.constraints.remove(camera.constraints[FOLLOW])
+    if tracker is not None and role_of(tracker) == "TRACKER":
+        users = bpy.data.user_map(subset=[tracker])[tracker]
+        if all(user.id_type in ("SCENE", "COLLECTION") for user in users):
+            remove_object(tracker)
+    evaluated(scene)
