@@ -60,6 +60,7 @@ def _key_parents(figure: Object, by_frame: dict[float, PropertyValue]) -> None:
     for camera in set(by_frame.values()):
         constraint = figure.constraints.new("COPY_TRANSFORMS")
         assign(constraint, "target", camera)
+        assign(constraint, "mix_mode", "BEFORE_FULL")
         shares = {frame: float(value == camera) for frame, value in by_frame.items()}
         animation.key(constraint, "influence", shares, "CONSTANT")
 
@@ -82,7 +83,7 @@ def _clear(owner: Scene | Object, settings: PropertyGroup) -> None:
     animation.remove_curves(owner, "srwire.")
     owner.pop(PATH, None)
     for prop in properties_of(settings):
-        if prop.identifier != "rna_type":
+        if prop.identifier not in ("rna_type", "observer_speed"):
             settings.property_unset(prop.identifier)
 
 

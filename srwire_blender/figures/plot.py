@@ -41,13 +41,13 @@ def _ticks(low: float, high: float, count: float) -> Array:
 class Plot:
     """A panel (left, bottom, right, top) of the picture. Call `axes` first; then draw in data coordinates."""
 
-    def __init__(self, panel: Rectangle, shading: ShadingSettings, opaque: bool) -> None:
+    def __init__(self, panel: Rectangle, shading: ShadingSettings, opaque: bool, zoom: float) -> None:
         self.items: list[Item] = [box(*panel, shading.paper)] if opaque else []
         self._paper = shading.paper if opaque else None
         named = _ON_WHITE if shading.on_white else _ON_DARK
         self.colors = {name: tuple(from_srgb(each, shading.space)) for name, each in named.items()}
         self.colors["text"] = shading.text
-        self.font = 0.042 * math.sqrt(panel[3] - panel[1])
+        self.font = 0.042 * math.sqrt((panel[3] - panel[1]) * zoom)
         self.corner: Array = np.array(panel[:2]) + self.font * np.array([3.4, 2.7])
         self.size: Array = np.array(panel[2:]) - self.font * np.array([1.0, 2.2]) - self.corner
         self.low: Array = np.zeros(2)
