@@ -21,7 +21,7 @@ from .context import evaluated, require, scene_of
 FRAME_LIMIT = 100_000
 
 
-def _sample(scene: Scene, obj: Object, first: int, last: int) -> Array:
+def sample(scene: Scene, obj: Object, first: int, last: int) -> Array:
     """Poses by frames of animation, which is what keys count, whatever Time Stretching does to the timeline."""
     frame, subframe = scene.frame_current, scene.frame_subframe
     stretched = scene.render.frame_map_new
@@ -40,7 +40,7 @@ def _sample(scene: Scene, obj: Object, first: int, last: int) -> Array:
     return np.array(samples)
 
 
-def _changed(scene: Scene, obj: Object) -> None:
+def note_change(scene: Scene, obj: Object) -> None:
     paths.keep_on_override(obj)
     caches.forget()
     evaluated(scene)
@@ -52,35 +52,41 @@ def _frames_of_interest(scene: Scene, obj: Object) -> list[float]:
     return [*frames, *paths.frame_range(obj)] if is_recorded(obj) else frames
 
 
+def frames_to_record(obj: Object, frames: tuple[int, int] | None) -> tuple[int, int]:
+    """The first and the last. Raises ValueError for what cannot be recorded."""
+    require(obj, "an object")
+    if role_of(obj) in RESULTS:
+        raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
+    known = frames or _frames_of_interest(scene_of(obj), obj)
+    first = math.floor(min(known))
+    last = max(math.ceil(max(known)), first + 1)
+    if last - first > FRAME_LIMIT:
+        raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
+    return first, last
+
+
 def record_motion(obj: Object, frames: tuple[int, int] | None = None) -> None:
     """Make a rest frame, an observer or a source follow its own animation as real motion.
 
     `frames` is the first and last frame; by default the scene's range and all keys. Beyond them the
     motion goes on steadily. A path that is faster than light raises ValueError and changes nothing.
     """
-    require(obj, "an object")
-    if role_of(obj) in RESULTS:
-        raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
+    first, last = frames_to_record(obj, frames)
     scene = scene_of(obj)
-    known = frames or _frames_of_interest(scene, obj)
-    first = math.floor(min(known))
-    last = max(math.ceil(max(known)), first + 1)
-    if last - first > FRAME_LIMIT:
-        raise ValueError(f"{obj.name}: frames {first} to {last} are more than the limit of {FRAME_LIMIT:,}")
     initialize_scene(scene)
     earlier = paths.copy_path(obj)
-    paths.store(obj, first, _sample(scene, obj, first, last))
+    paths.store(obj, first, sample(scene, obj, first, last))
     try:
         paths.worldline(obj, caches.of(scene).memos, scene)
     except ValueError as error:
         paths.set_path(obj, earlier)
         raise ValueError(f"{obj.name}: {error}") from None
     finally:
-        _changed(scene, obj)
+        note_change(scene, obj)
 
 
 def clear_motion(obj: Object) -> None:
     """Forget a recorded path. The animation itself stays."""
     require(obj, "an object")
     if obj.pop(PATH, None) is not None:
-        _changed(scene_of(obj), obj)
+        note_change(scene_of(obj), obj)
