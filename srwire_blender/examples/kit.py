@@ -12,6 +12,7 @@ from ..blender.animation import key
 from ..blender.data import assign
 from ..blender.graph import Graph, Input
 from ..blender.narrowing import current_scene, expect, required
+from ..blender.scenes import denoising
 from ..core.arrays import ZERO
 from ..core.motion.solver import Triple
 from ..properties.object import object_settings
@@ -50,6 +51,9 @@ def slide(
     cycles.use_adaptive_sampling = False
     cycles.denoising_prefilter = "NONE"
     cycles.denoising_quality = "BALANCED"
+    if lit:
+        scene[denoising.PLAIN_SAMPLES] = 64
+        denoising.adapt_example(scene)
     cycles.max_bounces = 3 if lit else 0
     cycles.filter_width = 1.3
     return settings

@@ -1,8 +1,9 @@
-"""Mending what Blender does to srwire's stored data when it reads a file."""
+"""Mending a file that Blender has just read, for this version and build."""
 
 import bpy
 from bpy.types import ID
 
+from ..blender.scenes import denoising
 from ..store import paths
 
 
@@ -19,5 +20,7 @@ def repair() -> None:
     """After opening, appending or linking, and when the add-on is enabled."""
     for owner in (*bpy.data.scenes, *bpy.data.objects):
         _drop_second_copy(owner)
+    for scene in bpy.data.scenes:
+        denoising.adapt_example(scene)
     for obj in bpy.data.objects:
         paths.restore_override(obj)
