@@ -13,11 +13,11 @@ from ..blender.narrowing import current_scene
 from ..blender.scenes.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
 from ..export.files import check_writable, is_same_file
+from ..export.pictures import PICTURES
 from ..tools.context import go_to_frame
 from . import inputs, movies, outputs
 from .console import Console
 from .models import framing
-from .rendering import PICTURES
 
 _COMPANIONS = (".mtl", ".bin", ".usd", ".usda", ".usdc")
 

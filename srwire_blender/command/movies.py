@@ -9,14 +9,14 @@ from bpy.types import Depsgraph, Scene
 from PIL import Image
 
 from ..blender.animation import frames_per_second
-from ..blender.narrowing import required
 from ..export.files import whole
+from ..export.pictures import choose_mp4, listening, make_background_opaque, of_view
 from ..situation.cameras import picture_size
 from ..tools.context import go_to_frame
 from . import blank_pictures
 from .console import Console
-from .outputs import of_view, require_no_problems
-from .rendering import first_view, listening, make_background_opaque, rendered
+from .outputs import require_no_problems
+from .rendering import first_view, rendered
 
 #: In milliseconds: a GIF counts time in tens, and browsers slow down any frame that is shorter than twenty.
 _TICK, _SHORTEST = 10, 20
@@ -38,10 +38,7 @@ def _report(scene: Scene, frames: range, console: Console) -> None:
 
 
 def _mp4(scene: Scene, path: Path, frames: range, console: Console) -> list[Path]:
-    video = required(scene.render.ffmpeg)
-    video.format = "MPEG4"
-    video.codec = "H264"
-    video.constant_rate_factor = "PERC_LOSSLESS"
+    choose_mp4(scene.render)
 
     def report(finished: Scene, *_: Depsgraph | None) -> None:
         if finished == scene:  # Not a scene that one of its strips shows.

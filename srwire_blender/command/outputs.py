@@ -8,10 +8,11 @@ from bpy.types import Scene
 
 from .. import api
 from ..export.files import whole
+from ..export.pictures import PICTURES, PictureFormat, listening, make_background_opaque, of_view
 from ..tools.context import go_to_frame
 from . import blank_pictures, job_stamps
 from .console import Console
-from .rendering import PICTURES, PictureFormat, first_view, listening, make_background_opaque, rendered, view_suffixes
+from .rendering import first_view, rendered, view_suffixes
 
 
 def numbered(path: Path, frame: int) -> Path:
@@ -22,10 +23,6 @@ def numbered(path: Path, frame: int) -> Path:
     place = places[-1]
     digits = len(place[0]) if place[1] is None else int(place[1] or 0)
     return path.with_stem(path.stem[: place.start()] + str(frame).zfill(digits) + path.stem[place.end() :])
-
-
-def of_view(path: Path, suffix: str) -> Path:
-    return path.with_stem(path.stem + suffix)
 
 
 def require_no_problems(scene: Scene) -> None:
