@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 import bpy
-from PIL import Image
+from PIL import Image, ImageOps
 
 import srwire_blender
 from srwire_blender import examples
@@ -33,6 +33,12 @@ def render(name: str, width: int, height: int) -> None:
             image.convert("RGB").resize(size, Image.LANCZOS).save(FOLDER / "pictures" / f"{name}.webp", quality=88)
 
 
+def make_thumbnail(name: str) -> None:
+    """For the Examples menu, which shows squares: the middle of the picture, a little wider than high."""
+    with Image.open(FOLDER / "pictures" / f"{name}.webp") as image:
+        ImageOps.fit(image, (160, 128), Image.LANCZOS).save(examples.thumbnail(name), quality=88)
+
+
 if __name__ == "__main__":
     srwire_blender.register()
     (FOLDER / "pictures").mkdir(exist_ok=True)
@@ -45,6 +51,7 @@ if __name__ == "__main__":
             scene = bpy.context.scene
             if example in (sys.argv[1:] or examples.NAMES):
                 render(example, scene.render.resolution_x, scene.render.resolution_y)
+            make_thumbnail(example)
             link = f"**[{example}]({example}.blend)**{' ▶' * (scene.frame_end > scene.frame_start)}"
             picture = f'<img src="pictures/{example}.webp" alt="{example}" width="440">'
             lines.append(f"| {picture} | {link}<br>{examples.summary(example)} |")

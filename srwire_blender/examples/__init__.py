@@ -1,12 +1,14 @@
 """Example scenes. Each module's `build` fills the current, empty scene through `api`."""
 
 import importlib
+from pathlib import Path
 from types import ModuleType
 
 import bpy
 from bpy.types import Scene
 
 from ..blender.narrowing import current_scene
+from ..tools.assists.tidying import tidy
 
 SECTIONS = {
     "From the Paper": (
@@ -32,6 +34,10 @@ def title(name: str) -> str:
     return name.replace("-", " ").title()
 
 
+def thumbnail(name: str) -> Path:
+    return Path(__file__).parent / "thumbnails" / f"{name}.jpg"
+
+
 def summary(name: str) -> str:
     """What to notice, in one line."""
     return (_module(name).__doc__ or "").splitlines()[0]
@@ -42,6 +48,7 @@ def build(name: str) -> None:
     scene = current_scene()
     scene.name = title(name)
     main = _module(name).build()
+    tidy(scene)
     scene.frame_set(scene.frame_current)
     if main is not None:
         main.select_set(True)
