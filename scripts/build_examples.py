@@ -11,7 +11,7 @@ import srwire_blender
 from srwire_blender import examples
 from srwire_blender.live import handlers
 from srwire_blender.store.roles import parts_of, with_role
-from srwire_blender.ui.operators.base import show_as_rendered
+from srwire_blender.ui.viewport import presenting
 
 FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
 
@@ -19,7 +19,10 @@ FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
 def save(name: str) -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     examples.build(name)
-    show_as_rendered(bpy.data.screens["Layout"], through_camera=True)
+    screen = bpy.data.screens["Layout"]
+    for area in presenting.viewports_in(screen):
+        presenting.space_of(area).show_region_ui = True
+        presenting.present(screen, area, bpy.context.scene)
     bpy.context.scene.render.filepath = f"//{name}_"
     for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):
         if space.type == "FILE_BROWSER" and space.params:

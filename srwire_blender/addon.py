@@ -8,8 +8,9 @@ from .live import handlers
 from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
-from .ui.operators import converting, exporting, moving, teaching
-from .ui.panels import main_panel, menus, object_panels, scene_panels
+from .ui.operators import converting, dragging, exporting, helping, lighting, moving, saving, teaching, viewing
+from .ui.panels import gallery, main_panel, menus, object_panels, rest_frames, scene_panels, world_panel
+from .ui.viewport import gizmos, overlay
 
 CLASSES = (
     SourceLink,
@@ -26,19 +27,38 @@ CLASSES = (
     moving.AppearHere,
     moving.RecordMotion,
     moving.ClearMotion,
+    moving.SetSpeed,
+    dragging.DragVelocity,
     teaching.AddPrimitive,
     teaching.AddGhost,
     teaching.AddGuide,
     teaching.AddDiagram,
-    teaching.Follow,
-    teaching.OutsideView,
+    teaching.MoveToCorner,
+    teaching.AddLabel,
+    teaching.AddDot,
     teaching.SetLook,
     teaching.LoadExample,
+    viewing.Follow,
+    viewing.OutsideView,
+    viewing.BringIntoView,
+    viewing.Present,
+    lighting.ToggleEffect,
+    lighting.TrueEffect,
+    helping.ApplyRemedy,
+    helping.Help,
+    saving.SavePicture,
+    saving.SaveMovie,
     exporting.ExportSvg,
     exporting.Bake,
     menus.AddMenu,
-    menus.ExamplesMenu,
+    gallery.ExamplesMenu,
+    gallery.Gallery,
+    gizmos.VelocityGizmo,
+    gizmos.LostGizmo,
     main_panel.MainPanel,
+    rest_frames.ListState,
+    rest_frames.RestFrameList,
+    rest_frames.RestFramesPanel,
     object_panels.RestFramePanel,
     object_panels.ResultPanel,
     object_panels.HelperPanel,
@@ -48,6 +68,7 @@ CLASSES = (
     scene_panels.LightPanel,
     scene_panels.TeachingPanel,
     scene_panels.OutputPanel,
+    world_panel.WorldPanel,
 )
 _registered = False
 
@@ -57,10 +78,12 @@ def register() -> None:
     if _registered:
         return
     for each in CLASSES:
-        bpy.utils.register_class(each)
+        bpy.utils.register_class(each)  # type: ignore[arg-type]
     for owner, group in ((bpy.types.Object, ObjectSettings), (bpy.types.Scene, SceneSettings)):
         owner.srwire = pointer("srwire", type=group)  # type: ignore[union-attr]
+    bpy.types.WindowManager.srwire = pointer("srwire", type=rest_frames.ListState)  # type: ignore[attr-defined]
     menus.register()
+    overlay.register()
     handlers.register()
     if not bpy.app.binary_path:  # As a Python module, Blender 4.5 hangs at exit while anything is registered.
         atexit.register(unregister)
@@ -74,7 +97,9 @@ def unregister() -> None:
     _registered = False
     atexit.unregister(unregister)
     handlers.unregister()
+    overlay.unregister()
     menus.unregister()
-    del bpy.types.Scene.srwire, bpy.types.Object.srwire  # type: ignore[attr-defined]
+    gallery.free_thumbnails()
+    del bpy.types.Scene.srwire, bpy.types.Object.srwire, bpy.types.WindowManager.srwire  # type: ignore[attr-defined]
     for each in reversed(CLASSES):
-        bpy.utils.unregister_class(each)
+        bpy.utils.unregister_class(each)  # type: ignore[arg-type]

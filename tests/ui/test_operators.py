@@ -5,18 +5,37 @@ import numpy as np
 import pytest
 import support
 
-from srwire_blender import addon
+from srwire_blender import addon, api
+from srwire_blender.ui.members import members_of
 
 
 def roles(scene):
     return sorted(obj.srwire.role for obj in scene.objects if obj.srwire.role != "NONE")
 
 
-def test_every_operator_has_a_tooltip_and_all_but_exports_can_be_undone():
+def test_every_operator_has_a_tooltip_and_all_that_change_the_scene_can_be_undone():
     for each in addon.CLASSES:
         if issubclass(each, bpy.types.Operator):
             assert each.__doc__
-            assert ("UNDO" in each.bl_options) != hasattr(each, "filename_ext")
+            leaves_the_scene = hasattr(each, "filename_ext") or each.bl_idname in ("srwire.present", "srwire.help")
+            assert ("UNDO" in getattr(each, "bl_options", ())) != leaves_the_scene
+
+
+def test_every_visible_property_has_a_tooltip(scene):
+    operators = [getattr(bpy.ops.srwire, name).get_rna_type() for name in dir(bpy.ops.srwire)]
+    for owner in (scene.srwire.bl_rna, scene.camera.srwire.bl_rna, *operators):
+        shown = (prop for prop in owner.properties if prop.is_runtime and not prop.is_hidden)
+        bare = {prop.identifier for prop in shown if not prop.description and prop.type != "COLLECTION"}
+        assert not bare, owner.identifier
+
+
+def test_rest_frames_are_listed_with_their_members(scene, moving_cube):
+    empty = api.add_rest_frame((0, 0, 0))
+    api.make_solid(moving_cube[0], moving_cube[1])
+    listed = {owner[0]: [name for name, _ in own] for owner, own in members_of(scene).of_owner.items()}
+    assert listed == {"Rest Frame": ["Cube Wire", "Cube Solid"], empty.name: []}
+    bpy.context.window_manager.srwire.rest_frame = scene.objects.find(empty.name)
+    assert bpy.context.selected_objects == [empty]
 
 
 def test_the_style_switch_and_joining_a_selected_rest_frame(scene):

@@ -1,29 +1,17 @@
 """What the operators share."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, Object, Operator, Screen, SpaceView3D
+from bpy.types import Context, Object, Operator
 
 from ...blender.narrowing import required
-from ..selection import active_result
+from ...tools.assists.tidying import tidily
+from ..selection import active_result, scene_in, subject
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import OperatorReturnItems
-
-
-def show_as_rendered(screen: Screen | None, through_camera: bool = False) -> None:
-    """Solid shading cannot show a wire's colours, so switch a screen's viewports to Material Preview."""
-    for area in screen.areas if screen else ():
-        space = area.spaces.active
-        if isinstance(space, SpaceView3D):
-            shading = required(space.shading)
-            if shading.type in ("SOLID", "WIREFRAME"):
-                shading.type = "MATERIAL"
-            shading.use_scene_world = shading.use_scene_lights = True
-            if through_camera:
-                required(space.region_3d).view_perspective = "CAMERA"
 
 
 @contextmanager
@@ -40,13 +28,16 @@ class UndoableOperator(Operator):
     """An undoable operator. A ValueError from `run` becomes a report."""
 
     bl_options = {"REGISTER", "UNDO"}
+    #: Whether it adds objects, which then go into srwire's collections.
+    adds_objects = False
 
     def run(self, context: Context) -> None:
         raise NotImplementedError
 
     def execute(self, context: Context) -> set["OperatorReturnItems"]:
         try:
-            self.run(context)
+            with tidily(scene_in(context)) if self.adds_objects else nullcontext():
+                self.run(context)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -61,3 +52,20 @@ class ResultOperator(UndoableOperator):
 
     def result(self, context: Context) -> Object:
         return required(active_result(context))
+
+
+class SubjectOperator(UndoableOperator):
+    """For what needs a result, but need not have it selected."""
+
+    adds_objects = True
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a wire or solid")
+        return subject(context) is not None
+
+    def result(self, context: Context) -> Object:
+        result = subject(context)
+        if result is None:
+            raise ValueError("Select a wire or solid")
+        return result

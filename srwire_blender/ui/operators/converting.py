@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
 from bpy.types import Collection, Context, Object, Operator
 from mathutils import Color
@@ -13,8 +14,11 @@ from ...properties.common import with_properties
 from ...properties.object_enums import EdgeChoice
 from ...properties.scene import ConvertStyle, scene_settings
 from ...store.roles import role_of, sources_of, with_role
+from ...tools.assists.framing import add_camera_for
 from ...tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps
+from ..members import members_of
 from ..selection import scene_in, select_only, with_selected_edges
+from ..viewport.presenting import show_as_rendered
 from .base import ResultOperator, UndoableOperator
 from .stepping import SteppingOperator
 
@@ -31,7 +35,10 @@ def _rest_frame_names(_self: Operator, context: Context, _typed: str) -> list[st
 
 @with_properties
 class Converting(SteppingOperator):
-    style: Annotated[ConvertStyle, EnumProperty(name="Style", items=_STYLES, options={"SKIP_SAVE"})]
+    style: Annotated[
+        ConvertStyle,
+        EnumProperty(name="Style", description="What to show of the objects", items=_STYLES, options={"SKIP_SAVE"}),
+    ]
     rest_frame: Annotated[
         str,
         StringProperty(
@@ -45,7 +52,7 @@ class Converting(SteppingOperator):
         float,
         FloatProperty(
             name="Speed",
-            description="β of the new rest frame",
+            description="Of the new rest frame, as a fraction of the speed of light",
             subtype="FACTOR",
             default=0.9,
             soft_min=0,
@@ -65,11 +72,16 @@ class Converting(SteppingOperator):
             self.style = scene_settings(scene).style
         selected = (obj for obj in context.selected_objects if role_of(obj) == "REST_FRAME")
         rest = scene.objects.get(self.rest_frame) or next(selected, None)
+        self._is_first = not members_of(scene).of_source
+        if scene.camera is None and scene_settings(scene).observer is None and not bpy.app.background:
+            add_camera_for(scene, list(objects.all_objects) if isinstance(objects, Collection) else objects)
         edges: EdgeChoice = "FEATURE" if self.features else "ALL"
         return convert_in_steps(objects, rest, self.style, self.speed, merge, edges, selected_only)
 
     def finished(self, context: Context, conversion: Conversion) -> None:
         select_only(context, conversion.results)
+        if self._is_first and self.options.is_invoke:  # The effects are only right from where the observer stands.
+            show_as_rendered(context.screen, scene_in(context), through_camera=True)
         SteppingOperator.finished(self, context, conversion)
 
 
@@ -120,12 +132,15 @@ class ConvertCollection(Converting):
 
 @with_properties
 class ConvertScenery(SteppingOperator):
-    """Put everything not yet converted into a rest frame with β = 0, so that a moving observer sees it aberrated"""
+    """Convert all the rest, standing still. A moving observer sees only what is converted bent by its motion"""
 
     bl_idname = "srwire.convert_scenery"
     bl_label = "Convert Remaining Scenery"
 
-    style: Annotated[ConvertStyle, EnumProperty(name="Style", items=_STYLES, default="SOLID")]
+    style: Annotated[
+        ConvertStyle,
+        EnumProperty(name="Style", description="What to show of the scenery", items=_STYLES, default="SOLID"),
+    ]
 
     def steps(self, context: Context) -> Steps:
         return convert_scenery_in_steps(self.style)
@@ -168,7 +183,15 @@ class ColorEdges(UndoableOperator):
     bl_label = "Colour Selected Edges"
 
     color: Annotated[
-        Color, FloatVectorProperty(name="Colour", subtype="COLOR", default=(0.8, 0.015, 0.015), min=0, soft_max=1)
+        Color,
+        FloatVectorProperty(
+            name="Colour",
+            description="For these edges",
+            subtype="COLOR",
+            default=(0.8, 0.015, 0.015),
+            min=0,
+            soft_max=1,
+        ),
     ]
     clear: Annotated[bool, BoolProperty(name="Clear", description="Take their own colour away", options={"SKIP_SAVE"})]
 

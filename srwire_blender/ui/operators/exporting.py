@@ -27,7 +27,7 @@ class ExportSvg(ExportHelper, UndoableOperator):  # type: ignore[misc]
     bl_label = "Export SVG"
     bl_options = {"REGISTER"}
 
-    filepath: Annotated[str, StringProperty(name="File Path", subtype="FILE_PATH")]
+    filepath: Annotated[str, StringProperty(name="File Path", description="The file to write", subtype="FILE_PATH")]
     filename_ext = ".svg"
     filter_glob: Annotated[str, StringProperty(default="*.svg", options={"HIDDEN"})]
 
@@ -44,7 +44,7 @@ class Bake(ExportHelper, UndoableOperator):  # type: ignore[misc]
     bl_label = "Bake Copy"
     bl_options = {"REGISTER"}
 
-    filepath: Annotated[str, StringProperty(name="File Path", subtype="FILE_PATH")]
+    filepath: Annotated[str, StringProperty(name="File Path", description="The file to write", subtype="FILE_PATH")]
     filename_ext = ".blend"
     filter_glob: Annotated[str, StringProperty(default="*.blend", options={"HIDDEN"})]
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 from bpy.types import Context, Event
 
 from ...blender.narrowing import required
+from ...tools.assists.tidying import tidily
 from ...tools.convert import Conversion, Steps, finish
+from ..selection import scene_in
 from .base import UndoableOperator, progress_cursor
 
 if TYPE_CHECKING:
@@ -17,6 +19,8 @@ _AT_ONCE = 0.3
 
 
 class SteppingOperator(UndoableOperator):
+    adds_objects = True
+
     def steps(self, context: Context) -> Steps:
         raise NotImplementedError
 
@@ -46,7 +50,8 @@ class SteppingOperator(UndoableOperator):
         return {"RUNNING_MODAL"}
 
     def _all_steps(self, context: Context) -> Steps:
-        return (yield from self.steps(context))
+        with tidily(scene_in(context)):
+            return (yield from self.steps(context))
 
     def invoke(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
         self._steps = self._all_steps(context)

@@ -1,30 +1,41 @@
 """Operators for the teaching tools, the looks and the examples."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty
-from bpy.types import Context, OperatorProperties
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context, Event, OperatorProperties
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import OperatorReturnItems
 
 from ... import api, examples
 from ...blender.narrowing import required
 from ...properties.common import with_properties
 from ...properties.object_enums import DIAGRAMS, GUIDES, DiagramKind, GuideKind
+from ...store.roles import role_of
+from ...tools.assists import corners, marks
 from ...tools.looks import Look
 from ...tools.primitives import KINDS, PrimitiveKind
 from ...tools.teaching import GhostKind
-from ..selection import scene_in, select_only
-from .base import ResultOperator, UndoableOperator, show_as_rendered
+from ..selection import active_result, scene_in, select_only
+from ..viewport.presenting import present, show_as_rendered, viewports_in
+from .base import SubjectOperator, UndoableOperator
 
 
 @with_properties
 class AddPrimitive(UndoableOperator):
-    """Add a source that is made for wires"""
+    """Add a simple shape that makes a good wire"""
 
     bl_idname = "srwire.add_primitive"
     bl_label = "Add srwire Primitive"
 
-    kind: Annotated[PrimitiveKind, EnumProperty(name="Kind", items=[(kind, kind.title(), "") for kind in KINDS])]
-    size: Annotated[float, FloatProperty(name="Size", subtype="DISTANCE", default=2, min=0.0001)]
+    kind: Annotated[
+        PrimitiveKind,
+        EnumProperty(name="Kind", description="The shape", items=[(kind, kind.title(), "") for kind in KINDS]),
+    ]
+    size: Annotated[
+        float, FloatProperty(name="Size", description="From side to side", subtype="DISTANCE", default=2, min=0.0001)
+    ]
     count: Annotated[
         int,
         IntProperty(name="Cells", description="Of a sphere, grid or lattice", default=6, min=1, max=500, soft_max=24),
@@ -40,8 +51,8 @@ class AddPrimitive(UndoableOperator):
 
 
 @with_properties
-class AddGhost(ResultOperator):
-    """Add a second, live view of the same object"""
+class AddGhost(SubjectOperator):
+    """Add a second, live picture of the same object, to compare it with"""
 
     bl_idname = "srwire.add_ghost"
     bl_label = "Add Ghost"
@@ -50,6 +61,7 @@ class AddGhost(ResultOperator):
         GhostKind,
         EnumProperty(
             name="Ghost",
+            description="How it shows the object",
             items=[
                 ("REST", "At Rest", "Its rest shape, where it was modelled"),
                 ("MEASURED", "As Measured", "Where it is now: contracted, with no light delay"),
@@ -59,7 +71,9 @@ class AddGhost(ResultOperator):
         ),
     ]
     step: Annotated[float, FloatProperty(name="Time Step", description="Between the observation times", default=2)]
-    count: Annotated[int, IntProperty(name="Times", default=2, min=1, max=100, soft_max=10)]
+    count: Annotated[
+        int, IntProperty(name="Times", description="How many ghosts", default=2, min=1, max=100, soft_max=10)
+    ]
 
     def draw(self, _context: Context) -> None:
         layout = required(self.layout)
@@ -74,13 +88,13 @@ class AddGhost(ResultOperator):
 
 
 @with_properties
-class AddGuide(ResultOperator):
+class AddGuide(SubjectOperator):
     """Add live construction lines. They are best seen from an outside view"""
 
     bl_idname = "srwire.add_guide"
     bl_label = "Add Guide"
 
-    kind: Annotated[GuideKind, EnumProperty(name="Guide", items=GUIDES)]
+    kind: Annotated[GuideKind, EnumProperty(name="Guide", description="What the lines show", items=GUIDES)]
 
     def run(self, context: Context) -> None:
         api.add_guide(self.result(context), self.kind)
@@ -88,37 +102,19 @@ class AddGuide(ResultOperator):
 
 @with_properties
 class AddDiagram(UndoableOperator):
-    """Add a live diagram to the camera's picture"""
+    """Add a live diagram in a free corner of the picture. Move it with G and scale it with S"""
 
     bl_idname = "srwire.add_diagram"
     bl_label = "Add Diagram"
+    adds_objects = True
 
-    kind: Annotated[DiagramKind, EnumProperty(name="Diagram", items=DIAGRAMS)]
-
-    def run(self, context: Context) -> None:
-        select_only(context, [api.add_diagram(self.kind)])
-        show_as_rendered(context.screen, through_camera=True)
-
-
-class Follow(ResultOperator):
-    """Keep the camera aimed at this object's apparent centre"""
-
-    bl_idname = "srwire.follow"
-    bl_label = "Follow with Camera"
+    kind: Annotated[DiagramKind, EnumProperty(name="Diagram", description="What it shows", items=DIAGRAMS)]
 
     def run(self, context: Context) -> None:
-        api.follow(self.result(context))
-
-
-class OutsideView(ResultOperator):
-    """Add a second camera that shows the photo-object from the side, with the observer and its light rays"""
-
-    bl_idname = "srwire.outside_view"
-    bl_label = "Outside View"
-
-    def run(self, context: Context) -> None:
-        api.add_outside_view(self.result(context))
-        show_as_rendered(context.screen, through_camera=True)
+        diagram = api.add_diagram(self.kind)
+        corners.move_to_free_corner(diagram)
+        select_only(context, [diagram])
+        show_as_rendered(context.screen, scene_in(context), through_camera=True)
 
 
 @with_properties
@@ -128,12 +124,24 @@ class SetLook(UndoableOperator):
     bl_idname = "srwire.set_look"
     bl_label = "Set Look"
 
-    look: Annotated[Look, EnumProperty(name="Look", items=[("PAPER", "White Paper", ""), ("SLIDE", "Dark Slide", "")])]
-    transparent: Annotated[bool, BoolProperty(name="Transparent Background")]
+    look: Annotated[
+        Look,
+        EnumProperty(
+            name="Look",
+            description="The background",
+            items=[
+                ("PAPER", "White Paper", "Dark lines on white"),
+                ("SLIDE", "Dark Slide", "Light lines on a dark ground"),
+            ],
+        ),
+    ]
+    transparent: Annotated[
+        bool, BoolProperty(name="Transparent Background", description="Leave the background out of pictures")
+    ]
 
     def run(self, context: Context) -> None:
         api.set_look(self.look, self.transparent)
-        show_as_rendered(context.screen)
+        show_as_rendered(context.screen, scene_in(context))
 
 
 @with_properties
@@ -144,12 +152,68 @@ class LoadExample(UndoableOperator):
     bl_label = "Load Example"
     bl_options = {"UNDO"}
 
-    name: Annotated[str, EnumProperty(name="Example", items=[(name, name, "") for name in examples.NAMES])]
+    name: Annotated[
+        str, EnumProperty(name="Example", description="Which one", items=[(name, name, "") for name in examples.NAMES])
+    ]
 
     @classmethod
     def description(cls, _context: Context, properties: OperatorProperties) -> str:
         return f"{examples.summary(properties.name)} Opens in a new scene"
 
     def run(self, context: Context) -> None:
-        examples.load(self.name)
-        show_as_rendered(context.screen, through_camera=True)
+        scene = examples.load(self.name)
+        for area in viewports_in(context.screen):
+            present(required(context.screen), area, scene, anew=True)
+
+
+class MoveToCorner(UndoableOperator):
+    """Move the diagram to the corner where it covers least"""
+
+    bl_idname = "srwire.move_to_corner"
+    bl_label = "Move to a Free Corner"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return context.object is not None and role_of(context.object) == "FIGURE"
+
+    def run(self, context: Context) -> None:
+        corners.move_to_free_corner(required(context.object))
+
+
+class AddingMark(UndoableOperator):
+    adds_objects = True
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return context.mode == "OBJECT"
+
+    def add(self, context: Context, text: str | None) -> None:
+        result = active_result(context) if context.selected_objects else None
+        select_only(context, [marks.add_mark(scene_in(context), text, result)])
+
+
+@with_properties
+class AddLabel(AddingMark):
+    """Add words that move along with the selected wire or solid, or else stand at the 3D cursor"""
+
+    bl_idname = "srwire.add_label"
+    bl_label = "Add Label"
+    bl_property = "text"
+
+    text: Annotated[str, StringProperty(name="Text", description="What the label says", default="Label")]
+
+    def invoke(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
+        return required(context.window_manager).invoke_props_dialog(self)
+
+    def run(self, context: Context) -> None:
+        self.add(context, self.text)
+
+
+class AddDot(AddingMark):
+    """Mark the middle of the selected wire or solid as it moves, or else the 3D cursor"""
+
+    bl_idname = "srwire.add_dot"
+    bl_label = "Add Dot"
+
+    def run(self, context: Context) -> None:
+        self.add(context, None)

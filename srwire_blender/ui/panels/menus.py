@@ -1,13 +1,13 @@
-"""Entries in Blender's Add and Export menus, and the examples."""
+"""Entries in Blender's Add and Export menus."""
 
 from typing import TYPE_CHECKING
 
 import bpy
 from bpy.types import Context, Menu
 
-from ... import examples
 from ...blender.narrowing import required
 from ...tools.primitives import KINDS, PrimitiveKind
+from .gallery import ExamplesMenu
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import IconItems
@@ -21,20 +21,6 @@ _ICONS: dict[PrimitiveKind, "IconItems"] = {
 }
 
 
-class ExamplesMenu(Menu):
-    bl_idname = "SRWIRE_MT_examples"
-    bl_label = "Examples"
-
-    def draw(self, _context: Context) -> None:
-        row = required(self.layout).row()
-        for heading, names in examples.SECTIONS.items():
-            column = row.column()
-            column.label(text=heading)
-            column.separator()
-            for name in names:
-                column.operator("srwire.load_example", text=examples.title(name)).name = name
-
-
 class AddMenu(Menu):
     bl_idname = "SRWIRE_MT_add"
     bl_label = "srwire"
@@ -45,6 +31,9 @@ class AddMenu(Menu):
             layout.operator("srwire.add_primitive", text=kind.title(), icon=_ICONS.get(kind, "MESH_CUBE")).kind = kind
         layout.separator()
         layout.operator("srwire.add_rest_frame", icon="EMPTY_AXIS")
+        layout.operator_context = "INVOKE_DEFAULT"
+        layout.operator("srwire.add_label", text="Label", icon="FONT_DATA")
+        layout.operator("srwire.add_dot", text="Dot", icon="DOT")
         layout.menu(ExamplesMenu.bl_idname, icon="SCENE_DATA")
 
 

@@ -5,7 +5,7 @@ from bpy.types import Context, Object, UILayout
 from ...blender.narrowing import required
 from ...properties.object import ObjectSettings, object_settings
 from ...store.roles import is_recorded, role_of, sources_of
-from ...store.velocity import animated_form, velocity_of
+from ...store.velocity import animated_form
 from ..selection import active_motion_owner, active_result, scene_in
 from . import readouts
 from .layouts import Sidebar, choices, paragraph
@@ -14,6 +14,7 @@ from .layouts import Sidebar, choices, paragraph
 class RestFramePanel(Sidebar):
     bl_idname = "SRWIRE_PT_rest_frame"
     bl_label = "Motion"
+    bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -37,23 +38,20 @@ class RestFramePanel(Sidebar):
             paragraph(layout, context, "The other form is animated, so it decides.", "INFO")
         for name in ("speed", "direction") if props.velocity_mode == "SPEED" else ("velocity",):
             column.prop(props, name)
-        readouts.speed_line(layout, lambda: velocity_of(rest))
         layout.prop(props, "sync_time")
         layout.operator("srwire.appear_here", icon="PIVOT_CURSOR")
-        header, body = layout.panel("srwire_spin", default_closed=True)
-        header.label(text="Spin and Path")
-        if body:
-            body.prop(props, "spin")
-            result = active_result(context)
-            source = object_settings(result).source if result else None
-            # An artist who has animated the object itself means that animation.
-            subject = source if source and source.animation_data and not rest.animation_data else rest
-            readouts.recording(body, scene_in(context), subject)
+        row = layout.row()
+        row.use_property_split = False
+        row.prop(props, "roll", toggle=True, icon="FORCE_VORTEX")
+        if not props.roll:
+            layout.prop(props, "spin")
+        readouts.record_button(layout, readouts.keyed_but_not_recorded(active_result(context)) or rest)
 
 
 class ResultPanel(Sidebar):
     bl_idname = "SRWIRE_PT_result"
     bl_label = "Wire or Solid"
+    bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -68,7 +66,7 @@ class ResultPanel(Sidebar):
             row = layout.row(align=True, heading="Colour")
             row.prop(props, "use_color", text="")
             row.prop(props, "color", text="")
-        row = layout.row(align=True, heading="Automatic")
+        row = layout.row(align=True, heading="Auto Detail")
         row.prop(props, "automatic", text="")
         count = row.row()
         count.active = not props.automatic
@@ -113,3 +111,5 @@ class HelperPanel(Sidebar):
                 names.append("ray_count")
         for name in names:
             layout.prop(props, name)
+        if props.role == "FIGURE":
+            layout.operator("srwire.move_to_corner")

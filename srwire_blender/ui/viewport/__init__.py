@@ -1,0 +1,1 @@
+"""What srwire does to the 3D viewport, and draws in it."""
