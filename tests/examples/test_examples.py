@@ -8,6 +8,7 @@ from support import points
 
 from srwire_blender import api, examples
 from srwire_blender.blender.digest import plain
+from srwire_blender.ui.status import status_of
 
 FOLDER = support.ROOT / "blend_examples"
 
@@ -60,6 +61,8 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     assert (FOLDER / f"{name}.blend").stat().st_size < 500_000
     assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
+    assert examples.thumbnail(name).exists()
+    assert status_of(bpy.context).lost is None
 
 
 @pytest.mark.parametrize("name", ["street-launch", "star-field", "ships"])
