@@ -44,11 +44,11 @@ class RestFrameList(UIList):
     ) -> None:
         speed = readouts.speed_now(scene, item)
         count = len(members_of(scene).of_owner.get(ref_of(item), ()))
-        names = layout.split(factor=0.55)
+        names = layout.split(factor=0.58)
         names.prop(item, "name", text="", emboss=False, icon="ANIM" if is_recorded(item) else "EMPTY_AXIS")
-        figures = names.split(factor=0.55)
+        figures = names.split(factor=0.56)
         figures.label(text="" if math.isnan(speed) else f"{speed:.3g}c")
-        figures.label(text=str(count), icon="OBJECT_DATA")
+        figures.label(text=f"× {count}")
 
     def draw_filter(self, _context: Context, _layout: UILayout) -> None:
         """The list is always filtered."""
