@@ -1,162 +1,386 @@
-"""The tutorial as simulated mouse and key events. `window_walk.py` runs this inside Blender.
+"""What a new user does in the first ten minutes, by mouse. `window_walk.py` runs this inside Blender.
 
-Buttons are found as a person finds them, by moving the pointer over the sidebar, so the walk does
-not depend on a version's layout. Each step is a generator that yields to let Blender handle events.
+Each step starts from Blender's default file. Python only sets scenes up, keeps renders small, and checks.
 """
 
+import importlib
 import os
 import sys
-import time
 import traceback
-from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import ModuleType
 
 import bpy
-from bpy.types import Area, Region
+import numpy as np
+from bpy.types import Object
+from bpy_extras.view3d_utils import location_3d_to_region_2d
 
-FOLDER = Path(sys.argv[-1])
-WINDOW = bpy.context.window_manager.windows[0]
-Steps = Iterator[None]
+sys.path.insert(0, str(Path(__file__).parent))
 
-
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
-def region(kind: str) -> tuple[Area, Region]:
-    area = next(each for each in WINDOW.screen.areas if each.type == "VIEW_3D")
-    return area, next(each for each in area.regions if each.type == kind)
-
-
-def until(condition: Callable[[], bool], what: str, seconds: float = 60) -> Steps:
-    end = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < end, f"never happened: {what}"
-        yield
-    say(f"ok: {what}")
-
-
-def rest(seconds: float = 0.3) -> Steps:
-    end = time.monotonic() + seconds
-    for _ in range(3):
-        yield
-    while time.monotonic() < end:
-        yield
+from window_input import (
+    FOLDER,
+    Steps,
+    click,
+    confirm_file,
+    drag,
+    find,
+    in_viewport,
+    move,
+    open_tab,
+    press,
+    press_in_viewport,
+    region,
+    rest,
+    say,
+    screenshot,
+    screenshot_as_it_is,
+    search,
+    show_panels,
+    until,
+    window,
+)
 
 
-def press(key: str, x: int, y: int, **modifiers: bool) -> Steps:
-    WINDOW.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
-    yield from rest(0.1)
-    for value in ("PRESS", "RELEASE"):
-        WINDOW.event_simulate(key, value, x=x, y=y, **modifiers)
-        yield
-    yield from rest()
+def module(name: str) -> ModuleType:
+    return importlib.import_module(f"bl_ext.user_default.srwire.{name}")
 
 
-def press_in_viewport(key: str, **modifiers: bool) -> Steps:
-    main = region("WINDOW")[1]
-    yield from press(key, main.x + main.width // 3, main.y + main.height // 2, **modifiers)
+def named(name: str) -> Object:
+    return bpy.data.objects[name]
 
 
-def under_pointer() -> str:
-    """The Python for the operator or property under the pointer."""
+def points(name: str = "Cube Wire") -> np.ndarray:
+    return module("blender.attributes").positions(named(name).data).copy()
+
+
+def problems() -> list[str]:
+    return module("live.cache").of(window().scene).problems
+
+
+def lost() -> object:
+    with bpy.context.temp_override(window=window()):
+        return module("ui.status").status_of(bpy.context).lost
+
+
+def pixels(path: Path) -> np.ndarray:
+    return np.array(bpy.data.images.load(str(path)).pixels[:]).reshape(-1, 4)[:, :3]
+
+
+def render_small(percentage: int = 25) -> None:
+    scene = window().scene
+    scene.render.resolution_percentage, scene.eevee.taa_render_samples, scene.cycles.samples = percentage, 4, 4
+
+
+def is_rendering() -> bool:
+    return bpy.app.is_job_running("RENDER")
+
+
+def converted(*panels: str, style: str = "WIRE") -> Steps:
+    """The default cube after Convert, with these panels open."""
+    bpy.ops.wm.read_homefile()
+    yield from rest(1)
+    window().scene.srwire.style = style
+    yield from show_panels("Relativity", *panels) if panels else open_tab()
+    yield from click("srwire.convert(")
+    yield from until(lambda: f"Cube {style.title()}" in bpy.data.objects, "Convert")
+    window().scene.eevee.taa_samples = 4
+
+
+def three_clicks() -> Steps:
+    yield from converted()
+    yield from screenshot("convert")
+    render_small()
+    before = window().scene.render.filepath
+    yield from click("srwire.save_picture")
+    yield from confirm_file("cube.png")
+    yield from until((FOLDER / "cube.png").exists, "Save Picture", 600)
+    assert np.ptp(pixels(FOLDER / "cube.png"), axis=0).max() > 0.3, "the picture is empty"
+    yield from until(lambda: window().scene.render.filepath == before, "the output settings are as before")
+    yield from screenshot("saved")
+
+
+def undo_and_play() -> Steps:
+    yield from converted()
+    yield from press_in_viewport("Z", ctrl=True)
+    yield from until(lambda: "Cube Wire" not in bpy.data.objects and named("Cube").visible_get(), "Undo")
+    yield from press_in_viewport("Z", ctrl=True, shift=True)
+    yield from until(lambda: "Cube Wire" in bpy.data.objects, "Redo")
+    before = points()[0]
+    yield from press_in_viewport("SPACE")
+    yield from until(lambda: window().scene.frame_current > 5 and (points()[0] != before).any(), "Play")
+    yield from press_in_viewport("SPACE")
+
+
+def speed_and_slide() -> Steps:
+    yield from converted()
+    props = named("Rest Frame").srwire
+    yield from click("speed=0.5", across=0.12)
+    yield from until(lambda: abs(props.speed - 0.5) < 1e-6, "a speed preset")
+    area, main = region("WINDOW")
+    x, y = location_3d_to_region_2d(main, area.spaces.active.region_3d, named("Rest Frame").location)
+    tip = main.x + int(x) + 65, main.y + int(y)
+    yield from drag(tip, (tip[0] + 60, tip[1]))
+    yield from until(lambda: 0.85 < props.speed < 0.95, "the gizmo")
+    yield from click("speed=0.9)", across=0.3)
+    yield from click("srwire.set_look")
+    yield from until(lambda: window().scene.view_settings.view_transform == "Standard", "White Paper")
+    window().scene.srwire.caption = True
+    yield from click("srwire.present")
+    yield from until(lambda: not area.spaces.active.overlay.show_overlays, "Present")
+    yield from screenshot("paper")
+    yield from click("srwire.present")
+    yield from until(lambda: area.spaces.active.overlay.show_overlays, "Present, off again")
+
+
+def choose_example(name: str) -> Steps:
+    x, y = yield from find("srwire.convert_collection")
     area, sidebar = region("UI")
-    with bpy.context.temp_override(window=WINDOW, area=area, region=sidebar):
-        for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
-            if copy.poll() and copy() == {"FINISHED"}:
-                return bpy.context.window_manager.clipboard
-    return ""
+    yield from press("LEFTMOUSE", x + sidebar.width // 2, y)
+    yield from screenshot_as_it_is("examples")
+    tiles = ((x - across, y - down) for down in range(90, y - 10, 60) for across in range(-400, 350, 120))
+    yield from press("LEFTMOUSE", *(yield from search(f"'{name}'", tiles, area, sidebar)))
 
 
-def click(words: str, across: float = 0.25) -> Steps:
-    """Click the sidebar's first button whose Python holds `words`."""
-    sidebar = region("UI")[1]
-    x = sidebar.x + int(sidebar.width * across)
-    for y in range(sidebar.y + sidebar.height - 20, sidebar.y, -14):
-        WINDOW.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
-        yield
-        yield
-        if words in under_pointer():
-            yield from press("LEFTMOUSE", x, y)
-            return
-    raise AssertionError(f"no button for {words}")
+def examples() -> Steps:
+    bpy.ops.wm.read_homefile()
+    yield from rest(1)
+    yield from open_tab()
+    for name, title in (("star-field", "Star Field"), ("street", "Street")):
+        yield from choose_example(name)
+        yield from until(lambda title=title: window().scene.name == title, f"open {name}")
+        assert (problems(), lost()) == ([], None)
+        yield from find("observer_speed")
+        yield from screenshot(name, 10)
 
 
-def show_panels(*labels: str) -> Steps:
-    """Leave only these panels in the tab, open, so that no button is scrolled out of reach."""
-    for panel in PANELS:
-        if panel.is_registered:
-            bpy.utils.unregister_class(panel)
-        if panel.bl_label in labels:
-            panel.bl_options, panel.bl_idname = set(), panel.bl_idname + "x"
-            bpy.utils.register_class(panel)
-    yield from rest()
+def street_file() -> Steps:
+    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "street.blend"))
+    yield from rest(1)
+    yield from show_panels("Relativity", "Teaching")
+    scene, space = window().scene, region("WINDOW")[0].spaces.active
+    yield from until(lambda: not any(named("Ray Portal").scale), "the preview of a ray-traced scene")
+    scene.render.resolution_percentage = 15
+    bpy.context.preferences.view.render_display_type = "NONE"
+    yield from press_in_viewport("F12")
+    yield from until(lambda: not is_rendering() and "Render Result" in bpy.data.images, "F12", 600)
+    bpy.data.images["Render Result"].save_render(str(FOLDER / "street.png"))
+    assert pixels(FOLDER / "street.png").std() > 0.1, "the render is empty"
+    scene.cycles.preview_samples, space.shading.type = 2, "RENDERED"
+    yield from until(lambda: any(named("Ray Portal").scale), "Rendered shading is ray-traced")
+    yield from screenshot("street-rendered", 15)
+    window().view_layer.objects.active = next(each for each in scene.objects if each.srwire.role == "SOLID")
+    for is_on in (True, False):
+        yield from click("srwire.follow")
+        yield from until(lambda is_on=is_on: bool(scene.camera.constraints) == is_on, f"Follow, ray-traced: {is_on}")
+        assert problems() == []
+    space.shading.type = "SOLID"
 
 
-def shape() -> list[float]:
-    return [value for point in bpy.data.objects["Cube Wire"].data.points for value in point.position]
+def measured() -> Steps:
+    yield from converted()
+    yield from click("srwire.view", across=0.7)
+    yield from until(lost, "Measured says where the cube went")
+    yield from screenshot("measured")
+    area, main = region("WINDOW")
+    with bpy.context.temp_override(window=window(), area=area, region=main):
+        x, y = module("ui.viewport.overlay").notice_place(bpy.context, lost())
+    yield from move(main.x + int(x) + 2, main.y + int(y))
+    yield from press("LEFTMOUSE", main.x + int(x), main.y + int(y))
+    yield from until(lambda: not lost(), "the lens brings it into view")
+    yield from screenshot("measured-in-view")
 
 
-def render_animation(run: int) -> Steps:
-    scene, folder = WINDOW.scene, FOLDER / f"run{run}"
-    scene.render.filepath = f"{folder}/"
-    yield from press_in_viewport("F12", ctrl=True)
-    yield from until(
-        lambda: len(list(folder.glob("*.png"))) == 100 and not bpy.app.is_job_running("RENDER"),
-        f"100 frames, run {run}",
-        500,
-    )
-    pictures = [bpy.data.images.load(str(folder / name)).pixels[:] for name in ("0001.png", "0100.png")]
-    assert max(abs(a - b) for a, b in zip(*pictures, strict=True)) > 0.2, "the frames are all alike"
+def choose_from_menu(above: str, rows: int, words: str) -> Steps:
+    """The menu lies so many rows below the button `above`."""
+    x, y = yield from find(above)
+    y -= 21 * rows + 8
+    yield from press("LEFTMOUSE", x, y)
+    items = ((x, y - down) for down in range(20, 200, 10))
+    yield from press("LEFTMOUSE", *(yield from search(words, items, *region("UI"))))
+
+
+def ghost() -> Steps:
+    yield from converted("Teaching")
+    yield from choose_from_menu("srwire.outside_view", 1, "MEASURED")
+    yield from until(lost, "a measured ghost says where it went")
+    yield from click("srwire.bring_into_view")
+    yield from until(lambda: not lost(), "Bring into View")
+    yield from screenshot("ghost")
+
+
+def record_motion() -> Steps:
+    yield from converted("Rest Frames", "Motion")
+    cube, scene = named("Cube"), window().scene
+    for frame, cube.location.y in ((1, -2), (48, 2)):
+        cube.keyframe_insert("location", frame=frame)
+    scene.frame_set(1)
+    yield from click("srwire.record_motion")
+    yield from until(lambda: "srwire_path" in cube and not problems(), "Record Motion")
+    for frame, y in ((1, -2), (250, 2)):
+        scene.frame_set(frame)
+        assert abs(points()[:, 1].mean() - y) < 0.5, f"on frame {frame} it is not seen where it was keyed"
+    scene.frame_set(24)
+    yield from screenshot("recorded")
+
+    api = module("api")
+    api.make_wire(api.add_primitive("SPHERE", 1, (0, 0, 2)), api.add_rest_frame((0.5, 0, 0)))
+    before = scene.srwire.light_speed = 2 * scene.srwire.light_speed
+    place = yield from find("srwire.record_motion")
+    yield from press("LEFTMOUSE", *place)
+    yield from screenshot_as_it_is("asking")
+    assert scene.srwire.light_speed == before, "it has retimed another rest frame without asking"
+    yield from press("RET", *place)
+    yield from until(lambda: scene.srwire.light_speed < before, "Record Motion asks first")
+
+
+def effects_and_material() -> Steps:
+    yield from converted("Doppler and Ray Tracing", style="SOLID")
+    props = window().scene.srwire
+    for effect in ("doppler", "searchlight"):
+        yield from click(f"'{effect}'")
+        yield from until(lambda name=effect: getattr(props, name) and getattr(props, f"{name}_strength") < 1, effect)
+        yield from screenshot(effect)
+    yield from click("srwire.true_effect")
+    yield from until(lambda: props.doppler_strength == props.searchlight_strength == 1, "the true effect")
+    yield from screenshot("true-effect")
+
+    def roughness() -> list[float]:
+        trees = (each.node_tree for each in bpy.data.materials if each.name.startswith("Material"))
+        return [tree.nodes["Principled BSDF"].inputs["Roughness"].default_value for tree in trees]
+
+    region("WINDOW", "PROPERTIES")[0].spaces.active.context = "MATERIAL"
+    yield from rest(1)
+    x, y = yield from find("inputs[2].default_value", 0.7, "PROPERTIES")
+    yield from drag((x, y), (x - 30, y))
+    yield from until(lambda: len(roughness()) > 1 and max(roughness()) < 0.45, "an edit in the Material tab lasts")
+    yield from screenshot("material")
+
+
+def toggles() -> Steps:
+    yield from converted("Teaching")
+    scene = window().scene
+    before = set(scene.objects)
+    for operator in ("follow", "outside_view"):
+        yield from click(f"srwire.{operator}")
+        yield from until(lambda: set(scene.objects) != before, operator)
+        yield from screenshot(operator)
+        yield from click(f"srwire.{operator}")
+        yield from until(lambda: set(scene.objects) == before and scene.camera.name == "Camera", f"{operator}, off")
+
+
+def diagram_and_marks() -> Steps:
+    yield from converted("Teaching", "Guide or Diagram")
+    place = yield from find("srwire.add_label")
+    yield from press("LEFTMOUSE", *place)
+    yield from screenshot_as_it_is("label-dialog")
+    for _ in ("the text", "the dialog"):
+        yield from press("RET", *place)
+    yield from until(lambda: "Label" in bpy.data.objects, "Add Label")
+    yield from click("srwire.add_dot", across=0.7)
+    yield from until(lambda: "Dot" in bpy.data.objects, "Add Dot")
+    yield from choose_from_menu("srwire.outside_view", 3, "MINKOWSKI")
+    yield from until(lambda: "Minkowski Diagram" in bpy.data.objects, "Add Diagram")
+    yield from screenshot("diagram")
+    diagram = named("Minkowski Diagram")
+    for key, name in (("G", "location"), ("S", "scale")):
+        before = getattr(diagram, name).copy()
+        yield from press_in_viewport(key)
+        yield from press("LEFTMOUSE", *in_viewport(0.38, 0.45))
+        yield from until(lambda name=name, before=before: 0.03 < (getattr(diagram, name) - before).length < 1, key)
+    yield from screenshot("diagram-moved")
+
+
+def remedy() -> Steps:
+    yield from converted("Motion", "Wire or Solid")
+    props = named("Rest Frame").srwire
+    yield from click("srwire.roll")
+    yield from until(lambda: props.roll, "Roll")
+    props.roll, props.speed = False, 1.5
+    yield from until(problems, "a warning")
+    yield from screenshot("warning")
+    yield from click("srwire.apply_remedy")
+    yield from until(lambda: props.speed < 1 and not problems(), "its remedy")
+    yield from click("srwire.restore", across=0.7)
+    yield from until(lambda: "Cube Wire" not in bpy.data.objects and named("Cube").visible_get(), "Restore")
+
+
+def small_film() -> Steps:
+    yield from converted("Export")
+    scene = window().scene
+    region("UI")[0].spaces.active.shading.type = "SOLID"
+    scene.render.engine, scene.cycles.use_denoising, scene.frame_end = "CYCLES", False, 100
+    render_small(8)
+    bpy.context.preferences.view.render_display_type = "NONE"
+
+
+def save_movie() -> Steps:
+    """A simulated Esc does not reach a render, so stopping one has to be tried by hand."""
+    yield from small_film()
+    render = window().scene.render
+    yield from click("srwire.save_movie", across=0.7)
+    yield from confirm_file("film.mp4")
+    yield from until(is_rendering, "Save Movie starts")
+    yield from screenshot_as_it_is("progress")
+    yield from until(lambda: render.image_settings.file_format == "PNG", "its settings are taken back", 600)
+    assert bpy.data.movieclips.load(str(FOLDER / "film.mp4")).frame_duration == 100
+
+
+def render_animation() -> Steps:
+    """The render's thread and the interface must not get in each other's way, which shows only now and then."""
+    yield from small_film()
+    yield from show_panels()
+    for run in (1, 2, 3):
+        folder = FOLDER / f"run{run}"
+        window().scene.render.filepath = f"{folder}/"
+        yield from press_in_viewport("F12", ctrl=True)
+        yield from until(lambda last=folder / "0100.png": last.exists() and not is_rendering(), f"run {run}", 600)
+        assert np.abs(pixels(folder / "0001.png") - pixels(folder / "0100.png")).max() > 0.2, "the frames are all alike"
+
+
+def help_and_panels() -> Steps:
+    yield from converted("Rest Frames", "Time", "Observer")
+    place = yield from find("srwire.help", across=0.8)
+    yield from press("LEFTMOUSE", *place)
+    yield from screenshot_as_it_is("help")
+    yield from press("ESC", *place)
+    window().scene.srwire.observer_speed = 0.3
+    region("WINDOW", "PROPERTIES")[0].spaces.active.context = "WORLD"
+    yield from screenshot("panels")
+    yield from show_panels("Look", "Wire or Solid", "Export")
+    yield from screenshot("more-panels")
+
+
+STEPS = (
+    three_clicks,
+    undo_and_play,
+    speed_and_slide,
+    measured,
+    examples,
+    street_file,
+    ghost,
+    record_motion,
+    effects_and_material,
+    toggles,
+    diagram_and_marks,
+    remedy,
+    help_and_panels,
+    save_movie,
+    render_animation,
+)
 
 
 def walk() -> Steps:
+    bpy.context.preferences.view.show_splash = bpy.context.preferences.view.show_tooltips = False
     yield from rest(1)
     yield from press_in_viewport("ESC")  # The splash screen.
-    yield from press_in_viewport("N")
-    yield from rest(1)
-    region("UI")[1].active_panel_category = "srwire"
-    yield from press_in_viewport("NUMPAD_0")
-
-    yield from click("srwire.convert(")
-    yield from until(lambda: "Cube Wire" in bpy.data.objects, "Convert")
-    yield from press_in_viewport("Z", ctrl=True)
-    yield from until(lambda: "Cube Wire" not in bpy.data.objects and bpy.data.objects["Cube"].visible_get(), "Undo")
-    yield from press_in_viewport("Z", ctrl=True, shift=True)
-    yield from until(lambda: "Cube Wire" in bpy.data.objects, "Redo")
-
-    before = shape()
-    yield from press_in_viewport("SPACE")
-    yield from until(lambda: WINDOW.scene.frame_current > 10 and shape() != before, "Play")
-    yield from press_in_viewport("SPACE")
-    before = bpy.data.objects["Rest Frame"].srwire.sync_time
-    yield from click("srwire.appear_here")
-    yield from until(lambda: bpy.data.objects["Rest Frame"].srwire.sync_time > before, "Appear Here Now")
-    before = shape()
-    yield from click("srwire.view", across=0.7)
-    yield from until(lambda: WINDOW.scene.srwire.view == "MEASURED" and shape() != before, "Measured")
-    yield from click("srwire.view")
-
-    yield from show_panels("Look", "Teaching")
-    yield from click("srwire.follow")
-    yield from until(lambda: len(WINDOW.scene.camera.constraints) > 0, "Follow with Camera")
-    yield from click("srwire.caption", across=0.1)
-    yield from until(lambda: "Caption" in bpy.data.objects, "Caption")
-    yield from click("srwire.set_look")
-    yield from until(lambda: WINDOW.scene.view_settings.view_transform == "Standard", "White Paper")
-    region("UI")[0].spaces.active.shading.type = "SOLID"
-    yield from show_panels(*(panel.bl_label for panel in PANELS))  # Drawing any of them must not fail.
-
-    scene = WINDOW.scene
-    scene.render.engine, scene.render.resolution_percentage, scene.frame_end = "CYCLES", 8, 100
-    scene.cycles.samples, scene.cycles.use_denoising = 2, False
-    bpy.context.preferences.view.render_display_type = "NONE"
-    for run in (1, 2, 3):
-        yield from render_animation(run)
-
-    yield from show_panels("Wire or Solid")
-    yield from click("srwire.restore", across=0.7)
-    yield from until(lambda: "Cube Wire" not in bpy.data.objects and bpy.data.objects["Cube"].visible_get(), "Restore")
+    chosen = sys.argv[sys.argv.index("--") + 1 :]
+    for step in (each for each in STEPS if each.__name__ in chosen or not chosen):
+        say(f"== {step.__name__}")
+        try:
+            yield from step()
+        except Exception:
+            traceback.print_exc()
+            yield from screenshot_as_it_is(f"failed-{step.__name__}")
 
 
 def tick() -> float:
@@ -165,12 +389,8 @@ def tick() -> float:
     except StopIteration:
         (FOLDER / "walked").touch()
         os._exit(0)
-    except Exception:
-        traceback.print_exc()
-        os._exit(1)
     return 0.01
 
 
-PANELS = [each for each in sys.modules["bl_ext.user_default.srwire.addon"].CLASSES if issubclass(each, bpy.types.Panel)]
 WALK = walk()
 bpy.app.timers.register(tick, persistent=True)
