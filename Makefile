@@ -4,7 +4,7 @@ VENV ?= .venv$(PYTHON_VERSION)
 BLENDER ?= blender
 PYTHON = $(VENV)/bin/python
 
-.PHONY: demo setup test lint zip benchmark examples gallery walk farm
+.PHONY: demo setup test lint zip benchmark examples gallery walk drawing farm
 
 demo: setup
 	$(VENV)/bin/srwire render ball -o demo.png
@@ -44,6 +44,9 @@ gallery: setup
 
 walk: zip
 	$(PYTHON) scripts/window_walk.py $(BLENDER)
+
+drawing:
+	$(BLENDER) --factory-startup --python benchmarks/drawing.py
 
 farm: zip
 	$(PYTHON) scripts/farm_check.py $(BLENDER)
