@@ -15,7 +15,7 @@ FOLDER = Path(__file__).resolve().parents[1] / "blend_examples"
 HEAD = """# Example scenes
 
 Open a file with the add-on enabled, or pick it under **Examples** in the srwire tab, which builds it in a new
-scene. Change β in the Motion panel and press F12. From a terminal, use `srwire render NAME -o picture.png`;
+scene. Pick a speed and click **Save Picture**. From a terminal, use `srwire render NAME -o picture.png`;
 `-o film.mp4` plays those marked ▶. The scripts are in [srwire_blender/examples](../srwire_blender/examples).
 """
 
