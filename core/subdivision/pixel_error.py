@@ -39,6 +39,11 @@ class Lens:
     #: For a flat picture, if they are known: the directions of its four corners, in order around it.
     corners: tuple[Triple, ...] = ()
 
+    @property
+    def near_corner(self) -> float:
+        """How far from the camera its rays start at the most, unless they are `parallel`."""
+        return self.near / math.cos(0.7 if self.panoramic else self.half_angle)
+
     def pixel_size(self, distance: Array) -> Array:
         """The length that one pixel covers at `distance`."""
         return np.full_like(distance, self.pixel) if self.parallel else self.pixel * np.maximum(distance, self.near)

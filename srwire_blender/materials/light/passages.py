@@ -1,0 +1,162 @@
+"""The materials that lead rays from one frame's room into another's.
+
+The scene's own room holds the moving solids as they are seen from rest. Their material is a door into their frame's
+room. What hits nothing there meets that room's wall, which leads back to where the ray set out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Image
+
+from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, chosen, node
+from ...core.arrays import Array
+from ...core.light.casters import radius_of
+from .. import names
+from .spacetime import Event, Ray, Room, boosted, either, looked_up, seen, through_box, transparent
+
+#: The range of ln D × strength that the table of tints spans, on each side of 0.
+TINT_RANGE = 4.0
+#: A camera ray enters a room this share of its way before the door, or else by the room's margin.
+_RUN_UP = 0.2
+#: The period, in the logarithm of its distance from the eye, at which a ray's origin tells where it has been.
+_PERIOD = 0.004
+
+
+class Passage(NamedTuple):
+    """Between the scene's room and one other."""
+
+    home: Room
+    room: Room
+    #: The box (2, 3) of that room's wall, which leaves twice the `margin` free around its scenery.
+    wall: Array
+    margin: float
+    #: Its place among so many rooms.
+    place: int
+    rooms: int
+    #: How far a door may lie from the true surface, as a share of its distance.
+    slack: float
+    #: How far from the eye a camera ray can start.
+    aperture: float
+
+
+class Light(NamedTuple):
+    """What a passage does to light: the powers of D, and a row of texels with the shifted colours of white."""
+
+    shift_power: float
+    gain_power: float
+    tints: Image | None
+
+
+class _Turn(NamedTuple):
+    """A ray's direction in the next room, and how long its unit is there. That is 1 ÷ D for the light that comes."""
+
+    direction: Vector
+    stretch: Scalar
+
+
+def _turn(ray: Ray, source: Room, target: Room) -> _Turn:
+    step = boosted(Event(-1.0, ray.direction), source.beta, target.beta)
+    return _Turn(step.place.unit(), calculate("MULTIPLY", step.time, -1.0))
+
+
+def _portal(origin: Vector, turn: _Turn, light: Light, tinted: bool) -> Output:
+    """A portal can only scale each channel, so it tints as it would shift white."""
+    color: Output | None = turn.stretch**-light.gain_power if light.gain_power else None
+    if tinted and light.tints is not None:
+        tint = looked_up(light.tints, turn.stretch.log().times_plus(-light.shift_power / (2 * TINT_RANGE), 0.5))
+        color = tint if color is None else tint * color
+    return Output(node("BsdfRayPortal", color, origin, turn.direction))
+
+
+def _ends(shader: Output, turn: _Turn, is_seen: Scalar, light: Light) -> list[Term]:
+    """For the camera, the compositor does the true shift instead."""
+    ends = [node("OutputMaterial", shader)]
+    if light.tints is not None:
+        shift = turn.stretch.log() * -light.shift_power * is_seen
+        ends.append(node("OutputAOV", named={"Value": shift}, aov_name=names.LOG_SHIFT))
+    return ends
+
+
+def _mark(passage: Passage) -> float:
+    return (passage.place + 0.5) / passage.rooms
+
+
+def _has_been_inside(passage: Passage, ray: Ray, distance: Scalar) -> Scalar:
+    """Whether a camera ray comes from this room's wall. It has then met all that is in the room."""
+    start = (ray.origin - passage.home.eye).length()
+    phase = calculate("FRACT", start.log() / _PERIOD)
+    is_marked = calculate("COMPARE", phase, _mark(passage), 0.5 / passage.rooms)
+    return is_marked * (start > distance.times_plus(1e-3, passage.aperture))
+
+
+def door_formula(passage: Passage, light: Light, mirrors_look_ahead: bool) -> list[Term]:
+    """Only a camera ray's time is known. Any other meets the solid where the observer sees it."""
+    home, room = passage.home, passage.room
+    ray = Ray()
+    hit = ray.end - home.eye
+    distance = hit.length()
+    turn = _turn(ray, home, room)
+
+    inside = boosted(Event(distance * -1.0, hit), home.beta, room.beta)
+    run_up = calculate("MULTIPLY", inside.time, _RUN_UP).at_least(-passage.margin)
+    entering = _portal(along(inside.place + room.eye, turn.direction, run_up), turn, light, tinted=False)
+    has_been_inside = _has_been_inside(passage, ray, distance)
+    for_camera = branch(has_been_inside, entering, transparent())
+
+    slack = (distance * passage.slack).at_most(passage.margin / 4)
+    start = boosted(seen(along(hit, ray.back, slack)), home.beta, room.beta).place + room.eye
+    passes = ray.length < slack * 3.0
+    if mirrors_look_ahead:
+        passes = either(passes, ray.is_a("Glossy") * ray.is_a("Reflection"))
+    for_others = branch(passes, _portal(start, turn, light, tinted=True), transparent())
+
+    is_camera = ray.is_a("Camera")
+    shader = branch(ray.is_a("Shadow"), branch(is_camera, for_others, for_camera), None)
+    return _ends(shader, turn, is_camera * (1.0 - has_been_inside), light)
+
+
+def wall_formula(passage: Passage, light: Light) -> list[Term]:
+    """From outside, a ray jumps across the room."""
+    home, room = passage.home, passage.room
+    ray = Ray()
+    start = ray.origin - room.eye
+    turn = _turn(ray, room, home)
+    bounced = _portal(boosted(seen(start), room.beta, home.beta).place + home.eye, turn, light, tinted=True)
+
+    run_up = ((passage.margin / start.length()) + 1.0).at_most(1 / (1 - _RUN_UP))
+    door = boosted(seen(start * run_up), room.beta, home.beta).place
+    periods = calculate("FLOOR", door.length().log().times_plus(1 / _PERIOD, -_mark(passage)))
+    marked = calculate("EXPONENT", periods.times_plus(_PERIOD, _PERIOD * _mark(passage)))
+    missed = _portal(along(home.eye, door.unit(), marked), turn, light, tinted=False)
+
+    _, far_side = through_box(passage.wall + np.array([[-0.02], [0.02]]) * passage.margin, ray.end, ray.direction)
+    across = Output(node("BsdfRayPortal", None, along(ray.end, ray.direction, far_side), ray.direction))
+    is_camera = ray.is_a("Camera")
+    leading = branch(ray.is_backfacing, across, branch(is_camera, bounced, missed))
+    return _ends(branch(ray.is_a("Shadow"), leading, None), turn, is_camera * ray.is_backfacing, light)
+
+
+def _cast(origin: Vector, direction: Vector, room: Room) -> Scalar:
+    """How far a ray gets among a room's scenery, wherever it starts. Without a hit, very far."""
+    entry, leaving = through_box(room.box, origin, direction)
+    entry = entry.at_least(0.0)
+    cast = node("Raycast", along(origin, direction, entry), direction, (leaving - entry).at_least(0.0))
+    return chosen(Scalar(cast, "Is Hit"), calculate("ADD", 1e18, 0.0), Scalar(cast, "Hit Distance") + entry)
+
+
+def mirror_formula(own: Room, others: list[Room], gap: float, light: Light) -> list[Term]:
+    """For a film that lies `gap` above mirrors. It sends a reflected ray to the frame in which it hits first."""
+    ray = Ray()
+    start = seen(ray.end - own.eye)
+    nearest = _cast(ray.end, ray.direction, own)
+    shader = transparent()
+    for room in others:
+        origin = boosted(start, own.beta, room.beta).place + room.eye
+        turn = _turn(ray, own, room)
+        reach = _cast(origin, turn.direction, room)
+        distance = reach / turn.stretch
+        before_hit = along(origin, turn.direction, (reach - 0.01 * radius_of(room.box)).at_least(0.0))
+        shader = branch((distance < nearest) * (reach < 1e17), shader, _portal(before_hit, turn, light, tinted=True))
+        nearest = nearest.at_most(chosen(reach < 1e17, nearest, distance))
+    return [node("OutputMaterial", branch(ray.length < 300 * gap, transparent(), shader))]

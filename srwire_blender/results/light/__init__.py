@@ -1,0 +1,1 @@
+"""The helpers that carry light between rest frames. No scene holds them; one Empty instances them all."""

@@ -1,0 +1,192 @@
+"""Writing all of a scene's light helpers, and keeping from one update to the next what spares work."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable
+from functools import partial
+from typing import TypeVar
+
+import bpy
+import numpy as np
+from bpy.types import Material, Object
+
+from ...blender.formulas.trees import Formula
+from ...blender.narrowing import required
+from ...blender.objects.collections import Linking
+from ...core.arrays import Array
+from ...core.light.casters import Caster, Piece, grouped, radius_of
+from ...core.spectrum import shift_in_space
+from ...materials.light import passages
+from ...materials.light.lamps import Effects
+from ...materials.shift import shift_group
+from ...situation import cameras
+from ...situation.frames import Tracing
+from ...situation.lamps import TracedLamp
+from ...situation.situation import Situation
+from ...sources.light.records import Body
+from ...store.roles import parts_of
+from .helpers import Helpers
+from .images import Images
+from .lamp_copies import LampCopies, Reach
+from .lighting import Lighting
+from .rooms import Site, film_over, lay_out, materials_of, write_box, write_film
+from .rows import Rows
+from .shadows import ShadowMaps
+from .twins import place_twins
+
+_Value = TypeVar("_Value")
+#: How many shadow maps one frame may have for each lamp and room.
+_MOST_CASTERS = 4
+_TEXELS_PER_PIXEL, _FEWEST_TEXELS, _MOST_TEXELS = 24, 768**2, 2048**2
+#: Cycles counts each passage between rooms as a transparent surface, and would end rays there by chance.
+_BOUNCES = {"min_transparent_bounces": 32, "transparent_max_bounces": 64}
+_ALL_RAYS = ("camera", "diffuse", "glossy", "transmission", "volume_scatter", "shadow")
+
+
+class LightCache:
+    """It holds what the last update has used."""
+
+    def __init__(self) -> None:
+        self.images = Images()
+        self._known: dict[Hashable, object] = {}
+        self._used: dict[Hashable, object] = {}
+
+    def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
+        if key not in self._used:
+            self._used[key] = self._known[key] if key in self._known else make()
+        return self._used[key]  # type: ignore[return-value]
+
+    def end_update(self) -> None:
+        self._known, self._used = self._used, {}
+        self.images.end_update()
+
+
+def _with_parts(objects: Iterable[Object]) -> frozenset[Object]:
+    return frozenset(each for obj in objects for each in (obj, *parts_of(obj)))
+
+
+class TracedLight:
+    """Lives for one update only. The results and twins are written between `write_rooms` and `write_lamps`."""
+
+    def __init__(
+        self, helpers: Helpers, situation: Situation, tracing: Tracing, bodies: dict[int, Body], kept: LightCache
+    ) -> None:
+        self._helpers = helpers
+        self._situation = situation
+        self._tracing = tracing
+        self._bodies = bodies
+        self._kept = kept
+        self._sites = lay_out(tracing, bodies)
+        self._walls: list[Object] = []
+        #: By a result's `session_uid`.
+        self.twins: dict[int, Object] = {}
+        self.doors: dict[int, Material] = {}
+
+    def _members(self, site: Site, linking: Linking) -> tuple[tuple[Body, tuple[float, ...]], ...]:
+        by_uid = self._situation.objects.by_uid
+        drawn = ((uid, shift) for uid, shift in site.frame.shifts.items() if uid in self._bodies)
+        return tuple((self._bodies[uid], tuple(shift)) for uid, shift in drawn if linking.holds(by_uid[uid]))
+
+    def _casters(self, site: Site, blockers: Linking) -> list[Caster]:
+        members = self._members(site, blockers)
+        pieces = (piece.moved(np.array(shift)) for body, shift in members for piece in body.casting)
+        return self._kept.get(("casters", members), lambda: grouped(pieces, _MOST_CASTERS))
+
+    def _whole(self, site: Site, part: Callable[[Body], tuple[Piece, ...]]) -> Caster | None:
+        members = self._members(site, Linking())
+        pieces = (piece.moved(np.array(shift)) for body, shift in members for piece in part(body))
+        return next(iter(self._kept.get((part, members), lambda: grouped(pieces, 1))), None)
+
+    def _passage_light(self) -> passages.Light:
+        shading = self._situation.shading
+
+        def tints() -> Array:
+            shifts = np.exp(passages.TINT_RANGE * ((np.arange(255) + 0.5) * 2 / 255 - 1))
+            return shift_in_space(np.ones((255, 3)), shifts, shading.space)[None].astype(np.float32)
+
+        table = self._kept.images.get(("tints", shading.space), tints) if shading.shift_power else None
+        return passages.Light(shading.shift_power, shading.gain_power, table)
+
+    def _write_films(self, light: passages.Light) -> bool:
+        """Returns whether there are any."""
+        can_look_ahead = hasattr(bpy.types, "ShaderNodeRaycast") and len(self._sites) > 1
+        mirrors = [(site, self._whole(site, _mirrors_of)) for site in self._sites if can_look_ahead]
+        for site, caster in mirrors:
+            if caster is not None:
+                gap = 1e-4 * radius_of(caster.box) + 4e-6 * 2 ** np.ceil(np.log2(np.abs(site.room.box).max()))
+                others = [each.room for each in self._sites if each is not site]
+                corners = self._kept.get((caster, gap), partial(film_over, caster, gap))
+                formula = Formula(passages.mirror_formula(site.room, others, gap, light))
+                write_film(self._helpers, site, corners, formula)
+        return any(caster for _, caster in mirrors)
+
+    def write_rooms(self) -> None:
+        """Fills in `twins` and `doors`."""
+        situation = self._situation
+        home, *others = self._sites
+        light = self._passage_light()
+        has_films = self._write_films(light)
+        camera = required(situation.evaluated_camera)
+        beside = cameras.eye_distance(camera, situation.evaluated) + cameras.aperture(camera, situation.evaluated)
+        aperture = 2 * beside * required(situation.observer()).from_scene[0, 0] + 1e-5 * np.abs(home.room.eye).max()
+        slack = float(np.clip(6 * self._tracing.at_home.lens.pixel, 1e-4, 0.01))
+        for place, site in enumerate(others):
+            passage = passages.Passage(
+                home.room, site.room, site.outer_box, site.margin, place, len(others), slack, aperture
+            )
+            ends = passages.wall_formula(passage, light), passages.door_formula(passage, light, has_films)
+            wall = write_box(self._helpers, f"wall {site.key}", site.outer_box, list(map(Formula, ends)), *_ALL_RAYS)
+            self._walls.append(wall)
+            place_twins(self._helpers, site, situation)
+            self.twins |= site.twins
+            self.doors |= dict.fromkeys(site.twins, materials_of(wall)[1])
+
+    def _reach(self, site: Site, own: Reach, sheet: Object | None, sheets: list[Object], is_exact: bool) -> Reach:
+        """A lamp lights only its own room. Doors cast no shadows where its shader does that."""
+        by_uid = self._situation.objects.by_uid
+        if site.twins:
+            lit, blocking = (
+                _with_parts(twin for uid, twin in site.twins.items() if each.holds(by_uid[uid])) for each in own
+            )
+            return Reach(Linking(lit), Linking(blocking | set(filter(None, [sheet]))))
+        twins = _with_parts(self.twins.values())
+        doors = [by_uid[uid] for uid in self.twins if is_exact]
+        blockers = own.blockers.without([*twins, *doors, *self._walls, *(each for each in sheets if each != sheet)])
+        if blockers.included is not None and sheet is not None:
+            blockers = blockers._replace(included=blockers.included | {sheet})
+        return Reach(own.receivers.without(twins), blockers)
+
+    def _lighting(self, traced: TracedLamp, own: Reach, rows: Rows) -> Lighting:
+        situation, images = self._situation, self._kept.images
+        shading = situation.shading
+        effects = Effects(shading.shift_power, shading.gain_power, shift_group() if shading.shift_power else None)
+        wanted = _TEXELS_PER_PIXEL * math.prod(cameras.picture_size(situation.evaluated))
+        sharing = max(sum(each.is_exact for each in self._tracing.lamps) / 2, 1)
+        texels = int(min(max(wanted, _FEWEST_TEXELS), _MOST_TEXELS) / sharing)
+        maps = ShadowMaps(images, self._sites, partial(self._casters, blockers=own.blockers), texels)
+        copies = LampCopies(self._helpers, situation.objects.by_uid[traced.lamp.uid], situation.depsgraph)
+        return Lighting(situation, self._helpers, images, effects, traced, copies, maps, rows)
+
+    def write_lamps(self) -> dict[str, int | bool]:
+        """Returns the settings that all this needs of Cycles."""
+        lamps = self._tracing.lamps
+        lit = [site for site in self._sites if site.twins or self._tracing.loose or self._members(site, Linking())]
+        rows = Rows(self._situation, lit, lamps, partial(self._whole, part=_surfaces_of))
+        planned = []
+        for traced in lamps:
+            own = Reach.of(self._situation.objects.by_uid[traced.lamp.uid])
+            lighting = self._lighting(traced, own, rows)
+            planned += [(lighting, site, own, lighting.sheet(site)) for site in lit]
+        sheets = [sheet for *_, sheet in planned if sheet]
+        for lighting, site, own, sheet in planned:
+            lighting.light(site, self._reach(site, own, sheet, sheets, lighting.traced.is_exact))
+        return (_BOUNCES if self.twins or sheets else {}) | (
+            {"use_light_tree": False} if rows.spurns_light_tree else {}
+        )
+
+
+def _surfaces_of(body: Body) -> tuple[Piece, ...]:
+    return body.casting
+
+
+def _mirrors_of(body: Body) -> tuple[Piece, ...]:
+    return body.mirrors

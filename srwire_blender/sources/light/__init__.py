@@ -1,0 +1,1 @@
+"""Reading what gives light and what stands in its way."""
