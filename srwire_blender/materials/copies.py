@@ -27,7 +27,7 @@ _WITHOUT_NODES = {
     "Specular IOR Level": "specular_intensity",
 }
 #: Raise this when copies are built differently, so that those in saved files are made anew.
-_EDITION = "2"
+_EDITION = "3"
 
 _Shaded = TypeVar("_Shaded", Material, World)
 _Item_co = TypeVar("_Item_co", covariant=True)

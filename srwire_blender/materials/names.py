@@ -23,6 +23,8 @@ UNLIT, PORTAL, STEREO = "srwire_unlit", "srwire_portal", "srwire_stereo"
 FADE_PLANE, STRENGTHS, PAPER = "srwire_fade_plane", "srwire_strengths", "srwire_paper"
 #: A custom property that is 1 on a solid while a Material Override needs to know.
 CONVERTED = "srwire_converted"
+#: A custom property of a solid: `LOG_SHIFT` and `LOG_GAIN` for the light that falls on it.
+INCOMING = "srwire_incoming"
 #: The channels of `COLOR`, which an instance holds one by one.
 CHANNELS = ("srwire_red", "srwire_green", "srwire_blue")
 

@@ -1,6 +1,6 @@
 """Edits to the node tree of a copied material or world."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from bpy.types import Node, NodeSocket, NodeTree, Object, ShaderNodeGroup, ShaderNodeTexCoord
@@ -21,7 +21,8 @@ _DIRECTIONS = {("TEX_COORD", name) for name in ("Normal", "Reflection", "Camera"
 _DIRECTIONS |= {("NEW_GEOMETRY", name) for name in ("Incoming", "Normal", "True Normal")}
 _COLORS = ("Color", "Base Color", "Emission Color")
 #: Their colour filters light that is shifted where it comes from.
-_FILTERS = {"BSDF_TRANSPARENT", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL", "GROUP", "GROUP_INPUT", "REROUTE"}
+_FILTERS = {"BSDF_TRANSPARENT", "BSDF_GLASS", "BSDF_REFRACTION", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL"}
+_FILTERS |= {"GROUP", "GROUP_INPUT", "REROUTE"}
 
 
 def has_implicit_coordinates(node: Node) -> bool:
@@ -104,7 +105,7 @@ def follow_animation(graph: Graph, path: str, owner: Node | NodeSocket, name: st
         animation.drive_alike(owner, name, original, f"node_tree.{path}" if graph.tree.is_embedded_data else path)
 
 
-def _take_over(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
+def take_over(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
     """Feed `new` whatever reaches `old`: a link, a constant or keys."""
     graph.feed_alike(new, old)
     follow_animation(graph, old.path_from_id("default_value"), new, "default_value")
@@ -124,7 +125,7 @@ def _needs_shift(graph: Graph, shader: Node, socket: NodeSocket) -> bool:
 
 def _shift_color(graph: Graph, shader: Node, socket: NodeSocket, log_shift: Value, log_gain: Value) -> None:
     group = shifted(graph, None, log_shift, log_gain)
-    _take_over(graph, socket, group.inputs[0])
+    take_over(graph, socket, group.inputs[0])
     color = group.outputs[0]
     emits = shader.type == "EMISSION" or socket.name == "Emission Color"
     if emits and (source := linked_from(socket)) and source.type != "SHADER":
@@ -133,21 +134,49 @@ def _shift_color(graph: Graph, shader: Node, socket: NodeSocket, log_shift: Valu
     graph.replace_link(socket, color)
 
 
-def shift_shaders(graph: Graph, effects: Callable[[Graph], tuple[NodeSocket, NodeSocket]]) -> None:
+def reaches_camera(graph: Graph) -> Value:
+    """1 for light that goes to the camera directly or only through glass, else 0."""
+    path = graph.node("ShaderNodeLightPath").outputs
+    only_passed = graph.math("COMPARE", path["Ray Depth"], path["Transmission Depth"], 0.5)
+    through_glass = only_passed * path["Is Transmission Ray"] * (1.0 - graph.value(path["Is Diffuse Ray"]))
+    return through_glass.at_least(path["Is Camera Ray"])
+
+
+def _opaque_share(graph: Graph, shader: Node) -> Value | None:
+    """For a Principled BSDF that may be glass, how much of its Base Color is not a filter."""
+    if shader.type != "BSDF_PRINCIPLED" or _is_zero(graph, shader.inputs["Transmission Weight"]):
+        return None
+    metallic, passing = (graph.node("ShaderNodeMath", 0.0, 0.0, use_clamp=True) for _ in range(2))
+    take_over(graph, shader.inputs["Metallic"], metallic.inputs[0])
+    take_over(graph, shader.inputs["Transmission Weight"], passing.inputs[0])
+    return 1.0 - (1.0 - graph.value(metallic.outputs[0])) * passing.outputs[0]
+
+
+Effects = Callable[[Graph], Sequence[NodeSocket]]
+
+
+def shift_shaders(graph: Graph, effects: Effects, incoming: Effects | None = None) -> None:
     """Shift the colours of all shaders by `effects(graph)`, a log shift and a log gain.
 
-    Only the camera sees the shift: light between things at rest with each other is unchanged.
+    Those that reflect light get `incoming(graph)` on top. Only the camera sees the shift: light between things at
+    rest with each other is unchanged.
     """
     shaders = [node for node in graph.tree.nodes if is_shader(node) and node.type not in _FILTERS and not node.mute]
     if not shaders:
         return
-    to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
-    log_shift, log_gain = (Value(graph, each) * to_camera for each in effects(graph))
+    to_camera = reaches_camera(graph)
+    emitted = reflected = [to_camera * each for each in effects(graph)]
+    if incoming is not None:
+        reflected = [
+            graph.math("MULTIPLY_ADD", to_camera, *pair) for pair in zip(incoming(graph), emitted, strict=False)
+        ]
     for node in shaders:
         for socket in node.inputs:
             if _needs_shift(graph, node, socket):
-                _shift_color(graph, node, socket, log_shift, log_gain)
+                logs = emitted if node.type == "EMISSION" or socket.name == "Emission Color" else reflected
+                share = _opaque_share(graph, node) if socket.name == "Base Color" else None
+                _shift_color(graph, node, socket, *(logs if share is None else [each * share for each in logs]))
             elif socket.name == "Specular IOR Level":
-                dimmed = graph.node("ShaderNodeMath", log_gain.exp().at_most(1.0), operation="MULTIPLY")
-                _take_over(graph, socket, dimmed.inputs[1])
+                dimmed = graph.node("ShaderNodeMath", reflected[1].exp().at_most(1.0), operation="MULTIPLY")
+                take_over(graph, socket, dimmed.inputs[1])
                 graph.replace_link(socket, dimmed.outputs[0])

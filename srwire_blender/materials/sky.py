@@ -1,11 +1,15 @@
 """The world background as a moving observer sees it."""
 
+import math
+
 import bpy
 from bpy.types import NodeSocket, Scene, ViewLayer, World
 
+from ..blender import nodes
 from ..blender.data import assign
 from ..blender.graph import Graph
 from ..blender.scenes.contents import uses_cycles
+from ..blender.sockets import components
 from . import copies, ray_map, rewrite, sun
 
 
@@ -27,8 +31,7 @@ def aberrate_world(scene: Scene, shift: bool) -> None:
             turned = graph.out("ShaderNodeVectorTransform", turned, convert_from="WORLD", convert_to="CAMERA")
         elif socket.name == "Object" and (other := rewrite.coordinate_object(socket)):
             turned = rewrite.in_object_space(graph, turned, other)
-        to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
-        return graph.out("ShaderNodeMix", to_camera, socket, turned, data_type="VECTOR")
+        return graph.out("ShaderNodeMix", rewrite.reaches_camera(graph), socket, turned, data_type="VECTOR")
 
     def effects(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
         outputs = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])
@@ -49,3 +52,15 @@ def aberrate_world(scene: Scene, shift: bool) -> None:
 def restore_world(scene: Scene) -> None:
     for owner, name, world in _world_slots(scene):
         assign(owner, name, world)
+
+
+def plain_radiance(world: World | None) -> float:
+    """About how bright a world is. A texture counts as white."""
+    tree = nodes.tree_of(world)
+    if world is None or tree is None:
+        return sum(world.color[:]) / 3 if world else 0.0
+    backgrounds = (node for node in tree.nodes if node.type == "BACKGROUND" and node.outputs[0].is_linked)
+    return sum(
+        math.prod(1.0 if each.is_linked else max(components(each)[:3]) for each in node.inputs[:2])
+        for node in backgrounds
+    )

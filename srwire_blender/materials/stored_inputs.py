@@ -129,4 +129,7 @@ def shift_by_attributes(graph: Graph, instanced: bool) -> None:
     def effects(_: Graph) -> tuple[NodeSocket, NodeSocket]:
         return point_value(graph, names.LOG_SHIFT, instanced), point_value(graph, names.LOG_GAIN, instanced)
 
-    rewrite.shift_shaders(graph, effects)
+    def incoming(_: Graph) -> list[NodeSocket]:
+        return list(graph.node("ShaderNodeSeparateXYZ", _of_instance(graph, names.INCOMING)["Vector"]).outputs)
+
+    rewrite.shift_shaders(graph, effects, incoming)

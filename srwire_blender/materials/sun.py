@@ -81,19 +81,19 @@ def _disc(graph: Graph, sky: ShaderNodeTexSky, dust_name: str) -> NodeSocket:
     return graph.join(*(graph.dot(srgb, row) * brightness for row in to_working))
 
 
+def has_disc(node: Node) -> bool:
+    return isinstance(node, ShaderNodeTexSky) and not node.mute and node.sky_type in _MODELS and node.sun_disc
+
+
 def replace_sky_textures(graph: Graph, with_disc: bool) -> None:
     """Show the camera skies that take a direction. All other rays keep the original, which lights the scene."""
-    skies = [node for node in graph.tree.nodes if isinstance(node, ShaderNodeTexSky) and not node.mute]
-    for sky in skies:
-        if sky.sky_type not in _MODELS or not sky.sun_disc:
-            continue
+    for sky in [node for node in graph.tree.nodes if isinstance(node, ShaderNodeTexSky) and has_disc(node)]:
         color = required(sky.outputs)[0]
         users = linked_to(color)
         dust = next(name for name in _DUST if hasattr(sky, name))
         seen = _without_disc(graph, sky, dust)
         if with_disc:
             seen = graph.vector("ADD", seen, _disc(graph, sky, dust))
-        to_camera = graph.node("ShaderNodeLightPath").outputs["Is Camera Ray"]
-        chosen = graph.out("ShaderNodeMix", to_camera, color, seen, data_type="VECTOR")
+        chosen = graph.out("ShaderNodeMix", rewrite.reaches_camera(graph), color, seen, data_type="VECTOR")
         for user in users:
             graph.feed(user, chosen)

@@ -114,3 +114,21 @@ def test_false_colour_has_a_legend_and_the_right_ends(scene, style):
     scene.srwire.false_color = "NONE"
     np.testing.assert_allclose(middle(), COLOR, rtol=2e-3)
     assert "Legend" not in scene.objects
+
+
+@pytest.mark.parametrize("kind", ["ShaderNodeBsdfPrincipled", "ShaderNodeBsdfGlass", "ShaderNodeBsdfRefraction"])
+@pytest.mark.parametrize("pane_speed", [0, 0.6])
+def test_light_keeps_its_shift_through_glass(scene, kind, pane_speed):
+    api.add_camera((0, 0, 0), (0, 1, 0), fov=1)
+    support.quick_render(scene, (8, 8))
+    scene.cycles.sample_clamp_indirect = 0
+    support.cube(location=(0, 25, 0), size=10).data.materials.append(support.glowing((1, 1, 1)))
+    api.make_solid(bpy.context.object, api.add_rest_frame((0, 0, 0)))
+    support.cube(location=(0, 5, 0)).data.materials.append(glass := bpy.data.materials.new("Glass"))
+    graph, surface = nodes.blank(glass)
+    clear = {"IOR": 1.001, "Roughness": 0.0} | ({"Transmission Weight": 1.0} if "Principled" in kind else {})
+    graph.feed(surface, graph.out(kind, (1, 1, 1, 1), named=clear))
+    api.make_solid(bpy.context.object, api.add_rest_frame((0, pane_speed, 0), sync_time=10))
+    own = scene.srwire
+    own.searchlight, own.searchlight_strength, own.observer_velocity, own.observer_travels = True, 1, (0, 0.6, 0), False
+    assert support.render()[..., 0].mean() == pytest.approx(16, rel=0.03)
