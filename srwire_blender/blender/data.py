@@ -81,8 +81,14 @@ def moves_with(obj: Object, other: Object | None) -> bool:
 
 
 def for_camera_only(obj: Object) -> None:
-    for flag in INDIRECT_VISIBILITY:
-        setattr(obj, flag, False)
+    visible_only_to(obj, "camera")
+
+
+def visible_only_to(obj: Object, *rays: str) -> None:
+    """`rays` are what follows "visible_" in the names of its settings."""
+    for flag in ("visible_camera", *INDIRECT_VISIBILITY, "visible_raycast"):
+        if hasattr(obj, flag):
+            assign(obj, flag, flag.removeprefix("visible_") in rays)
 
 
 def remove_object(obj: Object) -> None:

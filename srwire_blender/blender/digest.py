@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 
-from bpy.types import ID, Material, Node, NodeTree, Object, World, bpy_prop_collection, bpy_struct
+from bpy.types import ID, Light, Material, Node, NodeTree, Object, World, bpy_prop_collection, bpy_struct
 
 from . import animation, nodes
 from .narrowing import properties_of, required
@@ -74,6 +74,14 @@ def shading_digest(owner: Material | World) -> str:
     return digest(
         [*_values(owner, _IDENTITY | {"use_nodes"} | animated), sorted(animated), *(_tree(tree) if tree else ())]
     )
+
+
+def lamp_digest(light: Light, tree: NodeTree | None) -> str:
+    """The same for a light and the `tree` that it uses."""
+    animated = animation.animated_paths(light)
+    action = plain(light.animation_data.action if light.animation_data else None)
+    settings = _values(light, _IDENTITY | {"use_nodes", "temperature_color"} | animated)
+    return digest([*settings, sorted(animated), action, *(_tree(tree) if tree else ())])
 
 
 def modifier_digest(obj: Object) -> str:

@@ -16,6 +16,9 @@ Role = Literal[
     "PROBE",
     "PART",
     "VISIBILITY",
+    "LIGHTING",
+    "LIGHT_HELPER",
+    "TWIN",
 ]
 ResultRole = Literal["WIRE", "SOLID"]
 RESULTS: tuple[ResultRole, ...] = ("WIRE", "SOLID")
@@ -33,6 +36,9 @@ ROLES: tuple[tuple[Role, str, str], ...] = (
     ("PROBE", "Probe", "Lets srwire list the instances of hidden sources. It draws nothing"),
     ("PART", "Part", "What a result instances, or the table of its instances"),
     ("VISIBILITY", "Visibility", "Plays the animation of a hidden source's visibility"),
+    ("LIGHTING", "Lighting", "Instances what carries light between rest frames"),
+    ("LIGHT_HELPER", "Light Helper", "A lamp's stand-in, or a surface that leads rays on"),
+    ("TWIN", "Twin", "A solid's undeformed shape, which the ray-traced view shades"),
 )
 
 VelocityMode = Literal["SPEED", "COMPONENTS"]

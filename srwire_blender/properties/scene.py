@@ -179,7 +179,7 @@ class SceneSettings(PropertyGroup):
         bool,
         switch(
             "Ray-Traced View",
-            "Exact shadows and reflections, in Cycles. It turns the camera's rays instead of bending the scenery",
+            "True light, in Cycles: each surface is lit in its own rest frame, and shadows and lamps are delayed",
         ),
     ]
 
@@ -187,6 +187,8 @@ class SceneSettings(PropertyGroup):
     #: Whether new objects go into collections of their own. The buttons switch it on.
     tidy: Annotated[bool, switch("Tidy", options={"HIDDEN"})]
     hidden_sources: Annotated["bpy_prop_collection_idprop[HiddenSource]", CollectionProperty(type=HiddenSource)]
+    #: As JSON: those of Cycles' settings that the ray-traced view has changed, each with the artist's value.
+    borrowed: Annotated[str, prop(StringProperty, "Borrowed Settings", options={"HIDDEN"})]
     ray_map: Annotated[NodeTree | None, pointer("Ray Map", type=NodeTree, options={"HIDDEN"})]
 
 

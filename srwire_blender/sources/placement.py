@@ -8,7 +8,7 @@ from ..blender.data import SPACE_CONSTRAINT, constraint_target, moves_with, tran
 from ..blender.narrowing import required
 from ..core.arrays import Array
 from ..materials.reads import LOCATION
-from ..properties.object import object_settings
+from ..properties.object import ObjectSettings, object_settings
 from ..store.problems import Remedy, fault
 from ..store.roles import is_recorded
 from .rest_shape import Edges, Instances, PlacedInstances, joined
@@ -56,10 +56,16 @@ def rest_matrix(result: Object, source: Object, motion_owner: Object | None, dep
         raise ValueError(f'the transform of "{source.name}" is not a finite number')
     if motion_owner is None:
         return matrix
-    if moves_with(source, motion_owner):
+    return into_rest_frame(matrix, object_settings(result), motion_owner, moves_with(source, motion_owner), depsgraph)
+
+
+def into_rest_frame(
+    matrix: Array, props: ObjectSettings, motion_owner: Object, is_carried: bool, depsgraph: Depsgraph
+) -> Array:
+    """Make a transform (4, 4) in the world count from a motion owner, or from the anchor if that does not carry it."""
+    if is_carried:
         location, rotation, _ = motion_owner.evaluated_get(depsgraph).matrix_world.decompose()
     else:
-        props = object_settings(result)
         location = Vector(props.anchor[:])
         rotation = Quaternion(props.anchor_rotation[:])
     matrix[:3, 3] -= location[:]

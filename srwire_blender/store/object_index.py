@@ -1,5 +1,6 @@
 """A scene's objects and their roles, kept up to date without asking every object on every frame."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ class SceneObjects(NamedTuple):
     by_uid: dict[int, Object]
     #: Only those that have one, in the scene's order.
     roles: dict[int, Role]
+    #: The artist's lamps.
+    lamps: Sequence[Object] = ()
 
     def with_role(self, *roles: Role) -> list[Object]:
         return [self.by_uid[uid] for uid, role in self.roles.items() if role in roles]
@@ -47,6 +50,7 @@ class ObjectIndex:
     in_file: set[int] = field(default_factory=set)
     in_scene: list[int] = field(default_factory=list)
     roles: dict[int, Role] = field(default_factory=dict)
+    lamps: list[int] = field(default_factory=list)
 
     def find_objects(self, scene: Scene, changes: Changes) -> tuple[SceneObjects, bool]:
         """The objects, and whether any have come, gone or changed their role. That is added to `changes` too."""
@@ -60,6 +64,7 @@ class ObjectIndex:
         if regrouped:
             changes.ids |= objects.keys() - self.in_scene
             self.in_scene = uids
+            self.lamps = [uid for uid, obj in objects.items() if obj.type == "LIGHT"]
 
         doubtful = uids if changes.everything else objects.keys() & changes.ids
         roles = {uid: role for uid, role in self.roles.items() if uid in objects}
@@ -68,4 +73,4 @@ class ObjectIndex:
             roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
             regrouped |= roles != self.roles
             self.roles = roles
-        return SceneObjects(objects, self.roles), regrouped
+        return SceneObjects(objects, self.roles, [objects[uid] for uid in self.lamps]), regrouped

@@ -17,7 +17,6 @@ Action = Literal[
     "LIMIT_SPEED",
     "RECORD",
     "OVERRIDE",
-    "JOIN_SCENERY",
     "OBSERVE_FROM_CAMERA",
     "FOLLOW_BACKGROUND",
     "SPARE_FIGURES",

@@ -57,6 +57,7 @@ def with_role(scene: Scene, *roles: Role) -> list[Object]:
 def live_geometry(scene: Scene) -> dict[Object, Geometry]:
     """The objects whose geometry the update writes, with their data. Object > Convert can give them another kind."""
     objects = with_role(scene, *LIVE_ROLES)
+    objects += [each for holder in with_role(scene, "LIGHTING") for each in light_helpers(holder)]
     objects += [part for obj in objects for part in parts_of(obj)]
     return {obj: obj.data for obj in objects if isinstance(obj.data, Geometry)}
 
@@ -97,6 +98,18 @@ def motion_owner_of(result: Object) -> Object | None:
         if recorded is not None:
             return recorded
     return props.rest_frame
+
+
+def lamp_owner_of(lamp: Object) -> Object | None:
+    """What a lamp travels with. As for a source, a recorded parent comes before its rest frame."""
+    rest_frame = object_settings(lamp).rest_frame
+    return rest_frame and next(filter(is_recorded, parents_and_targets(lamp)), rest_frame)
+
+
+def light_helpers(holder: Object) -> list[Object]:
+    """What an object with the role LIGHTING instances."""
+    collection = holder.instance_collection
+    return list(collection.objects) if collection and not collection.library else []
 
 
 def has_geometry(obj: Object, as_solid: bool = False) -> bool:

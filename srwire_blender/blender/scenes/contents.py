@@ -87,3 +87,20 @@ def rendered_objects(scene: Scene, layer: ViewLayer) -> set[Object]:
     """Those that a render of one view layer shows to the camera, with those of Background Scenes."""
     found = (obj for each in shown_layers(scene, layer) for obj in _camera_sees(each.layer_collection))
     return {obj for obj in found if obj.visible_camera and not (obj.hide_render or obj.is_holdout)}
+
+
+def _rendered_members(branch: LayerCollection) -> Iterator[Object]:
+    if not branch.collection.hide_render:
+        yield from () if branch.exclude else branch.collection.objects
+        for child in branch.children:
+            yield from _rendered_members(child)
+
+
+def in_rendered_collections(scene: Scene, layer: ViewLayer) -> set[Object]:
+    """Those that a render of one view layer takes into account, unless they are hidden themselves."""
+    return {obj for each in shown_layers(scene, layer) for obj in _rendered_members(each.layer_collection)}
+
+
+def in_viewport(scene: Scene, layer: ViewLayer) -> set[Object]:
+    layers = shown_layers(scene, layer)
+    return {obj for each in layers for obj in each.objects if obj and obj.visible_get(view_layer=each)}
