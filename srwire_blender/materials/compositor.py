@@ -15,7 +15,7 @@ from ..blender.scenes.contents import compositor_of
 from ..blender.sockets import linked_from, linked_to
 from ..store.problems import fault, setting
 from . import names
-from .shift import group_for, shifted
+from .shift import shift_group, shifted
 
 #: The render passes, and the ray map's output that each one holds.
 PASSES = {names.LOG_SHIFT: "Log Shift", names.LOG_GAIN: "Log Gain"}
@@ -77,7 +77,7 @@ def add_color_step(scene: Scene) -> None:
     graph = Graph(compositor_of(scene) or _start_compositor(scene))
     for node in list(graph.tree.nodes):
         if nodes.mark_of(node) == _STEP:
-            assign(node, "node_tree", group_for(graph))
+            assign(node, "node_tree", shift_group(compositor=True))
         elif isinstance(node, CompositorNodeRLayers) and node.scene in (scene, None):
             _insert_step(graph, node)
 

@@ -91,9 +91,9 @@ def space_mark() -> str:
     return "" if space is None else f" {digest(space)[:6]}"
 
 
-def group_for(graph: Graph) -> NodeTree:
-    kind: TreeKind = "CompositorNodeTree" if graph.compositor else "ShaderNodeTree"
-    name = ("picture shift" if graph.compositor else "shift") + space_mark()
+def shift_group(compositor: bool = False) -> NodeTree:
+    kind: TreeKind = "CompositorNodeTree" if compositor else "ShaderNodeTree"
+    name = ("picture shift" if compositor else "shift") + space_mark()
     space = colors.to_srgb()
     to_srgb = None if space is None else np.reshape(space, (3, 3))
     return nodes.shared(bpy.data.node_groups, name, lambda: _build(name, kind, to_srgb))
@@ -101,4 +101,4 @@ def group_for(graph: Graph) -> NodeTree:
 
 def shifted(graph: Graph, color: Input, log_shift: Number, log_gain: Number) -> Node:
     """A group node that shifts `color` and scales its brightness."""
-    return graph.group(group_for(graph), color, log_shift, log_gain)
+    return graph.group(shift_group(graph.compositor), color, log_shift, log_gain)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from bpy.types import Image, NodeTree
 
 from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, clamped, joined, node
-from ...core.arrays import ZERO, Array
+from ...core.arrays import Array
 from ...core.light.emission import PointSource
 from ...core.motion.solver import Triple
-from .shadows import LampShadows, SunShadows, lamplit, sunlit
+from .shadows import LampShadows, SunShadow, lamplit, sunlit
 from .spacetime import Event, Ray, Room, boosted, looked_up, seen, transparent
 
 #: The inputs of a lamp's group: the light of one of its Emission nodes. In a row also its own emission time between
@@ -165,26 +165,23 @@ class SunLight(NamedTuple):
     #: Its angular radius in the room.
     radius: float
     room: Room
-    timeline: Timeline | None
-    shadows: list[SunShadows]
 
 
-def sheet_formula(light: SunLight) -> list[Term]:
-    """A sun's own shader cannot tell what it lights. So its shadow rays leave the room through this material.
-
-    Its keys count where the lamp stands, and run on from there as plane waves.
-    """
-    room = light.room
-    ray = Ray()
-    lit = boosted(seen(ray.origin - room.eye), room.beta, ZERO)
-    color: Output | None = None
-    if light.shadows:
-        way = boosted(Event(1.0, ray.back), room.beta, ZERO) if light.radius > 1e-3 else None
-        color = sunlit(lit, way, light.shadows)
-    if light.timeline is not None:
-        arrival = boosted(lit, ZERO, light.source.beta)
-        delay = (arrival.place - light.source.place).dot(light.direction)
-        keyed = light.timeline.color(calculate("SUBTRACT", arrival.time, delay))
-        color = keyed if color is None else keyed * color
+def _sheet(light: SunLight, ray: Ray, color: Output) -> list[Term]:
+    """A sun's own shader cannot tell what it lights. So its shadow rays leave a box of this material."""
     is_suns = ray.back.dot(light.in_room) > math.cos(min(1.02 * light.radius + 2e-3, math.pi))
     return [node("OutputMaterial", branch(is_suns * ray.is_backfacing, transparent(), transparent(color)))]
+
+
+def shadow_sheet_formula(light: SunLight, shadow: SunShadow) -> list[Term]:
+    ray = Ray()
+    way = Event(1.0, ray.back) if light.radius > 1e-3 else None
+    return _sheet(light, ray, sunlit(seen(ray.origin - light.room.eye), way, light.room.beta, shadow))
+
+
+def keyed_sheet_formula(light: SunLight, timeline: Timeline) -> list[Term]:
+    """A sun's keys count where the lamp stands, and run on from there as plane waves."""
+    ray = Ray()
+    arrival = boosted(seen(ray.origin - light.room.eye), light.room.beta, light.source.beta)
+    delay = (arrival.place - light.source.place).dot(light.direction)
+    return _sheet(light, ray, timeline.color(calculate("SUBTRACT", arrival.time, delay)))

@@ -4,14 +4,16 @@ The scene's own room holds the moving solids as they are seen from rest. Their m
 room. What hits nothing there meets that room's wall, which leads back to where the ray set out.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Image
+from bpy.types import Image, NodeTree
 
-from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, chosen, node
+from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, node
 from ...core.arrays import Array
 from ...core.light.casters import radius_of
+from ...core.light.sight import Cone
 from .. import names
 from .spacetime import Event, Ray, Room, boosted, either, looked_up, seen, through_box, transparent
 
@@ -19,8 +21,9 @@ from .spacetime import Event, Ray, Room, boosted, either, looked_up, seen, throu
 TINT_RANGE = 4.0
 #: A camera ray enters a room this share of its way before the door, or else by the room's margin.
 _RUN_UP = 0.2
-#: The period, in the logarithm of its distance from the eye, at which a ray's origin tells where it has been.
-_PERIOD = 0.004
+#: A ray cannot carry notes. So a wall moves its origin a little, until the logarithm of its distance from the eye
+#: tells the room by its phase. These are the periods for camera rays and for others.
+_PERIOD, _FINE_PERIOD = 0.004, 0.0002
 
 
 class Passage(NamedTuple):
@@ -38,6 +41,8 @@ class Passage(NamedTuple):
     slack: float
     #: How far from the eye a camera ray can start.
     aperture: float
+    #: How many portals every ray has passed.
+    first_portals: int
 
 
 class Light(NamedTuple):
@@ -82,12 +87,16 @@ def _mark(passage: Passage) -> float:
     return (passage.place + 0.5) / passage.rooms
 
 
-def _has_been_inside(passage: Passage, ray: Ray, distance: Scalar) -> Scalar:
-    """Whether a camera ray comes from this room's wall. It has then met all that is in the room."""
-    start = (ray.origin - passage.home.eye).length()
-    phase = calculate("FRACT", start.log() / _PERIOD)
-    is_marked = calculate("COMPARE", phase, _mark(passage), 0.5 / passage.rooms)
-    return is_marked * (start > distance.times_plus(1e-3, passage.aperture))
+def _marked(passage: Passage, place: Vector, period: float) -> Vector:
+    """In the world, for a place from the eye. It moves towards the eye."""
+    periods = calculate("FLOOR", place.length().log().times_plus(1 / period, -_mark(passage)))
+    distance = calculate("EXPONENT", periods.times_plus(period, period * _mark(passage)))
+    return along(passage.home.eye, place.unit(), distance)
+
+
+def _is_marked(passage: Passage, start: Scalar, period: float, share: float) -> Scalar:
+    """Whether a ray that starts so far from the eye comes from this room's wall. It has then met all that is inside."""
+    return calculate("COMPARE", calculate("FRACT", start.log() / period), _mark(passage), share / (2 * passage.rooms))
 
 
 def door_formula(passage: Passage, light: Light, mirrors_look_ahead: bool) -> list[Term]:
@@ -101,12 +110,14 @@ def door_formula(passage: Passage, light: Light, mirrors_look_ahead: bool) -> li
     inside = boosted(Event(distance * -1.0, hit), home.beta, room.beta)
     run_up = calculate("MULTIPLY", inside.time, _RUN_UP).at_least(-passage.margin)
     entering = _portal(along(inside.place + room.eye, turn.direction, run_up), turn, light, tinted=False)
-    has_been_inside = _has_been_inside(passage, ray, distance)
+    set_out = (ray.origin - home.eye).length()
+    has_been_inside = _is_marked(passage, set_out, _PERIOD, 1) * (set_out > distance.times_plus(1e-3, passage.aperture))
     for_camera = branch(has_been_inside, entering, transparent())
 
     slack = (distance * passage.slack).at_most(passage.margin / 4)
     start = boosted(seen(along(hit, ray.back, slack)), home.beta, room.beta).place + room.eye
-    passes = ray.length < slack * 3.0
+    returns = _is_marked(passage, set_out, _FINE_PERIOD, 0.25) * (ray.portals() > passage.first_portals + 1.5)
+    passes = either(returns, ray.length < slack * 3.0)
     if mirrors_look_ahead:
         passes = either(passes, ray.is_a("Glossy") * ray.is_a("Reflection"))
     for_others = branch(passes, _portal(start, turn, light, tinted=True), transparent())
@@ -116,19 +127,45 @@ def door_formula(passage: Passage, light: Light, mirrors_look_ahead: bool) -> li
     return _ends(shader, turn, is_camera * (1.0 - has_been_inside), light)
 
 
-def wall_formula(passage: Passage, light: Light) -> list[Term]:
-    """From outside, a ray jumps across the room."""
+class Sky(NamedTuple):
+    """For a render with no diffuse bounces: the world as a group, and boxes (2, 3) of the ground that hides it."""
+
+    group: NodeTree
+    grounds: list[Array]
+
+
+def _glow(sky: Sky, origin: Vector, turn: _Turn, light: Light) -> Output:
+    log_doppler = turn.stretch.log() * -1.0
+    logs = log_doppler * light.shift_power, log_doppler * light.gain_power
+    shader = Output(node("Group", turn.direction, *logs, node_tree=sky.group))
+    for box in sky.grounds:
+        entry, leaving = through_box(box, origin, turn.direction)
+        shader = branch(leaving > entry.at_least(0.0), shader, None)
+    return shader
+
+
+def wall_formula(passage: Passage, light: Light, suns: list[Cone], sky: Sky | None) -> list[Term]:
+    """From outside, a ray jumps across the room.
+
+    Cycles gives a ray full weight after a portal, so one that went on to hit one of the `suns` would be a firefly.
+    """
     home, room = passage.home, passage.room
     ray = Ray()
     start = ray.origin - room.eye
     turn = _turn(ray, room, home)
-    bounced = _portal(boosted(seen(start), room.beta, home.beta).place + home.eye, turn, light, tinted=True)
+    event = boosted(seen(start), room.beta, home.beta)
+    clear = along(event.place, turn.direction, calculate("MULTIPLY", event.time, -passage.slack / 8))
+    past_door = _marked(passage, clear, _FINE_PERIOD)
+    bounced = _portal(past_door, turn, light, tinted=True)
+    if suns:
+        bounced = branch(either(*(turn.direction.dot(axis) > math.cos(angle) for axis, angle in suns)), bounced, None)
+
+    if sky is not None:
+        bounced = branch(ray.is_a("Diffuse"), bounced, _glow(sky, past_door, turn, light))
 
     run_up = ((passage.margin / start.length()) + 1.0).at_most(1 / (1 - _RUN_UP))
     door = boosted(seen(start * run_up), room.beta, home.beta).place
-    periods = calculate("FLOOR", door.length().log().times_plus(1 / _PERIOD, -_mark(passage)))
-    marked = calculate("EXPONENT", periods.times_plus(_PERIOD, _PERIOD * _mark(passage)))
-    missed = _portal(along(home.eye, door.unit(), marked), turn, light, tinted=False)
+    missed = _portal(_marked(passage, door, _PERIOD), turn, light, tinted=False)
 
     _, far_side = through_box(passage.wall + np.array([[-0.02], [0.02]]) * passage.margin, ray.end, ray.direction)
     across = Output(node("BsdfRayPortal", None, along(ray.end, ray.direction, far_side), ray.direction))
@@ -142,7 +179,7 @@ def _cast(origin: Vector, direction: Vector, room: Room) -> Scalar:
     entry, leaving = through_box(room.box, origin, direction)
     entry = entry.at_least(0.0)
     cast = node("Raycast", along(origin, direction, entry), direction, (leaving - entry).at_least(0.0))
-    return chosen(Scalar(cast, "Is Hit"), calculate("ADD", 1e18, 0.0), Scalar(cast, "Hit Distance") + entry)
+    return (1.0 - Scalar(cast, "Is Hit")).times_plus(1e18, Scalar(cast, "Hit Distance") + entry)
 
 
 def mirror_formula(own: Room, others: list[Room], gap: float, light: Light) -> list[Term]:
@@ -157,6 +194,6 @@ def mirror_formula(own: Room, others: list[Room], gap: float, light: Light) -> l
         reach = _cast(origin, turn.direction, room)
         distance = reach / turn.stretch
         before_hit = along(origin, turn.direction, (reach - 0.01 * radius_of(room.box)).at_least(0.0))
-        shader = branch((distance < nearest) * (reach < 1e17), shader, _portal(before_hit, turn, light, tinted=True))
-        nearest = nearest.at_most(chosen(reach < 1e17, nearest, distance))
+        shader = branch((distance < nearest) * (reach < 1e15), shader, _portal(before_hit, turn, light, tinted=True))
+        nearest = nearest.at_most(distance)
     return [node("OutputMaterial", branch(ray.length < 300 * gap, transparent(), shader))]

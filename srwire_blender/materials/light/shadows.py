@@ -6,7 +6,7 @@ import numpy as np
 from bpy.types import Image
 
 from ...blender.formulas.terms import Number, Scalar, Vector, along, calculate, chosen, combine, joined
-from ...core.arrays import ZERO, Array, lengths
+from ...core.arrays import Array, lengths
 from ...core.light.shadow_maps import OVERSCAN, LampViews, SunView
 from ...core.motion.solver import Triple
 from .spacetime import Event, boosted, either, looked_up
@@ -16,15 +16,18 @@ _COVERAGE, _DEPTH = (1.0, 0.0, 0.0), (0.0, 255 * 256 / 65535, 255 / 65535)
 _BIAS = 0.001
 
 
-class SunShadows(NamedTuple):
-    """Of one frame. `eye` (3,) is where the observer is in the coordinates of its maps."""
+class SunShadow(NamedTuple):
+    """Of one caster. `eye` (3,) is where the observer is in its coordinates."""
 
     beta: Triple
     eye: Array
-    maps: list[tuple[SunView, Image]]
+    view: SunView
+    image: Image
 
 
 class LampShadows(NamedTuple):
+    """Of all casters of one frame."""
+
     beta: Triple
     eye: Array
     maps: list[tuple[LampViews, Image]]
@@ -48,18 +51,10 @@ def _under_sun(view: SunView, image: Image, eye: Array, place: Vector, way: Vect
     return texel.dot(_COVERAGE) * (depth > texel.dot(_DEPTH) + _BIAS)
 
 
-def _unblocked(blocked: list[Scalar]) -> Scalar:
-    return 1.0 - either(*blocked)
-
-
-def sunlit(lit: Event, light: Event | None, casters: list[SunShadows]) -> Scalar:
-    """The share of a sun's ray that arrives at an event of the scene's frame. `light` is its way, for a soft sun."""
-    blocked = []
-    for beta, eye, maps in casters:
-        place = boosted(lit, ZERO, beta).place
-        way = None if light is None else boosted(light, ZERO, beta).place
-        blocked += [_under_sun(view, image, eye, place, way) for view, image in maps]
-    return _unblocked(blocked)
+def sunlit(lit: Event, light: Event | None, frame: Triple, shadow: SunShadow) -> Scalar:
+    """The share of a sun's ray that arrives at an event. `light` is its way, for a soft sun. Both are in `frame`."""
+    way = None if light is None else boosted(light, frame, shadow.beta).place
+    return 1.0 - _under_sun(shadow.view, shadow.image, shadow.eye, boosted(lit, frame, shadow.beta).place, way)
 
 
 class _Beam(NamedTuple):
@@ -154,4 +149,4 @@ def lamplit(
         for views, image in maps:
             near.append(_comes_near(views, beam))
             blocked.append(near[-1] * _under_lamp(views, image, beam, beside is None and not any(views.along)))
-    return either(*near), _unblocked(blocked)
+    return either(*near), 1.0 - either(*blocked)

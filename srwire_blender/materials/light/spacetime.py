@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import bpy
 import numpy as np
 from bpy.types import Image
 
@@ -59,6 +60,10 @@ class Ray:
         self.length = Scalar(self._path, "Ray Length")
         self.origin = along(self.end, self.back, self.length)
         self.is_backfacing = Scalar(self._geometry, "Backfacing")
+
+    def portals(self) -> Scalar:
+        """How many its path has passed. Blender 4 counts them among the transparent surfaces."""
+        return Scalar(self._path, "Portal Depth" if bpy.app.version >= (5, 0) else "Transparent Depth")
 
     def is_a(self, kind: str) -> Scalar:
         return Scalar(self._path, f"Is {kind} Ray")
