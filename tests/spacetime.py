@@ -143,7 +143,7 @@ class World:
                 found[hit] = own * (-local[:, 0]) ** (-4 * self.searchlight)
         return found
 
-    def picture(self, width, height, finer=4):
+    def picture(self, width, height, finer=5):
         """With the top row first. Each pixel is the mean of `finer`² rays."""
         ahead = np.subtract(self.target, self.eye) / np.linalg.norm(np.subtract(self.target, self.eye))
         right = np.cross(ahead, (0, 0, 1)) / np.linalg.norm(np.cross(ahead, (0, 0, 1)))

@@ -12,6 +12,7 @@ from bpy.types import Scene
 
 from ..properties.scene import FalseColor
 from ..results.batching import Batches
+from ..results.light.writer import LightCache
 from ..results.solids.wire_scatter import WireScatters
 from ..results.solids.writer import Solids
 from ..sources.prototypes import SceneOptions
@@ -20,6 +21,7 @@ from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
+from .light_inputs import KnownLight
 from .upkeep.slots import Slots
 from .upkeep.switches import Switches
 
@@ -36,6 +38,8 @@ class UpkeepState(NamedTuple):
     view_layers: int
     #: The observer and rest frames that Blender would not evaluate by themselves.
     skipped: list[int]
+    #: For each lamp, what it travels with.
+    lamp_owners: list[int | None]
 
 
 class MaterialState(NamedTuple):
@@ -50,6 +54,8 @@ class MaterialState(NamedTuple):
     shaded_in_material: frozenset[int]
     still: frozenset[MotionGroup]
     for_export: bool
+    #: Each solid that is a door into its frame's room, with that material.
+    doors: dict[int, int]
 
 
 @dataclass
@@ -78,15 +84,28 @@ class SceneCache:
     # Read
     readings: dict[int, Reading] = field(default_factory=dict)
 
+    known_light: KnownLight = field(default_factory=KnownLight)
+
     # Situate
     #: Whether no viewport could show the ray-traced view at the last update.
     previewing: bool = False
+    #: Whether it is ray-traced in one moving rest frame, so that lamps without one travel along.
+    lamps_rest_with_scenery: bool = False
     memos: Memos = field(default_factory=Memos)
 
     # Write
     batches: Batches = field(default_factory=Batches)
     wire_scatters: WireScatters = field(default_factory=WireScatters)
     solids: Solids = field(default_factory=Solids)
+    twins: Solids = field(default_factory=Solids)
+    light: LightCache = field(default_factory=LightCache)
+    #: The lamps that are put out, and the twins whose materials are in place.
+    lamps_out: set[int] = field(default_factory=set)
+    styled_twins: set[int] = field(default_factory=set)
+    #: Whether any solid's incoming light may be shifted.
+    shifts_incoming: bool = True
+    #: How far a render's camera is moved, to be in the observer's volumes.
+    camera_shift: tuple[float, ...] = (0.0, 0.0, 0.0)
     material_state: MaterialState | None = None
     #: By solid, the materials that were last put into its slots.
     slots: dict[int, Slots] = field(default_factory=dict)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import bpy
+import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ..blender import animation, nodes
@@ -73,7 +74,7 @@ class LightInputs:
             is_portal = getattr(getattr(obj.data, "cycles", None), "is_portal", False)
             if (is_on or "hide_render" in animation.animated_paths(obj)) and not is_portal:
                 found.append(read_lamp(obj, self.depsgraph, is_on, self.known.keys if self.with_keys else None))
-        return found
+        return [lamp for lamp in found if np.isfinite([*lamp.matrix.ravel(), lamp.energy, lamp.radius]).all()]
 
     def _unconverted(self, reader: BodyReader) -> dict[int, Body]:
         by_uid = self.objects.by_uid

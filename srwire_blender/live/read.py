@@ -16,6 +16,7 @@ def _may_look_different(uid: int, new: Reading, old: Reading | None, changes: Ch
 def read(update: Update) -> None:
     """Makes the cache's `readings` current, and fills in `reread` and `restyled`."""
     changes = update.cache.take_changes()
+    update.cache.known_light.note(changes)
     old = update.cache.readings
     readings = {}
     due = {}

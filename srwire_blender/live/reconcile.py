@@ -5,7 +5,7 @@ from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
 from ..sources.prototypes import scene_options
 from ..store import homes
-from ..store.roles import uses_srwire
+from ..store.roles import lamp_owner_of, uses_srwire
 from .cache import UpkeepState
 from .record import Update
 from .upkeep import dependencies, slots
@@ -46,6 +46,7 @@ def _upkeep_state(update: Update) -> UpkeepState:
         interface_locked=scene.render.use_lock_interface,
         view_layers=len(scene.view_layers),
         skipped=skipped,
+        lamp_owners=[owner.session_uid if owner else None for owner in map(lamp_owner_of, update.objects.lamps)],
     )
 
 

@@ -5,8 +5,10 @@ from functools import cached_property
 
 from bpy.types import Depsgraph, Scene
 
+from ..situation.frames import Tracing
 from ..store.object_index import SceneObjects
 from . import cache as caches
+from .light_inputs import LightInputs
 from .upkeep.switches import Switches
 
 
@@ -37,6 +39,18 @@ class Update:
     reread: set[int] = field(init=False, default_factory=set)
     #: Those of them whose materials may differ.
     restyled: set[int] = field(init=False, default_factory=set)
+
+    # From situate
+    tracing: Tracing | None = field(init=False, default=None)
+
+    @cached_property
+    def light(self) -> LightInputs:
+        """After the read."""
+        as_rendered = self.depsgraph.mode == "RENDER" or self.cache.for_export
+        known = self.cache.known_light
+        return LightInputs(
+            self.depsgraph, self.objects, self.cache.readings, known, as_rendered, self.switches.ray_traced
+        )
 
     @cached_property
     def cache(self) -> caches.SceneCache:

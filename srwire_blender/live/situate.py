@@ -5,6 +5,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ..blender.data import object_with_uid
 from ..blender.narrowing import required
 from ..blender.scenes.viewports import only_previews
+from ..results.light import fog
 from ..situation import cameras, false_color, ray_tracing, tracking
 from ..situation.situation import Situation
 from ..store.object_index import SceneObjects, objects_by_uid
@@ -49,6 +50,9 @@ def _report_readings(update: Update, situation: Situation) -> None:
 
 
 def situate(update: Update) -> Situation:
+    if update.depsgraph.mode == "RENDER" and update.objects.has("PORTAL"):
+        fog.move_back(update.depsgraph, [obj for obj in update.objects.by_uid.values() if obj.type == "CAMERA"])
+        fog.move_back(update.depsgraph, update.objects.with_role("FIGURE"))
     situation = _bare_situation(update)
     situation.for_export = update.exporting or update.cache.for_export
     situation.needs_real_lines = update.exporting or update.cache.needs_real_lines
@@ -59,7 +63,11 @@ def situate(update: Update) -> Situation:
     in_viewport = update.depsgraph.mode == "VIEWPORT"
     if in_viewport:
         update.cache.previewing = only_previews(update.scene)
-    ray_tracing.decide(situation, in_viewport and update.cache.previewing and not situation.for_export)
-    tracking.locate_trackers(situation)
+    if update.objects.has("PORTAL"):
+        previewing = in_viewport and update.cache.previewing and not situation.for_export
+        tracking.aim_lens(situation)
+        update.tracing = ray_tracing.decide(situation, previewing, update.light.lamps, lambda: update.light.bodies)
+    update.cache.lamps_rest_with_scenery = situation.has_moving_home
+    tracking.locate_trackers(situation, update.tracing.at_home if update.tracing else situation)
     false_color.fit_range(situation)
     return situation

@@ -1,13 +1,17 @@
 """The last step of an update: write all that is out of date. Each thing is written from here, and once."""
 
-from bpy.types import Object, Scene
+from bpy.types import Material, Object, Scene
 
-from ..blender.objects.settings import take_settings
+from ..blender.narrowing import required
+from ..blender.objects.settings import Settings, read_settings, take_settings
 from ..blender.scenes.contents import uses_cycles
+from ..core.arrays import ZERO
 from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
+from ..results.light import fog
+from ..results.light.stand_ins import put_out_lamps
 from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
 from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
 from ..results.solids.object_space import leave_space
@@ -15,7 +19,7 @@ from ..results.solids.occasion import Occasion
 from ..situation import render_checks
 from ..situation.situation import Situation
 from ..sources.reading import materials_of
-from ..sources.rest_shape import MotionGroup, Prototype
+from ..sources.rest_shape import Prototype, RestShape
 from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
@@ -23,11 +27,21 @@ from .cache import MaterialState
 from .record import Update
 from .situate import observer_can_move
 from .upkeep.slots import slots_of
+from .write_light import LightWriter
+
+#: A mirror looks for what the door stands for.
+_OF_A_DOOR: Settings = {".visible_raycast": False}
+
+
+def _occasion(update: Update) -> Occasion:
+    return Occasion(update.reread, update.held_frame is not None, update.editing, update.exporting)
 
 
 def _write_surroundings(update: Update, situation: Situation) -> None:
     objects = update.objects
-    ray_traced.update_portals(situation)
+    way = fog.way_to_observer(situation, update.tracing, lambda: update.light.bodies)
+    update.cache.camera_shift = way if update.light.as_rendered else ZERO
+    ray_traced.update_portals(situation, update.cache.camera_shift)
     can_shift = update.switches.doppler or update.switches.searchlight
     ray_traced.update_sky(situation, observer_can_move(update, situation), can_shift)
     trackers.move_trackers(situation)
@@ -49,10 +63,10 @@ def _store_selections(update: Update) -> None:
             selected_edges.store(wire, selection)
 
 
-def _write_parts(result: Object, prototypes: dict[str, Prototype], group: MotionGroup, stand_ins: StandIns) -> None:
+def _write_parts(result: Object, prototypes: dict[str, Prototype], shape: RestShape, stand_ins: StandIns) -> None:
     for part in parts_of(result):
         if prototype := prototypes.get(part.get(PART_KEY)):
-            first = assign_part_materials(part, prototype, materials_by_uid(prototype.materials), group, stand_ins)
+            first = assign_part_materials(part, prototype, materials_by_uid(prototype.materials), shape, stand_ins)
             ensure_part_modifiers(part, prototype, first)
             take_settings(part, prototype.settings)
 
@@ -63,13 +77,12 @@ def _write_wire_parts(wire: Object, scene: Scene) -> None:
         ensure_modifiers(part, scene)
 
 
-def _write_results(update: Update, situation: Situation) -> None:
-    """Geometry, then materials, then modifiers, which depend on both."""
+def _write_results(update: Update, situation: Situation, doors: dict[int, Material]) -> set[int]:
+    """Geometry, then materials, then modifiers, which depend on both. Returns the results that were restyled."""
     cache = update.cache
-    hold = update.held_frame is not None
-    occasion = Occasion(update.reread, hold, update.editing, update.exporting)
+    occasion = _occasion(update)
     rearranged = cache.wire_scatters.write(situation, occasion) | cache.solids.write(situation, occasion)
-    resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, hold)
+    resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, occasion.hold)
 
     still = frozenset(group for group in situation.groups if situation.camera_view(group).static_at is not None)
     stand_ins = StandIns(
@@ -78,6 +91,7 @@ def _write_results(update: Update, situation: Situation) -> None:
         cache.batches.shaded_in_material(),
         still,
         situation.for_export,
+        doors,
     )
     shading = stand_ins.shading
     state = MaterialState(
@@ -89,6 +103,7 @@ def _write_results(update: Update, situation: Situation) -> None:
         stand_ins.shaded_in_material,
         still,
         situation.for_export,
+        {uid: door.session_uid for uid, door in doors.items()},
     )
     restyled = update.restyled if state == cache.material_state else set(cache.readings)
     cache.material_state = state
@@ -105,24 +120,55 @@ def _write_results(update: Update, situation: Situation) -> None:
                 swaps = assign_materials(obj, materials_of(obj, reading), reading.shape, stand_ins)
                 cache.slots[uid] = slots_of(obj)
             if role == "SOLID" and (uid in restyled or uid in rearranged):
-                _write_parts(obj, cache.solids.parts_in_use(uid), reading.shape.group, stand_ins)
-            take_settings(obj, reading.settings)
+                _write_parts(obj, cache.solids.parts_in_use(uid), reading.shape, stand_ins)
+            take_settings(obj, reading.settings | _OF_A_DOOR if uid in doors else reading.settings)
         elif role == "SOLID":
             leave_space(obj)
         ensure_modifiers(obj, update.scene, swaps)
         if role == "WIRE":
             _write_wire_parts(obj, update.scene)
+    return restyled
+
+
+def _write_twins(update: Update, situation: Situation, twins: dict[int, Object], restyled: set[int]) -> None:
+    """A twin gets what its solid would have if that were undeformed."""
+    cache = update.cache
+    undeformed = situation.shown_by(twins)
+    rearranged = cache.twins.write(undeformed, _occasion(update))
+    stand_ins = StandIns(situation.shading_of_points, True, frozenset(), frozenset(undeformed.groups), True)
+    for uid, twin in twins.items():
+        result, reading = update.objects.by_uid[uid], cache.readings[uid]
+        shape = required(reading.shape)
+        if uid in restyled or uid in rearranged or twin.session_uid not in cache.styled_twins:
+            assign_materials(twin, materials_of(result, reading), shape, stand_ins)
+            _write_parts(twin, cache.twins.parts_in_use(uid), shape, stand_ins)
+        ensure_modifiers(twin, update.scene)
+        set_on_solid = {key: value for key, value in read_settings(result).items() if key not in _OF_A_DOOR}
+        take_settings(twin, reading.settings | set_on_solid)
+    cache.styled_twins = {twin.session_uid for twin in twins.values()}
+
+
+def _write_with_light(update: Update, situation: Situation) -> set[int]:
+    """Doors come before the results that wear them, and lamps after the parts that they light."""
+    light = LightWriter(update, situation)
+    restyled = _write_results(update, light.at_home, light.doors)
+    if light.twins or update.cache.styled_twins:
+        _write_twins(update, situation, light.twins, restyled)
+    return light.finish()
 
 
 def write(update: Update, situation: Situation) -> None:
     _store_selections(update)
     _write_surroundings(update, situation)
-    _write_results(update, situation)
+    replaced_lamps = _write_with_light(update, situation)
     cache = update.cache
-    clipping.widen(
-        situation, cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
-    )
+    ranges = cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
+    clipping.widen(situation, [] if situation.ray_traced and not situation.portal_is_idle else ranges)
     for guide in update.objects.with_role("GUIDE"):
-        guides.draw_guide(guide, situation)
+        guides.draw_guide(guide, update.tracing.at_home if update.tracing else situation)
     draw_figures(situation)
     render_checks.check(situation)
+    # These two may have Blender evaluate again, after which the situation's evaluated data is gone.
+    cache.lamps_out = put_out_lamps(situation, replaced_lamps, update.editing)
+    if update.depsgraph.mode == "RENDER" and any(cache.camera_shift):
+        fog.move_camera(situation, cache.camera_shift)

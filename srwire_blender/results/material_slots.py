@@ -62,6 +62,8 @@ class StandIns:
     #: The groups that are shown undeformed.
     still: frozenset[MotionGroup]
     for_export: bool
+    #: By a solid's `session_uid`, the material that leads into its frame's room.
+    doors: dict[int, Material] = field(default_factory=dict)
     _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
 
     def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
@@ -73,11 +75,15 @@ class StandIns:
         return [self._copy(each, None) for each in originals]
 
     def for_solid(
-        self, originals: list[Material | None], group: MotionGroup, instanced: bool, thick: bool = False
+        self, originals: list[Material | None], shape: RestShape, instanced: bool, thick: bool = False
     ) -> list[Material | None]:
+        if shape.uid in self.doors:
+            return [self.doors[shape.uid]] * len(originals)
         if self.shading.false_color != "NONE":
             return [flat.false_color_material(instanced)] * len(originals)
-        return [self._copy(each, Wearer(instanced, self.cycles, thick, group in self.still)) for each in originals]
+        return [
+            self._copy(each, Wearer(instanced, self.cycles, thick, shape.group in self.still)) for each in originals
+        ]
 
 
 def _shown_on_wire(originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> list[Material | None]:
@@ -99,7 +105,7 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
     set_flag(result, names.UNLIT, is_false_color)
     in_slots = stand_ins.for_export or bool(result.library or result.override_library)
     if isinstance(shape.geometry, Faces):
-        shown = stand_ins.for_solid(originals, shape.group, shape.geometry.merged)
+        shown = stand_ins.for_solid(originals, shape, shape.geometry.merged)
         in_slots |= is_false_color
     else:
         originals = originals if any(originals) else [flat.wire_material(result.name)]
@@ -112,17 +118,17 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
 
 
 def assign_part_materials(
-    part: Object, prototype: Prototype, originals: list[Material | None], group: MotionGroup, stand_ins: StandIns
+    part: Object, prototype: Prototype, originals: list[Material | None], shape: RestShape, stand_ins: StandIns
 ) -> Material | None:
     """Returns the first that the part wears."""
     if prototype.is_lamp or prototype.type == "GREASEPENCIL":
         return None
     set_flag(part, names.UNLIT, stand_ins.shading.false_color != "NONE")
     if prototype.stand_in != "COPY":
-        wanted = stand_ins.for_solid(originals or [None], group, True, prototype.is_thick)
+        wanted = stand_ins.for_solid(originals or [None], shape, True, prototype.is_thick)
         _set_slots(geometry_of(part).materials, [] if wanted == [None] else wanted)
         return wanted[0]
-    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, group, True), strict=False):
+    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, shape, True), strict=False):
         assign(slot, "link", "OBJECT")  # The data is the artist's.
         assign(slot, "material", material)
     return None

@@ -1,7 +1,5 @@
 """The ray-traced view, and the moving observer's sky: both look through the scene's ray map."""
 
-import math
-
 import numpy as np
 from bpy.types import Object, Scene
 
@@ -9,6 +7,7 @@ from ..blender.data import assign, for_camera_only, set_flag
 from ..blender.geometry import new_ball
 from ..blender.narrowing import required
 from ..core.arrays import ZERO, Array
+from ..core.motion.solver import Triple
 from ..materials import compositor, names, portal, ray_map, sky
 from ..situation import cameras
 from ..situation.situation import Situation
@@ -33,7 +32,7 @@ def _write_ray_map(situation: Situation, to_picture: Array, origin: Array) -> No
     ray_map.write(situation.scene, np.linalg.inv(to_picture), origin, situation.shading)
 
 
-def update_portals(situation: Situation) -> None:
+def update_portals(situation: Situation, camera_shift: Triple) -> None:
     """Aim the portal, or shrink it to nothing if this frame is not ray-traced."""
     motion = situation.traced_motion
     radius = eyes = 0.0
@@ -45,13 +44,12 @@ def update_portals(situation: Situation) -> None:
         camera = required(situation.evaluated_camera)
         eyes = cameras.eye_distance(camera, situation.evaluated)
         beside = eyes + cameras.aperture(camera, situation.evaluated)
-        lens = situation.lens
-        near_corner = lens.near / math.cos(0.7 if lens.panoramic else lens.half_angle)
-        radius = _MARGIN * (beside + near_corner)
+        radius = _MARGIN * (beside + situation.lens.near_corner)
     for obj in situation.objects.with_role("PORTAL"):
         set_flag(obj, names.PORTAL, True)
         set_flag(obj, names.STEREO, eyes > 0)
-        assign(obj, "location", situation.lens.position)
+        assign(obj, "visible_camera", not situation.portal_is_idle)
+        assign(obj, "location", tuple(np.add(situation.lens.position, camera_shift).tolist()))
         assign(obj, "scale", (0.0 if situation.is_from_background(obj) else radius,) * 3)
 
 

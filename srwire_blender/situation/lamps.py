@@ -105,6 +105,11 @@ def _traced(situation: Situation, at_home: Situation, lamp: Lamp, home: SteadyMo
     return TracedLamp(lamp._replace(matrix=seen), *placed, is_exact=motion is None)
 
 
+def in_its_frame(situation: Situation, lamp: Lamp) -> TracedLamp:
+    """Among deformed solids, where a lamp without a rest frame rests in the scene."""
+    return _traced(situation, situation, lamp, SteadyMotion())
+
+
 def _importance(traced: TracedLamp) -> tuple[bool, bool, float]:
     lamp = traced.lamp
     power = lamp.scale * lamp.energy * (float(lamp.keys.values.max()) if lamp.keys else 1.0)

@@ -1,12 +1,16 @@
 """Whether a frame can be shown in the ray-traced view."""
 
+from ..blender import nodes
 from ..blender.narrowing import camera_data, required
 from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, shown_layers, uses_cycles
 from ..core.motion.steady import SteadyMotion
-from ..materials import compositor
+from ..materials import compositor, copies, sun
+from ..sources.light.records import Lamp
 from ..store.problems import NO_RAY_TRACING, Remedy, fault, problem_of, setting
 from ..store.roles import is_outside_camera, remaining_scenery
 from . import cameras
+from .frames import Bodies, Tracing, one_frame, rests_in_scene, several_frames
+from .lamps import motion_of, traced_lamps
 from .situation import Situation
 
 
@@ -50,32 +54,42 @@ def _check_render_settings(situation: Situation) -> None:
                 )
 
 
-def _shared_motion(situation: Situation) -> SteadyMotion:
-    """The one steady motion of all scenery."""
-    names: dict[SteadyMotion, str] = {}
-    for group, shapes in situation.groups.items():
-        motion = situation.motion(group)
-        name = situation.object_of(shapes[0]).name
-        if group.view != "SCENE" or group.time_offset:
-            raise ValueError(f'"{name}" is a ghost')
-        if not isinstance(motion, SteadyMotion):
-            raise ValueError(f'"{name}" is not in steady motion')
-        names.setdefault(motion if any(motion.beta) else SteadyMotion(), name)
-    if len(names) > 1:
-        raise ValueError('"{}" and "{}" are in different rest frames'.format(*names.values()))
-    shared = next(iter(names), SteadyMotion())
-    if any(shared.beta):
-        for layer in shown_layers(situation.scene, required(situation.depsgraph.view_layer)):
-            if others := remaining_scenery(layer):
-                raise fault(
-                    f'"{others[0].name}" is not in the scenery\'s rest frame; convert or hide it',
-                    Remedy("Convert It", "JOIN_SCENERY"),
-                )
-    return shared
+def _shared_motion(situation: Situation, lamps: list[Lamp]) -> SteadyMotion | None:
+    """The one steady motion of all scenery and all travelling lamps, if they have one."""
+    motions = [situation.motion(group) or SteadyMotion() for group in situation.groups]
+    motions += [motion_of(situation, lamp) or SteadyMotion() for lamp in lamps if lamp.motion_owner is not None]
+    steady = [each if any(each.beta) else SteadyMotion() for each in motions if isinstance(each, SteadyMotion)]
+    if len(steady) < len(motions) or len(set(steady)) > 1:
+        return None
+    shared = next(iter(steady), SteadyMotion())
+    layers = shown_layers(situation.scene, required(situation.depsgraph.view_layer))
+    return None if any(shared.beta) and any(map(remaining_scenery, layers)) else shared
 
 
-def _traced_motion(situation: Situation) -> SteadyMotion:
-    """Raises ValueError with the reason if the scene does not qualify."""
+def _check_several_frames(situation: Situation) -> None:
+    for layer in (each for each in rendered_layers(situation.scene) if each.material_override):
+        raise fault(
+            f'the Material Override of "{layer.name}" would close the way between its rest frames',
+            setting("Remove It", layer.path_from_id("material_override"), None),
+        )
+
+
+def _check_sky(situation: Situation) -> None:
+    """A room gets the sky only by the rays that happen to leave towards it."""
+    world = copies.original_of(situation.scene.world)
+    tree = nodes.tree_of(world)
+    for node in tree.nodes if tree else ():
+        if world and sun.has_disc(node) and node.outputs[0].is_linked:
+            path = f"node_tree.{node.path_from_id('sun_disc')}"
+            situation.report(
+                situation.scene,
+                "the sun disc of its Sky Texture cannot light what moves in the ray-traced view; use a Sun lamp",
+                setting("Switch Off the Sun Disc", path, False, world.session_uid),
+            )
+
+
+def _traced_motion(situation: Situation, lamps: list[Lamp]) -> SteadyMotion | None:
+    """None for several rest frames. Raises ValueError with the reason if the scene does not qualify."""
     if not uses_cycles(situation.scene):
         raise fault("it needs Cycles as the render engine", setting("Use Cycles", "render.engine", "CYCLES"))
     _check_camera(situation)
@@ -85,25 +99,37 @@ def _traced_motion(situation: Situation) -> SteadyMotion:
             "it cannot show the Measured view or false colour",
             Remedy("Show It as Seen", "RESET", "srwire.view;srwire.false_color"),
         )
-    motion = _shared_motion(situation)
+    for group, shapes in situation.groups.items():
+        if group.view != "SCENE" or group.time_offset:
+            raise ValueError(f'"{situation.object_of(shapes[0]).name}" is a ghost')
+    motion = _shared_motion(situation, lamps)
+    if motion is None and not all(rests_in_scene(situation, group) for group in situation.groups):
+        _check_several_frames(situation)
     if situation.shading.shifting:
         compositor.check_color_step(situation.scene)
     return motion
 
 
-def decide(situation: Situation, previewing: bool) -> None:
+def decide(situation: Situation, previewing: bool, lamps: list[Lamp], bodies: Bodies) -> Tracing | None:
     """Turn the ray-traced view on for this frame if it is wanted and possible. Call it before any `camera_view`.
 
     Only Cycles can look through the portal, so while `previewing` the scenery is deformed instead.
     """
     wanted = situation.settings.ray_traced and situation.objects.has("PORTAL")
     if not wanted or is_outside_camera(situation.camera) or situation.observer() is None:
-        return
+        return None
     try:
-        motion = _traced_motion(situation)
+        motion = _traced_motion(situation, lamps)
     except ValueError as error:
         remedy = problem_of(error, NO_RAY_TRACING).remedy
         situation.report(situation.scene, f"the ray-traced view is off, because {error}", remedy)
-        return
+        return None
     situation.renders_traced = True
-    situation.traced_motion = None if previewing else motion
+    situation.has_moving_home = motion is not None and any(motion.beta)
+    traced = situation.copy() if previewing else situation  # A preview gets the warnings of a render.
+    traced.traced_motion = motion or SteadyMotion()
+    tracing = one_frame(traced, motion) if motion else several_frames(traced, bodies())
+    tracing.lamps.extend(traced_lamps(traced, tracing.at_home, lamps, motion, bool(tracing.others)))
+    if tracing.others:
+        _check_sky(situation)
+    return None if previewing else tracing

@@ -1,5 +1,6 @@
 """One update's situation: the observer, the camera, and how each group of rest shapes moves."""
 
+import copy
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -94,10 +95,14 @@ class Situation:
         self.needs_real_lines = False
         #: Figures that guides have worked out, for the caption.
         self.notes: list[str] = []
-        #: If this frame is ray-traced, the one motion of all scenery.
+        #: If this frame is ray-traced, the motion of the scenery that the camera's rays enter.
         self.traced_motion: SteadyMotion | None = None
         #: Whether a render of this frame is ray-traced. A preview of it shows deformed scenery instead.
         self.renders_traced = False
+        #: Whether that render has one rest frame, which moves.
+        self.has_moving_home = False
+        #: Whether the observer is replaced by one who rests at the same event.
+        self._from_rest = False
         self.tracker_positions: dict[Object, Triple] = {}
         self._motions: dict[MotionGroup, Motion | None] = {}
         self._camera_views: dict[MotionGroup, CameraView] = {}
@@ -111,6 +116,15 @@ class Situation:
     @property
     def ray_traced(self) -> bool:
         return self.traced_motion is not None
+
+    @property
+    def portal_is_idle(self) -> bool:
+        """Whether the view is ray-traced, but the camera's rays need no change."""
+        observer = self.observer()
+        if self.traced_motion is None or observer is None or self.shading.log_exposure:
+            return False
+        is_plain = np.array_equal(observer.from_scene, np.eye(4)) and observer.position == observer.shown_at
+        return is_plain and not any(self.traced_motion.beta)
 
     @property
     def shading_of_points(self) -> ShadingSettings:
@@ -132,6 +146,33 @@ class Situation:
         """Whether an object is here only by way of a Background Scene."""
         return self.scene.background_set is not None and self.scene.objects.get(obj.name) != obj
 
+    def copy(self) -> "Situation":
+        """One in which things may appear otherwise. It shares the motions and the problems."""
+        other = copy.copy(self)
+        other._observers = {}
+        other._camera_views = {}
+        return other
+
+    def from_rest(self, lens: Lens, shading: ShadingSettings, unchanged: Iterable[MotionGroup]) -> "Situation":
+        """The same, deformed for an observer who rests in the scene at the observation event."""
+        other = self.copy()
+        other._from_rest = True
+        other._camera_views = {group: self.camera_view(group) for group in unchanged}
+        other.traced_motion = None
+        other.lens = lens
+        other.shading = shading
+        return other
+
+    def shown_by(self, stand_ins: dict[int, Object]) -> "Situation":
+        """The same with only some results, by `session_uid`, and other objects in their place. It reports nothing."""
+        other = self.copy()
+        chosen = {group: [each for each in shapes if each.uid in stand_ins] for group, shapes in self.groups.items()}
+        other.groups = {group: shapes for group, shapes in chosen.items() if shapes}
+        other._camera_views = {group: self.camera_view(group) for group in other.groups}
+        other.objects = self.objects._replace(by_uid=stand_ins)
+        other.report = partial(_report, [])
+        return other
+
     # The observer and the camera
 
     def observer(self, later: float = 0.0) -> Observer | None:
@@ -146,7 +187,8 @@ class Situation:
             return None
         try:
             worldline = self.motions.worldline(obj) if is_recorded(obj) else None
-            return observation.observer_of(self.evaluated, world_position(obj, self.depsgraph), worldline, later)
+            found = observation.observer_of(self.evaluated, world_position(obj, self.depsgraph), worldline, later)
+            return Observer(found.position, found.time, found.position) if self._from_rest else found
         except ValueError as error:
             self.report(obj, f"as the observer, {error}", observation.remedy_for(error, self.evaluated, obj))
             return None
@@ -253,7 +295,7 @@ class Situation:
         solver = self.solver(group, observer)
         key = (motion, observer, solver.body if isinstance(solver, PathSolver) else None)
         group_rests = isinstance(motion, SteadyMotion) and not any(motion.beta)
-        observer_rests = not (is_recorded(self.observer_object) or any(observer.velocity))
+        observer_rests = self._from_rest or not (is_recorded(self.observer_object) or any(observer.velocity))
         if self.ray_traced or (group_rests and observer_rests):
             return CameraView(UndeformedSolver(solver, offset), (offset, key), offset)
         return CameraView(solver, key)

@@ -66,10 +66,10 @@ SPOILERS = {
     "perspective or panoramic": lambda scene, rest, wire: setattr(scene.camera.data, "type", "ORTHO"),
     "not the camera": lambda scene, rest, wire: setattr(scene.srwire, "observer", rest),
     "Measured": lambda scene, rest, wire: setattr(scene.srwire, "view", "MEASURED"),
-    "not in steady motion": lambda scene, rest, wire: setattr(rest.srwire, "spin", (0, 0, 0.1)),
     "is a ghost": lambda scene, rest, wire: api.add_ghost(wire, "REST"),
-    "different rest frames": lambda scene, rest, wire: api.make_wire(support.cube(), api.add_rest_frame((0, 0.1, 0))),
-    '"Cube.001" is not in': lambda scene, rest, wire: support.cube(),
+    "Material Override": lambda scene, rest, wire: setattr(
+        scene.view_layers[0], "material_override", support.cube() and support.glowing((1, 1, 1))
+    ),
 }
 
 

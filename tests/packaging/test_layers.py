@@ -12,9 +12,10 @@ from support import ROOT
 PACKAGE = ROOT / "srwire_blender"
 #: Every folder and top-level module. Each imports only from those before it.
 LAYERS = [
-    *("core", "core.motion", "core.subdivision"),
-    *("properties", "blender", "blender.objects", "blender.scenes", "store", "materials"),
-    *("sources", "situation", "results", "results.solids", "figures", "live.upkeep", "live"),
+    *("core", "core.motion", "core.subdivision", "core.light"),
+    *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
+    *("store", "materials", "materials.light", "sources", "sources.light"),
+    *("situation", "results", "results.solids", "results.light", "figures", "live.upkeep", "live"),
     *(
         "tools",
         "tools.assists",
@@ -108,9 +109,13 @@ def test_no_modules_import_each_other():
 
 
 def test_what_comes_after_reading_knows_a_source_only_as_a_rest_shape():
-    later = [module for module in MODULES if layer_of(module) in ("situation", "results", "results.solids", "figures")]
-    used = {each for module in later for each in IMPORTS[module] if layer_of(each) == "sources"}
-    assert used == {"sources.rest_shape"}
+    later = [
+        module
+        for module in MODULES
+        if layer_of(module) in ("situation", "results", "results.solids", "results.light", "figures")
+    ]
+    used = {each for module in later for each in IMPORTS[module] if each.startswith("sources.")}
+    assert used == {"sources.rest_shape", "sources.light.records"}
 
 
 def test_core_needs_only_numpy():

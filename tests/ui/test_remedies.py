@@ -7,6 +7,7 @@ import pytest
 import support
 
 from srwire_blender import api
+from srwire_blender.blender import nodes
 from srwire_blender.live import cache
 from srwire_blender.store.problems import problem_of
 
@@ -47,7 +48,6 @@ SETTINGS = {
     "engine": ("needs Cycles", TRACED | {"render.engine": support.EEVEE}),
     "orthographic": ("perspective", TRACED | {"camera.data.type": "ORTHO"}),
     "measured": ("Measured", TRACED | {"srwire.view": "MEASURED"}),
-    "spin": ("steady motion", TRACED | {f"{REST}.srwire.spin": (0, 0, 0.1)}),
     "surfaces": ("Surfaces", TRACED | {"view_layers[0].use_solid": False}),
     "culling": ("Camera Culling", TRACED | CULLING),
     "compositing": ("Compositing", TRACED | {"srwire.doppler": True, "render.use_compositing": False}),
@@ -121,8 +121,16 @@ def other_observer(scene, cube, rest, wire):
     scene.srwire.ray_traced, scene.srwire.observer = True, rest
 
 
-def unconverted(scene, cube, rest, wire):
-    scene.srwire.ray_traced = True
+def spinning_in_the_traced_view(scene, cube, rest, wire):
+    scene.srwire.ray_traced, rest.srwire.spin = True, (0, 0, 0.1)
+    api.make_solid(cube, rest)
+
+
+def sun_disc(scene, cube, rest, wire):
+    scene.srwire.ray_traced, scene.world = True, bpy.data.worlds.new("Sky")
+    graph, surface = nodes.blank(scene.world)
+    graph.feed(surface, graph.out("ShaderNodeBackground", graph.out("ShaderNodeTexSky")))
+    api.make_solid(cube, rest)
     support.cube()
 
 
@@ -172,7 +180,8 @@ EDITS = {
     slower_light: "faster than light",
     no_light: "above zero",
     other_observer: "not the camera",
-    unconverted: "convert or hide",
+    spinning_in_the_traced_view: "steady motion",
+    sun_disc: "sun disc",
     rig: "Multi-View",
     freestyle: "Freestyle outlines",
     keyed_clip_end: "Clip End",

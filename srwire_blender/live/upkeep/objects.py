@@ -5,7 +5,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ...materials import copies, flat
 from ...properties.object_enums import RESULTS
 from ...store.roles import role_of, sources_of
-from . import anchors, dependencies, hiding, ownership, probes, scene_helpers, visibility
+from . import anchors, dependencies, hiding, lighting, ownership, probes, scene_helpers, visibility
 from .scene_setup import initialize_scene
 
 
@@ -37,7 +37,9 @@ def reconcile_objects(
     for result in results:
         visibility.follow_source(result)
     found_probes = [obj for obj in objects if role_of(obj) == "PROBE"]
+    lasting = [obj for obj in objects if role_of(obj) not in ("PORTAL", "FIGURE", "PROBE")]  # Those may be removed.
     scene_helpers.reconcile_helpers(scene, objects)
+    has_new_dependencies |= lighting.reconcile_lighting(scene, lasting, editing)
     has_new_dependencies |= probes.reconcile_probe(scene, found_probes)
     if editing:
         ownership.discard_unused_parts()

@@ -37,5 +37,6 @@ def discard_unused_parts() -> None:
         bpy.data.node_groups.remove(tree)
     for collection in [each for each in bpy.data.collections if each.users == 0 and nodes.mark_of(each)]:
         for part in [obj for obj in collection.objects if role_of(obj) == "PART" and not obj.library]:
-            nodes.remove_with_trees(part)
+            if nodes.mark_of(collection) == "parts":
+                nodes.remove_with_trees(part)
         bpy.data.collections.remove(collection)

@@ -8,6 +8,7 @@ from bpy.types import ID, Material, Object, Scene
 from ...blender import nodes
 from ...blender.data import assign
 from ...blender.narrowing import required
+from ...materials.flat import skip_light_sampling
 from ...properties.object_enums import Role
 from ...store.roles import light_helpers, new_object
 
@@ -30,6 +31,7 @@ def new_material(name: str) -> Material:
     material = bpy.data.materials.new(f".srwire {name}")
     material[nodes.MARK] = MARK
     nodes.enable_nodes(material)
+    skip_light_sampling(material)
     return material
 
 

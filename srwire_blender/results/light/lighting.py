@@ -9,7 +9,7 @@ from bpy.types import Object
 from ...blender.animation import frames_per_second
 from ...blender.formulas.trees import Formula
 from ...core.arrays import Array, lengths, ratio
-from ...core.light.emission import PointSource, boost, light_ray, linear_range, row_emphases, row_times
+from ...core.light.emission import PointSource, boost, light_ray, linear_ranges, row_emphases, row_times
 from ...materials.light import lamps as shaders
 from ...situation.lamps import TracedLamp, direction_of, turned_to
 from ...situation.situation import Situation
@@ -113,25 +113,27 @@ class Lighting:
     def _sun_times(self, site: Site) -> tuple[float, float]:
         source, direction = self.traced.source, direction_of(self.traced.lamp.matrix)
         phase = np.append(1, -direction) @ boost(site.room.beta, source.beta)
-        first, last = (each + float(source.place @ direction) for each in linear_range(phase, site.box_from_eye))
+        first, last = (linear_ranges(phase[None], site.box_from_eye)[:, 0] + source.place @ direction).tolist()
         return first, last
 
-    def sheet(self, site: Site) -> Object | None:
-        """What a sun needs around a room, to be keyed or shaded by other frames."""
+    def sheets(self, site: Site) -> list[Object]:
+        """What a sun needs in a room, to be keyed or shaded by other frames."""
         lamp, source = self.traced.lamp, self.traced.source
         if lamp.kind != "SUN" or not (self.traced.is_exact and lamp.casts_shadows):
-            return None
+            return []
         direction, ray = direction_of(lamp.matrix), self._sun_ray(site)
+        light = shaders.SunLight(source, direction, ray[1:] / ray[0], lamp.radius / ray[0], site.room)
+        wanted = []
         timeline, _ = self._timeline(self._sun_times(site))
-        shadows = self.maps.of_sun(site, source, direction, lamp.radius, self.situation.lens.pixel)
-        if not (shadows or timeline):
-            return None
-        light = shaders.SunLight(
-            source, direction, ray[1:] / ray[0], lamp.radius / ray[0], site.room, timeline, shadows
-        )
-        formulas = [Formula(shaders.sheet_formula(light))]
-        inset = np.array([[1], [-1]]) * site.margin / 2
-        return write_box(self.helpers, f"sheet {lamp.uid} {site.key}", site.outer_box + inset, formulas, "shadow")
+        if timeline is not None:
+            inset = np.array([[1], [-1]]) * site.margin / 2
+            wanted.append((shaders.keyed_sheet_formula(light, timeline), site.outer_box + inset))
+        for shadow, box in self.maps.of_sun(site, source, direction, lamp.radius, self.situation.lens.pixel):
+            wanted.append((shaders.shadow_sheet_formula(light, shadow), box))
+        return [
+            write_box(self.helpers, f"sheet {lamp.uid} {site.key} {number}", box, [Formula(ends)], "shadow")
+            for number, (ends, box) in enumerate(wanted)
+        ]
 
     def _sun(self, site: Site, reach: Reach) -> None:
         lamp, ray = self.traced.lamp, self._sun_ray(site)

@@ -13,7 +13,7 @@ from ...blender.formulas.trees import Formula
 from ...blender.geometry import set_triangles
 from ...blender.narrowing import expect, required
 from ...core.arrays import Array, lengths, ratio
-from ...core.light.casters import Caster, box_around, corners_of, grid_in, radius_of
+from ...core.light.casters import Caster, box_around, corners_of, grid_in, grown, radius_of
 from ...materials.light.spacetime import Room
 from ...situation.frames import TracedFrame, Tracing
 from ...sources.light.records import Body
@@ -55,13 +55,8 @@ def _seen_box(tracing: Tracing, shapes: list[RestShape]) -> list[Array]:
     boxes = []
     for alike in by_group.values():
         seen = tracing.at_home.positions(alike[0], grid_in(box_around(each.bounds for each in alike), 7))
-        boxes.append(_grown(np.array([seen.min(axis=0), seen.max(axis=0)]), 0.1))
+        boxes.append(grown(np.array([seen.min(axis=0), seen.max(axis=0)]), 0.1))
     return boxes
-
-
-def _grown(box: Array, share: float) -> Array:
-    grown: Array = box + np.array([[-1], [1]]) * (share * radius_of(box) + 1e-4)
-    return grown
 
 
 def _rounded_up(value: float, step: float) -> float:
@@ -82,15 +77,15 @@ def lay_out(tracing: Tracing, bodies: dict[int, Body]) -> list[Site]:
     lit = [box for box in (home.box(bodies), *_seen_box(tracing, tracing.loose)) if box is not None]
     eye = np.array([home.eye, home.eye])
     camera = np.array([required(at_home.camera).evaluated_get(at_home.depsgraph).matrix_world.translation[:]] * 2)
-    outer = _grown(box_around([*lit, *_seen_box(tracing, in_doors), eye, camera]), 0.2)
-    room = Room(home.beta, home.eye, _grown(box_around(lit or [eye]), 1e-4))
+    outer = grown(box_around([*lit, *_seen_box(tracing, in_doors), eye, camera]), 0.2)
+    room = Room(home.beta, home.eye, grown(box_around(lit or [eye]), 1e-4))
     sites = [Site("home", home, room, np.zeros(3), 0.0, outer)]
 
     ends = outer * np.array([[-1], [1]])
     side, axis = divmod(int(np.argmin(np.abs(ends) * np.array([[3, 3, 1], [3, 3, 9]]))), 3)
     distance = float(ends[side, axis])
     for frame in tracing.others:
-        box = _grown(required(frame.box(bodies)), 1e-4)
+        box = grown(required(frame.box(bodies)), 1e-4)
         margin = radius_of(box) / 4
         wall = box + np.array([[-2], [2]]) * margin
         distance = _rounded_up(distance + margin, max(abs(distance) / 4, margin))

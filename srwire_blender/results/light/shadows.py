@@ -1,16 +1,16 @@
 """Choosing and drawing the maps by which the other frames shade one frame's scenery."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 from ...core.arrays import Array, lengths
-from ...core.light.casters import Caster, radius_of
-from ...core.light.emission import PointSource, boost, light_ray, linear_range
+from ...core.light.casters import Caster, corners_of, grown, radius_of
+from ...core.light.emission import PointSource, boost, light_ray, linear_ranges, seen_within
 from ...core.light.shadow_maps import lamp_views, sun_axes, sun_view
-from ...materials.light.shadows import LampShadows, SunShadows
+from ...materials.light.shadows import LampShadows, SunShadow
 from .images import Images
 from .rooms import Site
 
@@ -18,11 +18,25 @@ from .rooms import Site
 _FINEST = 0.4
 
 
-def _lit_box(lit: Site, other: Site, axes: Array) -> Array:
-    """(2, 3), along some axes of another frame: holds where one frame's scenery is, when it is seen."""
+def _as_placed(lit: Site, other: Site, axes: Array, box: Array) -> Array:
+    """(2, 3), along some axes of another frame: holds where a box of one frame's room is, when it is seen."""
+    placed: Array = linear_ranges(axes @ boost(lit.room.beta, other.room.beta)[1:], box) + axes @ other.frame.eye
+    return placed
+
+
+def _shaded_part(lit: Site, other: Site, caster: Caster, way: Array, spread: float) -> Array | None:
+    """Boxes (2, N, 3), from the eye, around all of a room that a caster can keep a sun from."""
+    axes = sun_axes(way)
+    projected = (corners_of(caster.box) - other.frame.eye) @ axes.T
     rows = axes @ boost(lit.room.beta, other.room.beta)[1:]
-    box: Array = np.array([linear_range(row, lit.box_from_eye) for row in rows]).T + axes @ other.frame.eye
-    return box
+    boxes = lit.box_from_eye[:, None]
+    for _ in range(2 if spread else 1):  # The first round tells how far the penumbra can spread.
+        blur = spread * max(linear_ranges(rows[2:], boxes).max() - projected[:, 2].min(), 0)
+        limits = np.array([projected.min(axis=0) - blur, [*(projected.max(axis=0)[:2] + blur), np.inf]])
+        boxes = seen_within(rows, limits, lit.box_from_eye)
+        if not boxes.size:
+            return None
+    return boxes
 
 
 def _is_apart(caster: Caster, beams: Array, lit: Array) -> bool:
@@ -40,31 +54,34 @@ class ShadowMaps:
         self._casters = casters
         self._texels = texels
 
-    def of_sun(self, lit: Site, source: PointSource, direction: Array, radius: float, pixel: float) -> list[SunShadows]:
-        """`pixel` is the least angle that one covers, in the scene's frame."""
-        found = []
-        nearest = float(lengths(np.clip(0, *lit.box_from_eye)))
+    def of_sun(
+        self, lit: Site, source: PointSource, direction: Array, radius: float, pixel: float
+    ) -> Iterator[tuple[SunShadow, Array]]:
+        """Each with a box (2, 3) around what it can fall on. `pixel` is the least angle that one covers."""
         for other in (each for each in self._sites if each is not lit):
             ray = boost(source.beta, other.room.beta) @ light_ray(direction)
             way = ray[1:] / ray[0]
             spread = math.tan(min(radius / ray[0], 1.0))
-            beams = _lit_box(lit, other, np.eye(3))
-            endless = np.array([np.where(way > -spread, -np.inf, beams[0]), np.where(way < spread, np.inf, beams[1])])
-            box = _lit_box(lit, other, sun_axes(way))
-            texel = _FINEST * pixel * max(nearest, 1e-6) / (2 * boost(lit.room.beta, other.room.beta)[0, 0])
-            maps = []
-            for caster in (each for each in self._casters(other) if not _is_apart(each, endless, beams)):
-                if view := sun_view(caster, way, box, spread, texel, self._texels):
-                    maps.append((view, self._images.get((caster, view), partial(view.draw, caster))))
-            found += [SunShadows(other.room.beta, other.frame.eye, maps)] * bool(maps)
-        return found
+            whole = _as_placed(lit, other, np.eye(3), lit.box_from_eye)
+            beams = np.array([np.where(way > -spread, -np.inf, whole[0]), np.where(way < spread, np.inf, whole[1])])
+            for caster in (each for each in self._casters(other) if not _is_apart(each, beams, whole)):
+                boxes = _shaded_part(lit, other, caster, way, spread)
+                if boxes is None:
+                    continue
+                shaded = np.array([boxes[0].min(axis=0), boxes[1].max(axis=0)])
+                nearest = max(float(lengths(np.clip(0, *shaded))), 1e-6)
+                texel = _FINEST * pixel * nearest / (2 * boost(lit.room.beta, other.room.beta)[0, 0])
+                window = _as_placed(lit, other, sun_axes(way), lit.box_from_eye)
+                if view := sun_view(caster, way, window, spread, texel, self._texels):
+                    image = self._images.get((caster, view), partial(view.draw, caster))
+                    yield SunShadow(other.room.beta, other.frame.eye, view, image), grown(shaded + lit.room.eye, 0.03)
 
     def of_lamp(self, lit: Site, source: PointSource, times: tuple[float, float]) -> list[LampShadows]:
         found = []
         for other in (each for each in self._sites if each is not lit):
             track = source.track(other.room.beta)
             track = track._replace(start=track.start + other.frame.eye)
-            box = _lit_box(lit, other, np.eye(3))
+            box = _as_placed(lit, other, np.eye(3), lit.box_from_eye)
             ends = np.concatenate([box, track.at(np.array(times))])
             beams = np.array([ends.min(axis=0), ends.max(axis=0)])
             maps = []

@@ -2,8 +2,11 @@
 
 from collections.abc import Collection
 
+from bpy.types import Light
+
 from ...blender.data import world_matrix
-from ...blender.objects.lamps import put_out
+from ...blender.narrowing import expect
+from ...blender.objects.lamps import is_out, put_out
 from ...situation.lamps import seen_transform
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp
@@ -20,17 +23,31 @@ def write_seen_lamps(helpers: Helpers, situation: Situation, lamps: list[Lamp]) 
     return set(seen)
 
 
-def put_out_lamps(
-    helpers: Helpers | None, situation: Situation, lamps: list[Lamp], replaced: Collection[int]
+def write_sharing_lamps(
+    helpers: Helpers, situation: Situation, lamps: list[Lamp], replaced: Collection[int]
 ) -> set[int]:
-    """Exactly those that are `replaced`. Others that share their light get copies where they stand. Returns all."""
+    """Those that share their light with a `replaced` one go out with it, so they get copies too. Returns them."""
     by_uid = situation.objects.by_uid
     lights = {by_uid[uid].data for uid in replaced}
-    for lamp in (each for each in lamps if each.is_on and each.uid not in replaced):
-        original = by_uid[lamp.uid]
-        if helpers is not None and original.data in lights:
-            matrix = world_matrix(original, situation.depsgraph)
-            LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach.of(original))
-    for original in situation.objects.lamps:
-        put_out(original, situation.depsgraph, original.data in lights)
+    sharing = [by_uid[each.uid] for each in lamps if each.is_on and each.uid not in replaced]
+    sharing = [each for each in sharing if each.data in lights]
+    for original in sharing:
+        matrix = world_matrix(original, situation.depsgraph)
+        LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach.of(original))
+    return {each.session_uid for each in sharing}
+
+
+def put_out_lamps(situation: Situation, replaced: Collection[int], editing: bool) -> set[int]:
+    """Light all others again. Returns those that are out, by `session_uid`."""
+    originals = [situation.objects.by_uid[uid] for uid in replaced]
+    lights = {each.data for each in originals}
+    evaluated = (expect(each.evaluated_get(situation.depsgraph).data, Light) for each in originals)
+    if editing and not all(map(is_out, evaluated)):  # With new helpers, Blender evaluates an edited light once more.
+        situation.depsgraph.update()
+    for lamp in situation.objects.lamps:
+        put_out(lamp, situation.depsgraph, lamp.data in lights)
+    for lamp in (
+        each for each in originals if any(collection.users_dupli_group for collection in each.users_collection)
+    ):
+        situation.report(lamp, "a copy shines in its place, so its instances are dark; instance another lamp")
     return {each.session_uid for each in situation.objects.lamps if each.data in lights}

@@ -12,19 +12,24 @@ from bpy.types import Material, Object
 from ...blender.formulas.trees import Formula
 from ...blender.narrowing import required
 from ...blender.objects.collections import Linking
-from ...core.arrays import Array
-from ...core.light.casters import Caster, Piece, grouped, radius_of
+from ...core.arrays import ZERO, Array
+from ...core.light.casters import Caster, Piece, grouped, grown, radius_of
+from ...core.light.emission import boost
+from ...core.light.sight import Cone, aberrated
 from ...core.spectrum import shift_in_space
+from ...materials.copies import original_of
 from ...materials.light import passages
 from ...materials.light.lamps import Effects
+from ...materials.light.sky_light import sky_group
 from ...materials.shift import shift_group
+from ...materials.sky import plain_radiance
 from ...situation import cameras
 from ...situation.frames import Tracing
-from ...situation.lamps import TracedLamp
+from ...situation.lamps import TracedLamp, direction_of
 from ...situation.situation import Situation
 from ...sources.light.records import Body
 from ...store.roles import parts_of
-from .helpers import Helpers
+from .helpers import MARK, Helpers
 from .images import Images
 from .lamp_copies import LampCopies, Reach
 from .lighting import Lighting
@@ -77,9 +82,7 @@ class TracedLight:
         self._kept = kept
         self._sites = lay_out(tracing, bodies)
         self._walls: list[Object] = []
-        #: By a result's `session_uid`.
-        self.twins: dict[int, Object] = {}
-        self.doors: dict[int, Material] = {}
+        self._twins: dict[int, Object] = {}
 
     def _members(self, site: Site, linking: Linking) -> tuple[tuple[Body, tuple[float, ...]], ...]:
         by_uid = self._situation.objects.by_uid
@@ -119,40 +122,64 @@ class TracedLight:
                 write_film(self._helpers, site, corners, formula)
         return any(caster for _, caster in mirrors)
 
-    def write_rooms(self) -> None:
-        """Fills in `twins` and `doors`."""
+    def _suns(self) -> list[Cone]:
+        """Where the small ones are, seen from rest in the scene."""
+        suns = (each for each in self._tracing.lamps if each.lamp.kind == "SUN" and 0 < each.lamp.radius < 0.15)
+        cones = ((Cone(-direction_of(each.lamp.matrix), 1.05 * each.lamp.radius), each.source.beta) for each in suns)
+        return [aberrated(cone, boost(beta, ZERO)) for cone, beta in cones]
+
+    def _sky(self) -> passages.Sky | None:
+        situation = self._situation
+        cycles = required(situation.evaluated.cycles)
+        world = original_of(required(situation.depsgraph.view_layer).world_override or situation.scene.world)
+        if world is None or min(cycles.max_bounces, cycles.diffuse_bounces) or not plain_radiance(world):
+            return None
+        boxes = [each.box for each in self._casters(self._sites[0], Linking()) if len(each.pieces) == 1]
+        flat = [grown(box, 0) for box in boxes if np.ptp(box, axis=0).min() < 0.05 * np.median(np.ptp(box, axis=0))]
+        return passages.Sky(sky_group(world, MARK), flat)
+
+    def write_rooms(self) -> tuple[dict[int, Object], dict[int, Material]]:
+        """Returns each result's twin and door, by its `session_uid`."""
+        doors: dict[int, Material] = {}
         situation = self._situation
         home, *others = self._sites
         light = self._passage_light()
         has_films = self._write_films(light)
         camera = required(situation.evaluated_camera)
         beside = cameras.eye_distance(camera, situation.evaluated) + cameras.aperture(camera, situation.evaluated)
+        beside += situation.portal_is_idle * situation.lens.near_corner
         aperture = 2 * beside * required(situation.observer()).from_scene[0, 0] + 1e-5 * np.abs(home.room.eye).max()
+        portals = int(not situation.portal_is_idle)
         slack = float(np.clip(6 * self._tracing.at_home.lens.pixel, 1e-4, 0.01))
         for place, site in enumerate(others):
             passage = passages.Passage(
-                home.room, site.room, site.outer_box, site.margin, place, len(others), slack, aperture
+                home.room, site.room, site.outer_box, site.margin, place, len(others), slack, aperture, portals
             )
-            ends = passages.wall_formula(passage, light), passages.door_formula(passage, light, has_films)
-            wall = write_box(self._helpers, f"wall {site.key}", site.outer_box, list(map(Formula, ends)), *_ALL_RAYS)
+            ends = (
+                passages.wall_formula(passage, light, self._suns(), self._sky()),
+                passages.door_formula(passage, light, has_films),
+            )
+            formulas = list(map(Formula, ends))
+            wall = write_box(self._helpers, f"wall {site.key}", site.outer_box, formulas, *_ALL_RAYS)
             self._walls.append(wall)
             place_twins(self._helpers, site, situation)
-            self.twins |= site.twins
-            self.doors |= dict.fromkeys(site.twins, materials_of(wall)[1])
+            self._twins |= site.twins
+            doors |= dict.fromkeys(site.twins, materials_of(wall)[1])
+        return self._twins, doors
 
-    def _reach(self, site: Site, own: Reach, sheet: Object | None, sheets: list[Object], is_exact: bool) -> Reach:
+    def _reach(self, site: Site, own: Reach, sheets: list[Object], every: set[Object], is_exact: bool) -> Reach:
         """A lamp lights only its own room. Doors cast no shadows where its shader does that."""
         by_uid = self._situation.objects.by_uid
         if site.twins:
             lit, blocking = (
                 _with_parts(twin for uid, twin in site.twins.items() if each.holds(by_uid[uid])) for each in own
             )
-            return Reach(Linking(lit), Linking(blocking | set(filter(None, [sheet]))))
-        twins = _with_parts(self.twins.values())
-        doors = [by_uid[uid] for uid in self.twins if is_exact]
-        blockers = own.blockers.without([*twins, *doors, *self._walls, *(each for each in sheets if each != sheet)])
-        if blockers.included is not None and sheet is not None:
-            blockers = blockers._replace(included=blockers.included | {sheet})
+            return Reach(Linking(lit), Linking(blocking | set(sheets)))
+        twins = _with_parts(self._twins.values())
+        doors = [by_uid[uid] for uid in self._twins if is_exact]
+        blockers = own.blockers.without([*twins, *doors, *self._walls, *every.difference(sheets)])
+        if blockers.included is not None:
+            blockers = blockers._replace(included=blockers.included | set(sheets))
         return Reach(own.receivers.without(twins), blockers)
 
     def _lighting(self, traced: TracedLamp, own: Reach, rows: Rows) -> Lighting:
@@ -175,11 +202,11 @@ class TracedLight:
         for traced in lamps:
             own = Reach.of(self._situation.objects.by_uid[traced.lamp.uid])
             lighting = self._lighting(traced, own, rows)
-            planned += [(lighting, site, own, lighting.sheet(site)) for site in lit]
-        sheets = [sheet for *_, sheet in planned if sheet]
-        for lighting, site, own, sheet in planned:
-            lighting.light(site, self._reach(site, own, sheet, sheets, lighting.traced.is_exact))
-        return (_BOUNCES if self.twins or sheets else {}) | (
+            planned += [(lighting, site, own, lighting.sheets(site)) for site in lit]
+        every = {sheet for *_, sheets in planned for sheet in sheets}
+        for lighting, site, own, sheets in planned:
+            lighting.light(site, self._reach(site, own, sheets, every, lighting.traced.is_exact))
+        return (_BOUNCES if self._twins or every else {}) | (
             {"use_light_tree": False} if rows.spurns_light_tree else {}
         )
 

@@ -9,7 +9,7 @@ from ...blender.data import SPACE_CONSTRAINT, assign, constraint_target
 from ...blender.narrowing import expect
 from ...properties.object import object_settings
 from ...sources.rest_shape import RestShape
-from ...store.roles import TRANSFORM, table_of
+from ...store.roles import TRANSFORM, role_of, table_of
 
 #: On a solid: from the world to its coordinates, as last written.
 _TO_LOCAL = "srwire_to_local"
@@ -18,7 +18,7 @@ _TO_LOCAL = "srwire_to_local"
 def set_space(result: Object, shape: RestShape, own_space: bool) -> None:
     """The source's transform comes on top of the result's own, which still moves its rest shape."""
     constraint = result.constraints.get(SPACE_CONSTRAINT)
-    if result.library or (constraint is None and not own_space):
+    if result.library or role_of(result) == "TWIN" or (constraint is None and not own_space):
         return
     if constraint is None:
         constraint = expect(result.constraints.new("COPY_TRANSFORMS"), CopyTransformsConstraint)

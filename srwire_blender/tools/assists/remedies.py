@@ -10,18 +10,16 @@ from ...blender import animation
 from ...blender.data import assign, remove_object
 from ...blender.narrowing import expect, properties_of, required
 from ...blender.scenes import sequencer
-from ...blender.scenes.contents import freestyle_line_sets, shown_layers
+from ...blender.scenes.contents import freestyle_line_sets
 from ...live import cache as caches
 from ...live.upkeep import hiding
 from ...properties.object import object_settings
-from ...properties.object_enums import RESULTS
 from ...properties.scene import scene_settings
 from ...store import selected_edges
 from ...store.homes import own_collection
 from ...store.problems import Action, Problem, Remedy
-from ...store.roles import is_recorded, remaining_scenery, sources_of, with_role
-from ..context import evaluated, layer_of, leave_edit_mode
-from ..convert import convert
+from ...store.roles import is_recorded, sources_of, with_role
+from ..context import evaluated, leave_edit_mode
 from ..recording import record_motion
 from ..rest_frames import add_rest_frame
 from . import fitting, framing, speeds
@@ -112,15 +110,6 @@ def _override(case: _Case) -> _Selection:
     return [override]
 
 
-def _join_scenery(case: _Case) -> None:
-    rest = object_settings(with_role(case.scene, *RESULTS)[0]).rest_frame
-    convert(
-        [obj for layer in shown_layers(case.scene, layer_of(case.scene)) for obj in remaining_scenery(layer)],
-        rest,
-        "SOLID",
-    )
-
-
 def _observe_from_camera(case: _Case) -> None:
     scene_settings(case.scene).observer = case.scene.camera
 
@@ -177,7 +166,6 @@ _ACTIONS: dict[Action, Callable[[_Case], _Selection]] = {
     "LIMIT_SPEED": _limit_speed,
     "RECORD": _record,
     "OVERRIDE": _override,
-    "JOIN_SCENERY": _join_scenery,
     "OBSERVE_FROM_CAMERA": _observe_from_camera,
     "FOLLOW_BACKGROUND": _follow_background,
     "SPARE_FIGURES": _spare_figures,
@@ -191,7 +179,7 @@ _ACTIONS: dict[Action, Callable[[_Case], _Selection]] = {
 def _target(scene: Scene, problem: Problem) -> ID:
     wanted = problem.remedy.target
     uid = scene.session_uid if wanted == "SCENE" else problem.owner if wanted == "OWNER" else wanted
-    candidates: list[ID] = [*bpy.data.scenes, *bpy.data.cameras, *bpy.data.objects]
+    candidates: list[ID] = [*bpy.data.scenes, *bpy.data.cameras, *bpy.data.worlds, *bpy.data.objects]
     target = next((each for each in candidates if each.session_uid == uid), None)
     if target is None:
         raise ValueError("what that warning was about is gone")
