@@ -23,7 +23,7 @@ from ..blender.scenes.contents import engine_of, shown_by, with_backgrounds
 from ..properties.scene import scene_settings
 from ..store.roles import LIVE_ROLES, live_geometry, uses_srwire, with_role
 from ..tools.context import problems
-from . import files, snapshot
+from . import baked_light, files, snapshot
 from .trust import scripts_were_allowed
 
 #: The worker reports by making a file longer, up to this size. Windows cannot replace a file that is being read.
@@ -68,9 +68,10 @@ def _check_bakeable(scene: Scene) -> None:
         raise ValueError(found[0])
     if other := next(filter(uses_srwire, _other_scenes(scene)), None):
         raise ValueError(f'{scene.name}: a strip or its compositor shows "{other.name}"; bake that scene by itself')
-    has_live_parts = with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER") or scene_settings(scene).ray_map
+    has_live_parts = with_role(scene, *LIVE_ROLES, "PORTAL", "TRACKER", "LIGHTING") or scene_settings(scene).ray_map
     if not has_live_parts:
         raise ValueError(f"{scene.name}: there is nothing of srwire's to bake")
+    baked_light.check_layers(scene)
     between_frames = scene.render.motion_blur_position != "CENTER" or time_stretch(scene) != 1
     if scene.render.use_motion_blur and "EEVEE" in engine_of(scene) and between_frames:
         raise ValueError(

@@ -16,14 +16,16 @@ from ..blender.data import PropertyValue, assign
 from ..blender.narrowing import expect, properties_of
 from ..blender.objects.settings import key_settings
 from ..blender.scenes.contents import all_objects, rendered_layers, with_backgrounds
+from ..core.arrays import ZERO
 from ..live import handlers
 from ..materials import copies
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..results import modifiers
+from ..results.light.helpers import remove_helpers
 from ..store.roles import PART_KEY, PATH, role_of
 from ..tools.context import evaluated
-from . import files, playback, snapshot
+from . import baked_light, files, playback, snapshot
 from .bake import PROGRESS_STEPS
 from .geometry_cache import cache_geometry
 from .playback import Playback
@@ -65,7 +67,8 @@ def _key_parents(figure: Object, by_frame: dict[float, PropertyValue]) -> None:
         animation.key(constraint, "influence", shares, "CONSTANT")
 
 
-def _key_values(played: Playback, stretch: float) -> None:
+def _key_values(scene: Scene, played: Playback) -> None:
+    stretch = animation.time_stretch(scene)
     for (owner, name), by_time in played.values.items():
         by_frame = {time * stretch: value for time, value in by_time.items()}
         values = set(by_frame.values())
@@ -77,6 +80,10 @@ def _key_values(played: Playback, stretch: float) -> None:
             animation.key(owner, name, by_frame)
     for obj, settings in played.settings.items():
         key_settings(obj, {time * stretch: each for time, each in settings.items()})
+    baked_light.key_lamps({lamp: played.dark[lamp] for lamp in played.put_out})
+    if set(played.camera_shifts.values()) != {ZERO}:
+        baked_light.key_camera_shift(scene, played.cameras, played.camera_shifts)
+    baked_light.pack_images()
 
 
 def _clear(owner: Scene | Object, settings: PropertyGroup) -> None:
@@ -93,7 +100,7 @@ def _forget_srwire(scene: Scene) -> None:
         _clear(each, scene_settings(each))
     for obj in [each for each in bpy.data.objects if role_of(each) in ("PROBE", "SAMPLER")]:
         nodes.remove_with_trees(obj)
-    helpers = [obj for obj in bpy.data.objects if role_of(obj) in ("PART", "VISIBILITY")]
+    helpers = [obj for obj in bpy.data.objects if role_of(obj) in ("PART", "VISIBILITY", "TWIN", "LIGHT_HELPER")]
     for obj in all_objects(scene) + helpers:
         _clear(obj, object_settings(obj))
         modifiers.finish_for_bake(obj)
@@ -121,6 +128,7 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
     with bpy.context.temp_override(window=window):
         snapshot.make_self_contained(folder, scene)
         with _all_layers_in_one(scene, window), as_rendered(scene):
+            remove_helpers(baked_light.helpers_of(scene))
             evaluated(scene)
             played = playback.record(scene, _reporter(folder, 0.0, 0.6))
             if run_scripts and (broken := snapshot.newly_broken_drivers(folder)):
@@ -129,7 +137,7 @@ def _bake(folder: Path, scene_name: str, draft: str, run_scripts: bool) -> None:
                     "define what it calls in a text block that has Register on"
                 )
             handlers.unregister()
-            _key_values(played, animation.time_stretch(scene))
+            _key_values(scene, played)
             cache_geometry(scene, played, _reporter(folder, 0.6, 0.35))
         _forget_srwire(scene)
         scene.frame_set(frame)

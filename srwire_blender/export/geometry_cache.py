@@ -110,7 +110,7 @@ def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], N
     stretch = time_stretch(scene)
     # A zone caches only whole frames, and between them it would blend the rows of a table.
     between_frames = stretch != 1 or played.shutter_middle
-    in_zones = [obj for obj in moving if not between_frames and role_of(obj) != "PART"]
+    in_zones = [obj for obj in moving if not between_frames and role_of(obj) not in ("PART", "TWIN", "LIGHT_HELPER")]
     for obj in (each for each in moving if each not in in_zones):
         _put_first(obj, _frame_switch_tree(obj, played, stretch))
     if in_zones:

@@ -5,28 +5,30 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from bpy.types import Object, Scene, bpy_struct
-from mathutils import Vector
+from bpy.types import Object, Scene, bpy_prop_array, bpy_struct
+from mathutils import Euler, Vector
 
 from ..blender import attributes
 from ..blender.animation import animated_paths, frames_per_second, time_stretch
-from ..blender.data import SPACE_CONSTRAINT, PropertyValue
-from ..blender.narrowing import Geometry, camera_data, geometry_of
-from ..blender.objects.settings import Settings
+from ..blender.data import SPACE_CONSTRAINT, PropertyValue, constraint_target
+from ..blender.narrowing import Geometry, camera_data, geometry_of, required
+from ..blender.objects.settings import CUSTOM, Settings
 from ..blender.scenes.contents import all_objects, uses_cycles
-from ..core.arrays import Array
+from ..core.arrays import ZERO, Array
 from ..live import cache as caches
 from ..live import handlers, update
 from ..live.record import Update
-from ..materials import ray_map
+from ..materials import names, ray_map
 from ..properties.scene import scene_settings
 from ..store.roles import PART_KEY, TRANSFORM, live_geometry, parts_of, role_of, with_role
 from ..tools.context import evaluated, go_to_frame, problems
+from . import baked_light
 
 #: A property, by its owner and its name.
 PropertyRef = tuple[bpy_struct, str]
 #: In a baked table of instances: how their transforms change in one frame.
 TRANSFORM_RATE = "srwire_transform_rate"
+_BEFORE_IT_EXISTS: dict[str, PropertyValue] = {"influence": 0.0, "hide_render": True, "hide_viewport": True}
 
 
 @dataclass
@@ -42,6 +44,12 @@ class Playback:
     values: dict[PropertyRef, dict[float, PropertyValue]] = field(default_factory=dict)
     #: For each solid and part, the settings that it has taken, by frame.
     settings: dict[Object, dict[float, Settings]] = field(default_factory=dict)
+    #: For each of the artist's lamps, whether it is hidden or put out, by frame; and those that are ever put out.
+    dark: dict[Object, dict[float, PropertyValue]] = field(default_factory=dict)
+    put_out: set[Object] = field(default_factory=set)
+    #: The cameras that were used, and how far they are moved on each frame.
+    cameras: set[Object] = field(default_factory=set)
+    camera_shifts: dict[float, PropertyValue] = field(default_factory=dict)
 
 
 def _content(data: Geometry) -> bytes:
@@ -57,6 +65,8 @@ def _live_values(scene: Scene) -> list[PropertyRef]:
     found: list[PropertyRef] = []
     found += [(obj, name) for obj in with_role(scene, "TRACKER", "PORTAL") for name in ("location", "scale")]
     found += [(obj, "parent") for obj in with_role(scene, "FIGURE")]
+    found += [(obj, "visible_camera") for obj in with_role(scene, "PORTAL")]
+    found += baked_light.live_values(scene)
     constraints = (each for obj in with_role(scene, "SOLID") for each in obj.constraints)
     found += [(each, "influence") for each in constraints if each.name == SPACE_CONSTRAINT]
     if tree := scene_settings(scene).ray_map:
@@ -67,18 +77,33 @@ def _live_values(scene: Scene) -> list[PropertyRef]:
 def _note_values(played: Playback, time: float, properties: list[PropertyRef]) -> None:
     for owner, name in properties:
         value = getattr(owner, name)
-        is_late_constraint = (
-            name == "influence" and (owner, name) not in played.values and time > played.frames.start + 1 / 2
-        )
-        by_time = played.values.setdefault((owner, name), {time - 1: 0.0} if is_late_constraint else {})
-        by_time[time] = value[:] if isinstance(value, Vector) else value
+        is_late = name in _BEFORE_IT_EXISTS and time > played.frames.start + 1 / 2
+        by_time = played.values.setdefault((owner, name), {time - 1: _BEFORE_IT_EXISTS[name]} if is_late else {})
+        by_time[time] = value[:] if isinstance(value, Vector | Euler | bpy_prop_array) else value
+
+
+def _incoming(solid: Object) -> Settings:
+    return {f"{CUSTOM}.{names.INCOMING}": tuple(solid.get(names.INCOMING, ZERO))}
+
+
+def _note_light(scene: Scene, played: Playback, frame: int) -> None:
+    cache, time = caches.of(scene), frame * time_stretch(scene)
+    for lamp in (obj for obj in all_objects(scene) if obj.type == "LIGHT"):
+        is_out = lamp.session_uid in cache.lamps_out
+        played.dark.setdefault(lamp, {})[time] = is_out or lamp.hide_render
+        played.put_out |= {lamp} if is_out else set()
+    played.cameras.update(filter(None, [scene.camera]))
+    played.camera_shifts[time] = cache.camera_shift
+    for twin in (each for each in baked_light.helpers_of(scene) if role_of(each) == "TWIN" and not each.hide_render):
+        reading = cache.readings[required(constraint_target(twin.constraints[0])).session_uid]
+        played.settings.setdefault(twin, {})[frame] = reading.settings
 
 
 def _note_settings(scene: Scene, played: Playback, frame: int) -> None:
     cache = caches.of(scene)
     for solid in with_role(scene, "SOLID"):
         if reading := cache.readings.get(solid.session_uid):
-            played.settings.setdefault(solid, {})[frame] = reading.settings
+            played.settings.setdefault(solid, {})[frame] = reading.settings | _incoming(solid)
         prototypes = cache.solids.parts_in_use(solid.session_uid)
         for part in parts_of(solid):
             if prototype := prototypes.get(part.get(PART_KEY)):
@@ -149,6 +174,7 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
         _note_values(played, frame, _live_values(scene))
         _note_clipping(scene, played, frame)
         _note_settings(scene, played, frame)
+        _note_light(scene, played, frame)
         if played.shutter_middle:
             _go_within(scene, frame, played.shutter_middle)
             _note_values(played, frame + played.shutter_middle, _live_values(scene))

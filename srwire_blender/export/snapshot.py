@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Image, Scene
 
-from ..blender import images
+from ..blender import images, nodes
 from ..blender.animation import drivers_in_file
 from ..blender.narrowing import required
 from ..blender.scenes import simulations
@@ -53,7 +53,7 @@ def _library_name(item: ID) -> str | None:
 def _save_pixels(folder: Path) -> list[_ImageNote]:
     notes: list[_ImageNote] = []
     for image in bpy.data.images:
-        if not (image.is_dirty and image.users and image.type in ("IMAGE", "UV_TEST")):
+        if nodes.mark_of(image) or not (image.is_dirty and image.users and image.type in ("IMAGE", "UV_TEST")):
             continue
         if image.source not in ("FILE", "GENERATED"):
             raise ValueError(f'the image "{image.name}" has unsaved tiles or frames; save it first')

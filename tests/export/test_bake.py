@@ -1,4 +1,5 @@
 import bpy
+import light_kit as kit
 import pytest
 import support
 from support import key
@@ -68,6 +69,19 @@ def beyond_clip_end(scene, _tmp_path):
     scene.srwire.observer_travels, scene.camera.data.clip_end, scene.frame_end = False, 12, 3
 
 
+def between_frames(scene, _tmp_path):
+    made = kit.build(kit.world(kit.FLOOR, kit.PILLAR, kit.BOX, kit.BALL, kit.SUN, kit.HEADLIGHT), (64, 48), 16)
+    key(made[kit.HEADLIGHT].data, "energy", {-3: 100, 2: 900})
+    key(made[kit.BALL].srwire.source, "scale", {1: (1, 1, 1), 3: (1, 1, 2)})
+    own, scene.frame_end = scene.srwire, 3
+    own.follow_timeline, own.light_speed, own.doppler, own.doppler_strength = True, 24, True, 0.2
+
+
+def travelling_lamp(scene, tmp_path):
+    between_frames(scene, tmp_path)
+    scene.srwire.ray_traced = False
+
+
 def ray_traced(scene, _tmp_path):
     api.set_look("PAPER")
     support.cube().data.materials.append(support.glowing((0.1, 0.5, 0.1)))
@@ -77,7 +91,17 @@ def ray_traced(scene, _tmp_path):
 
 
 @pytest.mark.parametrize(
-    "build", [followed, blurred, shutter_opens_on_the_frame, shutter_closes_in_slow_motion, beyond_clip_end, ray_traced]
+    "build",
+    [
+        followed,
+        blurred,
+        shutter_opens_on_the_frame,
+        shutter_closes_in_slow_motion,
+        beyond_clip_end,
+        ray_traced,
+        between_frames,
+        travelling_lamp,
+    ],
 )
 def test_a_moved_bake_renders_the_same_with_no_addon(scene, tmp_path, build):
     build(scene, tmp_path)
