@@ -9,7 +9,7 @@ from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
 from .ui.operators import converting, dragging, exporting, helping, lighting, moving, saving, teaching, viewing
-from .ui.panels import gallery, main_panel, menus, object_panels, rest_frames, scene_panels, world_panel
+from .ui.panels import gallery, lamps, main_panel, menus, object_panels, rest_frames, scene_panels, world_panel
 from .ui.viewport import gizmos, overlay
 
 CLASSES = (
@@ -62,6 +62,7 @@ CLASSES = (
     object_panels.RestFramePanel,
     object_panels.ResultPanel,
     object_panels.HelperPanel,
+    lamps.LampsPanel,
     scene_panels.TimePanel,
     scene_panels.ObserverPanel,
     scene_panels.LookPanel,

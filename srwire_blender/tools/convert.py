@@ -171,6 +171,22 @@ def convert(
     return finish(convert_in_steps(objects, rest, style, speed, merge, edges, selected_only), progress)
 
 
+def only_lamps(objects: list[Object]) -> list[Object]:
+    """The lamps among some objects, unless any other can be converted."""
+    has_sources = any(has_geometry(obj, as_solid=True) for obj in objects)
+    return [] if has_sources else [obj for obj in objects if obj.type == "LIGHT"]
+
+
+def frame_for_lamps(lamps: list[Object], rest: Object | None, speed: float) -> Steps:
+    """A conversion with no results. A new rest frame is seen where the lamps stand."""
+    with _undone_unless_finished(scene_of()):
+        made = Conversion([], rest or add_fly_by(lamps, speed), [])
+        if rest is None:
+            appear_here(made.rest_frame)
+        yield 1.0
+    return made
+
+
 def _is_bare_lines(obj: Object) -> bool:
     return isinstance(obj.data, Mesh) and not obj.data.polygons and not obj.modifiers
 

@@ -22,6 +22,7 @@ class Members(NamedTuple):
     of_source: dict[Ref, Ref]
     #: Where those of `of_owner` are among the scene's objects.
     rows: list[int]
+    lamps: list[Ref]
 
 
 _known: Memo[Members] = Memo()
@@ -36,11 +37,13 @@ def object_of(ref: Ref | None) -> Object | None:
 
 
 def _find(scene: Scene) -> Members:
-    members = Members({}, {}, [])
+    members = Members({}, {}, [], [])
     for obj in all_objects(scene):
         role = role_of(obj)
         if role == "REST_FRAME":
             members.of_owner.setdefault(ref_of(obj), [])
+        elif obj.type == "LIGHT":
+            members.lamps.append(ref_of(obj))
         elif role in RESULTS:
             ref = ref_of(obj)
             if owner := motion_owner_of(obj):

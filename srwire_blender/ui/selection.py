@@ -9,7 +9,7 @@ from ..live.upkeep.switches import switches_of
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS
 from ..situation.observation import observer_object
-from ..store.roles import is_recorded, motion_owner_of, role_of
+from ..store.roles import is_recorded, lamp_owner_of, motion_owner_of, role_of
 from ..store.velocity import animated_form
 from .members import members_of, object_of, ref_of
 
@@ -41,6 +41,8 @@ def active_motion_owner(context: Context) -> Object | None:
         return context.object
     if result := active_result(context):
         return motion_owner_of(result)
+    if context.object is not None and context.object.type == "LIGHT" and (owner := lamp_owner_of(context.object)):
+        return owner
     frames = members_of(scene_in(context)).of_owner
     return object_of(next(iter(frames))) if len(frames) == 1 else None
 

@@ -11,11 +11,12 @@ from ... import api
 from ...blender.narrowing import required
 from ...live.upkeep import hiding
 from ...properties.common import with_properties
+from ...properties.object import object_settings
 from ...properties.object_enums import EdgeChoice
 from ...properties.scene import ConvertStyle, scene_settings
 from ...store.roles import role_of, sources_of, with_role
 from ...tools.assists.framing import add_camera_for
-from ...tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps
+from ...tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps, frame_for_lamps, only_lamps
 from ..members import members_of
 from ..selection import scene_in, select_only, with_selected_edges
 from ..viewport.presenting import show_as_rendered
@@ -76,10 +77,12 @@ class Converting(SteppingOperator):
         if scene.camera is None and scene_settings(scene).observer is None and not bpy.app.background:
             add_camera_for(scene, list(objects.all_objects) if isinstance(objects, Collection) else objects)
         edges: EdgeChoice = "FEATURE" if self.features else "ALL"
+        if isinstance(objects, list) and (lamps := only_lamps(objects)):
+            return frame_for_lamps(lamps, rest, self.speed)
         return convert_in_steps(objects, rest, self.style, self.speed, merge, edges, selected_only)
 
     def finished(self, context: Context, conversion: Conversion) -> None:
-        select_only(context, conversion.results)
+        select_only(context, conversion.results or [conversion.rest_frame])
         if self._is_first and self.options.is_invoke:  # The effects are only right from where the observer stands.
             show_as_rendered(context.screen, scene_in(context), through_camera=True)
         SteppingOperator.finished(self, context, conversion)
@@ -87,7 +90,7 @@ class Converting(SteppingOperator):
 
 @with_properties
 class Convert(Converting):
-    """Show the selected objects or edges moving near the speed of light. The originals are hidden, not changed"""
+    """Show the selected objects, edges and lamps moving near the speed of light. The originals are not changed"""
 
     bl_idname = "srwire.convert"
     bl_label = "Convert Selection"
@@ -107,7 +110,13 @@ class Convert(Converting):
         objects = with_selected_edges(context) if editing else context.selected_objects
         if not objects:
             raise ValueError(f'"{required(context.object).name}" has no selected edges')
+        self._lamps = [obj for obj in objects if obj.type == "LIGHT"]
         return self.convert(context, objects, self.merge, selected_only=editing)
+
+    def finished(self, context: Context, conversion: Conversion) -> None:
+        for lamp in self._lamps:
+            object_settings(lamp).rest_frame = conversion.rest_frame
+        Converting.finished(self, context, conversion)
 
 
 @with_properties
