@@ -196,3 +196,8 @@ def features(namespace):
     """The public functions without arguments that a test module defines."""
     own = (each for each in namespace.values() if getattr(each, "__module__", None) == namespace["__name__"])
     return [each for each in own if not each.__name__.startswith(("_", "test")) and not each.__code__.co_argcount]
+
+
+def shared_out(builds):
+    """Every other one, so that the two Blenders of CI run them all. EEVEE takes 20 s to compile each in software."""
+    return builds[bpy.app.version >= (5, 0) :: 2]

@@ -196,6 +196,6 @@ def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", [hair_curves, points_beside_a_mesh, bent_flat_faces])
+@pytest.mark.parametrize("build", kit.shared_out([hair_curves, points_beside_a_mesh, bent_flat_faces]))
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)

@@ -249,6 +249,6 @@ def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", [nested_collections, an_instance_attribute, a_collection_with_a_lamp])
+@pytest.mark.parametrize("build", kit.shared_out([nested_collections, an_instance_attribute, a_collection_with_a_lamp]))
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)

@@ -144,7 +144,7 @@ def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", [no_nodes, keyed_values])
+@pytest.mark.parametrize("build", kit.shared_out([no_nodes, keyed_values]))
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)
 

@@ -165,7 +165,7 @@ def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", [no_shadow, keyed_to_stay])
+@pytest.mark.parametrize("build", kit.shared_out([no_shadow, keyed_to_stay]))
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)
 

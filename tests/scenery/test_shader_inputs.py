@@ -255,6 +255,6 @@ def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", [object_random, box_projection, custom_properties])
+@pytest.mark.parametrize("build", kit.shared_out([object_random, box_projection, custom_properties]))
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)
