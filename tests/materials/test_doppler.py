@@ -59,13 +59,14 @@ def test_eevee_agrees(scene):
 
 @pytest.mark.parametrize("doppler", [0.7, 1.5])
 def test_a_lit_surface_brightens_too(scene, doppler):
+    """By D² on the way from the sun, which is almost behind the camera, and by D⁴ on the way back."""
     material = bpy.data.materials.new("Matte")
     graph, surface = nodes.blank(material)
     graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled", (*COLOR, 1), named={"Specular IOR Level": 0.0}))
     approaching(scene, doppler, material)
     support.add("Sun", bpy.data.lights.new("Sun", "SUN")).rotation_euler.x = 1.5
     before, scene.srwire.searchlight = middle(), True
-    np.testing.assert_allclose(middle(), before * doppler**4, rtol=0.02)
+    np.testing.assert_allclose(middle(), before * doppler**6, rtol=0.02)
 
 
 def test_keyed_strengths_and_keyed_material_colours_in_an_animation(scene, tmp_path):
