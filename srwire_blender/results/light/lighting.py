@@ -14,12 +14,13 @@ from ...materials.light import lamps as shaders
 from ...situation.lamps import TracedLamp, direction_of, turned_to
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp
+from ...store.problems import NO_RAY_TRACING
 from .helpers import Helpers
 from .images import Images
 from .lamp_copies import LampCopies, Reach, Stop
 from .rooms import Site, write_box
 from .rows import Rows
-from .shadows import ShadowMaps
+from .shadows import MOST_LAMP_SHADOWS, ShadowMaps
 
 
 def _placed(matrix: Array, place: Array) -> Array:
@@ -98,7 +99,10 @@ class Lighting:
             is_soft = lamp.is_soft or lamp.kind == "AREA"
             row = shaders.Row(float(stops[0]), float(stops[-1]), lamp.radius * is_soft, _beam(lamp))
             values |= {"use_soft_falloff": is_soft, "shadow_soft_size": lamp.radius}
-        shadows = self.maps.of_lamp(site, source, times) if lamp.casts_shadows else []
+        shadows = self.maps.of_lamp(site, source, times, self.rows.shares[site.key]) if lamp.casts_shadows else []
+        if not self.maps.is_complete:
+            message = f"of its shadows from other rest frames, only the {MOST_LAMP_SHADOWS} largest are drawn"
+            self.situation.report(self.situation.objects.by_uid[lamp.uid], message, NO_RAY_TRACING)
         light = shaders.LampLight(source, site.room, lamp.color, lamp.radius > 0, row, timeline, shadows, self.effects)
         places = source.track(site.room.beta).at(stops) + site.room.eye
         matrices = (_placed(lamp.matrix, place) for place in places)

@@ -45,7 +45,7 @@ class Rows:
         return self._samples[site.key]
 
     @cached_property
-    def _shares(self) -> dict[str, float]:
+    def shares(self) -> dict[str, float]:
         """How much of the picture each room fills, beside the one that fills most."""
         angles = {site.key: float(self.samples(site)[1].sum()) + 1e-12 for site in self._sites}
         return {key: angle / max(angles.values()) for key, angle in angles.items()}
@@ -57,7 +57,7 @@ class Rows:
         if len(self._situation.objects.lamps) > _FEW_LAMPS or any(each.lamp.kind == "SUN" for each in lamps):
             return False
         rows = [site for site in self._sites for each in lamps if each.is_exact and each.source.beta != site.room.beta]
-        return any(self._shares[site.key] > 0.3 for site in rows)
+        return any(self.shares[site.key] > 0.3 for site in rows)
 
     def length(self, site: Site) -> int:
         situation = self._situation
@@ -65,4 +65,4 @@ class Rows:
         is_preview = situation.depsgraph.mode == "VIEWPORT" and not situation.for_export
         samples = min(cycles.preview_samples, 64) if is_preview else cycles.samples
         for_each, shortest, longest = _LENGTHS[not self.spurns_light_tree]
-        return max(round(min(max(samples // for_each, shortest), longest) * math.sqrt(self._shares[site.key])), 2)
+        return max(round(min(max(samples // for_each, shortest), longest) * math.sqrt(self.shares[site.key])), 2)

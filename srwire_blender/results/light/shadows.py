@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Array, lengths
-from ...core.light.casters import Caster, corners_of, grown, radius_of
+from ...core.arrays import Array, dots, lengths, ratio
+from ...core.light.casters import Caster, box_around, corners_of, grown, radius_of
 from ...core.light.emission import PointSource, boost, light_ray, linear_ranges, seen_within
 from ...core.light.shadow_maps import lamp_views, sun_axes, sun_view
 from ...materials.light.shadows import LampShadows, SunShadow
@@ -16,6 +16,8 @@ from .rooms import Site
 
 #: A sun's map has no texels smaller than this share of a pixel.
 _FINEST = 0.4
+#: In one lamp's shader. Cycles has little room for the numbers that a shader holds at once.
+MOST_LAMP_SHADOWS = 14
 
 
 def _as_placed(lit: Site, other: Site, axes: Array, box: Array) -> Array:
@@ -45,6 +47,14 @@ def _is_apart(caster: Caster, beams: Array, lit: Array) -> bool:
     return bool(((beams[0] > caster.box[1] - touch) | (beams[1] < caster.box[0] + touch)).any())
 
 
+def _may_be_between(caster: Caster, places: Array, lit: Array) -> bool:
+    """Whether a line from a lamp at one of the `places` (N, 3), or between two, to the box `lit` can meet a caster."""
+    ways, apart = lit.mean(axis=0) - places, caster.box.mean(axis=0) - places
+    shares = np.clip(ratio(dots(apart, ways), dots(ways, ways)), 0, 1)
+    reach = radius_of(caster.box) + radius_of(lit) + lengths(places[1] - places[0])
+    return bool(lengths(apart - shares[:, None] * ways).min() < reach)
+
+
 class ShadowMaps:
     """For one lamp. Lives for one update only."""
 
@@ -53,6 +63,8 @@ class ShadowMaps:
         self._sites = sites
         self._casters = casters
         self._texels = texels
+        #: False once a shadow had to be left out.
+        self.is_complete = True
 
     def of_sun(
         self, lit: Site, source: PointSource, direction: Array, radius: float, pixel: float
@@ -76,17 +88,24 @@ class ShadowMaps:
                     image = self._images.get((caster, view), partial(view.draw, caster))
                     yield SunShadow(other.room.beta, other.frame.eye, view, image), grown(shaded + lit.room.eye, 0.03)
 
-    def of_lamp(self, lit: Site, source: PointSource, times: tuple[float, float]) -> list[LampShadows]:
-        found = []
+    def of_lamp(self, lit: Site, source: PointSource, times: tuple[float, float], share: float) -> list[LampShadows]:
+        """`share` is how much of the picture the lit room fills. Only the largest casters get maps."""
+        wanted = []
         for other in (each for each in self._sites if each is not lit):
             track = source.track(other.room.beta)
             track = track._replace(start=track.start + other.frame.eye)
             box = _as_placed(lit, other, np.eye(3), lit.box_from_eye)
-            ends = np.concatenate([box, track.at(np.array(times))])
-            beams = np.array([ends.min(axis=0), ends.max(axis=0)])
-            maps = []
+            places = track.at(np.linspace(*times, 65))
+            beams = box_around([box, np.sort(places[[0, -1]], axis=0)])
             for caster in (each for each in self._casters(other) if not _is_apart(each, beams, box)):
-                views = lamp_views(caster, track, times, self._texels)
-                maps.append((views, self._images.get((caster, views), partial(views.draw, caster))))
-            found += [LampShadows(other.room.beta, other.frame.eye, maps)] * bool(maps)
-        return found
+                if _may_be_between(caster, places, box):
+                    wanted.append((other, caster, track))
+        wanted.sort(key=lambda each: -radius_of(each[1].box) / lengths(each[1].box.mean(axis=0) - each[0].frame.eye))
+        texels = self._texels >> int(np.clip(-math.log2(4 * share), 0, 4))
+        found: dict[str, LampShadows] = {}
+        for other, caster, track in wanted[:MOST_LAMP_SHADOWS]:
+            views = lamp_views(caster, track, times, texels)
+            image = self._images.get((caster, views), partial(views.draw, caster))
+            found.setdefault(other.key, LampShadows(other.room.beta, other.frame.eye, [])).maps.append((views, image))
+        self.is_complete &= len(wanted) <= MOST_LAMP_SHADOWS
+        return [found[key] for key in sorted(found)]
