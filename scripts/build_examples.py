@@ -9,7 +9,9 @@ import bpy
 
 import srwire_blender
 from srwire_blender import examples
+from srwire_blender.export.baked_light import helpers_of
 from srwire_blender.live import handlers
+from srwire_blender.results.light.helpers import remove_helpers
 from srwire_blender.store.roles import parts_of, with_role
 from srwire_blender.ui.viewport import presenting
 
@@ -29,6 +31,7 @@ def save(name: str) -> None:
             space.params.directory = b"//"
     with handlers.paused(), tempfile.TemporaryDirectory() as folder:
         # The add-on fills these again as the file opens.
+        remove_helpers(helpers_of(bpy.context.scene))
         results = with_role(bpy.context.scene, "WIRE", "SOLID", "FIGURE")
         for obj in results + [part for result in results for part in parts_of(result)]:
             obj.data.clear_geometry() if obj.type == "MESH" else obj.data.remove_curves()

@@ -25,7 +25,7 @@ def render(name: str, width: int, height: int) -> None:
     lit, scale = bpy.context.scene.cycles.use_denoising, (1440 if name in ("street", "valley") else 960) / 1920
     size = round(width * scale), round(height * scale)
     with tempfile.TemporaryDirectory() as folder:
-        options = ["--size", "{}x{}".format(*size), "--samples", "16"] if lit else []
+        options = ["--size", "{}x{}".format(*size), "--samples", str(bpy.context.scene.cycles.samples)] if lit else []
         subprocess.run(
             [sys.executable, "-m", "srwire_blender.cli", "render", name, "-o", f"{folder}/x.png", *options], check=True
         )

@@ -20,6 +20,7 @@ SECTIONS = {
     ),
     "Solids and Colour": ("dice-solid", "ball-solid", "rod-solid", "vienna", "star-field", "street", "valley"),
     "Real Motion": ("wheel", "orbit", "street-launch", "ships", "clock-row", "twins"),
+    "Light on Its Way": ("late-shadow", "headlight", "flash"),
 }  # fmt: skip
 NAMES = tuple(name for names in SECTIONS.values() for name in names)
 

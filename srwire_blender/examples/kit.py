@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import bpy
-from bpy.types import ID, Camera, Material, Mesh, NodeSocket, Object, SunLight
+from bpy.types import ID, Camera, Material, Mesh, NodeSocket, Object, PointLight, SunLight
 from mathutils import Color, Euler, Matrix, Vector
 
 from .. import api
@@ -122,6 +122,22 @@ def sun(strength: float, rotation: Triple, color: Triple = (1, 1, 1)) -> None:
     light.angle = 0.05
     light.color = Color(color)
     add("Sun", light).rotation_euler = Euler(rotation)
+
+
+def lamp(name: str, watts: float, location: Triple, color: Triple = (1, 1, 1)) -> Object:
+    light = expect(bpy.data.lights.new(name, "POINT"), PointLight)
+    light.energy = watts
+    light.shadow_soft_size = 0.05
+    light.color = Color(color)
+    return add(name, light, location)
+
+
+def tiles(light: Triple, dark: Triple, side: float) -> Material:
+    def chequer(graph: Graph) -> NodeSocket:
+        place = graph.vector("ADD", graph.node("ShaderNodeTexCoord").outputs["Object"], (0.0, 0.0, side / 2))
+        return graph.out("ShaderNodeTexChecker", place, (*light, 1), (*dark, 1), 1 / side)
+
+    return material("Tiles", chequer)
 
 
 def add(name: str, data: ID | None = None, location: Triple = ZERO) -> Object:

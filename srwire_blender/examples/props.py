@@ -129,3 +129,19 @@ def stars(graph: Graph, direction: NodeSocket, scale: float = 60.0) -> NodeSocke
     heat, size, _ = graph.split(cells["Color"])
     light = (1.0 - graph.value(cells["Distance"]) / (size * size * 0.17 + 0.05)).at_least(0.0) * 5.0 + 0.002
     return graph.vector("SCALE", graph.out("ShaderNodeBlackbody", heat * heat * 7000.0 + 3000.0), light)
+
+
+def hull(geometry: BMesh) -> None:
+    """A ship that points along +x. Its slots are the hull, the fins and the beacons."""
+    along_x = Matrix.Rotation(math.pi / 2, 4, "Y")
+    sections = ((0.0, 2, 0.42, 0.42, 0), (1.5, 1, 0.03, 0.42, 1), (-1.15, 0.3, 0.25, 0.36, 1))
+    for x, length, front, back, slot in sections:
+        place = Matrix.Translation((x, 0, 0)) @ along_x
+        cone = bmesh.ops.create_cone(
+            geometry, cap_ends=True, segments=24, radius1=back, radius2=front, depth=length, matrix=place
+        )
+        paint(cone["verts"], slot)
+    box(geometry, (-0.7, 0, 0), (0.6, 0.06, 1.7), 1)
+    box(geometry, (-0.7, 0, 0), (0.6, 1.7, 0.06), 1)
+    for x in (-0.1, 0.3, 0.7):
+        box(geometry, (x, 0, 0.1), (0.22, 0.86, 0.18), 2)

@@ -2,10 +2,7 @@
 
 import math
 
-import bmesh
-from bmesh.types import BMesh
 from bpy.types import NodeSocket, Object
-from mathutils import Matrix
 
 from .. import api
 from ..blender.graph import Graph
@@ -24,27 +21,13 @@ def build() -> Object:
         phase = graph.math("FRACT", graph.value(graph.attribute("proper_time")) / 1.5)
         return graph.vector("SCALE", (1.0, 0.8, 0.5), graph.math("LESS_THAN", phase, 0.5))
 
-    def hull(geometry: BMesh) -> None:
-        along_x = Matrix.Rotation(math.pi / 2, 4, "Y")
-        sections = ((0.0, 2, 0.42, 0.42, 0), (1.5, 1, 0.03, 0.42, 1), (-1.15, 0.3, 0.25, 0.36, 1))
-        for x, length, front, back, slot in sections:
-            place = Matrix.Translation((x, 0, 0)) @ along_x
-            cone = bmesh.ops.create_cone(
-                geometry, cap_ends=True, segments=24, radius1=back, radius2=front, depth=length, matrix=place
-            )
-            props.paint(cone["verts"], slot)
-        props.box(geometry, (-0.7, 0, 0), (0.6, 0.06, 1.7), 1)
-        props.box(geometry, (-0.7, 0, 0), (0.6, 1.7, 0.06), 1)
-        for x in (-0.1, 0.3, 0.7):
-            props.box(geometry, (x, 0, 0.1), (0.22, 0.86, 0.18), 2)
-
     materials = [
         kit.material("Hull", (0.7, 0.7, 0.7)),
         kit.material("Fins", (0.2, 0.2, 0.22)),
         kit.material("Beacon", blink, glow=3),
     ]
     for sign in (-1, 1):
-        source = props.mesh_object("Ship", hull, materials, (0, 0, 1.3 * sign))
+        source = props.mesh_object("Ship", props.hull, materials, (0, 0, 1.3 * sign))
         source.rotation_euler.z = 0 if sign > 0 else math.pi
         ship = api.make_solid(source, api.add_rest_frame((0.8 * sign, 0, 0), source.location[:]))
     settings.doppler = settings.searchlight = True

@@ -4,7 +4,7 @@ import random
 
 import bmesh
 from bmesh.types import BMesh
-from bpy.types import Material, NodeSocket, Scene
+from bpy.types import Material, NodeSocket, Object, Scene
 from mathutils import Matrix
 
 from .. import api
@@ -100,13 +100,17 @@ def daylight(graph: Graph, direction: NodeSocket) -> NodeSocket:
     return graph.out("ShaderNodeMix", (noise - 0.52) * 5.0, blue, (0.95, 0.95, 0.95), data_type="VECTOR")
 
 
+def houses() -> Object:
+    return props.mesh_object("Street", _fill, _materials())
+
+
 def street(y: float) -> Scene:
     """The lit street in the ray-traced view, with a camera at `y` that looks along it."""
     settings = kit.slide("SLIDE", lit=True)
     api.add_camera((1.2, y, 2.0), (1.2, y + 10, 2.9), fov=92)
     kit.sky(daylight)
     kit.sun(3.5, (0.55, 0.4, 0.0), (1.0, 0.93, 0.8))
-    props.mesh_object("Street", _fill, _materials())
+    houses()
     scene = current_scene()
     required(scene.cycles).use_light_tree = False
     settings.ray_traced = settings.doppler = settings.searchlight = True
