@@ -114,6 +114,7 @@ UNDER_A_LAMP = {
     "a street lamp": world(FLOOR, PILLAR, BOX, BALL, replace(HEADLIGHT, frame=SCENE)),
     "a headlight that beams": world(FLOOR, PILLAR, DOME, BOX, replace(HEADLIGHT, power=200), searchlight=0.5),
     "a moving observer": world(FLOOR, PILLAR, DOME, BOX, HEADLIGHT, velocity=(0.1, 0.6, -0.3)),
+    "by day": world(FLOOR, PILLAR, DOME, BOX, replace(HEADLIGHT, power=300), replace(SUN, power=1)),
     "a spot": world(FLOOR, PILLAR, DOME, BOX, replace(HEADLIGHT, kind="SPOT", aim=(-1, 0.5, -1), cone=1.5)),
     "an area": world(FLOOR, PILLAR, DOME, BOX, replace(HEADLIGHT, kind="AREA", power=150, aim=(-1, 0.5, -1))),
 }

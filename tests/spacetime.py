@@ -143,12 +143,14 @@ class World:
                 found[hit] = own * (-local[:, 0]) ** (-4 * self.searchlight)
         return found
 
-    def picture(self, width, height, finer=5):
+    def picture(self, width, height, finer=6):
         """With the top row first. Each pixel is the mean of `finer`² rays."""
         ahead = np.subtract(self.target, self.eye) / np.linalg.norm(np.subtract(self.target, self.eye))
         right = np.cross(ahead, (0, 0, 1)) / np.linalg.norm(np.cross(ahead, (0, 0, 1)))
         pitch = 2 * np.tan(np.radians(self.fov) / 2) / (width * finer)
         x, y = np.meshgrid(*((np.arange(size * finer) + 0.5 - size * finer / 2) * pitch for size in (width, height)))
+        rooks = (np.arange(finer) + 0.5 - finer / 2) / finer * pitch  # No two rays of a pixel share a row or column.
+        x, y = x + np.tile(rooks, height)[:, None], y - np.tile(rooks, width)
         sights = ahead + np.outer(x, right) + np.outer(y, np.cross(ahead, right))
         steps = np.column_stack([-np.ones(len(sights)), sights / np.linalg.norm(sights, axis=1, keepdims=True)])
         events = np.tile((self.time, *self.eye), (len(steps), 1)).astype(float)

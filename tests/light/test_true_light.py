@@ -30,7 +30,7 @@ def test_under_a_sun(scene, name):
 
 @pytest.mark.parametrize("name", kit.UNDER_A_LAMP)
 def test_under_a_lamp(scene, name):
-    assert_true(kit.UNDER_A_LAMP[name], 0.04, size=SMALL, samples=48)
+    assert_true(kit.UNDER_A_LAMP[name], 0.04, size=(80, 60), samples=64)
 
 
 def test_deformed_solids_would_not_pass(scene):

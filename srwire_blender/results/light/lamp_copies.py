@@ -21,8 +21,10 @@ from ...materials import rewrite
 from ...materials.light import lamps as shaders
 from ...sources.light.records import Lamp
 from .helpers import MARK, Helpers
+from .rooms import Site
 
 _DIGEST = "srwire_digest"
+_CAN_BE_HIT = "use_multiple_importance_sampling"
 #: The name of a node whose group does the work.
 _SHADER = "srwire light"
 #: What that group takes over, with the values that leave it alone.
@@ -140,13 +142,13 @@ class LampCopies:
         self._link([obj], reach)
 
     def shaded(
-        self, room: str, lamp: Lamp, formula: Formula, stops: list[Stop], reach: Reach, **values: float | bool
+        self, site: Site, lamp: Lamp, formula: Formula, stops: list[Stop], reach: Reach, **values: float | bool
     ) -> None:
         """One for each stop. With `use_soft_falloff` in `values` they are points."""
         as_point = "use_soft_falloff" in values
         current = f"{self._digest} {as_point} {lamp.keyed_sockets}"
         edition = f"{formula.edition} {as_point}"
-        first = self._helpers.get(f"{self._key} {room} 0", lambda: _own_copy(self._light), edition)
+        first = self._helpers.get(f"{self._key} {site.key} 0", lambda: _own_copy(self._light), edition)
         if first.get(_DIGEST) != current:
             first.data = _with_group(self._light, lamp, as_point)
             first[_DIGEST] = current
@@ -156,7 +158,12 @@ class LampCopies:
             formula.write(group)
         keyed = animation.animated_paths(self._light) - {"energy", *_NEUTRAL}
         values = {name: getattr(self._evaluated.data, name) for name in keyed if hasattr(model, name)} | values
-        objects = [self._helpers.get(f"{self._key} {room} {index}", model.copy, edition) for index in range(len(stops))]
+        objects = [
+            self._helpers.get(f"{self._key} {site.key} {index}", model.copy, edition) for index in range(len(stops))
+        ]
+        # Only a mirror needs a small lamp to be hit by chance, and looking for that costs time on every bounce.
+        is_small = lamp.kind != "AREA" and lamp.radius < 0.15
+        can_be_hit = getattr(self._light.cycles, _CAN_BE_HIT) and (site.has_mirrors or not is_small)
         times = [-shaders.NEVER, *(each.time for each in stops), shaders.NEVER]
         for index, (obj, stop) in enumerate(zip(objects, stops, strict=True)):
             if [each.node_tree for each in group_nodes(expect(obj.data, Light))] != groups:
@@ -164,6 +171,7 @@ class LampCopies:
             light = expect(obj.data, Light)
             for name, value in values.items():
                 assign(light, name, value * stop.emphasis if name == "energy" else value)
+            assign(required(light.cycles), _CAN_BE_HIT, can_be_hit)
             for node in group_nodes(light):
                 for socket, number in zip(node.inputs[1:], (*times[index : index + 3], stop.emphasis), strict=True):
                     assign(socket, "default_value", number)

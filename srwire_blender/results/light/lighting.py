@@ -107,7 +107,7 @@ class Lighting:
         places = source.track(site.room.beta).at(stops) + site.room.eye
         matrices = (_placed(lamp.matrix, place) for place in places)
         copies = list(map(Stop, matrices, stops.tolist(), emphases.tolist()))
-        self.copies.shaded(site.key, lamp, Formula(shaders.lamp_formula(light)), copies, reach, **values)
+        self.copies.shaded(site, lamp, Formula(shaders.lamp_formula(light)), copies, reach, **values)
 
     def _sun_ray(self, site: Site) -> Array:
         """(4,). Its time is D."""
@@ -147,7 +147,7 @@ class Lighting:
             matrix = turned_to(_placed(lamp.matrix, site.room.box.mean(axis=0)), ray[1:])
             angle = min(2 * lamp.radius / float(ray[0]), math.pi)
             energy = lamp.energy * lamp.scale * peak
-            self.copies.shaded(site.key, lamp, formula, [Stop(matrix)], reach, energy=energy, angle=angle)
+            self.copies.shaded(site, lamp, formula, [Stop(matrix)], reach, energy=energy, angle=angle)
 
     def _plain(self, site: Site, reach: Reach) -> None:
         """It stands where the middle of the room gets its light from."""

@@ -38,6 +38,7 @@ class Site:
     #: The free space around its scenery, and a box (2, 3) that every ray from there has to leave.
     margin: float
     outer_box: Array
+    has_mirrors: bool = False
     #: By a result's `session_uid`.
     twins: dict[int, Object] = field(default_factory=dict)
 
@@ -94,6 +95,9 @@ def lay_out(tracing: Tracing, bodies: dict[int, Body]) -> list[Site]:
         distance += float(wall[1, axis] - wall[0, axis])
         room = Room(frame.beta, frame.eye + park, box + park)
         sites.append(Site(f"room {next(iter(frame.shifts))}", frame, room, park, margin, wall + park))
+    for site in sites:
+        site.has_mirrors = any(bodies[uid].mirrors for uid in site.frame.shifts if uid in bodies)
+    sites[0].has_mirrors |= bool(tracing.loose)
     return sites
 
 

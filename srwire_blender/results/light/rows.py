@@ -18,7 +18,7 @@ from .rooms import Site
 #: Without Cycles' light tree and with it: the samples for each lamp of a row, and the shortest and longest row.
 _LENGTHS = {False: (8, 4, 32), True: (20, 4, 12)}
 #: With more lamps than this, the light tree saves more noise than it makes.
-_FEW_LAMPS = 3
+_FEW_LAMPS = 4
 
 
 class Rows:
@@ -53,10 +53,10 @@ class Rows:
     @cached_property
     def spurns_light_tree(self) -> bool:
         """The tree all but ignores some of a row's lamps. Without it, all lamps are picked alike."""
-        lamps = self._lamps
-        if len(self._situation.objects.lamps) > _FEW_LAMPS or any(each.lamp.kind == "SUN" for each in lamps):
+        lamps = [each for each in self._lamps if each.is_exact and each.lamp.kind != "SUN"]
+        if len(self._situation.objects.lamps) > _FEW_LAMPS:
             return False
-        rows = [site for site in self._sites for each in lamps if each.is_exact and each.source.beta != site.room.beta]
+        rows = [site for site in self._sites for each in lamps if each.source.beta != site.room.beta]
         return any(self.shares[site.key] > 0.3 for site in rows)
 
     def length(self, site: Site) -> int:
