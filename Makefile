@@ -35,6 +35,7 @@ benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/sceneries.py
 	$(PYTHON) benchmarks/stills.py
+	$(PYTHON) benchmarks/light.py
 
 examples: setup
 	$(PYTHON) scripts/build_examples.py
