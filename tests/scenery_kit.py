@@ -15,6 +15,8 @@ RED, GREEN, BLUE = (0.8, 0.1, 0.05), (0.05, 0.7, 0.1), (0.05, 0.15, 0.8)
 def stage(scene, engine="CYCLES"):
     support.quick_render(scene, (80, 60), 4)
     scene.render.engine = engine
+    if hasattr(scene.cycles, "volume_biased"):  # The other method first spends seconds on measuring each volume.
+        scene.cycles.volume_biased = True
     scene.camera.location = (2.5, -9, 4.5)
     scene.camera.rotation_euler = Vector((2.5, -9, 3.6)).to_track_quat("Z", "Y").to_euler()
     sun = support.add("Sun", bpy.data.lights.new("Sun", "SUN"))
@@ -182,7 +184,7 @@ def assert_unchanged_at_rest(scene, build, engine="CYCLES"):
     before = file_state()
     conversion = convert_all()
     assert conversion.skipped == []
-    for scene.srwire.doppler in (False, True):
+    for scene.srwire.doppler in (False, True) if engine == "CYCLES" else (True,):  # EEVEE is slow in software.
         scene.srwire.searchlight = scene.srwire.doppler
         assert share_differing(last_picture(), plain) < 0.01, f"with Doppler {scene.srwire.doppler}"
         assert api.problems() == []
@@ -199,5 +201,5 @@ def features(namespace):
 
 
 def shared_out(builds):
-    """Every other one, so that the two Blenders of CI run them all. EEVEE takes 20 s to compile each in software."""
+    """Every other one of some slow cases, so that the two Blenders of CI run them all between them."""
     return builds[bpy.app.version >= (5, 0) :: 2]

@@ -44,7 +44,7 @@ def test_a_lamp_that_shares_its_light_with_a_travelling_one_shines_on(scene, lam
     assert len(shining()) == 2 and (0, 5, 0) in shining()
 
 
-@pytest.mark.parametrize("engine", ["CYCLES", support.EEVEE])
+@pytest.mark.parametrize("engine", ["CYCLES", *[support.EEVEE] * (bpy.app.version >= (5, 0))])
 def test_it_lights_from_there_in_an_animation(scene, lamp, engine, tmp_path):
     kit.add_body(Body(SCENE, (0, 0.6, 0), (9, 0.1, 9)))
     lamp.location, lamp.srwire.rest_frame = (0, 0, 0), api.add_rest_frame(support.BETA)
