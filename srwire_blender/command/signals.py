@@ -27,6 +27,7 @@ def _exit(status: int) -> NoReturn:
         files.abandon()
         if bpy := sys.modules.get("bpy"):
             shutil.rmtree(bpy.app.tempdir, ignore_errors=True)
+        files.abandon()  # A render goes on meanwhile, and may have written another frame.
     finally:
         os._exit(status)
 
