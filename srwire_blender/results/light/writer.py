@@ -157,14 +157,13 @@ class TracedLight:
         aperture = 2 * beside * required(situation.observer()).from_scene[0, 0] + 1e-5 * np.abs(home.room.eye).max()
         portals = int(not situation.portal_is_idle)
         slack = float(np.clip(6 * self._tracing.at_home.lens.pixel, 1e-4, 0.01))
+        suns = self._suns()
+        sky = self._sky() if others else None
         for place, site in enumerate(others):
             passage = passages.Passage(
                 home.room, site.room, site.outer_box, site.margin, place, len(others), slack, aperture, portals
             )
-            ends = (
-                passages.wall_formula(passage, light, self._suns(), self._sky()),
-                passages.door_formula(passage, light, has_films),
-            )
+            ends = (passages.wall_formula(passage, light, suns, sky), passages.door_formula(passage, light, has_films))
             formulas = list(map(Formula, ends))
             wall = write_box(self._helpers, f"wall {site.key}", site.outer_box, formulas, *_ALL_RAYS)
             self._walls.append(wall)

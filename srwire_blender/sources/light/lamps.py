@@ -20,7 +20,6 @@ from .records import Keys, Lamp
 _SAMPLES = 8192
 #: Keys that go on for ever are sampled from this many frames before the scene's first.
 _PAST = 2000
-_OF_LIGHT = ("energy", "color", "exposure")
 _PATTERNS = ("TEX_COORD", "NEW_GEOMETRY", "TEX_IES")
 
 
