@@ -24,10 +24,12 @@ _ending = threading.Lock()
 def _exit(status: int) -> NoReturn:
     """Blender's own shutdown only adds delay and chatter."""
     try:
-        files.abandon()
+        removed = files.abandon()
         if bpy := sys.modules.get("bpy"):
             shutil.rmtree(bpy.app.tempdir, ignore_errors=True)
-        files.abandon()  # A render goes on meanwhile, and may have written another frame.
+        if removed and os.name == "posix":
+            # A render goes on meanwhile, and makes its folder again. Nothing but replacing the process stops it.
+            os.execv("/bin/sh", ["sh", "-c", f'command -p rm -rf -- "$@"; exit {status}', "sh", *removed])
     finally:
         os._exit(status)
 

@@ -4,29 +4,39 @@ import os
 import secrets
 import shutil
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 #: What must still be undone if the program ends now.
-_unfinished: list[Callable[[], None]] = []
+_unfinished: list[tuple[Callable[[], None], Path | None]] = []
+#: Held for good once the program is ending, so that no other thread begins anything new.
+_beginning = threading.RLock()
 
 
 @contextmanager
-def undoing(undo: Callable[[], None]) -> Iterator[None]:
+def undoing(undo: Callable[[], None], removes: Path | None = None) -> Iterator[None]:
     """Call `undo` at the end of the block, or from `abandon`."""
-    _unfinished.append(undo)
+    with _beginning:
+        _unfinished.append((undo, removes))
     try:
         yield
     finally:
         undo()
-        _unfinished.remove(undo)
+        with _beginning:
+            _unfinished.remove((undo, removes))
 
 
-def abandon() -> None:
-    """Remove all unfinished work. Any thread may call this just before the process ends."""
-    for undo in _unfinished[::-1]:
+def abandon() -> list[Path]:
+    """Remove all unfinished work. Any thread may call this just before the process ends.
+
+    Returns what it has removed, since another thread may be about to write there again.
+    """
+    _beginning.acquire()
+    for undo, _ in _unfinished[::-1]:
         undo()
+    return [path for _, path in _unfinished if path is not None]
 
 
 def check_writable(path: Path) -> None:
@@ -62,7 +72,7 @@ def discard(draft: Path) -> None:
 def drafting(path: Path) -> Iterator[Path]:
     """Yield a draft beside `path`, and remove what is left of it."""
     draft = draft_of(path)
-    with undoing(lambda: discard(draft)):
+    with undoing(lambda: discard(draft), draft):
         yield draft
 
 
@@ -78,6 +88,6 @@ def whole(path: Path) -> Iterator[Path]:
 def scratch_folder() -> Iterator[Path]:
     """A private temporary folder."""
     folder = Path(tempfile.gettempdir(), f"srwire-{secrets.token_hex(6)}")
-    with undoing(lambda: shutil.rmtree(folder, ignore_errors=True)):
+    with undoing(lambda: shutil.rmtree(folder, ignore_errors=True), folder):
         folder.mkdir(0o700)
         yield folder
