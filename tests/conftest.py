@@ -1,12 +1,26 @@
 import os
 import shutil
 import sys
+import zlib
 
 import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--slow-half", type=int, choices=(0, 1), help="of the slow tests, run only this half")
+
+
+def pytest_collection_modifyitems(config, items):
+    """The halves go by name, so both versions agree on them."""
+    half = config.getoption("--slow-half")
+    shared = [each for each in items if each.get_closest_marker("slow")]
+    others = [each for each in shared if half is not None and zlib.crc32(each.name.encode()) % 2 != half]
+    config.hook.pytest_deselected(items=others)
+    items[:] = [each for each in items if each not in others]
 
 
 @pytest.fixture

@@ -25,6 +25,7 @@ ENDLESS = {
     ("name", "number"),
     [("x.png", signal.SIGINT), ("x#.png", signal.SIGTERM), ("x.mp4", signal.SIGINT), ("x.blend", signal.SIGTERM)],
 )
+@pytest.mark.slow
 def test_a_signal_ends_a_command_and_leaves_nothing_unfinished(tmp_path, name, number):
     (command, *options), started = ENDLESS[name]
     (tmp_path / "temporary").mkdir()

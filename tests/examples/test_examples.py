@@ -48,6 +48,7 @@ def flat(value, path=""):
 
 
 @pytest.mark.parametrize("name", examples.NAMES)
+@pytest.mark.slow
 def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     examples.build(name)

@@ -103,6 +103,7 @@ def ray_traced(scene, _tmp_path):
         travelling_lamp,
     ],
 )
+@pytest.mark.slow
 def test_a_moved_bake_renders_the_same_with_no_addon(scene, tmp_path, build):
     build(scene, tmp_path)
     live, shares = support.render_animation(tmp_path / "live"), []

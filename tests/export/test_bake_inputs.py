@@ -58,6 +58,7 @@ def test_a_simulation_that_starts_before_the_frame_range(scene, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["generated", "float", "data", "file", "packed"])
+@pytest.mark.slow
 def test_unsaved_painting(scene, tmp_path, kind):
     image = bpy.data.images.new("Paint", 2, 2, float_buffer=kind in ("float", "data"), is_data=kind == "data")
     if kind in ("file", "packed"):

@@ -213,6 +213,7 @@ def test_alembic_and_usd_carry_the_animation(scene, tmp_path, suffix, solid):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.slow
 def test_memory_does_not_grow_over_5000_frames(scene):
     scene.srwire.follow_timeline, scene.srwire.light_speed = True, 0.01
     api.make_wire(support.cube(), api.add_rest_frame(BETA))

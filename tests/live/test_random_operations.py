@@ -4,6 +4,7 @@ import random
 
 import bpy
 import numpy as np
+import pytest
 import reference
 import support
 
@@ -130,6 +131,7 @@ def check():
     return compared
 
 
+@pytest.mark.slow
 def test_1000_random_operations(scene, tmp_path):
     scene.srwire.follow_timeline = True
     session, compared = Session(tmp_path / "session.blend"), 0

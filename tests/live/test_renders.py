@@ -136,6 +136,7 @@ def test_the_bounding_box_moves_along(scene, style):
 
 @pytest.mark.parametrize("engine", support.ENGINES)
 @pytest.mark.parametrize("style", ["wire", "solid"])
+@pytest.mark.slow
 def test_what_flies_into_the_picture_is_not_culled(scene, tmp_path, style, engine):
     far_traveller(scene, style)
     key(scene.srwire, "time", {1: 60, 2: 10})

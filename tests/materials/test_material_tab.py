@@ -29,6 +29,7 @@ def assert_shows(color):
 
 @pytest.mark.parametrize("engine", ["CYCLES", support.EEVEE])
 @pytest.mark.parametrize("style", ["SOLID", "WIRE"])
+@pytest.mark.slow
 def test_an_edit_shows_at_once_and_outlasts_the_doppler_colour(scene, tmp_path, style, engine):
     _, result = approaching(scene, style, support.glowing(RED))
     scene.render.engine = engine

@@ -66,6 +66,7 @@ def deformed_and_traced(scene):
 
 
 @pytest.mark.parametrize("name", WORLDS)
+@pytest.mark.slow
 def test_every_kind_of_world_is_aberrated(scene, name):
     api.add_camera((0, 0, 0), (0.2, 1, 0.3), fov=100)
     scene.world = world_of(WORLDS[name])
@@ -83,6 +84,7 @@ def test_a_view_layers_world_override_is_aberrated_and_given_back(scene):
 
 @pytest.mark.parametrize("kind", PHYSICAL_SKIES)
 @pytest.mark.parametrize(("elevation", "tolerance"), [(60, 0.02), (15, 0.03), (4, 0.15)])
+@pytest.mark.slow
 def test_the_sun_disc_has_its_place_size_and_light(scene, kind, elevation, tolerance):
     settings = {"sky_type": kind, "sun_size": 0.04, "altitude": 500, "air_density": 1.5, "sun_intensity": 0.5}
     scene.world, up = world_of(sky(sun_rotation=2.5, **settings)), math.radians(elevation)

@@ -66,6 +66,7 @@ def test_a_zip_that_blender_refuses_is_not_left_behind(download):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.slow
 def test_the_command_works_outside_the_checkout(tmp_path, origin):
     copy, site = tmp_path / "copy", tmp_path / "site"
     for name in ("core", "srwire_blender"):

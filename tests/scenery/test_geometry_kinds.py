@@ -192,6 +192,7 @@ def a_bare_curve_beside_a_mesh():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
+@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 

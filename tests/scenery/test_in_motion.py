@@ -98,6 +98,7 @@ LOOKS = {
 
 
 @pytest.mark.parametrize("look", LOOKS)
+@pytest.mark.slow
 def test_instances_look_as_they_do_once_they_are_real(scene, look):
     scene.render.resolution_x = 256
     source = forest(LOOKS[look](), scale=(-0.9, 1.2, 1.5))

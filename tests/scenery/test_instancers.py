@@ -245,6 +245,7 @@ def nodes_for_renders_only():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
+@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 

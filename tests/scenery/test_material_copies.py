@@ -140,6 +140,7 @@ def a_material_on_the_object():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
+@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 

@@ -161,6 +161,7 @@ def motion_blur():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
+@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 

@@ -251,6 +251,7 @@ def a_material_override():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
+@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 

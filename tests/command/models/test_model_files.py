@@ -92,6 +92,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("suffix", ["obj", "text.stl", "text.ply", "gltf", "usda", "fbx", "svg"])
+@pytest.mark.slow
 def test_text_files_as_people_save_them(scene, run, tmp_path, suffix):
     def drawing():
         assert run("render", path, "-o", tmp_path / "out.svg")[::2] == (0, "")
@@ -149,6 +150,7 @@ HARD_TO_SEE = {
 
 @pytest.mark.parametrize("style", ["wire", "solid"])
 @pytest.mark.parametrize("kind", HARD_TO_SEE)
+@pytest.mark.slow
 def test_a_model_always_stands_out(run, tmp_path, kind, style):
     for name, text in HARD_TO_SEE[kind].items():
         (tmp_path / name).write_text(text, "utf-8")
