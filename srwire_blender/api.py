@@ -9,7 +9,7 @@ from .tools.edge_coloring import color_edges
 from .tools.looks import set_look
 from .tools.outside_view import add_outside_view
 from .tools.primitives import add_primitive
-from .tools.recording import clear_motion, record_motion
+from .tools.recording.motion import clear_motion, record_motion
 from .tools.rest_frames import add_rest_frame, appear_here
 from .tools.restoring import restore
 from .tools.results import make_solid, make_wire

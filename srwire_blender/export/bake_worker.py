@@ -25,11 +25,11 @@ from ..results import modifiers
 from ..results.light.helpers import remove_helpers
 from ..store.roles import PART_KEY, PATH, role_of
 from ..tools.context import evaluated
+from ..tools.render_state import as_rendered
 from . import baked_light, files, playback, snapshot
 from .bake import PROGRESS_STEPS
 from .geometry_cache import cache_geometry
 from .playback import Playback
-from .render_state import as_rendered
 
 #: Whichever thread takes this ends the process.
 _ending = threading.Lock()

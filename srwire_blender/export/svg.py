@@ -22,9 +22,9 @@ from ..situation.projection import camera_projection
 from ..situation.situation import Situation
 from ..store.roles import with_role
 from ..tools.context import current_situation, problems, scene_of
+from ..tools.render_state import as_rendered
 from . import flattening
 from .files import check_writable, whole
-from .render_state import as_rendered
 
 #: An SVG font size that matches a size of 1 in Blender's font.
 _FONT = 0.95

@@ -24,8 +24,8 @@ from ...sources.reading import Reader
 from ...store import paths
 from ...store.roles import is_recorded, motion_owner_of, sources_of, with_role
 from ...store.velocity import animated_form
-from .. import recording
 from ..context import current_situation, evaluated, scene_of
+from ..recording import motion as recording
 
 #: Of a turning body, so many of the outermost points are looked at.
 _RIM_POINTS = 64

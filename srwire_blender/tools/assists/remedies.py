@@ -20,7 +20,7 @@ from ...store.homes import own_collection
 from ...store.problems import Action, Problem, Remedy
 from ...store.roles import is_recorded, sources_of, with_role
 from ..context import evaluated, leave_edit_mode
-from ..recording import record_motion
+from ..recording.motion import record_motion
 from ..rest_frames import add_rest_frame
 from . import fitting, framing, speeds
 

@@ -5,17 +5,17 @@ import math
 import numpy as np
 from bpy.types import Object, Scene
 
-from ..blender.animation import time_stretch
-from ..blender.data import assign
-from ..core.arrays import Array
-from ..live import cache as caches
-from ..live import handlers
-from ..live.upkeep.scene_setup import initialize_scene
-from ..properties.object_enums import RESULTS
-from ..store import paths
-from ..store.fingerprint import keyed_frames
-from ..store.roles import PATH, is_recorded, role_of
-from .context import evaluated, require, scene_of
+from ...blender.animation import time_stretch
+from ...blender.data import assign
+from ...core.arrays import Array
+from ...live import cache as caches
+from ...live import handlers
+from ...live.upkeep.scene_setup import initialize_scene
+from ...properties.object_enums import RESULTS
+from ...store import paths
+from ...store.fingerprint import keyed_frames
+from ...store.roles import PATH, is_recorded, role_of
+from ..context import evaluated, require, scene_of
 
 #: The longest recording, in frames.
 FRAME_LIMIT = 100_000

@@ -1,0 +1,1 @@
+"""Playing the timeline to record motions and shapes."""
