@@ -70,3 +70,9 @@ def perpendiculars(axis: Array) -> tuple[Array, Array]:
 def thinned(rows: Array, count: int) -> Array:
     """Evenly spread rows: all of them, or from `count` to twice as many."""
     return rows[:: max(len(rows) // count, 1)]
+
+
+def column_lengths(vectors: Array) -> Array:
+    """Lengths along the first axis of (3, n)."""
+    found: Array = np.sqrt(np.einsum("ij,ij->j", vectors, vectors))
+    return found

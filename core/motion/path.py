@@ -4,6 +4,7 @@ Between two samples a point moves steadily. A bracketed search finds the pair of
 which it crosses the light cone, and the steady closed form does the rest. Nothing can diverge.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from ..arrays import Array, lengths, ratio
 from ..lorentz import lorentz_matrix
 from .body import Body
 from .solver import IDENTITY, SINGLE_PRECISION_GAMMA, Observer, Solver, Triple
-from .spin import SpinningMotion, hidden_spin_bend
+from .spin import SpinningMotion, SpinningSolver, hidden_spin_bend
 from .steady import SteadyMotion
 from .worldline import Worldline
 
@@ -88,6 +89,8 @@ class PathSolver(Solver):
         tangents = body.events[np.minimum(samples + 1, last)] - body.events[np.maximum(samples - 1, 0)]
         tables = table[window], events[:-1], np.diff(events, axis=0), tangents
         double = _Tables(*(np.ascontiguousarray(np.moveaxis(each, 0, -1)) for each in tables))
+        self.now = float(body.clocks[self._first, 3])
+        self.largest_gamma = float((body.to_body[window, 0] @ np.linalg.inv(self.from_scene)[:, 0]).max())
         slow = body.to_body[window, 0, 0].max() * self.from_scene[0, 0] < SINGLE_PRECISION_GAMMA
         single = _Tables(*(each.astype(np.float32) for each in double)) if slow else double
         self._tables = {np.dtype(np.float64): double, np.dtype(np.float32): single}
@@ -159,9 +162,8 @@ class PathSolver(Solver):
             share = np.where(half < 0, ratio(gap, total), -ratio(total, proper_step))
         return start + share * step, share
 
-    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
-        points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
-        tables = self._tables[points.dtype]
+    def _emission(self, points: Array) -> tuple[Array, Array, Array]:
+        """The stretch (n,) on which each point is seen, the share (n,) of it, and the interval (4, n)."""
         # A worldline crosses the light cone once, so a crossing inside the likely stretch is the right one.
         index = self._likely_stretch(points)
         intervals, share = self._crossing(points, index)
@@ -175,11 +177,52 @@ class PathSolver(Solver):
             index[missed] = nearby if is_first_try else self._bisect(chosen, last + 1)
             intervals[:, missed], share[missed] = self._crossing(chosen, index[missed])
             missed = missed[_is_outside(index[missed], share[missed], last)]
+        return index, share, intervals
+
+    def _blended(self, table: Array, index: Array, share: Array, points: Array) -> Array:
+        """`_applied`, between two samples. Without that, the Doppler factor would have a step at each."""
+        early, late = (self._applied(table, index + side, points) for side in (0, 1))
+        blended: Array = early + np.clip(share, 0, 1) * (late - early)
+        return blended
+
+    def _beyond_ends(self, index: Array, share: Array) -> Iterator[tuple[int, Array]]:
+        """Each end beyond which any points of a spinning body are seen, and which those are."""
+        if self.body.spin.any():
+            sample = self._first + index + share
+            for end, beyond in ((0, sample < 0), (-1, sample > len(self.body.origins) - 1)):
+                if beyond.any():
+                    yield end, beyond
+
+    def delays(self, points: Array) -> Array:
+        points = points.astype(self._tables[points.dtype].order.dtype, copy=False)
+        index, share, _ = self._emission(points)
+        clock = self.now - self.body.clocks[self._first : self._last + 1, 3]
+        delays: Array = clock[index] + share * np.diff(clock)[index]
+        for end, beyond in self._beyond_ends(index, share):
+            solver, turn = self._solver_beyond(end)
+            delays[beyond] = self.now - self.body.clocks[end, 3] - solver.now + solver.delays(turn @ points[:, beyond])
+        return delays
+
+    def _tangents(self, points: Array, velocities: Array) -> Array:
+        points = points.astype(np.float64)
+        index, share, _ = self._emission(points)
+        samples = np.arange(self._first, self._last + 1)
+        clock = self.body.clocks[:, 3]
+        ticks = clock[np.minimum(samples + 1, len(clock) - 1)] - clock[np.maximum(samples - 1, 0)]
+        axes = np.moveaxis(self.body.events[samples] * (1, 1, 1, 0), 0, -1)
+        tangents = self._blended(self._tables[points.dtype].tangents / ticks, index, share, points)
+        tangents += self._blended(axes, index, share, velocities.astype(np.float64))
+        for end, beyond in self._beyond_ends(index, share):
+            solver, turn = self._solver_beyond(end)
+            tangents[:, beyond] = solver._tangents(turn @ points[:, beyond], turn @ velocities[:, beyond])
+        return tangents
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        points = points.astype(self._tables[positions.dtype].order.dtype, copy=False)
+        index, share, intervals = self._emission(points)
         relative = self._write_positions(intervals, positions)
         if details is not None:
-            # The velocity is blended between samples, or the Doppler factor would have a step at each.
-            early, late = (self._applied(tables.tangents, index + side, points) for side in (0, 1))
-            tangent = early + np.clip(share, 0, 1) * (late - early)
+            tangent = self._blended(self._tables[points.dtype].tangents, index, share, points)
             self._write_details(relative, intervals, ratio(tangent, np.sqrt(_squared_proper_step(tangent))), details)
             clocks = self.body.clocks[self._first : self._last + 1].T[None]
             early = self._applied(clocks, index, points)
@@ -190,29 +233,30 @@ class PathSolver(Solver):
                 origin = clocks[0, 3, index] + share * np.diff(clocks[0, 3])[index]
                 inverse_gamma = self._inverse_spin_gamma(points)
                 details[2] = origin * inverse_gamma + (details[2] - origin) / inverse_gamma
-        if self.body.spin.any():
-            sample = self._first + index + share
-            self._solve_beyond_end(0, sample < 0, points, positions, details)
-            self._solve_beyond_end(-1, sample > len(self.body.origins) - 1, points, positions, details)
+        for end, beyond in self._beyond_ends(index, share):
+            self._solve_beyond_end(end, beyond, points, positions, details)
 
     def _inverse_spin_gamma(self, points: Array) -> Array:
         """1/γ of rest points (3, n) from the spin alone."""
         inverse_gamma: Array = np.sqrt(np.maximum(1 - lengths(np.cross(self.body.spin, points.T)) ** 2, 1e-12))
         return inverse_gamma
 
-    def _solve_beyond_end(
-        self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None
-    ) -> None:
-        """Solve again for the points that are seen `beyond` an end of the path, where they spin in steady flight."""
-        if not beyond.any():
-            return
+    def _solver_beyond(self, end: int) -> tuple[SpinningSolver, Array]:
+        """Beyond an end of the path the body spins in steady flight. Also returns how it is turned there, (3, 3)."""
         body = self.body
-        chosen = points[:, beyond].astype(np.float64)
         four_velocity = body.to_body[end, 0] * (1, -1, -1, -1)
         beta = four_velocity[1:] / four_velocity[0]
         turn = (lorentz_matrix(-beta) @ body.events[end, :, :3])[1:]
         frame = SteadyMotion(tuple(beta.tolist()), tuple(body.origins[end, 1:].tolist()), float(body.origins[end, 0]))
-        solver = SpinningMotion(frame, tuple((turn @ body.spin).tolist())).solver(self.observer)
+        return SpinningMotion(frame, tuple((turn @ body.spin).tolist())).solver(self.observer), turn
+
+    def _solve_beyond_end(
+        self, end: int, beyond: Array, points: Array, positions: Array, details: Array | None
+    ) -> None:
+        """Solve again for the points that are seen `beyond` an end of the path."""
+        body = self.body
+        chosen = points[:, beyond].astype(np.float64)
+        solver, turn = self._solver_beyond(end)
         found = np.empty((chosen.shape[1], 3))
         described = None if details is None else np.empty((3, len(found)))
         solver._fill(turn @ chosen, found, described)

@@ -79,6 +79,10 @@ class Solver(ABC):
 
     #: Whether every segment bends one way only, so that its middle tells how much.
     convex = False
+    #: A reading of the rest frame's clock, from which `delays` count back.
+    now: float
+    #: At least the γ between the rest frame and the observer.
+    largest_gamma: float
 
     def __init__(self, observer: Observer) -> None:
         self.observer = observer
@@ -125,6 +129,20 @@ class Solver(ABC):
         return bounds[0], 0.0
 
     @abstractmethod
+    def delays(self, points: Array) -> Array:
+        """How long before `now` rest points (3, n) are seen, by the rest frame's clock: (n,)."""
+
+    @abstractmethod
+    def _tangents(self, points: Array, velocities: Array) -> Array:
+        """The scene-frame directions (4, n) of worldlines that pass rest points, as those are seen, with β (3, n)."""
+
+    def doppler_of_moving(self, points: Array, velocities: Array, rigid: Array) -> Array:
+        """D (n,) for things that pass rest points (3, n) with β (3, n) in the rest frame. `rigid` is D without that."""
+        tangents = self.from_scene @ self._tangents(points, velocities)
+        ticks = np.sqrt(np.maximum(tangents[0] ** 2 - (tangents[1:] ** 2).sum(axis=0), 1e-12 * tangents[0] ** 2))
+        return doppler_towards(self.solve(points).positions - self.observer.shown_at, (tangents / ticks).T)
+
+    @abstractmethod
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         """Write the appearance of one chunk."""
 
@@ -148,6 +166,17 @@ class UndeformedSolver(Solver):
         super().__init__(solver.observer)
         self.inner = solver
         self._offset = offset
+        self.now = solver.now
+        self.largest_gamma = solver.largest_gamma
+
+    def delays(self, points: Array) -> Array:
+        return self.inner.delays(points)
+
+    def _tangents(self, points: Array, velocities: Array) -> Array:
+        return self.inner._tangents(points, velocities)
+
+    def doppler_of_moving(self, points: Array, velocities: Array, rigid: Array) -> Array:
+        return self.inner.doppler_of_moving(points, velocities, rigid)
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         if details is not None:

@@ -93,20 +93,34 @@ class SpinningSolver(Solver):
         self._axes = np.array([*perpendiculars(axis), axis])
         self._rate = float(np.linalg.norm(motion.spin))
         eye = motion.frame.observer_at_rest(observer)
-        self._now = float(eye[0])
+        self.now = float(eye[0])
         self._eye = self._axes @ eye[1:]
         self._to_scene = lorentz_matrix(motion.frame.beta)
         self._to_scene[:, 1:] = self._to_scene[:, 1:] @ self._axes.T
         present = (self.from_scene @ self._to_scene)[0]
         self._tilt = present[1:] / present[0]
+        self.largest_gamma = float(present[0])
         self._is_slow = self._to_scene[0, 0] * self.from_scene[0, 0] < SINGLE_PRECISION_GAMMA
 
     def hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
         return hidden_spin_bend(self._rate * self._axes[2], start, end)
 
-    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+    def delays(self, points: Array) -> Array:
+        return self._emission(points, points.dtype)[0]
+
+    def _tangents(self, points: Array, velocities: Array) -> Array:
+        delay, x, y, _ = self._emission(points, np.dtype(np.float64))
+        forward, sideways, axial = self._axes @ velocities
+        turned = (forward + 1j * sideways) * np.exp(1j * self._rate * (self.now - delay)) + 1j * self._rate * (
+            x + 1j * y
+        )
+        tangents: Array = self._to_scene @ np.array([np.ones_like(x), turned.real, turned.imag, axial])
+        return tangents
+
+    def _emission(self, points: Array, kind: np.dtype[np.floating]) -> tuple[Array, Array, Array, Array]:
+        """The delay, and where the points are then: x and y from the axis, and the height above the observer."""
         rate = self._rate
-        x, y, z = self._axes.astype(positions.dtype) @ points
+        x, y, z = self._axes.astype(kind) @ points
         radius = np.sqrt(x * x + y * y)
         if x.dtype != np.float64 and not (self._is_slow and rate * radius.max() < _SINGLE_PRECISION_RIM):
             x, y, z = self._axes @ points
@@ -115,7 +129,7 @@ class SpinningSolver(Solver):
         height = z - eye_z
         tilt = self._tilt.tolist()
 
-        start = np.arctan2(y, x) + rate * self._now % math.tau
+        start = np.arctan2(y, x) + rate * self.now % math.tau
         away = math.hypot(eye_x, eye_y)
 
         def off_light_cone(delay: Array, angle: Array, nearest: Array, reach: Array) -> tuple[Array, Array]:
@@ -140,11 +154,16 @@ class SpinningSolver(Solver):
             angle = start - math.atan2(eye_y, eye_x)
             delay = solve_increasing(off_light_cone, np.sqrt(nearest), np.sqrt(nearest + reach), angle, nearest, reach)
 
-        x, y = radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay)
+        return delay, radius * np.cos(start - rate * delay), radius * np.sin(start - rate * delay), height
+
+    def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
+        rate = self._rate
+        delay, x, y, height = self._emission(points, positions.dtype)
+        eye_x, eye_y, _ = self._eye.tolist()
         intervals = self._to_scene.astype(delay.dtype) @ np.array([-delay, x - eye_x, y - eye_y, height])
         relative = self._write_positions(intervals, positions)
         if details is not None:
-            inverse_gamma = np.sqrt(1 - (rate * radius) ** 2)
+            inverse_gamma = np.sqrt(1 - rate**2 * (x * x + y * y))
             velocity = np.array([np.ones_like(x), -rate * y, rate * x, np.zeros_like(x)]) / inverse_gamma
             self._write_details(relative, intervals, self._to_scene @ velocity, details)
-            details[2] = (self._now - delay) * inverse_gamma
+            details[2] = (self.now - delay) * inverse_gamma

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import ZERO, Array, lengths, ratio
+from ..arrays import ZERO, Array, column_lengths, lengths, ratio
 from ..lorentz import gamma, lorentz_matrix
 from ..point import origin_from
 from .solver import SINGLE_PRECISION_GAMMA, Linearization, Observer, Solver, Triple, doppler_towards
@@ -58,13 +58,35 @@ class SteadySolver(Solver):
     def __init__(self, motion: SteadyMotion, observer: Observer) -> None:
         super().__init__(observer)
         self.eye = motion.observer_at_rest(observer)
-        to_scene = lorentz_matrix(motion.beta)
+        self.now = float(self.eye[0])
+        self._to_scene = to_scene = lorentz_matrix(motion.beta)
         #: From rest-frame intervals to the picture's. Two boosts in a row hold the Wigner rotation.
         self.boost = self.from_scene @ to_scene
         # Rows are multiplied with (d, rest-frame delay, 1).
         self._to_picture = np.vstack([self.boost[1:, 1:].T, -self.boost[1:, 0], observer.shown_at])
         self._to_time = np.array([*to_scene[0, 1:], -to_scene[0, 0]])
-        self._single = self.boost[0, 0] < SINGLE_PRECISION_GAMMA
+        self.largest_gamma = float(self.boost[0, 0])
+        self._single = self.largest_gamma < SINGLE_PRECISION_GAMMA
+
+    def delays(self, points: Array) -> Array:
+        apart = points - self.eye[1:, None].astype(points.dtype)
+        if self.observer.measured:
+            along: Array = (self.boost[0, 1:] / self.boost[0, 0]).astype(points.dtype) @ apart
+            return along
+        return column_lengths(apart)
+
+    def _tangents(self, points: Array, velocities: Array) -> Array:
+        tangents: Array = self._to_scene[:, 1:] @ velocities + self._to_scene[:, :1]
+        return tangents
+
+    def doppler_of_moving(self, points: Array, velocities: Array, rigid: Array) -> Array:
+        """Within the rest frame the light is shifted by sqrt(1 − β²) ÷ (1 + β·d̂), with d from the observer."""
+        if self.observer.measured:
+            return super().doppler_of_moving(points, velocities, rigid)
+        apart = points - self.eye[1:, None].astype(points.dtype)
+        receding = np.einsum("ij,ij->j", apart, velocities) / (column_lengths(apart) + _TINY)
+        doppler: Array = rigid * np.sqrt(1 - np.einsum("ij,ij->j", velocities, velocities)) / (1 + receding)
+        return doppler
 
     def _fill(self, points: Array, positions: Array, details: Array | None) -> None:
         kind = positions.dtype if self._single else np.dtype(np.float64)
