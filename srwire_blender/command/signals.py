@@ -29,7 +29,7 @@ def _exit(status: int) -> NoReturn:
             shutil.rmtree(bpy.app.tempdir, ignore_errors=True)
         if removed and os.name == "posix":
             # A render goes on meanwhile, and makes its folder again. Nothing but replacing the process stops it.
-            os.execv("/bin/sh", ["sh", "-c", f'command -p rm -rf -- "$@"; exit {status}', "sh", *removed])
+            os.execv("/bin/sh", ["sh", "-c", f'command -p rm -rf -- "$@"; exit {status}', "sh", *map(str, removed)])
     finally:
         os._exit(status)
 

@@ -12,12 +12,13 @@ from support import ROOT
 PACKAGE = ROOT / "srwire_blender"
 #: Every folder and top-level module. Each imports only from those before it.
 LAYERS = [
-    *("core", "core.motion", "core.subdivision", "core.light"),
+    *("core", "core.motion", "core.animation", "core.subdivision", "core.light"),
     *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
-    *("store", "materials", "materials.light", "sources", "sources.light"),
+    *("store", "materials", "materials.light", "sources", "sources.recorded", "sources.light"),
     *("situation", "results", "results.solids", "results.light", "figures", "live.upkeep", "live"),
     *(
         "tools",
+        "tools.recording",
         "tools.assists",
         "export",
         "api",
