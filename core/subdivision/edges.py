@@ -74,11 +74,14 @@ def adaptive_cuts(vertices: Array, edges: Array, edge_lengths: Array, pixel_erro
         return UNCUT
     used, ends = np.unique(edges[edge].ravel(), return_inverse=True)
     samples = pixel_error.sample(vertices[used])
-    start, end = samples[ends[0::2]], samples[ends[1::2]]
+    return cuts_of(edge, samples[ends[0::2]], samples[ends[1::2]], pixel_error, limit - 2 * len(edges))
+
+
+def cuts_of(edge: Array, start: Array, end: Array, pixel_error: PixelError, room: int) -> Cuts:
+    """The same for some edges (n,), in rising order, between samples. There is `room` for so many more points."""
     share = np.zeros(len(edge))
     width = np.ones(len(edge))
     untested = np.ones(len(edge), bool)
-    room = limit - 2 * len(edges)
     complete = True
     for _ in range(2 * MAX_DEPTH):
         forced = _ungraded(edge, lengths(end[:, 3:6] - start[:, 3:6]))

@@ -42,6 +42,18 @@ class Tessellation(NamedTuple):
         """The corners' barycentric coordinates (T, 3, 3) in their parents."""
         return _barycentric(self.places)
 
+    def only(self, kept: Array) -> "Tessellation":
+        """With some of its triangles (T,), their edges, and all vertices."""
+        used, sides = np.unique(self.sides[kept].ravel(), return_inverse=True)
+        return self._replace(
+            triangles=self.triangles[kept],
+            edges=self.edges[used],
+            sides=sides.astype(np.int32).reshape(-1, 3),
+            parent=self.parent[kept],
+            places=self.places[kept],
+            origins=self.origins[used],
+        )
+
     def at_vertices(self, values: Array) -> Array:
         """Values (V₀, …) of the original vertices, for all. What cannot be blended comes from one end of a side."""
         return _halfway(values, self.halved)
@@ -215,8 +227,8 @@ def _joined(parts: list[_Triangles]) -> _Triangles:
     return _Triangles(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _refine(vertices: Array, samples: Array, corners: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
-    """Each round tests the edges that the one before has made."""
+def refine(vertices: Array, samples: Array, corners: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
+    """`split` tells which sides between `samples` to halve, and their middles. Each round tests the new ones."""
     triangles, edges, origins = _uncut(corners)
     done, halved, kept = [], [], []
     start = 0
@@ -255,12 +267,12 @@ def even_vertex_count(vertex_count: int, side_count: int, triangle_count: int, l
 
 def even_tessellation(vertices: Array, triangles: Array, levels: int, limit: int) -> Tessellation:
     """Halve every side `levels` times."""
-    return _refine(vertices, vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
+    return refine(vertices, vertices, triangles, lambda a, b: (np.ones(len(a), bool), (a + b) / 2), levels, limit)
 
 
 def adaptive_tessellation(vertices: Array, triangles: Array, pixel_error: Criterion, limit: int) -> Tessellation:
     """Halve sides until each is within the pixel tolerance, using at most `limit` vertices."""
     samples = pixel_error.sample(vertices)
-    return _refine(
+    return refine(
         vertices, samples, triangles, lambda a, b: pixel_error.too_coarse(a, b, sliding_shows=True), MAX_DEPTH, limit
     )
