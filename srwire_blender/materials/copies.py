@@ -1,6 +1,6 @@
 """Working copies of the artist's materials and worlds. The originals are never edited."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 import bpy
@@ -8,19 +8,19 @@ from bpy.types import Material, NodeSocket, NodeTree, World
 
 from ..blender import animation, nodes
 from ..blender.data import assign
-from ..blender.digest import shading_digest
+from ..blender.digest import digest, shading_digest
 from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
 from . import rewrite
 from .reads import reads_of
 from .shift import space_mark
-from .stored_inputs import Wearer, read_stored_inputs, shift_by_attributes
+from .stored_inputs import KeyedValue, Wearer, read_keyed_values, read_stored_inputs, shift_by_attributes
 
 ORIGINAL = "srwire_original"
 _VARIANT = "srwire_variant"
 _DIGEST = "srwire_digest"
 #: How EEVEE shades a material without nodes. Cycles takes only its colour.
-_WITHOUT_NODES = {
+WITHOUT_NODES = {
     "Base Color": "diffuse_color",
     "Metallic": "metallic",
     "Roughness": "roughness",
@@ -99,7 +99,7 @@ def _with_nodes(copy: Material | World, original: Material | World | None) -> No
     elif isinstance(original, World):
         graph.feed(surface, _plain_shader(graph, "ShaderNodeBackground", original, {"Color": "color"}))
     else:
-        graph.feed(surface, _plain_shader(graph, "ShaderNodeBsdfPrincipled", original, _WITHOUT_NODES))
+        graph.feed(surface, _plain_shader(graph, "ShaderNodeBsdfPrincipled", original, WITHOUT_NODES))
         matte = _plain_shader(graph, "ShaderNodeBsdfDiffuse", original, {"Color": "diffuse_color"})
         graph.node("ShaderNodeOutputMaterial", matte, target="CYCLES")
     return graph.tree
@@ -141,18 +141,32 @@ def working_copy(
     return copy
 
 
-def for_result(material: Material | None, wearer: Wearer | None, shift: bool) -> Material | None:
-    """`material` itself if it needs no change; else a copy whose textures stick or whose colours shift.
+def _keyed_in(material: Material | None, keyed: Sequence[KeyedValue]) -> dict[KeyedValue, str]:
+    """Those that concern a material, each with its owner's name."""
+    if material is None or not keyed:
+        return {}
+    owners: dict[int | None, str] = {
+        each.session_uid: each.name for each in (material, *nodes.groups_in(nodes.tree_of(material)))
+    }
+    return {each: owners.get(each.owner, "") for each in keyed if each.owner is None or each.owner in owners}
+
+
+def for_result(
+    material: Material | None, wearer: Wearer | None, shift: bool, keyed: Sequence[KeyedValue] = ()
+) -> Material | None:
+    """`material` itself if it needs no change; else a copy whose textures stick, keys lag or colours shift.
 
     A wire has no `wearer`: it carries nothing of its source's for a material to read.
     """
     needs = reads_of(material)
     instanced = wearer is not None and wearer.instanced
     stick = wearer is not None and (needs.slides or (instanced and bool(needs.inputs or needs.details)))
-    if not (stick or shift) or nodes.mark_of(material):
+    delayed = _keyed_in(material, keyed)
+    if not (stick or shift or delayed) or nodes.mark_of(material):
         return material
 
     def edit(graph: Graph) -> None:
+        read_keyed_values(graph, delayed)
         if wearer is not None and stick:
             read_stored_inputs(graph, needs, wearer)
         if shift:
@@ -164,4 +178,6 @@ def for_result(material: Material | None, wearer: Wearer | None, shift: bool) ->
             not wearer.cycles and bool(needs.islands or needs.inputs)
         )
         variant += " still" * (wearer.still and needs.normal)
+    if delayed:
+        variant += f" keyed {digest((name, each.path, each.attribute) for each, name in delayed.items())[:8]}"
     return working_copy(bpy.data.materials, material, variant, edit)

@@ -101,7 +101,7 @@ def _of_node(node: Node) -> Reads:
     )
 
 
-def _upstream(socket: NodeSocket, seen: set[Node]) -> Iterator[Node]:
+def upstream(socket: NodeSocket, seen: set[Node]) -> Iterator[Node]:
     """The nodes that feed an input. A group counts with all that is in it."""
     source = linked_from(socket)
     node = source.node if source else None
@@ -110,7 +110,7 @@ def _upstream(socket: NodeSocket, seen: set[Node]) -> Iterator[Node]:
         yield node
         yield from nodes.walk(nodes.group_tree(node))
         for each in node.inputs:
-            yield from _upstream(each, seen)
+            yield from upstream(each, seen)
 
 
 def attribute_names(materials: Iterable[Material | None]) -> frozenset[str]:
@@ -126,7 +126,7 @@ def reads_of(material: Material | None) -> Reads:
         return Reads()
     reads = together(map(_of_node, nodes.walk(tree)))
     outputs = [node for node in tree.nodes if node.type == "OUTPUT_MATERIAL"]
-    in_volume = any(_of_node(node).coordinates for each in outputs for node in _upstream(each.inputs["Volume"], set()))
+    in_volume = any(_of_node(node).coordinates for each in outputs for node in upstream(each.inputs["Volume"], set()))
     has_displacement = any(linked_from(each.inputs["Displacement"]) for each in outputs)
     return reads._replace(
         attributes=attribute_names([material]),

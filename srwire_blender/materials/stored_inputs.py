@@ -3,13 +3,16 @@
 An instance holds a value either on its points or as a whole, never both, so a shader takes the sum of the two.
 """
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 from bpy.types import Node, NodeOutputs, NodeSocket, ShaderNodeAttribute, ShaderNodeTexImage
 
 from ..blender.graph import Graph, Input, Value
-from ..blender.narrowing import expect
+from ..blender.narrowing import expect, required
+from ..blender.sockets import linked_from, linked_to
 from . import names, reads, rewrite
 from .box_projection import replace_box_projection
 from .reads import ObjectInput, Reads
@@ -27,6 +30,20 @@ class Wearer(NamedTuple):
     still: bool = False
     #: A Material Override is on unconverted objects too.
     maybe_unconverted: bool = False
+
+
+class KeyedValue(NamedTuple):
+    """A keyed value that every point carries, as it was at that point's own time."""
+
+    #: The material or node group, by `session_uid`. None for a property of the object.
+    owner: int | None
+    path: str
+    #: Its channels among the recorded looks.
+    channels: range
+
+    @property
+    def attribute(self) -> str:
+        return f"srwire_look_{self.channels.start}"
 
 
 def _of_instance(graph: Graph, name: str) -> NodeOutputs:
@@ -133,3 +150,36 @@ def shift_by_attributes(graph: Graph, instanced: bool) -> None:
         return list(graph.node("ShaderNodeSeparateXYZ", _of_instance(graph, names.INCOMING)["Vector"]).outputs)
 
     rewrite.shift_shaders(graph, effects, incoming)
+
+
+def _keyed_sockets(graph: Graph, value: KeyedValue) -> Iterator[tuple[NodeSocket, bool]]:
+    """The sockets of a copied tree that hold a keyed value, and whether each takes only its fourth component."""
+    tree = graph.tree
+    if value.owner is None:
+        for node in tree.nodes:
+            is_property = isinstance(node, ShaderNodeAttribute) and node.attribute_type != "GEOMETRY"
+            if is_property and value.path in (name := getattr(node, "attribute_name", ""), f'["{name}"]'):
+                yield from ((socket, socket.name == "Alpha") for socket in node.outputs)
+            elif node.type == "OBJECT_INFO" and value.path == "color":
+                yield from ((node.outputs[name], name == "Alpha") for name in ("Color", "Alpha"))
+    elif (original := tree.get(rewrite.COPIED_FROM)) is not None:
+        if original.session_uid == value.owner and value.path.endswith(".default_value"):
+            with suppress(ValueError):  # Its node has been deleted since.
+                yield tree.path_resolve(value.path.removesuffix(".default_value")), False
+    else:  # The material has no nodes, so those of its copy are driven by its settings.
+        for curve in tree.animation_data.drivers if tree.animation_data else ():
+            target = required(curve.driver).variables[0].targets[0]
+            if required(target.id).session_uid == value.owner and target.data_path in (value.path, f"{value.path}[0]"):
+                yield tree.path_resolve(curve.data_path.removesuffix(".default_value")), False
+
+
+def read_keyed_values(graph: Graph, keyed: Iterable[KeyedValue]) -> None:
+    """Edit one tree of a copied material."""
+    for value, (socket, is_alpha) in [(each, found) for each in keyed for found in _keyed_sockets(graph, each)]:
+        if is_alpha and len(value.channels) < 4:
+            continue
+        outputs = graph.node("ShaderNodeAttribute", attribute_name=value.attribute).outputs
+        stored = outputs[3 if is_alpha else 2 if len(value.channels) == 1 else int(socket.type == "VECTOR")]
+        users = linked_to(socket) if socket.is_output else [] if linked_from(socket) else [socket]
+        for user in users:
+            graph.replace_link(user, stored)

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Annotated
 
 from bpy.props import CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
-from bpy.types import Collection, Context, Object, PropertyGroup
+from bpy.types import Collection, Context, Mesh, Object, PropertyGroup
 from mathutils import Color, Matrix, Vector
 
 from . import object_enums as enums
@@ -229,6 +229,13 @@ class ObjectSettings(PropertyGroup):
     use_sharp: Annotated[bool, switch("Sharp", "Keep edges marked sharp", default=True)]
     use_seams: Annotated[bool, switch("Seams", "Keep edges marked as seams", default=True)]
     use_boundaries: Annotated[bool, switch("Boundaries", "Keep edges with only one face", default=True)]
+
+    # Sources
+    #: A mesh outside the scene that holds the source's recorded shape.
+    shape_recording: Annotated[Mesh | None, pointer("Recorded Shape", type=Mesh, options={"HIDDEN"})]
+    loop_shape: Annotated[
+        bool, switch("Loop", "Repeat the recorded frames for ever. Otherwise the first and last shapes are held")
+    ]
 
     # Clocks
     clock_period: Annotated[

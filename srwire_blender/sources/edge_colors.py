@@ -14,12 +14,17 @@ from .rest_shape import FROM_PAINT, FROM_SOURCE
 PAINT, PAINTED = "srwire_edge_color", "srwire_edge_colored"
 
 
-def _from_materials(mesh: Mesh, materials: list[Material | None], colors: Array) -> None:
+def _slots(mesh: Mesh) -> Array:
     """Where materials meet, the later slot wins. Loose edges take the first."""
-    slot = np.zeros(len(colors), np.int32)
+    slot = np.zeros(len(mesh.edges), np.int32)
     indices = attributes.read_layer(mesh, "material_index")
     if indices is not None and indices.domain == "FACE":
         np.maximum.at(slot, corner_edges(mesh), indices.values[corner_faces(mesh)])
+    return slot
+
+
+def _from_materials(mesh: Mesh, materials: list[Material | None], colors: Array) -> None:
+    slot = _slots(mesh)
     for index, material in enumerate(materials):
         color = plain_color(material) if material else None
         if color is not None:
@@ -76,3 +81,9 @@ def edge_colors(mesh: Mesh, edges: Array, materials: list[Material | None]) -> A
     _from_attribute(mesh, edges, colors)
     _from_paint(mesh, colors)
     return colors if colors[:, 0, 3].any() else None
+
+
+def coloring_slots(mesh: Mesh, edges: Array) -> Array:
+    """(E,): the material slot that gives each edge its colour, or −1 where something else does."""
+    others = edge_colors(mesh, edges, [])
+    return _slots(mesh) if others is None else np.where(others[:, 0, 3] > 0, -1, _slots(mesh))

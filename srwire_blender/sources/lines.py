@@ -11,11 +11,10 @@ from ..blender.objects.merging import tiled
 from ..blender.objects.model import Model, Topology
 from ..core.arrays import Array
 from ..materials.reads import Reads
-from ..store import selected_edges
+from ..store import limits, selected_edges
 from ..store.problems import AUTOMATIC_DETAIL, SHOW_SOURCE, Problem, Remedy, fault, setting
 from ..store.roles import role_of
 from ..store.selected_edges import Selection
-from . import limits
 from .mesh_arrays import Features, MeshEdges, read_edges
 from .models import mesh_of
 from .probe import Listing
@@ -109,7 +108,7 @@ def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: boo
     if stored is None:
         return Lines(_real([(each.edges.picked(), each.matrices) for each in drawings], subject, is_made))
     every = every_edge(drawings, subject, is_made)
-    vertices, edges, _, _ = every.all
+    vertices, edges, *_ = every.all
     indices = selected_edges.resolve(stored, vertices, edges)
     if indices is None:
         ends = selected_edges.last_ends(stored)

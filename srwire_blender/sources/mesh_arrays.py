@@ -60,13 +60,17 @@ class MeshEdges(NamedTuple):
 
     def picked(self, indices: Array | None = None) -> Edges:
         """The features among some edges, by default among all, without the vertices that they do not use."""
-        vertices, edges, colors, hand = self.all
+        vertices, edges, colors, hand, _ = self.all
         keep = np.flatnonzero(self.is_feature) if indices is None else indices[self.is_feature[indices]]
         used = np.zeros(len(vertices), bool)
         used[edges[keep]] = True
         numbered = (np.cumsum(used, dtype=np.int32) - 1)[edges[keep]]
         return Edges(
-            vertices[used], numbered, None if colors is None else colors[keep], None if hand is None else hand[used]
+            vertices[used],
+            numbered,
+            None if colors is None else colors[keep],
+            None if hand is None else hand[used],
+            keep,
         )
 
 

@@ -72,7 +72,8 @@ def _vertex_group(mesh: Mesh, owner: Object, name: str) -> Layer:
     return Layer("FLOAT", "POINT", np.array(weights, np.float32))
 
 
-def _mesh_model(mesh: Mesh, thing: Thing, options: ModelOptions, old: Model | None) -> Model:
+def whole_model(mesh: Mesh, thing: Thing, options: ModelOptions, old: Model | None) -> Model:
+    """With its loose vertices and edges."""
     reads = options.reads
     model = models.read_mesh(mesh, options.absolute_normals, options.freestyle, old.topology if old else None)
     layers = dict(model.layers)
@@ -87,8 +88,14 @@ def _mesh_model(mesh: Mesh, thing: Thing, options: ModelOptions, old: Model | No
     for name in reads.attributes - layers.keys() if thing.is_own else ():
         if name in thing.owner.vertex_groups:
             layers[name] = _vertex_group(mesh, thing.owner, name)
+    if names.GENERATED in layers and not thing.is_own:  # A recording has those of its source.
+        return replace(model, layers=layers)
     undeformed = _undeformed(mesh, thing, model.positions, options.in_viewport) if reads.coordinates else None
-    model = with_coordinates(replace(model, layers=layers), reads, undeformed)
+    return with_coordinates(replace(model, layers=layers), reads, undeformed)
+
+
+def _mesh_model(mesh: Mesh, thing: Thing, options: ModelOptions, old: Model | None) -> Model:
+    model = whole_model(mesh, thing, options, old)
     has_only_faces = old is not None and model.topology is old.topology and len(model.positions) == len(old.positions)
     return model if has_only_faces else models.faces_only(model)
 

@@ -17,9 +17,9 @@ from ..blender.objects.settings import read_settings
 from ..core.arrays import Array, lengths
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
+from ..store import limits
 from ..store.problems import Problem, setting
 from ..store.roles import role_of
-from . import limits
 from .instance_values import CAN_READ_ATTRIBUTES, values_of
 from .models import ModelOptions, read_model, with_coordinates
 from .probe import DEEPEST, Listing, Thing

@@ -10,7 +10,7 @@ import bpy
 import numpy as np
 from bpy.types import Curves, Depsgraph, Material, Object
 
-from ..blender.data import moves_with, object_with_uid, world_matrix
+from ..blender.data import moves_with, object_with_uid, same, world_matrix
 from ..blender.narrowing import required
 from ..blender.objects.settings import Settings, read_settings
 from ..core.arrays import Array, lengths, ratio
@@ -19,14 +19,16 @@ from ..materials.reads import Reads, attribute_names, together
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import ObjectSettings, object_settings
 from ..properties.object_enums import Role
+from ..store import shapes
 from ..store.changes import Changes
 from ..store.problems import SHOW_SOURCE, UPDATE_ADDON, Problem, Remedy, fault, problem_of
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
-from . import placement, probe, solid_shape
+from . import placement, probe, recordings, solid_shape
 from .lines import Lines, check_size
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry, scene_options
+from .recordings import Playing
 from .rest_shape import Clock, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style
 from .source_geometry import ReadOptions, SourceGeometry, material_inputs, materials_by_uid, options_of, read_source
 
@@ -41,6 +43,7 @@ class PlacedSource(NamedTuple):
     read: SourceGeometry
     #: From the source's own coordinates to rest points, (4, 4).
     matrix: Array
+    playing: Playing | None = None
 
 
 @dataclass
@@ -66,6 +69,11 @@ class Reading:
     def solid(self) -> SolidGeometry | None:
         geometries = (part.read.geometry for part in self.parts.values())
         return next((each for each in geometries if isinstance(each, SolidGeometry)), None)
+
+    @property
+    def may_be_stale(self) -> bool:
+        """Whether a recorded shape has gone unchecked since its inputs changed."""
+        return any(part.playing and part.playing.freshness.doubts for part in self.parts.values())
 
     @property
     def materials(self) -> list[tuple[str, tuple[int | None, ...]]]:
@@ -144,7 +152,11 @@ class Reader:
         )
 
     def _is_current(self, source: Object, options: ReadOptions, old: SourceGeometry) -> bool:
-        if old.options != options or self._changes.everything or old.is_reshaped(source, self._changes, self._editing):
+        if old.options != options or self._changes.everything:
+            return False
+        if options.recording:  # Only its materials are live.
+            return not (self._editing and self._changes.touch([source.session_uid, *old.shading]))
+        if old.is_reshaped(source, self._changes, self._editing):
             return False
         if isinstance(old.geometry, SolidGeometry) and self._has_changed_members(old.geometry):
             return False
@@ -156,16 +168,20 @@ class Reader:
             each.reads == self._prototypes.reads(materials_by_uid(each.materials)) for each in old.geometry.prototypes
         )
 
+    def _options(self, result: Object, source: Object) -> ReadOptions:
+        options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
+        holder = shapes.holder_of(source)
+        return options._replace(recording=shapes.stored_on(holder)["stamp"]) if holder else options
+
     def look_ahead(self, due: Iterable[tuple[Object, Reading | None]]) -> None:
         """List in one pass the instances of all sources that reading these results will need."""
         wanted = set()
         for result, old in due:
             for source in filter(self._has_sampler, sources_of(result)):
                 part = old.parts.get(source.session_uid) if old else None
-                options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
-                if source.session_uid not in self._listings and not (
-                    part and self._is_current(source, options, part.read)
-                ):
+                options = self._options(result, source)
+                is_known = options.recording or source.session_uid in self._listings
+                if not is_known and not (part and self._is_current(source, options, part.read)):
                     wanted.add(source)
         if wanted:
             found = probe.list_sources(self.depsgraph, self._hidden, list(wanted))
@@ -173,6 +189,8 @@ class Reader:
 
     def listing(self, source: Object) -> Listing:
         """For a source that `look_ahead` has been told of."""
+        if holder := shapes.holder_of(source):
+            return recordings.listing_of(source.evaluated_get(self.depsgraph), holder)
         if not self._has_sampler(source):
             return probe.listing_of_plain(source.evaluated_get(self.depsgraph))
         listing = self._listings.get(source.session_uid)
@@ -192,7 +210,10 @@ class Reader:
             for source in sources_of(result):
                 part = old.parts.get(source.session_uid)
                 read = self._geometry(result, source, part, reading)
-                reading.parts[source.session_uid] = PlacedSource(read, self._matrix(result, source, motion_owner, part))
+                placed = reading.parts[source.session_uid] = self._placed(result, source, motion_owner, read, part)
+                if placed.playing is not None:
+                    reading.inputs |= placed.playing.freshness.inputs
+                    reading.warnings += placed.playing.warnings
                 reading.inputs |= read.instanced
                 reading.shading |= read.shading
                 reading.warnings += read.geometry.warnings
@@ -215,13 +236,27 @@ class Reader:
         return solid_shape.settings_of(evaluated, self._hidden.get(source.session_uid), reads, overridden)
 
     def _geometry(self, result: Object, source: Object, old: PlacedSource | None, reading: Reading) -> SourceGeometry:
-        options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
+        options = self._options(result, source)
         if old and self._is_current(source, options, old.read):
             return old.read
         self.look_ahead([(result, None)])
         read = read_source(result, source, self.listing(source), options, self._prototypes, old.read if old else None)
         reading.selection = read.geometry.selection if isinstance(read.geometry, Lines) else None
-        return read
+        holder = shapes.holder_of(source)
+        return read._replace(merged=bool(shapes.stored_on(holder)["merged"])) if holder else read
+
+    def _placed(
+        self, result: Object, source: Object, owner: Object | None, read: SourceGeometry, old: PlacedSource | None
+    ) -> PlacedSource:
+        holder = shapes.holder_of(source)
+        if holder is None:
+            return PlacedSource(read, self._matrix(result, source, owner, None if old and old.playing else old))
+        before = old.playing if old and old.read.options.recording == read.options.recording else None
+        known = before.freshness if before else None
+        freshness = recordings.freshness_of(source, holder, known, self._changes, self._editing)
+        is_reread = old is None or read is not old.read
+        playing = recordings.playing(result, source, holder, read, owner, self.depsgraph, freshness, before, is_reread)
+        return PlacedSource(read, playing.matrix, playing)
 
     def _matrix(self, result: Object, source: Object, motion_owner: Object | None, old: PlacedSource | None) -> Array:
         if old and not self._changes.touch((source.session_uid, result.session_uid)):
@@ -240,12 +275,22 @@ class Reader:
         axis = matrix[:3, 2]
         return Clock(matrix[:3, 3], ratio(axis, lengths(axis)), period) if period > 0 else None
 
+    @staticmethod
+    def _unchanged_edges(reading: Reading, old: Reading) -> Edges | None:
+        """A recorded source moves on every frame, and that changes nothing."""
+        if old.shape is None or list(old.parts) != list(reading.parts) or not isinstance(old.shape.geometry, Edges):
+            return None
+        pairs = zip(reading.parts.values(), old.parts.values(), strict=True)
+        return old.shape.geometry if all(a.read is b.read and same(a.matrix, b.matrix) for a, b in pairs) else None
+
     def _wire(self, result: Object, reading: Reading, old: Reading, style: Style) -> Edges:
         """A wire may have many sources."""
         parts = [
-            (read.geometry.edges, matrix) for read, matrix in reading.parts.values() if isinstance(read.geometry, Lines)
+            (read.geometry.edges, matrix)
+            for read, matrix, _ in reading.parts.values()
+            if isinstance(read.geometry, Lines)
         ]
-        edges = placement.placed_edges(parts)
+        edges = self._unchanged_edges(reading, old) or placement.placed_edges(parts)
         subject = f'its source "{sources_of(result)[0].name}"' if len(parts) == 1 else "its collection"
         check_size(edges, style.pieces, subject, old.shape is not None and old.shape.style.pieces == style.pieces)
         return edges
@@ -258,7 +303,7 @@ class Reader:
             raise ValueError(f'its source "{source.name}" has no faces to show')
         is_needed = style.pieces is None or solid_shape.own_reads(solid).object_space
         own_space = solid_shape.has_own_space(result, source, is_needed, self._parents, self.depsgraph)
-        read, matrix = reading.parts[source.session_uid]
+        read, matrix, _ = reading.parts[source.session_uid]
         before = old.parts.get(source.session_uid)
         if old.shape is not None and before is not None and isinstance(faces := old.shape.geometry, Faces):
             is_in_place = np.array_equal(before.matrix, matrix) and old.anchor == reading.anchor
@@ -281,7 +326,7 @@ class Reader:
             reading.shading |= material_inputs(materials)
             style = _style(props, Reads(attributes=attribute_names(materials)))
             geometry = self._wire(result, reading, old, style)
-            read, matrix = next(iter(reading.parts.values()))
+            read, matrix, _ = next(iter(reading.parts.values()))
             if isinstance(read.geometry, Lines) and read.geometry.instances:
                 instances = placement.placed_instances(read.geometry.instances, matrix, np.array(reading.anchor))
             is_large = len(geometry.edges) * ((style.pieces or 1) + 1) > _HEAVY_POINTS
@@ -293,5 +338,9 @@ class Reader:
             )
         to_local = placement.to_local_matrix(placement.offset_of(result, self.depsgraph), space)
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
+        if recorded := recordings.recorded_of([(each.read, each.playing) for each in reading.parts.values()], geometry):
+            return RestShape(
+                result.session_uid, group, geometry, style._replace(is_heavy=False), to_local, recorded=recorded
+            )
         clock = self._clock(source, geometry, next(iter(reading.parts.values())).matrix)
         return RestShape(result.session_uid, group, geometry, style, to_local, clock, instances)

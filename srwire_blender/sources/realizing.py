@@ -38,7 +38,7 @@ def mesh_size(geometry: SolidGeometry) -> tuple[int, int]:
     return vertices, triangles
 
 
-def _with_slots(model: Model, own: tuple[int | None, ...], slots: list[int | None]) -> Model:
+def with_slots(model: Model, own: tuple[int | None, ...], slots: list[int | None]) -> Model:
     """With its faces' materials numbered as in `slots`, to which they are added."""
     slots += [each for each in dict.fromkeys(own or (None,)) if each not in slots]
     given = model.layers.get("material_index")
@@ -53,7 +53,7 @@ def _real_models(instances: Instances, slots: list[int | None]) -> list[Model]:
     for number, prototype in enumerate(instances.prototypes):
         if prototype.model is None or not _is_mesh(prototype):
             continue
-        model = _with_slots(prototype.model, prototype.materials, slots)
+        model = with_slots(prototype.model, prototype.materials, slots)
         for is_mirror in (False, True):
             rows = (instances.which == number) & (mirrored == is_mirror)
             if rows.any():

@@ -12,9 +12,11 @@ from ..blender.data import same, transformed
 from ..blender.objects.merging import placed_points, tiled
 from ..blender.objects.model import Model
 from ..blender.objects.settings import Settings
+from ..core.animation.clip import Clip
 from ..core.arrays import Array
 from ..materials import names
 from ..materials.reads import Reads
+from ..materials.stored_inputs import KeyedValue
 from ..properties.object_enums import ResultView
 
 #: The fourth component of an edge's colour says where that came from.
@@ -32,6 +34,8 @@ class Edges(NamedTuple):
     edges: Array
     colors: Array | None = None
     hand: Array | None = None
+    #: If they all come from one mesh, which of its edges they are, (E,).
+    origins: Array | None = None
 
 
 class Faces(NamedTuple):
@@ -157,6 +161,16 @@ class Clock(NamedTuple):
     period: float
 
 
+class Recorded(NamedTuple):
+    """How a shape changes over its rest frame's time."""
+
+    #: One for each source. Together they have all of the geometry's vertices, in order.
+    clips: tuple[Clip, ...]
+    keyed: tuple[KeyedValue, ...] = ()
+    #: For each edge of a wire, the first of four channels with its colour and whether it has one, or −1.
+    tints: Array | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class RestShape:
     """A result, as far as the update needs it. `geometry` is in rest coordinates."""
@@ -169,10 +183,14 @@ class RestShape:
     to_local: Array | None = None
     clock: Clock | None = None
     instances: PlacedInstances | None = None
+    #: With it, `geometry` is that of the first recorded frame.
+    recorded: Recorded | None = None
 
     @cached_property
     def points(self) -> Array:
-        """Rest points (N, 3) that outline it. There is always one."""
+        """Rest points (N, 3) that outline it, wherever it gets to. There is always one."""
+        if self.recorded is not None:
+            return np.concatenate([clip.outline for clip in self.recorded.clips])
         vertices = self.geometry.vertices
         if self.instances is not None:
             return np.concatenate([vertices, self.instances.outline()])
@@ -236,4 +254,5 @@ def repeated(part: Edges, matrices: Array) -> Edges:
     """A copy for each of the affine maps (3, 4, N)."""
     count = matrices.shape[2]
     colors, hand = (None if each is None else tiled(each, count) for each in (part.colors, part.hand))
-    return Edges(placed_points(part.vertices, matrices), tiled(part.edges, count, len(part.vertices)), colors, hand)
+    edges = tiled(part.edges, count, len(part.vertices))
+    return Edges(placed_points(part.vertices, matrices), edges, colors, hand, part.origins if count == 1 else None)

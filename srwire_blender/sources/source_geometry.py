@@ -11,10 +11,11 @@ from ..blender import nodes
 from ..blender.narrowing import original, required
 from ..core.subdivision.faces import even_vertex_count
 from ..properties.object import ObjectSettings
+from ..store import limits
 from ..store.changes import Changes
 from ..store.problems import AUTOMATIC_DETAIL, OVERRIDE, Problem
 from ..store.roles import role_of
-from . import limits, lines, realizing
+from . import lines, realizing
 from .lines import Lines
 from .mesh_arrays import Features
 from .probe import Listing
@@ -31,6 +32,8 @@ class ReadOptions(NamedTuple):
     levels: int | None = None
     #: Whether a wire may keep instances as instances.
     may_instance: bool = False
+    #: The stamp of the recorded shape that is read in the source's stead, if any.
+    recording: str = ""
 
 
 class SourceGeometry(NamedTuple):
@@ -83,13 +86,14 @@ def _read_solid(
     result: Object,
     source: Object,
     listing: Listing,
-    levels: int | None,
+    options: ReadOptions,
     reader: PrototypeReader,
     old: SourceGeometry | None,
 ) -> tuple[SolidGeometry, bool]:
     """Also returns whether instances were made real. A linked result cannot hold any."""
     known = old.geometry if old and isinstance(old.geometry, SolidGeometry) else None
-    merging = levels is not None or result.library is not None
+    levels = options.levels
+    merging = levels is not None or result.library is not None or bool(options.recording)
     geometry = reader.read(source, listing, merging, known)
     if not merging:
         return geometry, False
@@ -98,7 +102,7 @@ def _read_solid(
     remedy = (
         "switch on Automatic, which keeps instances as instances" if geometry.instances else "use fewer subdivisions"
     )
-    is_made = old is not None and old.options.levels == levels
+    is_made = bool(options.recording and levels is None) or (old is not None and old.options.levels == levels)
     limits.check_fits(
         points,
         limits.SOLID_BYTES,
@@ -132,7 +136,7 @@ def read_source(
         if not np.isfinite(geometry.edges.vertices).all():
             raise ValueError(f"{subject} has a vertex that is not a finite number")
     else:
-        geometry, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options.levels, reader, old)
+        geometry, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options, reader, old)
     shading = material_inputs({each for thing in listing.things for each in thing.materials})
     return SourceGeometry(
         geometry=geometry,

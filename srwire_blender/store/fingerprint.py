@@ -1,9 +1,9 @@
 """A text that changes whenever the animation behind an object's motion is edited."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from bpy.types import ID, Curve, FCurve, Object, bpy_struct
+from bpy.types import ID, Curve, FCurve, Object, Scene, bpy_struct
 
 from ..blender import animation, attributes
 from ..blender.data import constraint_target
@@ -15,6 +15,8 @@ _OBJECT = "location rotation_mode rotation_euler rotation_quaternion scale delta
 _CONSTRAINT = "type mute influence offset offset_factor use_curve_follow use_fixed_location forward_axis up_axis"
 _STRIP = "frame_start frame_end action_frame_start action_frame_end repeat blend_type extrapolation use_reverse"
 _MODIFIER = "type mute mode_before mode_after cycles_before cycles_after coefficients amplitude strength scale"
+_WORLD = "enabled time_scale substeps_per_frame solver_iterations"
+_BODY = "type enabled kinematic mass friction restitution collision_shape linear_damping angular_damping"
 _KEY = {"co": 2, "handle_left": 2, "handle_right": 2}
 
 
@@ -24,7 +26,7 @@ def _fields(struct: bpy_struct, fields: str, animated: set[str] | None = None) -
             yield plain(getattr(struct, name))
 
 
-def _curve(curve: FCurve, linked: list[ID | None]) -> Iterator[Plain]:
+def describe_curve(curve: FCurve, linked: list[ID | None]) -> Iterator[Plain]:
     yield curve.data_path, curve.array_index, curve.mute, curve.extrapolation
     for name, width in _KEY.items():
         values = attributes.gather(curve.keyframe_points, name, width, np.float32)
@@ -39,14 +41,18 @@ def _curve(curve: FCurve, linked: list[ID | None]) -> Iterator[Plain]:
             linked.append(target.id)
 
 
+def describe_strips(item: ID) -> Iterator[Plain]:
+    for strip in animation.strips(item):
+        yield from _fields(strip, _STRIP)
+
+
 def _datablock(item: ID, linked: list[ID | None], with_follow: bool) -> Iterator[Plain]:
     """Describes `item`, and adds to `linked` the datablocks that its motion depends on."""
     animated = animation.animated_paths(item)
     for curve in animation.curves(item):
         if not curve.data_path.startswith(("srwire.", "hide_")):
-            yield from _curve(curve, linked)
-    for strip in animation.strips(item):
-        yield from _fields(strip, _STRIP)
+            yield from describe_curve(curve, linked)
+    yield from describe_strips(item)
     if isinstance(item, Object):
         yield from _fields(item, _OBJECT, animated)
         linked += [item.parent, item.data if item.type == "CURVE" else None]
@@ -83,13 +89,30 @@ def matches(obj: Object, recorded: str) -> bool:
     return recorded == fingerprint(obj) or recorded == digest(_dependencies(obj, with_follow=True)[1])
 
 
-def keyed_frames(obj: Object) -> list[float]:
-    """The first and last frames of all keys and strips behind an object's motion."""
+def frames_of_keys(items: Iterable[ID]) -> list[float]:
+    """The first and last frames of all their keys and strips."""
     frames = []
-    for item in _dependencies(obj)[0]:
+    for item in items:
         in_strips = list(animation.strips(item))
         frames += [frame for strip in in_strips for frame in (strip.frame_start, strip.frame_end)]
         if not in_strips:
             keyed = (curve for curve in animation.curves(item) if curve.keyframe_points and not curve.driver)
             frames += [frame for curve in keyed for frame in curve.range()[:]]
     return frames
+
+
+def movers_of(obj: Object) -> list[ID]:
+    """The datablocks behind an object's motion."""
+    return _dependencies(obj)[0]
+
+
+def of_rigid_bodies(scene: Scene) -> str:
+    """A text for the scene's rigid body simulation, in which any body may affect any other."""
+    world = scene.rigidbody_world
+    if world is None or world.collection is None:
+        return ""
+    described = [*_fields(world, _WORLD), *_fields(scene, "use_gravity"), plain(scene.gravity[:])]
+    for obj in world.collection.all_objects:
+        if obj.rigid_body is not None:
+            described += [*_fields(obj.rigid_body, _BODY, animation.animated_paths(obj)), fingerprint(obj)]
+    return digest(described)

@@ -1,8 +1,8 @@
 """Refusing what would not fit, before any of it is made."""
 
 from ..blender.memory import free_bytes
-from ..store.problems import SHOW_SOURCE, fault, problem_of
-from ..store.roles import POINT_LIMIT
+from .problems import SHOW_SOURCE, fault, problem_of
+from .roles import POINT_LIMIT
 
 #: The most memory that one point takes while it is made, Blender's share included.
 WIRE_BYTES, SOLID_BYTES = 200, 1000

@@ -7,22 +7,24 @@ from typing import NotRequired, TypedDict, TypeVar
 
 import numpy as np
 from bpy.types import Object, Scene
+from mathutils import Matrix
 
 from ..blender.animation import frames_per_second
 from ..blender.digest import digest
+from ..blender.scenes.simulations import is_rigid_body
 from ..core.arrays import ZERO, Array, dots, finite
 from ..core.motion.smoothing import without_rounding
 from ..core.motion.worldline import FasterThanLight, Worldline
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
-from .fingerprint import fingerprint, matches
+from .fingerprint import fingerprint, matches, movers_of, of_rigid_bodies
 from .memos import Memos
 from .problems import Remedy, fault, scene_setting
 from .roles import PATH, is_recorded
 
 SAMPLES_PER_FRAME = 8
 #: Numbers in a sample: a location and a quaternion.
-_SAMPLE_SIZE = 7
+SAMPLE_SIZE = 7
 
 _Value = TypeVar("_Value")
 
@@ -40,6 +42,8 @@ class StoredPath(TypedDict):
     animation: str
     #: Whether the object was linked from a library then.
     linked: NotRequired[bool]
+    #: If a rigid body simulation moved it, the fingerprint of that.
+    simulation: NotRequired[str]
 
 
 def _path_of(obj: Object) -> StoredPath:
@@ -47,9 +51,9 @@ def _path_of(obj: Object) -> StoredPath:
     return path
 
 
-def pose(evaluated: Object) -> list[float]:
+def pose(matrix: Matrix) -> list[float]:
     """One sample: a location and a quaternion."""
-    location, rotation, _ = evaluated.matrix_world.decompose()
+    location, rotation, _ = matrix.decompose()
     return [*location[:], *rotation[:]]
 
 
@@ -64,13 +68,18 @@ def set_path(obj: Object, path: StoredPath | None) -> None:
         obj[PATH] = path
 
 
-def store(obj: Object, first_frame: int, samples: Array) -> None:
-    values = samples.astype(np.float32).ravel()
-    stamp = digest([values.tobytes()])
-    obj[PATH] = StoredPath(
-        first=first_frame, samples=values, stamp=stamp, animation=fingerprint(obj), linked=bool(obj.library)
-    )
-    obj.update_tag()
+def store(scene: Scene, samples: dict[Object, Array], first_frame: int) -> None:
+    simulation = of_rigid_bodies(scene)
+    for obj, poses in samples.items():
+        values = poses.astype(np.float32).ravel()
+        stamp = digest([values.tobytes()])
+        path = StoredPath(
+            first=first_frame, samples=values, stamp=stamp, animation=fingerprint(obj), linked=bool(obj.library)
+        )
+        if any(map(is_rigid_body, movers_of(obj))):
+            path["simulation"] = simulation
+        obj[PATH] = path
+        obj.update_tag()
 
 
 def keep_on_override(obj: Object) -> None:
@@ -93,21 +102,46 @@ def is_unsaved(obj: Object) -> bool:
 
 def frame_range(obj: Object) -> tuple[int, int]:
     path = _path_of(obj)
-    steps = len(path["samples"]) // _SAMPLE_SIZE - 1
+    steps = len(path["samples"]) // SAMPLE_SIZE - 1
     return path["first"], path["first"] + steps // SAMPLES_PER_FRAME
 
 
-def is_stale(obj: Object, evaluated: Object, frame: float) -> bool:
-    """Whether the animation was edited after recording, or the object is not where it was recorded."""
+def is_stale(obj: Object, evaluated: Object, frame: float, simulation: Callable[[], str]) -> bool:
+    """Whether the animation was edited after recording, or the object is not where it was recorded.
+
+    A rigid body is in its place only while Blender has its cache, so for one the scene's `simulation()` is compared.
+    """
     path = _path_of(obj)
+    if recorded_simulation := path.get("simulation"):
+        return recorded_simulation != simulation() or not matches(obj, path["animation"])
     first, last = frame_range(obj)
     index = (frame - first) * SAMPLES_PER_FRAME
     if first <= frame <= last and index.is_integer():
-        start = _SAMPLE_SIZE * int(index)
+        start = SAMPLE_SIZE * int(index)
         recorded = np.array(path["samples"][start : start + 3])
-        if not np.allclose(recorded, pose(evaluated)[:3], rtol=1e-5, atol=1e-4):
+        if not np.allclose(recorded, evaluated.matrix_world.translation[:], rtol=1e-5, atol=1e-4):
             return True
     return not matches(obj, path["animation"])
+
+
+def too_fast(subject: str, error: FasterThanLight, first: int, per_frame: int, light_speed: float) -> ValueError:
+    """The error in terms of frames and of the cure. Its samples start on frame `first`."""
+    ranges = ((first + start // per_frame, first + math.ceil(end / per_frame)) for start, end in error.stretches)
+    spans = list(dict.fromkeys(f"{start}-{end}" for start, end in ranges))
+    listed = ", ".join(spans[:6]) + (" and more" if len(spans) > 6 else "")
+    return fault(
+        f"{subject} faster than light on frames {listed} (up to {error.speed:.3g}c); "
+        f"a light speed above {error.speed * light_speed * 1.001:.4g} would cure that",
+        scene_setting("Raise Light Speed", "srwire.light_speed", error.speed * light_speed / 0.9),
+    )
+
+
+def check_light_speed(light_speed: float, subject: str) -> None:
+    if not light_speed > 0:
+        raise fault(
+            f"{subject} needs a light speed above zero",
+            Remedy("Reset Light Speed", "RESET", "srwire.light_speed", target="SCENE"),
+        )
 
 
 def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) -> _Value:
@@ -115,22 +149,12 @@ def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) ->
     try:
         return attempt()
     except FasterThanLight as error:
-        first = _path_of(obj)["first"]
-        spans = []
-        for start, end in error.stretches:
-            spans.append(f"{first + start // SAMPLES_PER_FRAME}-{first + math.ceil(end / SAMPLES_PER_FRAME)}")
-        spans = list(dict.fromkeys(spans))
-        listed = ", ".join(spans[:6]) + (" and more" if len(spans) > 6 else "")
-        raise fault(
-            f"it moves faster than light on frames {listed} (up to {error.speed:.3g}c); "
-            f"a light speed above {error.speed * light_speed * 1.001:.4g} would cure that",
-            scene_setting("Raise Light Speed", "srwire.light_speed", error.speed * light_speed / 0.9),
-        ) from None
+        raise too_fast("it moves", error, _path_of(obj)["first"], SAMPLES_PER_FRAME, light_speed) from None
 
 
 def smooth_samples(path: StoredPath) -> tuple[Array, Array]:
     """The recorded positions (K, 3) and quaternions (K, 4), without their rounding."""
-    samples = finite(np.array(path["samples"]), "a recorded position").reshape(-1, _SAMPLE_SIZE)
+    samples = finite(np.array(path["samples"]), "a recorded position").reshape(-1, SAMPLE_SIZE)
     quaternions = samples[:, 3:]
     # q and −q are the same orientation, and Blender may give either.
     flips = np.where(dots(quaternions[1:], quaternions[:-1]) < 0, -1, 1)
@@ -145,11 +169,7 @@ def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] =
     fps = frames_per_second(scene)
 
     def build() -> Worldline:
-        if not light_speed > 0:
-            raise fault(
-                "a recorded path needs a light speed above zero",
-                Remedy("Reset Light Speed", "RESET", "srwire.light_speed", target="SCENE"),
-            )
+        check_light_speed(light_speed, "a recorded path")
         positions, quaternions = memos.samples.get(obj.session_uid, path["stamp"], lambda: smooth_samples(path))
         times = (path["first"] + np.arange(len(positions)) / SAMPLES_PER_FRAME) * light_speed / fps
         return Worldline(times, positions, quaternions, spin)

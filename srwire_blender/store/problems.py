@@ -16,6 +16,8 @@ Action = Literal[
     "ADD_REST_FRAME",
     "LIMIT_SPEED",
     "RECORD",
+    "RECORD_SHAPE",
+    "CLEAR_SHAPE",
     "OVERRIDE",
     "OBSERVE_FROM_CAMERA",
     "FOLLOW_BACKGROUND",

@@ -1,12 +1,18 @@
 """Simulations: their caches, and the frames that must be played before another can be shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from bpy.types import DynamicPaintModifier, PointCache, Scene, bpy_struct
+import numpy as np
+from bpy.types import ID, DynamicPaintModifier, Object, PointCache, Scene, bpy_struct
+from mathutils import Matrix
 
+from ...core.animation.filling import between_frames
+from ...core.arrays import Array
 from .. import nodes
 from ..animation import time_stretch
 from .contents import all_objects, with_backgrounds
+
+_SIMULATING = ("CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM", "DYNAMIC_PAINT", "FLUID")
 
 
 def _cache_owners(scene: Scene) -> Iterator[bpy_struct | None]:
@@ -31,6 +37,29 @@ def _zone_starts(scene: Scene) -> Iterator[int]:
         zones = {node for node in nodes.walk(modifier.node_group) if node.type == "SIMULATION_OUTPUT"}
         for bake in (each for each in modifier.bakes if each.node in zones):
             yield bake.frame_start if bake.use_custom_simulation_frame_range else usual
+
+
+def is_rigid_body(item: ID) -> bool:
+    """Whether the simulation moves an object."""
+    return isinstance(item, Object) and item.rigid_body is not None and item.rigid_body.type == "ACTIVE"
+
+
+def is_simulated(item: ID) -> bool:
+    """Whether an object's place or shape exists only on whole frames."""
+    if not isinstance(item, Object):
+        return False
+    trees = (modifier.node_group for modifier in nodes.modifiers_of(item))
+    has_zone = any(node.type == "SIMULATION_OUTPUT" for tree in trees for node in nodes.walk(tree))
+    return has_zone or is_rigid_body(item) or any(each.type in _SIMULATING for each in item.modifiers)
+
+
+def transform_between(matrices: Sequence[Array], frame: int, share: float) -> Array:
+    """`between_frames` for transforms (4, 4). Blender's own would come to a halt on every frame."""
+    if not share:
+        return matrices[frame]
+    blended = np.array(Matrix(matrices[frame].tolist()).lerp(Matrix(matrices[frame + 1].tolist()), share))
+    blended[:, 3] = between_frames(matrices, frame, share)[:, 3]
+    return blended
 
 
 def frames_before(scene: Scene, frame: int) -> range:

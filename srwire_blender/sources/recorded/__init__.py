@@ -1,0 +1,1 @@
+"""Reading a source frame after frame, for a recording of its shape."""

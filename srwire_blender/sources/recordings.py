@@ -1,0 +1,178 @@
+"""Reading a source's recorded shape in its stead."""
+
+from typing import NamedTuple
+
+import numpy as np
+from bpy.types import Depsgraph, Material, Mesh, Object
+
+from ..blender import geometry
+from ..blender.data import moves_with, same
+from ..blender.narrowing import original
+from ..core.animation.clip import Clip
+from ..core.animation.track import Track
+from ..core.arrays import Array
+from ..materials.stored_inputs import KeyedValue
+from ..properties.object import object_settings
+from ..store import shape_fingerprint, shapes
+from ..store.changes import Changes
+from ..store.problems import Problem, Remedy, setting
+from ..store.shape_fingerprint import Description
+from . import placement
+from .edge_colors import coloring_slots
+from .lines import Lines
+from .probe import Listing, listing_of_plain
+from .rest_shape import Edges, Faces, Recorded
+from .source_geometry import SourceGeometry
+
+
+class Freshness(NamedTuple):
+    """Whether a recording still fits its source. Datablocks are known by `session_uid`."""
+
+    is_stale: bool
+    inputs: frozenset[int]
+    meshes: dict[int, Description]
+    #: Those of the inputs that Blender has evaluated anew since. A script may have edited them before a frame change.
+    doubts: frozenset[int] = frozenset()
+
+
+class Playing(NamedTuple):
+    """One source's recording, as one result shows it."""
+
+    clip: Clip
+    #: From the holder's coordinates to rest points, (4, 4).
+    matrix: Array
+    keyed: tuple[KeyedValue, ...]
+    tints: Array | None
+    freshness: Freshness
+    warnings: tuple[str, ...]
+
+
+def materials_of(source: Object, holder: Mesh) -> list[Material | None]:
+    if shapes.stored_on(holder)["own_slots"]:
+        return [slot.material for slot in source.material_slots]
+    return list(holder.materials)
+
+
+def listing_of(source: Object, holder: Mesh) -> Listing:
+    """For an evaluated source."""
+    listing = listing_of_plain(source)
+    thing = listing.things[0]._replace(is_own=False, data=holder, materials=materials_of(original(source), holder))
+    return listing._replace(things=[thing])
+
+
+def freshness_of(source: Object, holder: Mesh, old: Freshness | None, changes: Changes, editing: bool) -> Freshness:
+    """It takes too long to check on every frame."""
+    kept = None
+    if old is not None:
+        doubts = old.inputs if changes.everything else old.doubts | (old.inputs & changes.ids)
+        if source.mode == "EDIT" or not (changes.everything or (editing and doubts)):
+            return old._replace(doubts=doubts)
+        kept = {uid: each for uid, each in old.meshes.items() if uid not in doubts}
+    inputs = shape_fingerprint.inputs_of(source, kept)
+    is_stale = not shape_fingerprint.agree(shapes.stored_on(holder)["fingerprint"], inputs.fingerprint)
+    return Freshness(is_stale, frozenset(each.session_uid for each in inputs.items), inputs.meshes)
+
+
+def _columns(read: SourceGeometry, holder: Mesh) -> Array:
+    """Which of the holder's vertices a result has."""
+    if not isinstance(read.geometry, Lines):
+        return np.unique(geometry.corner_vertices(holder)).astype(np.intp)
+    edges = read.geometry.edges
+    if edges.origins is None:
+        raise ValueError("its edges cannot be found in the recorded shape; convert them again")
+    columns = np.empty(len(edges.vertices), np.intp)
+    columns[edges.edges] = geometry.edge_vertices(holder)[edges.origins]
+    return columns
+
+
+def _tints(read: SourceGeometry, holder: Mesh) -> Array | None:
+    by_slot = np.array([*shapes.stored_on(holder)["tints"], -1])
+    if not isinstance(read.geometry, Lines) or by_slot.max() < 0:
+        return None
+    slots = coloring_slots(holder, geometry.edge_vertices(holder))[read.geometry.edges.origins]
+    tints: Array = by_slot[np.minimum(slots, len(by_slot) - 1)]
+    return tints
+
+
+def _keyed(holder: Mesh) -> tuple[KeyedValue, ...]:
+    found = []
+    for value in shapes.stored_on(holder)["keyed"]:
+        owner = value.get("owner")
+        channels = range(value["start"], value["start"] + value["width"])
+        found.append(KeyedValue(owner.session_uid if owner else None, value["path"], channels))
+    return tuple(found)
+
+
+def _to_rest_points(result: Object, owner: Object | None, is_carried: bool, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from a track. One that is carried counts from its motion owner already."""
+    offset = np.eye(4) if moves_with(result, owner) else placement.offset_of(result, depsgraph)
+    if owner is None or (is_carried and np.array_equal(offset, np.eye(4))):
+        return offset
+    from_world = placement.into_rest_frame(np.eye(4), object_settings(result), owner, is_carried, depsgraph)
+    return from_world @ offset @ np.linalg.inv(from_world) if is_carried else from_world @ offset
+
+
+def _warnings(result: Object, source: Object, holder: Mesh, is_stale: bool, fails_to_loop: bool) -> list[str]:
+    subject, uid = f'its source "{source.name}"', source.session_uid
+    warnings: list[str] = []
+    if is_stale:
+        text = f"{subject} has changed since its shape was recorded; use Record Shape again"
+        warnings.append(Problem(text, Remedy("Record Again", "RECORD_SHAPE", target=uid)))
+    if fails_to_loop:
+        first, last = shapes.frame_range(holder)
+        text = f"{subject} cannot loop, as its shapes on frames {first} and {last} differ; record one whole cycle"
+        warnings.append(Problem(text, setting("Switch Off Loop", "srwire.loop_shape", False, uid)))
+    omissions = shapes.stored_on(holder)["omissions"].splitlines() if result.type == "MESH" else []
+    if object_settings(source).clock_period:
+        omissions.append("its hand does not turn")
+    clear = Remedy("Clear the Recorded Shape", "CLEAR_SHAPE", target=uid)
+    return warnings + [Problem(f"{subject} is recorded, so {each}", clear) for each in omissions]
+
+
+def playing(
+    result: Object,
+    source: Object,
+    holder: Mesh,
+    read: SourceGeometry,
+    motion_owner: Object | None,
+    depsgraph: Depsgraph,
+    freshness: Freshness,
+    old: Playing | None,
+    is_reread: bool,
+) -> Playing:
+    """The clip is the `old` one itself, if nothing about it differs."""
+    carrier = shapes.carrier_of(source, motion_owner)
+    track, first_matrix, looks = shapes.load(holder, carrier)
+    matrix = _to_rest_points(result, motion_owner, carrier is not None, depsgraph)
+    if not np.isfinite(matrix).all():
+        raise ValueError("its transform is not a finite number")
+    if old is None or is_reread:
+        columns, keyed, tints = _columns(read, holder), _keyed(holder), _tints(read, holder)
+    else:
+        columns, keyed, tints = old.clip.columns, old.keyed, old.tints
+    wants_loop = object_settings(source.evaluated_get(depsgraph)).loop_shape
+    clip = Clip(track, columns, matrix, wants_loop and shapes.closes(track), looks)
+    if old is not None and all(
+        same(getattr(clip, name), getattr(old.clip, name)) for name in clip.__dataclass_fields__
+    ):
+        clip = old.clip
+    warnings = _warnings(result, source, holder, freshness.is_stale, wants_loop and not clip.loops)
+    return Playing(clip, matrix @ first_matrix, keyed, tints, freshness, tuple(warnings))
+
+
+def recorded_of(parts: list[tuple[SourceGeometry, Playing | None]], whole: Edges | Faces) -> Recorded | None:
+    """For a result whose geometry is the `whole` of some sources. Those without a recording stand still."""
+    if not any(part for _, part in parts):
+        return None
+    if len(parts) == 1 and (only := parts[0][1]):
+        return Recorded((only.clip,), only.keyed, only.tints)
+    clips, tints = [], []
+    start = 0
+    for read, part in parts:
+        if isinstance(read.geometry, Lines) and len(edges := read.geometry.edges.edges):
+            count = len(read.geometry.edges.vertices)
+            standing = whole.vertices[start : start + count]
+            clips.append(part.clip if part else Clip(Track.standing(standing), np.arange(count)))
+            tints.append(np.full(len(edges), -1) if part is None or part.tints is None else part.tints)
+            start += count
+    return Recorded(tuple(clips), (), np.concatenate(tints))
