@@ -4,7 +4,7 @@ import bpy
 from bpy.types import ID
 
 from ..blender.scenes import denoising
-from ..store import paths
+from ..store import paths, shapes
 
 
 def _drop_second_copy(owner: ID) -> None:
@@ -24,3 +24,4 @@ def repair() -> None:
         denoising.adapt_example(scene)
     for obj in bpy.data.objects:
         paths.restore_override(obj)
+    shapes.forget_unused()

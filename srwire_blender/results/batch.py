@@ -101,6 +101,19 @@ class Batch(ABC):
                 attributes.write(data, name, values[part], "FLOAT" if values.ndim == 1 else "FLOAT_COLOR")
         self._optional_attributes = set(found)
 
+    def _view_state(self, situation: Situation, details: bool) -> tuple[Hashable, bool]:
+        """All that its points depend on, and whether they stay as they were modelled."""
+        view = situation.camera_view(self.shapes[0].group)
+        is_still = view.static_at is not None and not details
+        return view.static_at if is_still else view.key, is_still
+
+    def _solve(self, solver: Solver, details: bool) -> Array | None:
+        """Make `positions` current. Returns the details."""
+        if len(self.positions) != self.points.shape[1]:
+            self.positions = np.empty((self.points.shape[1], 3), np.float32)
+        with np.errstate(over="raise", invalid="raise"):
+            return solver.solve(self.points, details, out=self.positions).details
+
     def update(self, situation: Situation, hold: bool) -> None:
         """Bring the results up to date. `hold` keeps their topology, as motion blur needs."""
         first = self.shapes[0]
@@ -108,11 +121,11 @@ class Batch(ABC):
         view = situation.camera_view(first.group)
         pieces = self._pieces(situation)
         details = first.style.details or shading.needs_details
-        is_still = view.static_at is not None and not details
+        state, is_still = self._view_state(situation, details)
         needs_lens = shading.has_cues or (pieces is None and not is_still)
         self.shades_in_material = situation.shades_in_material(first)
         inputs = _Inputs(
-            view=view.static_at if is_still else view.key,
+            view=state,
             lens=situation.lens if needs_lens else None,
             shading=shading,
             pieces=pieces,
@@ -132,10 +145,6 @@ class Batch(ABC):
     def _write(self, situation: Situation, solver: Solver, details: bool, shading: ShadingSettings, hold: bool) -> None:
         datas = [geometry_of(situation.object_of(shape)) for shape in self.shapes]
         self._subdivide(datas, situation, details, hold)
-        if len(self.positions) != self.points.shape[1]:
-            self.positions = np.empty((self.points.shape[1], 3), np.float32)
-        with np.errstate(over="raise", invalid="raise"):
-            found = solver.solve(self.points, details, out=self.positions).details
-        self._paint(datas, found, situation, shading)
+        self._paint(datas, self._solve(solver, details), situation, shading)
         for index, data in enumerate(datas):
             attributes.write_positions(data, self._local(index))

@@ -8,6 +8,7 @@ from ..sources.rest_shape import Edges, RestShape
 from ..store.problems import FIXED_DETAIL, SHOW_SOURCE
 from . import clocks
 from .batch import AUTOMATIC_LIMIT, Batch
+from .recorded_wires import RecordedWire
 from .wires import WireBatch
 
 #: A wire with more points than this is computed alone.
@@ -17,7 +18,7 @@ _BATCH = 250
 
 
 def _is_small_wire(shape: RestShape) -> bool:
-    if not isinstance(shape.geometry, Edges) or shape.clock is not None:
+    if not isinstance(shape.geometry, Edges) or shape.clock is not None or shape.recorded:
         return False
     return len(shape.geometry.edges) * (shape.style.pieces or 8) < _SMALL
 
@@ -57,7 +58,7 @@ class Batches:
             uids = tuple(shape.uid for shape in shapes)
             batch = previous.pop(uids, None)
             if batch is None or not _is_reusable(batch, shapes, situation, reread):
-                batch = WireBatch(shapes, batch)
+                batch = (RecordedWire if shapes[0].recorded else WireBatch)(shapes, batch)
             size = len(batch.positions)
             first = situation.object_of(shapes[0])
             try:

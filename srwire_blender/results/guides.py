@@ -16,6 +16,7 @@ from ..core.motion.steady import SteadyMotion
 from ..materials import names
 from ..materials.point_colors import opaque
 from ..properties.object import ObjectSettings, object_settings
+from ..situation.poses import as_seen
 from ..situation.situation import Situation
 from ..sources.rest_shape import Edges, RestShape
 from ..store.problems import Remedy
@@ -111,6 +112,7 @@ def _lines(guide: Object, props: ObjectSettings, situation: Situation) -> list[L
     observer = situation.observer(shape.group.time_offset) if shape else None
     if shape is None or observer is None:
         return []
+    shape = as_seen(situation, shape)
     try:
         match props.guide:
             case "RAYS":

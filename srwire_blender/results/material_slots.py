@@ -10,7 +10,7 @@ from ..blender.data import assign, set_flag
 from ..blender.narrowing import geometry_of, required
 from ..materials import copies, flat, names
 from ..materials.point_colors import ShadingSettings
-from ..materials.stored_inputs import Wearer
+from ..materials.stored_inputs import KeyedValue, Wearer
 from ..sources.rest_shape import Faces, MotionGroup, Prototype, RestShape
 from ..store.roles import parts_of
 from . import modifiers
@@ -64,15 +64,18 @@ class StandIns:
     for_export: bool
     #: By a solid's `session_uid`, the material that leads into its frame's room.
     doors: dict[int, Material] = field(default_factory=dict)
-    _known: dict[tuple[Material | None, Wearer | None], Material | None] = field(default_factory=dict)
+    _known: dict[tuple[Material | None, Wearer | None, tuple[KeyedValue, ...]], Material | None] = field(
+        default_factory=dict
+    )
 
-    def _copy(self, material: Material | None, wearer: Wearer | None) -> Material | None:
-        if (material, wearer) not in self._known:
-            self._known[material, wearer] = copies.for_result(material, wearer, self.shading.shifting)
-        return self._known[material, wearer]
+    def _copy(self, material: Material | None, wearer: Wearer | None, shape: RestShape) -> Material | None:
+        key = material, wearer, shape.recorded.keyed if shape.recorded else ()
+        if key not in self._known:
+            self._known[key] = copies.for_result(material, wearer, self.shading.shifting, key[2])
+        return self._known[key]
 
-    def for_wire(self, originals: list[Material | None]) -> list[Material | None]:
-        return [self._copy(each, None) for each in originals]
+    def for_wire(self, originals: list[Material | None], shape: RestShape) -> list[Material | None]:
+        return [self._copy(each, None, shape) for each in originals]
 
     def for_solid(
         self, originals: list[Material | None], shape: RestShape, instanced: bool, thick: bool = False
@@ -81,14 +84,13 @@ class StandIns:
             return [self.doors[shape.uid]] * len(originals)
         if self.shading.false_color != "NONE":
             return [flat.false_color_material(instanced)] * len(originals)
-        return [
-            self._copy(each, Wearer(instanced, self.cycles, thick, shape.group in self.still)) for each in originals
-        ]
+        wearer = Wearer(instanced, self.cycles, thick, shape.group in self.still and shape.recorded is None)
+        return [self._copy(each, wearer, shape) for each in originals]
 
 
 def _shown_on_wire(originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> list[Material | None]:
     if shape.uid not in stand_ins.shaded_in_material:
-        return stand_ins.for_wire(originals)
+        return stand_ins.for_wire(originals, shape)
     material = flat.with_effects(required(originals[0]), stand_ins.shading.shifting)
     assign(material, "diffuse_color", (*(shape.style.color or stand_ins.shading.ink), 1.0))
     return [material]

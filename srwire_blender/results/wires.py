@@ -19,7 +19,7 @@ from ..core.subdivision.pixel_error import Lens, PixelError
 from ..materials import names, point_colors
 from ..materials.point_colors import ShadingSettings
 from ..situation.situation import Situation
-from ..sources.rest_shape import FROM_PAINT, FROM_SOURCE, Edges, RestShape, Style, joined_edges, vertices_of
+from ..sources.rest_shape import FROM_PAINT, FROM_SOURCE, Edges, RestShape, Style, joined_edges
 from .batch import Batch
 
 
@@ -48,7 +48,7 @@ class WireBatch(Batch):
         super().__init__(shapes)
         self._parts = [shape.geometry for shape in shapes if isinstance(shape.geometry, Edges)]
         self._first_edge = np.cumsum([0, *(len(part.edges) for part in self._parts)])
-        self._vertices = vertices_of(shapes)
+        self._vertices: Array = np.concatenate([part.vertices for part in self._parts])
         self._edges: Array = joined_edges(self._parts)
         self._lengths = lengths(self._vertices[self._edges[:, 1]] - self._vertices[self._edges[:, 0]])
         #: A number of even segments, or cuts.
@@ -88,13 +88,17 @@ class WireBatch(Batch):
         old_sizes = self._sizes
         self._layout = layout
         self._base_colors = None
+        self._lay_out(layout)
+        self._resize(datas, old_sizes)
+        self._unpainted |= {index for index, part in enumerate(self._parts) if part.colors is not None}
+
+    def _lay_out(self, layout: int | Cuts) -> None:
+        """Make `points` and their number on each edge current."""
         if isinstance(layout, int):
             self.points = cutting.even_points(self._vertices, self._edges, layout)
             self._sizes = np.full(len(self._edges), layout + 1)
         else:
             self.points, self._sizes = cutting.cut_points(self._vertices, self._edges, layout)
-        self._resize(datas, old_sizes)
-        self._unpainted |= {index for index, part in enumerate(self._parts) if part.colors is not None}
 
     def _resize(self, datas: list[Geometry], old_sizes: Array) -> None:
         starts = self._first_edge.tolist()
@@ -131,6 +135,10 @@ class WireBatch(Batch):
         counts = [part.stop - part.start for part in self.slices]
         single = np.asarray(values, np.float32)
         return single.repeat(counts) if len(single) > 1 else np.broadcast_to(single, counts)
+
+    def _radii(self) -> Array:
+        """Each point's, before depth cues."""
+        return self._for_each_point([shape.style.thickness / 2 for shape in self.shapes])
 
     def _depths(self, lens: Lens) -> point_colors.Depths:
         if lens.panoramic:
@@ -206,8 +214,7 @@ class WireBatch(Batch):
         chosen = range(len(datas)) if has_effects or plain != self._painted_for else self._unpainted
         if chosen:
             depths = self._depths(situation.lens) if shading.has_cues else None
-            radii = self._for_each_point([shape.style.thickness / 2 for shape in self.shapes])
-            radii = point_colors.line_radii(radii, depths, shading)
+            radii = point_colors.line_radii(self._radii(), depths, shading)
             colors = point_colors.line_colors(self._colors(shading), details, depths, shading)
             for index in chosen:
                 attributes.write(datas[index], "radius", radii[self.slices[index]])

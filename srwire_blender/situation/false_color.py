@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.arrays import thinned
 from ..sources.rest_shape import vertices_of
+from . import poses
 from .situation import Situation
 
 #: Of each group, at most about this many points are looked at.
@@ -18,7 +19,9 @@ def fit_range(situation: Situation) -> None:
         return
     found = []
     for shapes in situation.groups.values():
-        found.append(situation.details(shapes[0], thinned(vertices_of(shapes), _SAMPLES)))
+        found += [poses.some_details(situation, shape, _SAMPLES) for shape in shapes if shape.recorded]
+        if rigid := [shape for shape in shapes if not shape.recorded]:
+            found.append(situation.details(rigid[0], thinned(vertices_of(rigid), _SAMPLES)))
     doppler, emitted, _ = np.concatenate(found, axis=1).astype(float)
     if shading.false_color == "DOPPLER":
         high = max(doppler.max(), 1 / doppler.min(), 1.01)

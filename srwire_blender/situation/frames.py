@@ -22,6 +22,7 @@ from .situation import Situation
 Bodies = Callable[[], dict[int, Body]]
 #: Cycles tells at most 64 sets of lit objects apart, and the artist's own linking needs some.
 MOST_FRAMES = 32
+CHANGING = "its shape is recorded"
 #: A door is cut this many times as finely as a deformed solid, since the true outline ends at the door's.
 _FINER = 3
 
@@ -81,6 +82,8 @@ def _flies_through(body: Body, motion: SteadyMotion, volume: Array) -> bool:
 
 def _hindrance(shape: RestShape, body: Body, motion: SteadyMotion, volumes: list[Array]) -> str:
     """Why a solid cannot be shaded in its own frame's room, if it cannot."""
+    if shape.recorded:
+        return CHANGING
     if body.volumes:
         return "it is a volume"
     if body.displaces:
@@ -109,6 +112,11 @@ def _join(frames: dict[Triple, TracedFrame], situation: Situation, shape: RestSh
     frame.shifts[shape.uid] = (frame.eye - eye).astype(np.float32).astype(float)
 
 
+def report_inexact_light(situation: Situation, shape: RestShape, cause: str) -> None:
+    message = f"its shape is exact but its light is not, because {cause}"
+    situation.report(situation.object_of(shape), message, NO_RAY_TRACING)
+
+
 def several_frames(situation: Situation, bodies: dict[int, Body]) -> Tracing:
     resting = [group for group in situation.groups if rests_in_scene(situation, group)]
     home = _home(situation, SteadyMotion(), resting)
@@ -126,6 +134,5 @@ def several_frames(situation: Situation, bodies: dict[int, Body]) -> Tracing:
             _join(others, situation, shape, motion)
         if cause:
             loose.append(shape)
-            message = f"its shape is exact but its light is not, because {cause}"
-            situation.report(situation.object_of(shape), message, NO_RAY_TRACING)
+            report_inexact_light(situation, shape, cause)
     return Tracing(home, list(others.values()), loose, _at_home(situation, home, resting, bool(loose)), [])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from bpy.types import ID, Depsgraph, Object
@@ -18,6 +19,7 @@ from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..sources.rest_shape import RestShape, vertices_of
 from ..store import paths
+from ..store.fingerprint import of_rigid_bodies
 from ..store.memos import Memos
 from ..store.problems import OVERRIDE, SLOW_DOWN, Remedy, fault, setting
 from ..store.roles import is_recorded
@@ -63,9 +65,13 @@ class MotionReader:
     memos: Memos
     report: Callable[[ID, str, Remedy], None]
 
+    @cached_property
+    def _simulation(self) -> str:
+        return of_rigid_bodies(required(self.depsgraph.scene))
+
     def worldline(self, obj: Object, spin: Triple = ZERO) -> Worldline:
         scene = required(self.depsgraph.scene_eval)
-        if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
+        if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final, lambda: self._simulation):
             self.report(
                 obj,
                 "its animation has changed since it was recorded; use Record Motion again",

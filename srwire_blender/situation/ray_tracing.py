@@ -9,7 +9,7 @@ from ..sources.light.records import Lamp
 from ..store.problems import NO_RAY_TRACING, Remedy, fault, problem_of, setting
 from ..store.roles import is_outside_camera, remaining_scenery
 from . import cameras
-from .frames import Bodies, Tracing, one_frame, rests_in_scene, several_frames
+from .frames import CHANGING, Bodies, Tracing, one_frame, report_inexact_light, rests_in_scene, several_frames
 from .lamps import motion_of, traced_lamps
 from .situation import Situation
 
@@ -130,6 +130,8 @@ def decide(situation: Situation, previewing: bool, lamps: list[Lamp], bodies: Bo
     traced.traced_motion = motion or SteadyMotion()
     tracing = one_frame(traced, motion) if motion else several_frames(traced, bodies())
     tracing.lamps.extend(traced_lamps(traced, tracing.at_home, lamps, motion, bool(tracing.others)))
+    for shape in (each for shapes in situation.groups.values() for each in shapes if each.recorded):
+        report_inexact_light(situation, shape, CHANGING)
     if tracing.others:
         _check_sky(situation)
     return None if previewing else tracing

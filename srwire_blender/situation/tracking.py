@@ -7,6 +7,7 @@ from bpy.types import Object
 from ..blender.data import constraint_target
 from ..core.arrays import Array, lengths
 from ..store.roles import followed_tracker
+from . import poses
 from .situation import Situation
 
 
@@ -38,6 +39,6 @@ def locate_trackers(situation: Situation, written: Situation) -> None:
         if shape is not None:
             is_carrier = situation.ray_traced and tracker != followed_tracker(situation.camera) and tracker.children
             solver = written.camera_view(shape.group).solver if is_carrier else situation.seen_solver(shape.group)
-            place = solver.solve(shape.centre[:, None]).positions[0]
+            place = solver.solve(poses.as_seen(situation, shape).centre[:, None]).positions[0]
             situation.tracker_positions[tracker] = tuple(place.tolist())
             _aim_lens(situation, tracker, place)

@@ -12,6 +12,7 @@ from ...blender.data import assign
 from ...blender.narrowing import required
 from ...properties.object import object_settings
 from ...store.roles import sources_of, visibility_player
+from ...store.shapes import hides_by_itself
 
 _PATH = "hide_render"
 #: In the order in which they can be set.
@@ -111,9 +112,9 @@ def _follow(result: Object, path: str, model: Object | None) -> None:
 
 
 def follow_source(result: Object) -> None:
-    """A wire that many sources share cannot follow one of them."""
+    """A wire that many sources share cannot follow one of them. Recorded visibility goes point by point."""
     sources = sources_of(result)
-    source = sources[0] if len(sources) == 1 else None
+    source = sources[0] if len(sources) == 1 and not hides_by_itself(sources[0]) else None
     if result.library:
         return
     _follow(result, _PATH, visibility_player(source) if source else None)

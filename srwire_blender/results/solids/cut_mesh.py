@@ -21,10 +21,10 @@ def build(mesh: Mesh, cut: Tessellation, triangles: Triangles, vertices: Array) 
     sharp = cut.at_edges(triangles.sharp)
     if triangles.sharp.any():
         attributes.write(mesh, "sharp_edge", sharp, "BOOLEAN", "EDGE")
-    if triangles.needs_normals.any():
+    chosen = triangles.needs_normals[cut.parent]
+    if chosen.any():
         # Cutting flat triangles would make a smooth surface look faceted. Blender stores custom normals
         # relative to the surface, so those set on the rest shape follow it as it bends.
-        chosen = triangles.needs_normals[cut.parent]
         set_custom_normals(mesh, chosen, cut.at_corners(triangles.normals, chosen), sharp[cut.sides[chosen]])
 
 

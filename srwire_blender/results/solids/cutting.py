@@ -23,14 +23,14 @@ class Cut(NamedTuple):
     rank: int = 0
 
 
-def _triangles(faces: Faces) -> Triangles:
+def triangles_in_place(faces: Faces) -> Triangles:
     triangles = triangles_of(faces.model)
     return triangles if faces.own_space else triangles.placed(faces.matrix[:3, :3])
 
 
 def even_cut(faces: Faces, levels: int, old: Cut | None) -> Cut:
     """`old` has the same levels and topology, if it is given."""
-    triangles = _triangles(faces)
+    triangles = triangles_in_place(faces)
     if old is not None and np.array_equal(old.triangles.corners, triangles.corners):
         return Cut(triangles, old.tessellation)
     return Cut(triangles, tessellation.even_tessellation(faces.vertices, triangles.vertices, levels, POINT_LIMIT))
@@ -38,7 +38,7 @@ def even_cut(faces: Faces, levels: int, old: Cut | None) -> Cut:
 
 def automatic_cut(faces: Faces, criteria: tuple[Criterion, ...]) -> Cut:
     """For the first of the criteria that does not take too many points."""
-    triangles = _triangles(faces)
+    triangles = triangles_in_place(faces)
     for rank, criterion in enumerate(criteria):
         room = AUTOMATIC_LIMIT if rank == len(criteria) - 1 else _SPAN_LIMIT
         limit = min(len(faces.vertices) + room, POINT_LIMIT)

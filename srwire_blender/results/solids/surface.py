@@ -1,12 +1,14 @@
 """One mesh or curves datablock that shows a model. It is built again only if its topology has to change."""
 
 from collections.abc import Hashable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from bpy.types import Mesh
 
 from ...blender import attributes
 from ...blender.attributes import Layer
+from ...blender.data import same
 from ...blender.narrowing import Geometry, expect, required
 from ...blender.objects import model as models
 from ...core.arrays import Array
@@ -16,9 +18,13 @@ from . import cut_mesh, cutting
 from .cutting import Cut
 from .plans import Plan
 
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import AttributeTypeItems
+
 #: In the viewport, a deforming mesh with more vertices than this keeps its cut for as long as that is fine enough.
 _LARGE = 5000
 _NOTHING = np.zeros((0, 3), np.float32)
+_DATA_TYPES: dict[tuple[int, ...], "AttributeTypeItems"] = {(): "FLOAT", (3,): "FLOAT_VECTOR", (4,): "FLOAT_COLOR"}
 
 
 class Surface:
@@ -98,6 +104,7 @@ class Surface:
         if cut is old:
             return True
         same_triangles = np.array_equal(cut.tessellation.triangles, old.tessellation.triangles)
+        same_triangles &= same(cut.tessellation.halved, old.tessellation.halved)
         same_corners = np.array_equal(cut.triangles.corners, old.triangles.corners)
         has_normals = cut.triangles.needs_normals.any() or old.triangles.needs_normals.any()
         same_normals = not has_normals or np.array_equal(cut.triangles.normals, old.triangles.normals)
@@ -143,27 +150,33 @@ class Surface:
         """Give the datablock its topology and layers, and make `points` current. `hold` keeps the cut."""
         kept = self._has_topology_of(faces, levels)
         cut = self._cut if hold and kept else self._new_cut(faces, levels, plan, may_bend, may_drift)
-        rebuilt = not (kept and self._looks_alike(faces, cut))
-        if rebuilt:
-            self._build(data, faces, cut)
-        if rebuilt or faces is not self._faces:
-            self._write_layers(data, faces, cut)
-            models.write_defaults(data, faces.model)
+        if self._show(data, faces, levels, cut):
             vertices = faces.vertices if cut is None else cut.tessellation.at_vertices(faces.vertices)
             self.points = np.ascontiguousarray(vertices.T, np.float32)
             self.written_for = None
-        if rebuilt and cut is None and faces.model.normals is not None:
-            expect(data, Mesh).normals_split_custom_set(faces.model.normals)
-        self._faces, self._levels, self._cut = faces, levels, cut
         if not (hold and kept):
             self._plan = plan
 
+    def _show(self, data: Geometry, faces: Faces, levels: int | None, cut: Cut | None) -> bool:
+        """Write the topology and layers that are out of date. Returns whether any were."""
+        rebuilt = not (self._has_topology_of(faces, levels) and self._looks_alike(faces, cut))
+        differs = rebuilt or faces is not self._faces
+        if rebuilt:
+            self._build(data, faces, cut)
+        if differs:
+            self._write_layers(data, faces, cut)
+            models.write_defaults(data, faces.model)
+        if rebuilt and cut is None and faces.model.normals is not None:
+            expect(data, Mesh).normals_split_custom_set(faces.model.normals)
+        self._faces, self._levels, self._cut = faces, levels, cut
+        return differs
+
     def write(self, data: Geometry, positions: Array, values: dict[str, Array], displaced: bool) -> None:
-        """Write positions (N, 3) in the object's own coordinates, and numbers (N,) or colours (N, 4) for the points."""
+        """Write positions (N, 3) in the object's own coordinates, and numbers, vectors or colours for the points."""
         for name in self._point_values - values.keys():
             attributes.remove(data, name)
         for name, each in values.items():
-            attributes.write(data, name, each, "FLOAT" if each.ndim == 1 else "FLOAT_COLOR")
+            attributes.write(data, name, each, _DATA_TYPES[each.shape[1:]])
         self._point_values = set(values)
         if displaced:
             attributes.write(data, names.SHOWN, positions, "FLOAT_VECTOR")

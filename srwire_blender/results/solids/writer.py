@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from ...blender.narrowing import geometry_of
+from bpy.types import Mesh
+
+from ...blender.narrowing import expect, geometry_of
 from ...situation.situation import Situation
 from ...sources.rest_shape import Faces, Prototype, RestShape, bounds_of
 from ...store.problems import FIXED_DETAIL, SHOW_SOURCE, scene_setting
@@ -16,6 +18,7 @@ from .occasion import Occasion
 from .parts import drop_parts
 from .plans import Plan, plan_for
 from .prototype_data import PrototypeData
+from .recorded_surface import RecordedSurface
 from .scatter import Scatter
 from .surface import Surface
 
@@ -48,10 +51,12 @@ class Solids:
         result = situation.object_of(shape)
         data = geometry_of(result)
         surface = self._surfaces.get(shape.uid)
+        kind = RecordedSurface if shape.recorded else Surface
         if surface is None or shape.uid in occasion.reread:
             set_space(result, shape, faces.own_space)
-            if surface is None or not surface.is_intact(data):  # The artist or another scene may have written to it.
-                surface = self._surfaces[shape.uid] = Surface()
+            # The artist or another scene may have written to it.
+            if surface is None or type(surface) is not kind or not surface.is_intact(data):
+                surface = self._surfaces[shape.uid] = kind()
             if shape.instances is None:
                 drop_parts(result)
         return Job(surface, data, shape.to_local, faces.displaced)
@@ -65,12 +70,12 @@ class Solids:
             job.surface.prepare(job.data, faces, levels, plan, shape.uid in bending, hold, may_drift)
 
     def _write_alike(self, shapes: list[RestShape], situation: Situation, occasion: Occasion) -> set[int]:
-        """Shapes of one group that agree on their details. Returns those whose parts have changed."""
+        """Shapes of one group that agree on their details and on being recorded. Returns those with new parts."""
         first = shapes[0]
         bounds = bounds_of(shapes)
         shading = situation.shading_of_points
         details = first.style.details or shading.needs_details
-        plan = plan_for(situation, first.group, bounds, shading, first.style.details)
+        plan = Plan() if first.recorded else plan_for(situation, first.group, bounds, shading, first.style.details)
         jobs = []
         due = []
         rearranged = set()
@@ -79,8 +84,11 @@ class Solids:
             if not isinstance(faces, Faces):
                 continue
             job = self._own_job(shape, faces, situation, occasion)
-            jobs.append(job)
             levels = _levels(shape, situation)
+            if isinstance(job.surface, RecordedSurface):
+                job.surface.update(expect(job.data, Mesh), shape, faces, levels, situation, occasion.hold)
+                continue
+            jobs.append(job)
             if not job.surface.is_cut_for(faces, levels, plan):
                 due.append(_Due(shape, faces, levels, job))
             if shape.instances is not None:
@@ -141,10 +149,11 @@ class Solids:
         solids = set()
         instancers = set()
         for shapes in situation.groups.values():
-            alike: dict[bool, list[RestShape]] = {}
+            alike: dict[tuple[bool, bool], list[RestShape]] = {}
             for shape in shapes:
                 if isinstance(shape.geometry, Faces):
-                    alike.setdefault(shape.style.details, []).append(clocks.with_turned_hand(shape, situation))
+                    key = shape.style.details, shape.recorded is None
+                    alike.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
                     solids.add(shape.uid)
                     if shape.instances is not None:
                         instancers.add(shape.uid)
