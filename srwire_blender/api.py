@@ -10,6 +10,7 @@ from .tools.looks import set_look
 from .tools.outside_view import add_outside_view
 from .tools.primitives import add_primitive
 from .tools.recording.motion import clear_motion, record_motion
+from .tools.recording.shapes import clear_shape, record_shape
 from .tools.rest_frames import add_rest_frame, appear_here
 from .tools.restoring import restore
 from .tools.results import make_solid, make_wire
@@ -29,6 +30,7 @@ __all__ = [
     "appear_here",
     "bake",
     "clear_motion",
+    "clear_shape",
     "color_edges",
     "convert",
     "convert_scenery",
@@ -38,6 +40,7 @@ __all__ = [
     "make_wire",
     "problems",
     "record_motion",
+    "record_shape",
     "restore",
     "set_look",
 ]

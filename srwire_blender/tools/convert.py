@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from bpy.types import Collection, Mesh, Object, Scene
@@ -14,11 +14,20 @@ from ..core.arrays import ZERO
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
-from ..store.roles import SOLID_ONLY_TYPES, has_geometry, is_only_instanced, parts_of, remaining_scenery, with_role
+from ..store.roles import (
+    SOLID_ONLY_TYPES,
+    has_geometry,
+    hidden_sources_of,
+    is_only_instanced,
+    parts_of,
+    remaining_scenery,
+    with_role,
+)
 from .context import evaluated, layer_of, leave_edit_mode, scene_of
 from .rest_frames import add_fly_by, add_rest_frame, appear_here
 from .restoring import restore
 from .results import Request, make_results
+from .steps import Steps, finish
 
 _ROLES: dict[ConvertStyle, tuple[ResultRole, ...]] = {"WIRE": ("WIRE",), "SOLID": ("SOLID",), "BOTH": RESULTS}
 
@@ -30,8 +39,6 @@ class Conversion(NamedTuple):
     skipped: list[str]
 
 
-#: Yields the share that is done. Closing it before its end takes back all that it has done.
-Steps = Generator[float, None, Conversion]
 #: The fewest results in one step.
 _STEP = 100
 
@@ -75,18 +82,16 @@ def _results_in_steps(
         made.skipped.extend(skipped)
 
 
-@contextmanager
-def _undone_unless_finished(scene: Scene) -> Iterator[None]:
-    """If the block is left early, the scene goes back to how it was."""
+def _way_back(scene: Scene) -> Callable[[], None]:
+    """A function that takes back all conversions from now on."""
     before = set(with_role(scene, "REST_FRAME", *RESULTS))
     settings = scene_settings(scene)
     unset = [name for name in ("light_speed", "depth_cues", "format_version") if not settings.is_property_set(name)]
     render = scene.render.hair_type, scene.render.use_lock_interface
     layer = layer_of(scene)
     selected = list(layer.objects.selected)
-    try:
-        yield
-    except BaseException:
+
+    def go_back() -> None:
         if results := set(with_role(scene, *RESULTS)) - before:
             restore(*results)
         for rest in set(with_role(scene, "REST_FRAME")) - before:
@@ -97,19 +102,33 @@ def _undone_unless_finished(scene: Scene) -> Iterator[None]:
         for name in unset:
             settings.property_unset(name)
         scene.render.hair_type, scene.render.use_lock_interface = render
+
+    return go_back
+
+
+@contextmanager
+def _undone_unless_finished(scene: Scene) -> Iterator[None]:
+    """If the block is left early, the scene goes back to how it was."""
+    go_back = _way_back(scene)
+    try:
+        yield
+    except BaseException:
+        go_back()
         raise
 
 
-def finish(steps: Steps, progress: Callable[[float], None] | None = None) -> Conversion:
-    with closing(steps):
-        while True:
-            try:
-                share = next(steps)
-            except StopIteration as end:
-                conversion: Conversion = end.value
-                return conversion
-            if progress:
-                progress(share)
+@contextmanager
+def converted_meanwhile(scene: Scene, sources: list[Object]) -> Iterator[None]:
+    """Within the block all have a result, and so are evaluated and can be listed wherever they are hidden."""
+    hidden = hidden_sources_of(scene)
+    requests = [Request.single(each, "WIRE") for each in sources if each.session_uid not in hidden]
+    with ExitStack() as stack:
+        if requests:
+            stack.callback(_way_back(scene))
+            _, failures = make_results(requests, add_rest_frame(ZERO), 1)
+            if failures:
+                raise ValueError(failures[0])
+        yield
 
 
 def convert_in_steps(
@@ -120,7 +139,7 @@ def convert_in_steps(
     merge: bool,
     edges: EdgeChoice,
     selected_only: bool,
-) -> Steps:
+) -> Steps[Conversion]:
     if style not in _ROLES or edges not in ("ALL", "FEATURE"):
         raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
     if isinstance(objects, Collection):
@@ -177,7 +196,7 @@ def only_lamps(objects: list[Object]) -> list[Object]:
     return [] if has_sources else [obj for obj in objects if obj.type == "LIGHT"]
 
 
-def frame_for_lamps(lamps: list[Object], rest: Object | None, speed: float) -> Steps:
+def frame_for_lamps(lamps: list[Object], rest: Object | None, speed: float) -> Steps[Conversion]:
     """A conversion with no results. A new rest frame is seen where the lamps stand."""
     with _undone_unless_finished(scene_of()):
         made = Conversion([], rest or add_fly_by(lamps, speed), [])
@@ -191,7 +210,7 @@ def _is_bare_lines(obj: Object) -> bool:
     return isinstance(obj.data, Mesh) and not obj.data.polygons and not obj.modifiers
 
 
-def convert_scenery_in_steps(style: ConvertStyle) -> Steps:
+def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
     scene = scene_of()
     sources = _without_dependants(remaining_scenery(required(evaluated(scene).view_layer), as_solid=style != "WIRE"))
     if not sources:

@@ -1,4 +1,4 @@
-"""Making the viewport's evaluation that of a render, for a while. Exports and recordings can read only the viewport's."""
+"""Making the viewport's evaluation that of a render, for a while. Exports and recordings can read no other."""
 
 from collections.abc import Container, Iterator
 from contextlib import ExitStack, contextmanager

@@ -76,7 +76,7 @@ def _new_result(request: Request, placing: Placing, rest: Object, pieces: int | 
 def _store_selected_edges(wire: Object, reader: Reader) -> None:
     source = sources_of(wire)[0]
     subject = f'"{source.name}"'
-    (vertices, edges, _, _), _, is_selected = lines.every_edge(lines.drawings_of(reader.listing(source), None), subject)
+    (vertices, edges, *_), _, is_selected = lines.every_edge(lines.drawings_of(reader.listing(source), None), subject)
     if not is_selected.any():
         raise ValueError(f"{subject} has no selected edges")
     selected_edges.store(wire, selected_edges.selection_of(vertices, edges, np.flatnonzero(is_selected)))

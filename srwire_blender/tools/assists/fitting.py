@@ -7,7 +7,7 @@ from bpy.types import Object, Scene
 from mathutils import Matrix, Vector
 
 from ...blender.animation import animated_paths, curves, frames_per_second, time_stretch
-from ...blender.data import moves_with
+from ...blender.data import parents_and_targets
 from ...blender.narrowing import required
 from ...core.arrays import Array, lengths
 from ...core.motion.worldline import rotation_matrices
@@ -26,6 +26,7 @@ from ...store.roles import is_recorded, motion_owner_of, sources_of, with_role
 from ...store.velocity import animated_form
 from ..context import current_situation, evaluated, scene_of
 from ..recording import motion as recording
+from ..steps import Steps, finish
 
 #: Of a turning body, so many of the outermost points are looked at.
 _RIM_POINTS = 64
@@ -92,29 +93,34 @@ def _clock_when_seen(situation: Situation, time: float, place: Array) -> float:
     return observation.clock_time(situation.evaluated) + low
 
 
-def _fitting_time(scene: Scene, obj: Object, is_moving: Array) -> tuple[float, int]:
-    """The motion is seen to start on its own frame, or earlier if it would not end in time."""
+def _fitting_time(scene: Scene, paces: dict[Object, Array]) -> tuple[float, int]:
+    """The first motion is seen to start on its own frame, or earlier if the last would not end in time."""
     situation = current_situation(scene)
-    if obj == situation.observer_object or situation.observer() is None:
+    if situation.observer_object in paces or situation.observer() is None:
         return 0.0, 0
     per_frame = scene_settings(scene).light_speed / frames_per_second(scene)
-    steps = np.flatnonzero(is_moving)[[0, -1]] + np.array([0, 1])
-    times = (paths.frame_range(obj)[0] + steps / paths.SAMPLES_PER_FRAME) * per_frame
-    worldline = paths.worldline(obj, caches.of(scene).memos, scene)
-    begins, ends = (_clock_when_seen(situation, time, worldline.position_at(time)) for time in times.tolist())
+    spans = []
+    for obj, each in paces.items():
+        steps = np.flatnonzero(each > 1e-3 * each.max())[[0, -1]] + np.array([0, 1])
+        times = ((paths.frame_range(obj)[0] + steps / paths.SAMPLES_PER_FRAME) * per_frame).tolist()
+        worldline = paths.worldline(obj, caches.of(scene).memos, scene)
+        spans.append((*(_clock_when_seen(situation, time, worldline.position_at(time)) for time in times), times[0]))
+    begins, _, starts = min(spans)
+    ends = max(end for _, end, _ in spans)
     first, last = (frame * time_stretch(scene) * per_frame for frame in (scene.frame_start, scene.frame_end))
     least, most = ends - last, begins - first
     if least > most:
         return (least + most) / 2, round((least - most) / per_frame)
-    return float(np.clip(begins - times[0], least, most)), 0
+    return float(np.clip(begins - starts, least, most)), 0
 
 
-def retimed_by(obj: Object) -> list[Object]:
-    """What else would be seen at other times, were the clock fitted to this object."""
-    scene = scene_of(obj)
+def retimed_by(*objects: Object) -> list[Object]:
+    """What else would be seen at other times, were the clock fitted to these objects."""
+    scene = scene_of(objects[0])
     props = scene_settings(scene)
-    results = [each for each in with_role(scene, *RESULTS) if each != obj]
-    others = (each for each in results if not any(moves_with(source, obj) for source in sources_of(each)))
+    results = [each for each in with_role(scene, *RESULTS) if each not in objects]
+    chosen = set(objects)
+    others = (each for each in results if all(chosen.isdisjoint(parents_and_targets(one)) for one in sources_of(each)))
     owners = dict.fromkeys(filter(None, map(motion_owner_of, others)))
 
     def moves(owner: Object) -> bool:
@@ -125,7 +131,7 @@ def retimed_by(obj: Object) -> list[Object]:
     observer = observation.observer_object(scene, scene.camera)
     if observer is not None and (is_recorded(observer) or (props.observer_travels and props.observer_speed)):
         found.append(observer)
-    return [each for each in found if each != obj]
+    return [each for each in found if each not in chosen]
 
 
 def keyed_stand_in(result: Object) -> Object:
@@ -149,31 +155,50 @@ def keyed_stand_in(result: Object) -> Object:
     return rest
 
 
-def record_to_fit(obj: Object, top_speed: float = 0.9) -> Fit:
-    """Record, with a Light Speed at which the fastest recorded point in the scene reaches `top_speed`."""
+def _paces_of_moving(scene: Scene, objects: list[Object], samples: list[Array]) -> dict[Object, Array]:
+    found = {}
+    for obj, poses in zip(objects, samples, strict=True):
+        try:
+            if np.ptp(poses, axis=0).max() > 1e-6 and (paces := _paces(scene, obj)).any():
+                found[obj] = paces
+        except ValueError as error:
+            raise ValueError(f"{obj.name}: {error}") from None
+    if not found:
+        raise ValueError(f"{objects[0].name}: it has no animation that moves it; key its location first")
+    return found
+
+
+def _shape_paces(scene: Scene) -> list[float]:
+    """In scene units a second, the top speed of each recorded shape within its rest frame."""
+    shapes = (reading.shape for reading in caches.of(scene).readings.values())
+    clips = (clip for shape in shapes if shape and shape.recorded for clip in shape.recorded.clips)
+    per_second = 2 * frames_per_second(scene)
+    return [clip.track.paces(clip.matrix[:3, :3]).max() * clip.track.pieces_per_frame * per_second for clip in clips]
+
+
+def fit_in_steps(objects: list[Object], top_speed: float) -> Steps[Fit]:
+    first, last = recording.frames_to_record(objects, None)
     if not 0 < top_speed < 1:
-        raise ValueError(f"{obj.name}: a top speed lies between 0 and 1")
-    first, last = recording.frames_to_record(obj, None)
-    scene = scene_of(obj)
+        raise ValueError(f"{objects[0].name}: a top speed lies between 0 and 1")
+    scene = scene_of(objects[0])
     if {"srwire.light_speed", "srwire.time"} & animated_paths(scene):
         raise ValueError(f"{scene.name}: its Light Speed or Time is animated, so they cannot be fitted")
-    samples = recording.sample(scene, obj, first, last)
-    earlier = paths.copy_path(obj)
+    samples = yield from recording.sample(scene, objects, first, last)
     with handlers.paused():
-        paths.store(obj, first, samples)
-        try:
-            paces = _paces(scene, obj) if np.ptp(samples, axis=0).max() > 1e-6 else np.zeros(1)
-            if not paces.any():
-                raise ValueError("it has no animation that moves it; key its location first")
-        except ValueError as error:
-            paths.set_path(obj, earlier)
-            raise ValueError(f"{obj.name}: {error}") from None
-        others = [_paces(scene, each).max() for each in scene.objects if each != obj and is_recorded(each)]
+        with recording.stored_on_trial(scene, objects, first, samples):
+            paces = _paces_of_moving(scene, objects, samples)
+        fastest = float(max(each.max() for each in paces.values()))
+        others = [_paces(scene, each).max() for each in scene.objects if each not in objects and is_recorded(each)]
         initialize_scene(scene)
         props = scene_settings(scene)
-        props.light_speed = float(max(paces.max(), *others, 0)) / top_speed
+        props.light_speed = float(max([fastest, *others, *_shape_paces(scene)])) / top_speed
         props.follow_timeline = True
-    recording.note_change(scene, obj)
-    props.time, overrun = _fitting_time(scene, obj, paces > 1e-3 * paces.max())
+    recording.note_change(scene, objects)
+    props.time, overrun = _fitting_time(scene, paces)
     evaluated(scene)
-    return Fit(props.light_speed, props.time, float(paces.max()) / props.light_speed, overrun)
+    return Fit(props.light_speed, props.time, fastest / props.light_speed, overrun)
+
+
+def record_to_fit(obj: Object, top_speed: float = 0.9) -> Fit:
+    """Record, with a Light Speed at which the fastest recorded point in the scene reaches `top_speed`."""
+    return finish(fit_in_steps([obj], top_speed))

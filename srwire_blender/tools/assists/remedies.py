@@ -15,12 +15,13 @@ from ...live import cache as caches
 from ...live.upkeep import hiding
 from ...properties.object import object_settings
 from ...properties.scene import scene_settings
-from ...store import selected_edges
+from ...store import selected_edges, shapes
 from ...store.homes import own_collection
 from ...store.problems import Action, Problem, Remedy
 from ...store.roles import is_recorded, sources_of, with_role
 from ..context import evaluated, leave_edit_mode
 from ..recording.motion import record_motion
+from ..recording.shapes import clear_shape, record_shape
 from ..rest_frames import add_rest_frame
 from . import fitting, framing, speeds
 
@@ -100,6 +101,15 @@ def _record(case: _Case) -> None:
         fitting.record_to_fit(case.object)
 
 
+def _record_shape(case: _Case) -> None:
+    holder = shapes.holder_of(case.object)
+    record_shape(case.object, shapes.frame_range(holder) if holder else None)
+
+
+def _clear_shape(case: _Case) -> None:
+    clear_shape(case.object)
+
+
 def _override(case: _Case) -> _Selection:
     override = expect(case.object.override_create(remap_local_usages=True), Object)
     if case.scene.objects.get(override.name) != override:
@@ -165,6 +175,8 @@ _ACTIONS: dict[Action, Callable[[_Case], _Selection]] = {
     "ADD_REST_FRAME": _add_rest_frame,
     "LIMIT_SPEED": _limit_speed,
     "RECORD": _record,
+    "RECORD_SHAPE": _record_shape,
+    "CLEAR_SHAPE": _clear_shape,
     "OVERRIDE": _override,
     "OBSERVE_FROM_CAMERA": _observe_from_camera,
     "FOLLOW_BACKGROUND": _follow_background,

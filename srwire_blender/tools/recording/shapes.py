@@ -1,0 +1,209 @@
+"""Turning all of a source's animation into the worldlines of its points."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import ID, Curves, Depsgraph, Material, Mesh, Object, Scene
+
+from ...blender import animation
+from ...blender.scenes import simulations
+from ...core.animation.clip import Clip
+from ...live import cache as caches
+from ...live.upkeep.scene_setup import initialize_scene
+from ...materials import copies
+from ...properties.object_enums import RESULTS
+from ...sources.recorded.meshes import Layout, listings_of
+from ...store import shape_fingerprint, shapes
+from ...store.fingerprint import frames_of_keys
+from ...store.roles import has_geometry, motion_owner_of, results_of, role_of
+from ...store.shapes import Carrier
+from ..context import evaluated, leave_edit_mode, require, scene_of
+from ..convert import converted_meanwhile
+from ..render_state import as_rendered
+from ..steps import Steps, finish
+from . import timeline
+from .motion import listed
+from .shape_samples import ShapeSamples
+from .shape_storing import holder_for
+
+#: Looks are sampled this long before each whole frame too, so that a jump stays one.
+_JUST_BEFORE = 1 / 256
+#: On about so many frames, attributes are compared with the first's.
+_ATTRIBUTE_CHECKS = 8
+
+
+def _check_sources(sources: list[Object]) -> None:
+    if not sources:
+        raise ValueError("there is nothing to record")
+    for source in sources:
+        require(source, "an object")
+        if role_of(source) in RESULTS:
+            raise ValueError(f"{source.name}: record its source instead")
+        if not has_geometry(source):
+            raise ValueError(f"{source.name}: it has no edges or faces to record")
+        if source.library:
+            raise ValueError(f"{source.name}: it is linked; record it in its own file, or make a library override")
+        if scene_of(source) != scene_of(sources[0]):
+            raise ValueError(f'{source.name}: it is in another scene than "{sources[0].name}"')
+
+
+def _inputs(sources: list[Object]) -> list[ID]:
+    return list(dict.fromkeys(item for source in sources for item in shape_fingerprint.items_behind(source)))
+
+
+def frames_to_record(sources: list[Object], frames: tuple[int, int] | None) -> tuple[int, int]:
+    _check_sources(sources)
+    keys = () if frames else frames_of_keys(_inputs(sources))
+    return timeline.range_to_record(sources[0].name, scene_of(sources[0]), frames, keys)
+
+
+def cycle_of(sources: list[Object]) -> tuple[int, int] | None:
+    """The frames of the longest cycle, if all their keys have a Cycles modifier and fit into that."""
+    curves = [curve for item in _inputs(sources) for curve in animation.curves(item) if not curve.mute]
+    curves = [curve for curve in curves if len(curve.keyframe_points) > 1 and not curve.driver]
+    if not curves or not all(any(each.type == "CYCLES" for each in curve.modifiers) for curve in curves):
+        return None
+    spans = [curve.range()[:] for curve in curves]
+    start, end = max(spans, key=lambda span: span[1] - span[0])
+    fits = all(
+        last > first and abs((laps := (end - start) / (last - first)) - round(laps)) < 1e-3 for first, last in spans
+    )
+    return (round(start), round(start) + round(end - start)) if fits and float(end - start).is_integer() else None
+
+
+def count_vertices(sources: list[Object]) -> int:
+    """As a recording would have them, on the current frame."""
+    _check_sources(sources)
+    scene = scene_of(sources[0])
+    with converted_meanwhile(scene, sources), timeline.playing(scene), as_rendered(scene):
+        return sum(Layout(listing).width for listing in listings_of(sources, evaluated(scene)) if listing)
+
+
+class _Use(NamedTuple):
+    """How its results show a source."""
+
+    carriers: list[Carrier | None]
+    #: The materials of its wires.
+    worn: list[Material]
+    is_simulated: bool
+
+
+def _use_of(scene: Scene, source: Object) -> _Use:
+    results = results_of(scene, source)
+    carriers = list(dict.fromkeys(shapes.carrier_of(source, motion_owner_of(each)) for each in results))
+    worn = (copies.original_of(one) for each in results if isinstance(each.data, Curves) for one in each.data.materials)
+    is_simulated = any(map(simulations.is_simulated, _inputs([source])))
+    return _Use(carriers or [None], list(filter(None, worn)), is_simulated)
+
+
+def _visit(
+    scene: Scene, depsgraph: Depsgraph, wanted: dict[ShapeSamples, list[float]], start: float, end: float
+) -> Iterator[float]:
+    """Take samples in one pass. It yields shares from `start` to `end`."""
+    by_time: dict[float, list[ShapeSamples]] = {}
+    for samples, times in wanted.items():
+        for time in times:
+            if samples.lacks(time) or (time not in samples.looks and samples.has_looks):
+                by_time.setdefault(time, []).append(samples)
+    for done, (time, due) in enumerate(sorted(by_time.items())):
+        timeline.go_to(scene, due[0].first + time)
+        shaped = [each for each in due if each.lacks(time) and time % 1 != 1 - _JUST_BEFORE]
+        for samples, listing in zip(shaped, listings_of([each.source for each in shaped], depsgraph), strict=True):
+            samples.take_shape(time, listing, depsgraph)
+            if time and (samples.length - time) % (samples.length // _ATTRIBUTE_CHECKS + 1) == 0:
+                samples.note_attributes(listing, depsgraph)
+        for samples in due:
+            samples.take_looks(time, depsgraph)
+        yield start + (end - start) * (done + 1) / len(by_time)
+
+
+def _sample(
+    scene: Scene, depsgraph: Depsgraph, uses: dict[Object, _Use], frames: tuple[int, int]
+) -> Steps[list[ShapeSamples]]:
+    """Whole frames come first, since a simulation needs that. Samples are then doubled until they are close enough."""
+    yield from timeline.run_up(scene, frames[0], any(use.is_simulated for use in uses.values()))
+    timeline.go_to(scene, frames[0])
+    every = [
+        ShapeSamples(source, frames, listing, depsgraph, use.carriers[0], use.worn, use.is_simulated)
+        for (source, use), listing in zip(uses.items(), listings_of(list(uses), depsgraph), strict=True)
+    ]
+    whole = list(map(float, range(frames[1] - frames[0] + 1)))
+    yield from _visit(scene, depsgraph, dict.fromkeys(every, whole), 0.0, 0.35)
+    before = [time - _JUST_BEFORE for time in whole[1:]]
+    yield from _visit(scene, depsgraph, {each: each.times() + before * each.has_looks for each in every}, 0.35, 0.7)
+    done, coarse = 0.7, every
+    while trials := {each: times for each in coarse if (times := each.trial_times())}:
+        yield from _visit(scene, depsgraph, trials, done, done)
+        coarse = [each for each, times in trials.items() if each.is_too_coarse(times)]
+        for each in coarse:
+            each.pieces_per_frame *= 2
+            each.check_size()
+        yield from _visit(scene, depsgraph, {each: each.times() for each in coarse}, done, (done + 1) / 2)
+        done = (done + 1) / 2
+    for each in every:
+        if each.is_simulated:
+            each.fill_in()
+    return every
+
+
+def _check_speed(scene: Scene, source: Object, holder: Mesh, use: _Use) -> None:
+    try:
+        for carrier in use.carriers:
+            shapes.check_speed(Clip(shapes.load(holder, carrier).track, np.zeros(0, int)), scene)
+    except ValueError as error:
+        raise ValueError(f"{source.name}: {error}") from None
+
+
+def _note_change(scene: Scene) -> None:
+    shapes.forget_unused()
+    caches.forget()
+    evaluated(scene)
+
+
+def record_in_steps(sources: list[Object], frames: tuple[int, int] | None = None) -> Steps[None]:
+    frames = frames_to_record(sources, frames)
+    scene = scene_of(sources[0])
+    for source in sources:
+        leave_edit_mode(source)
+    evaluated(scene)
+    uses = {source: _use_of(scene, source) for source in sources}
+    holders: dict[Object, Mesh] = {}
+    try:
+        with converted_meanwhile(scene, sources), timeline.playing(scene), as_rendered(scene):
+            every = yield from _sample(scene, evaluated(scene), uses, frames)
+        while every:
+            source = every[-1].source
+            holders[source] = holder_for(every.pop(), shape_fingerprint.inputs_of(source).fingerprint)
+            _check_speed(scene, source, holders[source], uses[source])
+    except BaseException:
+        bpy.data.batch_remove(list(holders.values()))
+        raise
+    else:
+        initialize_scene(scene)
+        for source, holder in holders.items():
+            shapes.set_holder(source, holder)
+    finally:
+        _note_change(scene)
+
+
+def record_shape(source: Object | Iterable[Object], frames: tuple[int, int] | None = None) -> None:
+    """Show each of a source's points as it was when its light left: its place, its keyed looks and its visibility.
+
+    Frame f is the time light_speed × f ÷ fps in its rest frame. `frames` is the first and last; by default the
+    scene's range and all keys. Beyond them the shape is held, unless `source.srwire.loop_shape` is on. Several
+    sources take one pass. What cannot be recorded raises ValueError and changes nothing.
+    """
+    finish(record_in_steps(listed(source), frames))
+
+
+def clear_shape(source: Object) -> None:
+    """Forget a recorded shape. The animation itself stays."""
+    require(source, "an object")
+    if shapes.holder_of(source) is None:
+        return
+    if source.library:
+        raise ValueError(f"{source.name}: it is linked; clear it in its own file, or make a library override")
+    shapes.set_holder(source, None)
+    _note_change(scene_of(source))
