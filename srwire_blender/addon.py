@@ -8,7 +8,18 @@ from .live import handlers
 from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
-from .ui.operators import converting, dragging, exporting, helping, lighting, moving, saving, teaching, viewing
+from .ui.operators import (
+    converting,
+    dragging,
+    exporting,
+    helping,
+    lighting,
+    moving,
+    recording,
+    saving,
+    teaching,
+    viewing,
+)
 from .ui.panels import gallery, lamps, main_panel, menus, object_panels, rest_frames, scene_panels, world_panel
 from .ui.viewport import gizmos, overlay
 
@@ -25,8 +36,10 @@ CLASSES = (
     converting.ColorEdges,
     moving.AddRestFrame,
     moving.AppearHere,
-    moving.RecordMotion,
-    moving.ClearMotion,
+    recording.RecordMotion,
+    recording.ClearMotion,
+    recording.RecordShape,
+    recording.ClearShape,
     moving.SetSpeed,
     dragging.DragVelocity,
     teaching.AddPrimitive,

@@ -16,7 +16,8 @@ from ...properties.object_enums import EdgeChoice
 from ...properties.scene import ConvertStyle, scene_settings
 from ...store.roles import role_of, sources_of, with_role
 from ...tools.assists.framing import add_camera_for
-from ...tools.convert import Conversion, Steps, convert_in_steps, convert_scenery_in_steps, frame_for_lamps, only_lamps
+from ...tools.convert import Conversion, convert_in_steps, convert_scenery_in_steps, frame_for_lamps, only_lamps
+from ...tools.steps import Steps
 from ..members import members_of
 from ..selection import scene_in, select_only, with_selected_edges
 from ..viewport.presenting import show_as_rendered
@@ -34,8 +35,23 @@ def _rest_frame_names(_self: Operator, context: Context, _typed: str) -> list[st
     return [obj.name for obj in with_role(scene_in(context), "REST_FRAME")]
 
 
+class ConvertingInSteps(SteppingOperator):
+    adds_objects = True
+
+    def conversion(self, context: Context) -> Steps[Conversion]:
+        raise NotImplementedError
+
+    def finished(self, context: Context, conversion: Conversion) -> None:
+        if conversion.skipped:
+            self.report({"WARNING"}, f"Skipped {len(conversion.skipped)}: {conversion.skipped[0]}")
+
+    def steps(self, context: Context) -> Steps[None]:
+        conversion = yield from self.conversion(context)
+        self.finished(bpy.context, conversion)
+
+
 @with_properties
-class Converting(SteppingOperator):
+class Converting(ConvertingInSteps):
     style: Annotated[
         ConvertStyle,
         EnumProperty(name="Style", description="What to show of the objects", items=_STYLES, options={"SKIP_SAVE"}),
@@ -67,7 +83,7 @@ class Converting(SteppingOperator):
 
     def convert(
         self, context: Context, objects: list[Object] | Collection, merge: bool, selected_only: bool = False
-    ) -> Steps:
+    ) -> Steps[Conversion]:
         scene = scene_in(context)
         if not self.properties.is_property_set("style"):
             self.style = scene_settings(scene).style
@@ -85,7 +101,7 @@ class Converting(SteppingOperator):
         select_only(context, conversion.results or [conversion.rest_frame])
         if self._is_first and self.options.is_invoke:  # The effects are only right from where the observer stands.
             show_as_rendered(context.screen, scene_in(context), through_camera=True)
-        SteppingOperator.finished(self, context, conversion)
+        ConvertingInSteps.finished(self, context, conversion)
 
 
 @with_properties
@@ -105,7 +121,7 @@ class Convert(Converting):
         cls.poll_message_set("Select an object first")
         return context.mode == "EDIT_MESH" or bool(context.selected_objects)
 
-    def steps(self, context: Context) -> Steps:
+    def conversion(self, context: Context) -> Steps[Conversion]:
         editing = context.mode == "EDIT_MESH"
         objects = with_selected_edges(context) if editing else context.selected_objects
         if not objects:
@@ -135,12 +151,12 @@ class ConvertCollection(Converting):
         ),
     ]
 
-    def steps(self, context: Context) -> Steps:
+    def conversion(self, context: Context) -> Steps[Conversion]:
         return self.convert(context, required(context.collection), self.merge)
 
 
 @with_properties
-class ConvertScenery(SteppingOperator):
+class ConvertScenery(ConvertingInSteps):
     """Convert all the rest, standing still. A moving observer sees only what is converted bent by its motion"""
 
     bl_idname = "srwire.convert_scenery"
@@ -151,7 +167,7 @@ class ConvertScenery(SteppingOperator):
         EnumProperty(name="Style", description="What to show of the scenery", items=_STYLES, default="SOLID"),
     ]
 
-    def steps(self, context: Context) -> Steps:
+    def conversion(self, context: Context) -> Steps[Conversion]:
         return convert_scenery_in_steps(self.style)
 
 

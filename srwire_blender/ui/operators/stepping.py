@@ -1,37 +1,37 @@
-"""An operator whose conversion goes in steps: in the window it shows its progress, and Esc takes it back."""
+"""An operator that goes in steps: in the window it shows its progress, and Esc takes it back."""
 
 import time
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from bpy.types import Context, Event
 
 from ...blender.narrowing import required
 from ...tools.assists.tidying import tidily
-from ...tools.convert import Conversion, Steps, finish
+from ...tools.steps import Steps, finish
 from ..selection import scene_in
 from .base import UndoableOperator, progress_cursor
 
 if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import OperatorReturnItems
 
-#: In seconds. A conversion that takes less is not worth a progress report.
+#: In seconds. A job that takes less is not worth a progress report.
 _AT_ONCE = 0.3
 
 
 class SteppingOperator(UndoableOperator):
-    adds_objects = True
+    #: What the status bar calls the job, and what the report calls it if it is cancelled.
+    doing, deed = "Converting", "Conversion"
+    #: How long it goes on between two looks at the keyboard, in seconds.
+    pace = 0.0
 
-    def steps(self, context: Context) -> Steps:
+    def steps(self, context: Context) -> Steps[None]:
         raise NotImplementedError
-
-    def finished(self, context: Context, conversion: Conversion) -> None:
-        if conversion.skipped:
-            self.report({"WARNING"}, f"Skipped {len(conversion.skipped)}: {conversion.skipped[0]}")
 
     def run(self, context: Context) -> None:
         """For scripts and the redo panel."""
         with progress_cursor(context) as progress:
-            self.finished(context, finish(self.steps(context), progress))
+            finish(self.steps(context), progress)
 
     def _advance(self, context: Context, seconds: float) -> set["OperatorReturnItems"]:
         """Take one step, and more until the time is up."""
@@ -40,20 +40,22 @@ class SteppingOperator(UndoableOperator):
             share = next(self._steps)
             while time.monotonic() < until:
                 share = next(self._steps)
-        except StopIteration as end:
-            self.finished(context, end.value)
+        except StopIteration:
             return {"FINISHED"}
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        required(context.workspace).status_text_set(f"Converting: {share:.0%}    (Esc cancels)")
+        required(context.workspace).status_text_set(f"{self.doing}: {share:.0%}    (Esc cancels)")
         return {"RUNNING_MODAL"}
 
-    def _all_steps(self, context: Context) -> Steps:
-        with tidily(scene_in(context)):
-            return (yield from self.steps(context))
+    def _all_steps(self, context: Context) -> Steps[None]:
+        with tidily(scene_in(context)) if self.adds_objects else nullcontext():
+            yield from self.steps(context)
 
     def invoke(self, context: Context, event: Event) -> set["OperatorReturnItems"]:
+        return self.start(context)
+
+    def start(self, context: Context) -> set["OperatorReturnItems"]:
         self._steps = self._all_steps(context)
         outcome = self._advance(context, _AT_ONCE)
         if outcome == {"RUNNING_MODAL"}:
@@ -71,10 +73,10 @@ class SteppingOperator(UndoableOperator):
         """It takes every event, so that nothing is edited meanwhile."""
         outcome: set[OperatorReturnItems] = {"RUNNING_MODAL"}
         if event.type == "ESC":
-            self.report({"WARNING"}, "Conversion cancelled")
+            self.report({"WARNING"}, f"{self.deed} cancelled")
             outcome = {"CANCELLED"}
         elif event.type == "TIMER":
-            outcome = self._advance(context, 0)
+            outcome = self._advance(context, self.pace)
         if outcome != {"RUNNING_MODAL"}:
             self.cancel(context)
         return outcome

@@ -9,6 +9,8 @@ from ...properties.object import object_settings
 from ...properties.scene import scene_settings
 from ...store.problems import problem_of
 from ...store.roles import is_recorded, uses_srwire
+from ...store.shapes import holder_of
+from .. import animated
 from ..selection import active_result, main_mover, scene_in
 from ..status import status_of
 from ..viewport.presenting import is_presenting
@@ -104,8 +106,10 @@ class MainPanel(Sidebar):
         else:
             paragraph(layout, context, "Select an object and convert it, or open an example.", "INFO")
         # What comes and goes stands last, so that no button moves from under the pointer.
-        if keyed := readouts.keyed_but_not_recorded(active_result(context) or context.object):
+        if keyed := animated.keyed_but_not_recorded(active_result(context) or context.object):
             readouts.record_button(layout, keyed)
+        if (source := animated.changing_source(context)) and holder_of(source) is None:
+            readouts.shape_recording(layout, source)
         status = status_of(context)
         if status and status.lost:
             box = layout.box()

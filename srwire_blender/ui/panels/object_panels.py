@@ -6,6 +6,7 @@ from ...blender.narrowing import required
 from ...properties.object import ObjectSettings, object_settings
 from ...store.roles import is_recorded, role_of, sources_of
 from ...store.velocity import animated_form
+from .. import animated
 from ..selection import active_motion_owner, active_result, scene_in
 from . import readouts
 from .layouts import Sidebar, choices, paragraph
@@ -28,6 +29,9 @@ class RestFramePanel(Sidebar):
             layout.prop(object_settings(motion_owner), "spin")
         else:
             self.steady(layout, context, motion_owner)
+        result = active_result(context)
+        for source in sources_of(result)[:1] if result else ():
+            readouts.shape_recording(layout, animated.changing_source(context) or source)
 
     def steady(self, layout: UILayout, context: Context, rest: Object) -> None:
         props = object_settings(rest)
@@ -45,7 +49,7 @@ class RestFramePanel(Sidebar):
         row.prop(props, "roll", toggle=True, icon="FORCE_VORTEX")
         if not props.roll:
             layout.prop(props, "spin")
-        readouts.record_button(layout, readouts.keyed_but_not_recorded(active_result(context)) or rest)
+        readouts.record_button(layout, animated.keyed_but_not_recorded(active_result(context)) or rest)
 
 
 class ResultPanel(Sidebar):

@@ -5,18 +5,13 @@ import math
 import numpy as np
 from bpy.types import Object, Scene, UILayout
 
-from ...blender.animation import animated_paths
-from ...blender.data import parents_and_targets
 from ...live import cache as caches
 from ...properties.object import object_settings
-from ...properties.object_enums import RESULTS
 from ...situation import observation
-from ...store import paths
-from ...store.roles import is_recorded, motion_owner_of, role_of
+from ...store import paths, shapes
+from ...store.roles import is_recorded
 from ...store.velocity import animated_form
 from ..status import is_rendering, speed_text
-
-_PLACE = {"location", "delta_location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
 
 
 def steady_speed(rest: Object) -> float:
@@ -52,29 +47,11 @@ def recorded_speed(layout: UILayout, scene: Scene, obj: Object) -> None:
         speed_line(layout, speed_now(scene, obj))
 
 
-def _is_keyed(obj: Object) -> bool:
-    follows_path = any(each.type == "FOLLOW_PATH" for each in obj.constraints)
-    return follows_path or not _PLACE.isdisjoint(animated_paths(obj))
-
-
-def keyed_but_not_recorded(obj: Object | None) -> Object | None:
-    """For a result or rest frame: whichever of it, its rest frame and its source the artist has animated."""
-    if obj is None or role_of(obj) not in ("REST_FRAME", *RESULTS) or is_recorded(motion_owner_of(obj) or obj):
-        return None
-    props = object_settings(obj)
-    if props.rest_frame is not None and any(map(_is_keyed, parents_and_targets(props.rest_frame))):
-        return props.rest_frame
-    if props.role == "REST_FRAME":
-        return obj if any(map(_is_keyed, parents_and_targets(obj))) else None
-    movers = parents_and_targets(props.source) if props.source and not props.extra_sources else ()
-    return next(filter(_is_keyed, (*movers, obj)), None)
-
-
 def record_button(layout: UILayout, obj: Object) -> None:
     row = layout.row(align=True)
     button = row.operator("srwire.record_motion", icon="REC")
     button.name = obj.name
-    button.fit = True
+    button.fit = button.with_selected = True
     if is_recorded(obj):
         row.operator("srwire.clear_motion", text="", icon="X").name = obj.name
 
@@ -86,3 +63,17 @@ def recording(layout: UILayout, scene: Scene, obj: Object) -> None:
         layout.label(text=f"Recorded frames {first} to {last}", icon="ANIM")
         recorded_speed(layout, scene, obj)
     record_button(layout, obj)
+
+
+def shape_recording(layout: UILayout, source: Object) -> None:
+    """The Record Shape button; for a recorded source also its frames, and whether they loop."""
+    holder = shapes.holder_of(source)
+    if holder is not None:
+        row = layout.row(align=True)
+        row.use_property_split = False
+        row.label(text="Shape: frames {} to {}".format(*shapes.frame_range(holder)), icon="ARMATURE_DATA")
+        row.prop(object_settings(source), "loop_shape", text="", icon="FILE_REFRESH")
+    row = layout.row(align=True)
+    row.operator("srwire.record_shape", icon="REC")
+    if holder is not None:
+        row.operator("srwire.clear_shape", text="", icon="X")
