@@ -34,6 +34,7 @@ zip: setup
 benchmark: setup
 	$(PYTHON) benchmarks/speed.py
 	$(PYTHON) benchmarks/sceneries.py
+	$(PYTHON) benchmarks/shapes.py
 	$(PYTHON) benchmarks/stills.py
 	$(PYTHON) benchmarks/light.py
 

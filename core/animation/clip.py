@@ -48,9 +48,8 @@ def _root(late: Array) -> tuple[Array, Array, Array]:
 
 def _on_parabolas(samples: Array, share: Array) -> Array:
     """Points (3, n) from samples (3, 3, n)."""
-    start = samples[:, 0]
     twice = 2 * share - 1
-    points: Array = start + (samples[:, 1] - start) * (1 - twice * twice) + (samples[:, 2] - start) * (share * twice)
+    points: Array = np.einsum("irn,rn->in", samples, np.array([(share - 1) * twice, 1 - twice * twice, share * twice]))
     return points
 
 
@@ -85,10 +84,11 @@ class Clip:
         return outline
 
     def _placed(self, points: Array) -> Array:
-        """From the track's coordinates (3, …) to rest points."""
+        """From the track's coordinates (3, …) to rest points. It may overwrite them."""
         flat = points.reshape(3, -1)
-        turned = flat if self._linear is None else self._linear @ flat
-        placed: Array = turned + self.matrix[:3, 3:].astype(np.float32)
+        placed: Array = flat if self._linear is None else self._linear @ flat
+        if self.matrix[:3, 3].any():
+            placed += self.matrix[:3, 3:].astype(np.float32)
         return placed.reshape(points.shape)
 
     def _samples(self, samples: Array, which: Array | Blends) -> Array:

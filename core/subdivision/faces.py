@@ -126,6 +126,8 @@ def _with_sides(corners: Array) -> _Pattern:
 
 _NEXT = [1, 2, 0]
 _PATTERNS = list(map(_with_sides, _patterns()))
+#: The numbers of the edges to halve, and the samples at their middles.
+Halving = tuple[Array, Array]
 Splitter = Callable[[Array, Array], tuple[Array, Array]]
 
 
@@ -156,8 +158,7 @@ def _uncut(triangles: Array) -> tuple[_Triangles, Array, Array]:
     return uncut, np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32), origins.astype(np.int32)
 
 
-def _tested(samples: Array, edges: Array, split: Splitter) -> tuple[Array, Array]:
-    """Which of the edges to halve, and the samples at the middles of those."""
+def _tested(samples: Array, edges: Array, split: Splitter) -> Halving:
     found = {}
 
     def test(part: slice) -> None:
@@ -227,14 +228,26 @@ def _joined(parts: list[_Triangles]) -> _Triangles:
     return _Triangles(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def refine(vertices: Array, samples: Array, corners: Array, split: Splitter, rounds: int, limit: int) -> Tessellation:
-    """`split` tells which sides between `samples` to halve, and their middles. Each round tests the new ones."""
+def refine(
+    vertices: Array,
+    samples: Array,
+    corners: Array,
+    split: Splitter,
+    rounds: int,
+    limit: int,
+    first: Halving | None = None,
+) -> Tessellation:
+    """`split` tells which sides between `samples` to halve, and their middles. Each round tests the new ones.
+
+    `first` is the outcome of the first round, if that is known. It numbers the edges as an uncut tessellation does.
+    """
     triangles, edges, origins = _uncut(corners)
-    done, halved, kept = [], [], []
+    done, kept = [], []
+    halved: list[Array] = []
     start = 0
     complete = True
     for _ in range(rounds):
-        coarse, middles = _tested(samples, edges, split)
+        coarse, middles = first if first and not halved else _tested(samples, edges, split)
         complete = len(samples) + len(coarse) <= limit
         if not len(coarse) or not complete:
             break

@@ -140,33 +140,25 @@ class PixelError:
             bends[open_] = strict.too_coarse(start, end, sliding_shows=True)[0]
         return bends
 
-    def _between(self, start: Array, end: Array, share: float) -> Array:
-        """The samples at `share` of the way along segments."""
-        return self.sample(start[:, :3] + share * (end[:, :3] - start[:, :3]))
-
-    def _hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
-        return self.solver.hidden_bend(start[:, :3], end[:, :3], surface)
-
-    @property
-    def _is_convex(self) -> bool:
-        return self.solver.convex
-
     def _probe(self, start: Array, end: Array, share: float, sliding_shows: bool) -> tuple[Array, Array]:
         """Which segments are too far off at `share` of their length, and the samples there."""
+        probe = self.sample(start[:, :3] + share * (end[:, :3] - start[:, :3]))
+        return self._is_off(start, end, share, probe, sliding_shows), probe
+
+    def _is_off(self, start: Array, end: Array, share: float, probe: Array, sliding_shows: bool) -> Array:
         a, b = start[:, 3:6], end[:, 3:6]
-        expected = start + share * (end - start)
-        probe = self._between(start, end, share)
+        expected = start[:, :8] + share * (end[:, :8] - start[:, :8])
         bend = probe[:, 3:6] - expected[:, 3:6]
         if not sliding_shows:
             slide = np.clip(ratio(dots(bend, b - a), dots(b - a, b - a)), -share, 1 - share)
             bend -= slide[:, None] * (b - a)
         error, span = self.lens.pixels(a, b, bend, sliding_shows)
-        coarse = error > self.tolerance
+        coarse: Array = error > self.tolerance
         if self.details:
-            off = np.abs(probe[:, 6:8] - expected[:, 6:8])
+            off = np.abs(probe[:, 6:8] - expected[:, 6:])
             worst = np.maximum(off[:, 0], ratio(off[:, 1], lengths(probe[:, 3:6])))
             coarse |= (worst > DETAIL_PER_PIXEL * self.tolerance) & (span > 16 * self.tolerance)
-        return coarse, probe
+        return coarse
 
     def too_coarse(self, start: Array, end: Array, sliding_shows: bool) -> tuple[Array, Array]:
         """Which segments between samples to halve, and the samples at their middles.
@@ -174,10 +166,10 @@ class PixelError:
         A point that slides along its chord leaves a line as it is, but shows on a textured surface.
         """
         coarse, middle = self._probe(start, end, 0.5, sliding_shows)
-        if self._is_convex and not self.details:
+        if self.solver.convex and not self.details:
             return coarse, middle
         doubtful = ~coarse
-        if self._is_convex:  # Along a segment that spans a wide angle, ln D can run like an S.
+        if self.solver.convex:  # Along a segment that spans a wide angle, ln D can run like an S.
             doubtful &= lengths(end[:, 3:6] - start[:, 3:6]) > 0.1 * lengths(middle[:, 3:6])
         if doubtful.any():
             coarse[doubtful] = self._bends_elsewhere(start[doubtful], end[doubtful], sliding_shows)
@@ -185,7 +177,7 @@ class PixelError:
 
     def _bends_elsewhere(self, start: Array, end: Array, sliding_shows: bool) -> Array:
         """Which segments are too coarse, although they meet their chord in the middle."""
-        hidden = self._hidden_bend(start, end, sliding_shows)
+        hidden = self.solver.hidden_bend(start[:, :3], end[:, :3], sliding_shows)
         coarse = self.lens.most_pixels(start[:, 3:6], end[:, 3:6], hidden, sliding_shows) > self.tolerance
         for share in (0.25, 0.75):
             coarse |= self._probe(start, end, share, sliding_shows)[0]

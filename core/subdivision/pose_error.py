@@ -17,7 +17,7 @@ from ..animation.posing import Poser
 from ..arrays import Array, lengths
 from ..motion.solver import UndeformedSolver
 from .edges import UNCUT, Cuts, cuts_of
-from .faces import MAX_DEPTH, Tessellation, refine
+from .faces import MAX_DEPTH, Halving, Tessellation, refine
 from .pixel_error import DETAIL_PER_PIXEL, IN_DEPTH, PixelError
 
 #: The columns that a sample has beyond those of `PixelError`.
@@ -25,6 +25,7 @@ _FRAME, _VELOCITY, _VERTICES, _WEIGHTS = -10, slice(-9, -6), slice(-6, -3), slic
 #: The share of its range by which a keyed value may be off, on a segment that is longer than so many tolerances.
 _LOOK_TOLERANCE, _LOOK_SPAN = 0.01, 2.5
 _HIGHEST_SPEED = 0.999
+_PROBES = (0.5, 0.25, 0.75)
 
 
 class Strain(NamedTuple):
@@ -81,10 +82,6 @@ class PoseError(PixelError):
 
     poser: Poser
 
-    @property
-    def _is_convex(self) -> bool:
-        return False
-
     def samples_of(self, which: Array | Blends) -> Array:
         pose = self.poser.pose(which, velocities=True)
         positions, details = self.poser.appearance(pose, self.details)
@@ -97,13 +94,11 @@ class PoseError(PixelError):
     def _blends(samples: Array) -> Blends:
         return Blends(samples[:, _VERTICES].astype(np.intp), samples[:, _WEIGHTS].astype(np.float32))
 
-    def _between(self, start: Array, end: Array, share: float) -> Array:
-        return self.samples_of(self._blends(start).towards(self._blends(end), share))
-
     def _frames_along(self, start: Array, end: Array) -> tuple[Array, Array]:
         """The earliest and latest frame seen along segments. Light from between the ends may leave later."""
         length = lengths(end[:, :3] - start[:, :3])
         distance = np.minimum(lengths(start[:, 3:6]), lengths(end[:, 3:6])) / (2 * self.solver.largest_gamma)
+        distance = np.maximum(distance, self._rest_distances(start[:, :3].T) - length)
         sag = length * np.minimum(1, length / (2 * distance + 1e-30)) * (not self.solver.observer.measured)
         early = np.minimum(start[:, _FRAME], end[:, _FRAME])
         return early, np.maximum(start[:, _FRAME], end[:, _FRAME]) + sag / self.poser.timing.frame_time
@@ -124,11 +119,6 @@ class PoseError(PixelError):
                 hidden[rows] = push * pieces**2 / 8 * (pieces > 0.5)
         return hidden
 
-    def _hidden_bend(self, start: Array, end: Array, surface: bool) -> Array:
-        own = self._stretch * self._own_hidden_bend(start, end, probes=4)
-        hidden: Array = super()._hidden_bend(start, end, surface) + own
-        return hidden
-
     def _has_front(self, start: Array, end: Array) -> Array:
         """Along which segments a keyed value is far from straight."""
         front = np.zeros(len(start), bool)
@@ -144,8 +134,16 @@ class PoseError(PixelError):
         return front
 
     def too_coarse(self, start: Array, end: Array, sliding_shows: bool) -> tuple[Array, Array]:
-        coarse, middle = super().too_coarse(start, end, sliding_shows)
-        return coarse | self._has_front(start, end), middle
+        """All three probes are found at once, since each search has a cost of its own."""
+        first, second = self._blends(start), self._blends(end)
+        probes = Blends(*map(np.vstack, zip(*(first.towards(second, share) for share in _PROBES), strict=True)))
+        found = np.split(self.samples_of(probes), len(_PROBES))
+        hidden = self._stretch * self._own_hidden_bend(start, end, probes=4)
+        hidden += self.solver.hidden_bend(start[:, :3], end[:, :3], sliding_shows)
+        coarse = self.lens.most_pixels(start[:, 3:6], end[:, 3:6], hidden, sliding_shows) > self.tolerance
+        for share, probe in zip(_PROBES, found, strict=True):
+            coarse |= self._is_off(start, end, share, probe, sliding_shows)
+        return coarse | self._has_front(start, end), found[0]
 
     # Estimates
 
@@ -163,18 +161,26 @@ class PoseError(PixelError):
     def _is_steady(self) -> bool:
         return self.solver.convex or isinstance(self.solver, UndeformedSolver)
 
-    def _may_bend(self, strain: Strain, distance: Array, rest_distance: Array | float) -> Array:
+    def _rest_distances(self, points: Array) -> Array:
+        """At most how far rest points (3, n) are from the observer."""
+        is_known = self._is_steady and not self.solver.observer.measured
+        return self.solver.delays(points) if is_known else np.zeros(points.shape[1])
+
+    def _may_bend(
+        self, strain: Strain, distance: Array, rest_distance: Array | float, least: Array | float = 0.0
+    ) -> Array:
         """For sides with an end at `distance` from the camera, and at `rest_distance` or more from the observer.
 
         Their ends' difference in velocity bends them by at most Δβ Δt ÷ 4. The delay sags along them by L² ÷ 8d,
-        which moves their middle both with its own velocity and with that of the rest frame.
+        which moves their middle both with its own velocity and with that of the rest frame. Their own movement
+        counts with `least` or more.
         """
         gamma = self.solver.largest_gamma
         length = strain.lengths
         distance = np.maximum(distance - 2 * gamma * length, 0)
         nearest = np.maximum(np.maximum(distance / (2 * gamma), rest_distance - length), 1e-30)
         sag = np.minimum(length**2 / (8 * nearest), length) * (not self.solver.observer.measured)
-        own = (strain.differences * strain.durations / 4 + strain.speeds * sag) * strain.slowness
+        own = (np.maximum(strain.differences * strain.durations / 4, least) + strain.speeds * sag) * strain.slowness
         pixel = self.lens.pixel_size(distance)
         bends: Array = self._stretch * own + gamma * sag * self.solver.convex > self.tolerance * pixel
         if self.details:
@@ -192,8 +198,10 @@ class PoseError(PixelError):
             lengths(velocities[1] - velocities[0]),
             np.abs(end[:, _FRAME] - start[:, _FRAME]) * self.poser.timing.frame_time,
         )
-        doubtful = self._may_bend(strain, lengths(start[:, 3:6]), 0.0)
-        doubtful |= (self._own_hidden_bend(start, end, probes=1) > 0) | self._has_front(start, end)
+        hidden = self._own_hidden_bend(start, end, probes=1)
+        doubtful = self._may_bend(
+            strain, lengths(start[:, 3:6]), self._rest_distances(start[:, :3].T), hidden
+        ) | self._has_front(start, end)
         if not self._is_steady:
             rigid = PixelError(self.solver, self.lens, self.tolerance / 2, self.details)
             rest = np.flatnonzero(~doubtful)
@@ -235,14 +243,15 @@ class PoseError(PixelError):
             return np.arange(len(sides.ends))
         apart = [axis - each for axis, each in zip(positions.T, self.lens.position, strict=True)]
         squared = apart[0] ** 2 + apart[1] ** 2 + apart[2] ** 2
-        bounds = np.array([pose.points.min(axis=1), pose.points.max(axis=1)])
-        rest_distance = self.solver.nearest(bounds)[1] * 2 * self.solver.largest_gamma
+        rest_distance = float(self._rest_distances(pose.points).min())
         marks = np.linspace(0, len(sides.ends) - 1, 65).astype(int)
         unclear = self._may_bend(Strain(*sides.up_to[:, marks]), np.sqrt([squared.min()]), rest_distance)
         cleared = marks[~unclear].max(initial=-1) + 1
         rest = sides.order[cleared:]
-        distance = np.sqrt(squared.take(sides.ends[:, 0].take(rest)))
-        suspects = rest[self._may_bend(Strain(*(each.take(rest) for each in sides.strain)), distance, rest_distance)]
+        first, second = sides.ends.take(rest, axis=0).T
+        durations = np.abs(pose.frames.take(first) - pose.frames.take(second)).astype(np.float32) * sides.frame_time
+        strain = Strain(*(each.take(rest) for each in sides.strain))._replace(durations=durations)
+        suspects = rest[self._may_bend(strain, np.sqrt(squared.take(first)), rest_distance)]
         if self._sees_a_change(pose, float(sides.up_to[0, -1])):
             suspects = np.union1d(suspects, np.flatnonzero(self._across_changes(sides, pose)))
         return np.sort(suspects)
@@ -252,9 +261,11 @@ class PoseError(PixelError):
         suspects = self._suspects(sides, pose, positions)
         if not len(suspects):
             return suspects, np.zeros((0, 0)), np.zeros((0, 0))
-        used, ends = np.unique(sides.ends[suspects].ravel(), return_inverse=True)
-        samples = self.samples_of(used)
-        start, end = samples[ends[0::2]], samples[ends[1::2]]
+        ends = sides.ends.take(suspects, axis=0)
+        used = np.zeros(len(positions), bool)
+        used[ends] = True
+        samples = self.samples_of(np.flatnonzero(used))
+        start, end = (samples.take(each, axis=0) for each in (np.cumsum(used) - 1).take(ends.T))
         doubtful = self._is_doubtful(start, end)
         return suspects[doubtful], start[doubtful], end[doubtful]
 
@@ -265,10 +276,13 @@ class PoseError(PixelError):
         edge, start, end = self._doubtful_sides(edges, pose, positions)
         return cuts_of(edge, start, end, self, room) if len(edge) else UNCUT
 
-    def any_too_coarse(self, sides: Sides, pose: Pose, positions: Array) -> bool:
-        """Of a solid's sides."""
+    def coarse_sides(self, sides: Sides, pose: Pose, positions: Array) -> Halving:
+        """Which of a solid's sides to halve."""
         side, start, end = self._doubtful_sides(sides, pose, positions)
-        return bool(len(side)) and bool(self.too_coarse(start, end, sliding_shows=True)[0].any())
+        if not len(side):
+            return side, start
+        coarse, middles = self.too_coarse(start, end, sliding_shows=True)
+        return side[coarse], middles[coarse]
 
     def _split(self, start: Array, end: Array) -> tuple[Array, Array]:
         coarse = self._is_doubtful(start, end)
@@ -278,6 +292,6 @@ class PoseError(PixelError):
             coarse[tested], middle[tested] = self.too_coarse(start[tested], end[tested], sliding_shows=True)
         return coarse, middle
 
-    def tessellation(self, vertices: Array, triangles: Array, limit: int) -> Tessellation:
-        """Of a solid, with at most `limit` vertices."""
-        return refine(vertices, self.samples_of(self.poser.vertices), triangles, self._split, MAX_DEPTH, limit)
+    def tessellation(self, vertices: Array, triangles: Array, first: Halving, limit: int) -> Tessellation:
+        """Of a solid whose `coarse_sides` are `first`, with at most `limit` vertices."""
+        return refine(vertices, self.samples_of(self.poser.vertices), triangles, self._split, MAX_DEPTH, limit, first)

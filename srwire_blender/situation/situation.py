@@ -118,6 +118,11 @@ class Situation:
         return self.traced_motion is not None
 
     @property
+    def is_preview(self) -> bool:
+        """Whether only the viewport will show what is written."""
+        return self.depsgraph.mode == "VIEWPORT" and not self.for_export
+
+    @property
     def portal_is_idle(self) -> bool:
         """Whether the view is ray-traced, but the camera's rays need no change."""
         observer = self.observer()

@@ -6,6 +6,7 @@ import numpy as np
 from bpy.types import Mesh
 
 from ...blender.narrowing import required
+from ...blender.objects.model import RELATIVE_NORMALS
 from ...core.animation.blends import Blends, halfway_blends
 from ...core.animation.posing import Poser
 from ...core.arrays import Array
@@ -21,7 +22,7 @@ from ..batch import AUTOMATIC_LIMIT
 from ..poses import SeenPoints
 from . import cutting
 from .cutting import Cut
-from .surface import Surface
+from .surface import LARGE, Surface
 
 
 class RecordedSurface(Surface):
@@ -40,14 +41,20 @@ class RecordedSurface(Surface):
             self._even_cuts[levels] = cutting.even_cut(faces, levels, None)
         return self._even_cuts[levels]
 
-    def _fitting_cut(self, faces: Faces, error: PoseError, seen: SeenPoints) -> Cut | None:
+    def _fitting_cut(self, faces: Faces, error: PoseError, seen: SeenPoints, is_preview: bool) -> Cut | None:
         uncut = self._even(faces, 0)
         if self._sides is None or not self._sides.serve(error.poser):
             self._sides = Sides(uncut.tessellation.edges, error.poser)
-        if not error.any_too_coarse(self._sides, seen.pose, seen.positions):
+        coarse = error.coarse_sides(self._sides, seen.pose, seen.positions)
+        if not len(coarse[0]):
             return None if faces.own_space else uncut
         limit = min(len(faces.vertices) + AUTOMATIC_LIMIT, POINT_LIMIT)
-        return Cut(uncut.triangles, error.tessellation(faces.vertices, uncut.triangles.vertices, limit))
+        triangles = uncut.triangles
+        has_own_normals = faces.model.normals is not None or RELATIVE_NORMALS in faces.layers
+        if is_preview and len(faces.vertices) > LARGE and not has_own_normals:
+            # Setting normals would take most of the frame, and a dense mesh hardly needs them.
+            triangles = triangles._replace(needs_normals=np.zeros_like(triangles.needs_normals))
+        return Cut(triangles, error.tessellation(faces.vertices, triangles.vertices, coarse, limit))
 
     def _with_cut_points(self, cut: Cut | None, poser: Poser, shape: RestShape, seen: SeenPoints) -> SeenPoints:
         if cut is None or not cut.tessellation.halved:
@@ -92,7 +99,14 @@ class RecordedSurface(Surface):
     ) -> None:
         """`hold` keeps the topology, as motion blur needs."""
         poser = poser_of(situation, shape)
-        state = poses.state_of(poser, shape, situation), shape, levels, situation.shading_of_points, hold
+        state = (
+            poses.state_of(poser, shape, situation),
+            shape,
+            levels,
+            situation.shading_of_points,
+            hold,
+            situation.is_preview,
+        )
         if state == self.written_for:
             return
         hold = hold and faces is self._prepared and levels == self._levels
@@ -108,7 +122,8 @@ class RecordedSurface(Surface):
             cut = self._even(faces, levels)
         else:
             lens = replace(situation.lens, near=situation.lens.near / 16)  # `clipping` may bring the near plane closer.
-            cut = self._fitting_cut(faces, PoseError(poser.solver, lens, SOLID_TOLERANCE, details, poser), seen)
+            error = PoseError(poser.solver, lens, SOLID_TOLERANCE, details, poser)
+            cut = self._fitting_cut(faces, error, seen, situation.is_preview)
         seen = self._with_cut_points(cut, poser, shape, seen)
         if not hold:
             cut = self._visible_part(faces, cut, poses.visibility(poser, seen))

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from bpy.stub_internal.rna_enums import AttributeTypeItems
 
 #: In the viewport, a deforming mesh with more vertices than this keeps its cut for as long as that is fine enough.
-_LARGE = 5000
+LARGE = 5000
 _NOTHING = np.zeros((0, 3), np.float32)
 _DATA_TYPES: dict[tuple[int, ...], "AttributeTypeItems"] = {(): "FLOAT", (3,): "FLOAT_VECTOR", (4,): "FLOAT_COLOR"}
 
@@ -72,7 +72,7 @@ class Surface:
     def _automatic(self, faces: Faces, plan: Plan, is_deforming: bool, may_drift: bool) -> Cut:
         """A cut that halved nothing would be made again just so. Any other is kept only if it `may_drift`."""
         old = self._tested if is_deforming else None
-        may_drift = may_drift and len(faces.vertices) > _LARGE
+        may_drift = may_drift and len(faces.vertices) > LARGE
         may_stay = old is not None and (not old.tessellation.halved or (may_drift and plan.key == self._plan.key))
         if old is not None and may_stay and cutting.still_serves(old, faces, plan.criterion(old.rank)):
             return old
@@ -108,6 +108,7 @@ class Surface:
         same_corners = np.array_equal(cut.triangles.corners, old.triangles.corners)
         has_normals = cut.triangles.needs_normals.any() or old.triangles.needs_normals.any()
         same_normals = not has_normals or np.array_equal(cut.triangles.normals, old.triangles.normals)
+        same_normals &= cut.triangles.needs_normals.any() == old.triangles.needs_normals.any()
         return (
             same_triangles
             and same_corners

@@ -65,9 +65,8 @@ class Solids:
         tested = [each for each in due if each.levels is None and plan.first and len(each.faces.vertices)]
         flags = cutting.may_bend([each.faces for each in tested], plan.criterion(0)) if tested else ()
         bending = {each.shape.uid for each, flag in zip(tested, flags, strict=True) if flag}
-        may_drift = situation.depsgraph.mode == "VIEWPORT" and not situation.for_export
         for shape, faces, levels, job in due:
-            job.surface.prepare(job.data, faces, levels, plan, shape.uid in bending, hold, may_drift)
+            job.surface.prepare(job.data, faces, levels, plan, shape.uid in bending, hold, situation.is_preview)
 
     def _write_alike(self, shapes: list[RestShape], situation: Situation, occasion: Occasion) -> set[int]:
         """Shapes of one group that agree on their details and on being recorded. Returns those with new parts."""

@@ -27,8 +27,10 @@ _MOST_PIECES = 16
 _LARGEST = 1e9
 #: A parabola through three samples errs by at most this share of the third difference.
 _PARABOLA_ERROR = 0.0642
+#: An error of up to so many tolerances that more samples do not lessen is a solver's jitter, as of inverse kinematics.
+_JITTER = 25
 #: So many of the most doubtful pieces are tried, and as many of the others.
-_TRIALS = 12
+_TRIALS = 6
 
 
 def table_size(vertices: int, frames: int, pieces_per_frame: int = 1) -> int:
@@ -158,8 +160,8 @@ class ShapeSamples:
         rounding = 1e-6 * max(np.abs(self._matrices[time][:, :3, 3]).max() for time in moments)
         return box, float(max(_TOLERANCE * size, rounding))
 
-    def trial_times(self) -> list[float]:
-        """Moments between its samples at which its parabolas may be too far off."""
+    def trial_times(self, frame_time: float) -> list[float]:
+        """Moments between its samples at which its parabolas may be too far off. None if it is too fast anyway."""
         if self.is_simulated or self.pieces_per_frame == _MOST_PIECES:
             return []
         box, tolerance = self._box_and_tolerance()
@@ -167,6 +169,8 @@ class ShapeSamples:
         errors = np.zeros(self.count // 2) if self.count > 3 else np.full(1, np.inf)
         for index, time in enumerate(self.times()):
             window = [*window[-3:], self._in_rest_frame(time, box)]
+            if index and column_lengths(window[-1] - window[-2]).max() * 2 * self.pieces_per_frame >= frame_time:
+                return []
             if len(window) == 4:
                 third = window[3] - window[0] - 3 * (window[2] - window[1])
                 pieces = errors[(index - 3) // 2 : (index + 1) // 2]
@@ -174,15 +178,22 @@ class ShapeSamples:
         # A corner on a whole frame makes a large difference too, but no error.
         doubtful = np.flatnonzero(errors > tolerance)
         tried = np.union1d(doubtful[np.argsort(errors[doubtful])[-_TRIALS:]], thinned(doubtful, _TRIALS))
-        return [(piece + share) / self.pieces_per_frame for piece in tried.tolist() for share in (0.25, 0.75)]
+        return [(piece + eighth / 8) / self.pieces_per_frame for piece in tried.tolist() for eighth in range(1, 8)]
+
+    def _errors(self, trials: list[float], pieces_per_frame: int, box: Array) -> Array:
+        """With so many pieces, at those of the trials that lie a quarter of the way from an end of one."""
+        errors = []
+        for time in trials:
+            piece, share = divmod(time * pieces_per_frame, 1)
+            if share in (0.25, 0.75):
+                samples = [self._in_rest_frame((piece + each) / pieces_per_frame, box) for each in (0, 0.5, 1)]
+                near, middle, far = samples if share < 0.5 else samples[::-1]
+                errors.append(column_lengths((3 * near + 6 * middle - far) / 8 - self._in_rest_frame(time, box)).max())
+        return np.array(errors)
 
     def is_too_coarse(self, trials: list[float]) -> bool:
         """Once it has samples at those times."""
         box, tolerance = self._box_and_tolerance()
-        for time in trials:
-            piece, share = divmod(time * self.pieces_per_frame, 1)
-            samples = (self._in_rest_frame((piece + each) / self.pieces_per_frame, box) for each in (0, 0.5, 1))
-            near, middle, far = list(samples)[:: 1 if share < 0.5 else -1]
-            if column_lengths((3 * near + 6 * middle - far) / 8 - self._in_rest_frame(time, box)).max() > tolerance:
-                return True
-        return False
+        errors, finer = (self._errors(trials, factor * self.pieces_per_frame, box) for factor in (1, 2))
+        would_gain = finer.max() < errors.max() / 1.8 and finer.mean() < errors.mean() / 3
+        return bool(errors.max() > (tolerance if would_gain else _JITTER * tolerance))

@@ -123,6 +123,10 @@ def _sample(
     scene: Scene, depsgraph: Depsgraph, uses: dict[Object, _Use], frames: tuple[int, int]
 ) -> Steps[list[ShapeSamples]]:
     """Whole frames come first, since a simulation needs that. Samples are then doubled until they are close enough."""
+    try:
+        frame_time = shapes.frame_time(scene)
+    except ValueError as error:
+        raise ValueError(f"{next(iter(uses)).name}: {error}") from None
     yield from timeline.run_up(scene, frames[0], any(use.is_simulated for use in uses.values()))
     timeline.go_to(scene, frames[0])
     every = [
@@ -134,7 +138,7 @@ def _sample(
     before = [time - _JUST_BEFORE for time in whole[1:]]
     yield from _visit(scene, depsgraph, {each: each.times() + before * each.has_looks for each in every}, 0.35, 0.7)
     done, coarse = 0.7, every
-    while trials := {each: times for each in coarse if (times := each.trial_times())}:
+    while trials := {each: times for each in coarse if (times := each.trial_times(frame_time))}:
         yield from _visit(scene, depsgraph, trials, done, done)
         coarse = [each for each, times in trials.items() if each.is_too_coarse(times)]
         for each in coarse:

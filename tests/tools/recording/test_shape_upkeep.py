@@ -280,7 +280,7 @@ def test_it_bakes_for_a_farm(scene, tmp_path, blur):
     source, _, _ = _rigged(scene)
     support.key(source, "hide_render", {1: True, 2: False}, "CONSTANT")
     api.record_shape(source, (1, 9))
-    scene.srwire.follow_timeline, scene.srwire.time = True, 6
+    scene.srwire.follow_timeline, scene.srwire.time = True, 7.2
     scene.frame_start, scene.frame_end, scene.frame_step = 1, 16, 5
     scene.render.film_transparent, scene.render.use_motion_blur = True, blur
     scene.render.motion_blur_shutter = 0.1
