@@ -19,8 +19,8 @@ SECTIONS = {
         "minkowski-rod", "minkowski-point", "exercise-rod", "exercise-sphere", "exercise-dice", "lattice",
     ),
     "Solids and Colour": ("dice-solid", "ball-solid", "rod-solid", "vienna", "star-field", "street", "valley"),
-    "Real Motion": ("wheel", "orbit", "street-launch", "ships", "clock-row", "twins"),
-    "Light on Its Way": ("late-shadow", "headlight", "flash"),
+    "Real Motion": ("wheel", "cyclist", "orbit", "street-launch", "ships", "clock-row", "twins"),
+    "Light on Its Way": ("late-shadow", "headlight", "flash", "red-front"),
 }  # fmt: skip
 NAMES = tuple(name for names in SECTIONS.values() for name in names)
 

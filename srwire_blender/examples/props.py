@@ -1,14 +1,15 @@
 """Objects that several examples use."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import bpy
 import bmesh
 from bmesh.types import BMesh, BMVert
 from bpy.types import Material, NodeSocket, Object
-from mathutils import Euler, Matrix
+from mathutils import Euler, Matrix, Quaternion, Vector
 
 from .. import api
 from ..blender.graph import Graph
@@ -81,6 +82,28 @@ def box(geometry: BMesh, centre: Triple, size: Triple, slot: int = 0) -> None:
     corners = [geometry.verts.new(corner) for corner in CUBE_CORNERS * size + centre]
     for face in CUBE_FACES:
         geometry.faces.new([corners[index] for index in face]).material_index = slot
+
+
+def tube(
+    geometry: BMesh, points: Sequence[Triple], radii: Sequence[float], slot: int = 0, sides: int = 8
+) -> list[list[BMVert]]:
+    """A smooth tube with closed ends. Returns its ring of vertices around each point."""
+    path = list(map(Vector, points))
+    across = (path[1] - path[0]).orthogonal()
+    rings = []
+    for index, (point, radius) in enumerate(zip(path, radii, strict=True)):
+        along = (path[min(index + 1, len(path) - 1)] - path[max(index - 1, 0)]).normalized()
+        across = (across - across.project(along)).normalized()
+        turns = (Quaternion(along, math.tau * side / sides) for side in range(sides))
+        rings.append([geometry.verts.new(point + radius * (turn @ across)) for turn in turns])
+    faces = [rings[0][::-1], rings[-1]]
+    for first, second in itertools.pairwise(rings):
+        faces += [[first[side - 1], first[side], second[side], second[side - 1]] for side in range(sides)]
+    for corners in faces:
+        face = geometry.faces.new(corners)
+        face.material_index = slot
+        face.smooth = len(corners) == 4
+    return rings
 
 
 def paint(vertices: list[BMVert], slot: int, smooth: bool = False) -> None:

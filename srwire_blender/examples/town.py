@@ -18,7 +18,6 @@ from . import kit, props
 _WALLS = [(0.5, 0.13, 0.07), (0.75, 0.5, 0.22), (0.7, 0.66, 0.55), (0.22, 0.36, 0.42), (0.55, 0.27, 0.13)]
 #: Material slots after the walls'.
 _TRIM, _GLASS, _IRON, _LAMP, _ROAD, _PAVING, _LEAVES = range(len(_WALLS), len(_WALLS) + 7)
-_START, _END = -72, 120
 
 
 def _bricks(color: Triple, scale: float, upright: bool) -> kit.Texture:
@@ -77,19 +76,19 @@ def _furniture(geometry: BMesh, side: int, y: float, tree: bool) -> None:
     props.paint(crown["verts"], _LEAVES if tree else _LAMP, smooth=not tree)
 
 
-def _fill(geometry: BMesh) -> None:
+def _fill(geometry: BMesh, start: int, end: int) -> None:
     dice = random.Random(4)
-    middle = (_START + _END) / 2
-    length = _END - _START
+    middle = (start + end) / 2
+    length = end - start
     props.box(geometry, (0, middle, -0.5), (600, 900, 1), _ROAD)
     for side in (-1, 1):
         props.box(geometry, (side * 6.2, middle, 0.06), (4.4, length, 0.12), _PAVING)
-        for y in range(_START, _END, 8):
+        for y in range(start, end, 8):
             _house(geometry, side, y, 2 + int(3 * dice.random()), int(len(_WALLS) * dice.random()))
             _furniture(geometry, side, y + 4, tree=y % 16 == 0)
-    for y in range(_START, _END, 4):
+    for y in range(start, end, 4):
         props.box(geometry, (0, y, 0.005), (0.18, 2, 0.01), _TRIM)
-    for y in range(_START + 12, _END, 32):  # Straight beams across the street, to be seen bent.
+    for y in range(start + 12, end, 32):  # Straight beams across the street, to be seen bent.
         props.box(geometry, (0, y, 6.3), (14, 0.5, 0.5), _TRIM)
 
 
@@ -100,8 +99,8 @@ def daylight(graph: Graph, direction: NodeSocket) -> NodeSocket:
     return graph.out("ShaderNodeMix", (noise - 0.52) * 5.0, blue, (0.95, 0.95, 0.95), data_type="VECTOR")
 
 
-def houses() -> Object:
-    return props.mesh_object("Street", _fill, _materials())
+def houses(start: int = -72, end: int = 120) -> Object:
+    return props.mesh_object("Street", lambda geometry: _fill(geometry, start, end), _materials())
 
 
 def street(y: float) -> Scene:

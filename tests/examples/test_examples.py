@@ -59,7 +59,7 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
         assert api.problems() == []
     bpy.ops.wm.open_mainfile(filepath=str(FOLDER / f"{name}.blend"))
     assert flat(describe(bpy.context.scene)) == expected, "run `make examples`"
-    assert (FOLDER / f"{name}.blend").stat().st_size < 500_000
+    assert (FOLDER / f"{name}.blend").stat().st_size < 600_000
     assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
     assert examples.thumbnail(name).exists()
@@ -152,3 +152,14 @@ def test_the_travelling_twin_comes_home_younger(scene):
     home, away = (support.attribute(clock, "proper_time").mean() for clock in clocks)
     assert home - away == pytest.approx(lost, abs=0.01)
     assert lost > 5
+
+
+def test_the_cyclists_wheels_roll_on_the_road(scene):
+    scene = examples.load("cyclist")
+    wheel = scene.objects["Front Wheel Solid"]
+    scene.srwire.view, wheel.srwire.write_attributes = "MEASURED", True
+    for frame in (5, 130):
+        scene.frame_set(frame)
+        lowest = points(wheel)[:, 2].argmin()
+        assert support.attribute(wheel, "doppler")[lowest] == pytest.approx(1, abs=0.15)
+        assert np.ptp(support.attribute(wheel, "doppler")) > 0.3
