@@ -1,8 +1,9 @@
 """The second half of a bake: storing each frame's geometry in Blender's own caches."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import bpy
+import numpy as np
 from bpy.types import (
     Depsgraph,
     GeometryNodeSimulationInput,
@@ -14,10 +15,10 @@ from bpy.types import (
     Scene,
 )
 
-from ..blender import nodes
+from ..blender import attributes, nodes
 from ..blender.animation import time_stretch
 from ..blender.graph import Graph, Input, Value
-from ..blender.narrowing import expect
+from ..blender.narrowing import Geometry, expect
 from ..store.roles import TRANSFORM, role_of
 from .playback import TRANSFORM_RATE, Playback
 
@@ -98,6 +99,13 @@ def _frame_switch_tree(obj: Object, played: Playback, stretch: float) -> NodeTre
     return graph.tree
 
 
+def _mark_as_still(datas: Iterable[Geometry]) -> None:
+    """Without a `velocity`, Blender blurs each point towards the one of that number on the next frame."""
+    for data in set(datas):
+        if "velocity" not in data.attributes and TRANSFORM not in data.attributes:
+            attributes.write(data, "velocity", np.zeros_like(attributes.positions(data)), "FLOAT_VECTOR")
+
+
 def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], None]) -> None:
     moving = [
         obj for obj, datas in played.geometry.items() if len(set(datas)) > 1 or TRANSFORM_RATE in datas[0].attributes
@@ -107,6 +115,8 @@ def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], N
         is_changing_figure = role_of(obj) == "FIGURE" and obj in moving
         if is_changing_figure and (cycles := getattr(obj, "cycles", None)):
             cycles.use_deform_motion = False  # One frame's digits must not blur into the next's.
+        elif obj in moving and scene.render.use_motion_blur:
+            _mark_as_still(datas)
     stretch = time_stretch(scene)
     # A zone caches only whole frames, and between them it would blend the rows of a table.
     between_frames = stretch != 1 or played.shutter_middle
