@@ -26,6 +26,11 @@ class Blends(NamedTuple):
     def only(self, rows: Array | slice) -> "Blends":
         return Blends(self.vertices[rows], self.weights[rows])
 
+    def applied(self, values: Array) -> Array:
+        """From the values (V, …) of the vertices, those (n, …) of the points."""
+        blended: Array = np.einsum("nm,nm...->n...", self.weights, values.take(self.vertices, axis=0))
+        return blended
+
     def towards(self, other: "Blends", share: float) -> "Blends":
         """`share` of the way to other points of the same triangles. Both have three columns."""
         vertices = self.vertices.copy()

@@ -128,6 +128,13 @@ class Solver(ABC):
         """The point of a box (2, 3) where `straight_length` is least, and how near the observer the box can appear."""
         return bounds[0], 0.0
 
+    def rest_points(self, positions: Array, seen_from: Array) -> Array | None:
+        """The rest points (N, 3) that appear at `positions`, if lines of sight are straight in the rest frame too.
+
+        Those come from `seen_from`, (3,) or (N, 3).
+        """
+        return None
+
     @abstractmethod
     def delays(self, points: Array) -> Array:
         """How long before `now` rest points (3, n) are seen, by the rest frame's clock: (n,)."""
@@ -171,6 +178,10 @@ class UndeformedSolver(Solver):
 
     def delays(self, points: Array) -> Array:
         return self.inner.delays(points)
+
+    def rest_points(self, positions: Array, seen_from: Array) -> Array:
+        points: Array = positions - self._offset
+        return points
 
     def _tangents(self, points: Array, velocities: Array) -> Array:
         return self.inner._tangents(points, velocities)

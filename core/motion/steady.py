@@ -75,6 +75,14 @@ class SteadySolver(Solver):
             return along
         return column_lengths(apart)
 
+    def rest_points(self, positions: Array, seen_from: Array) -> Array | None:
+        if not self.observer.measured and (seen_from != self.observer.shown_at).any():
+            return None
+        apart = positions - self.observer.shown_at
+        back = self.boost.T[1:] * (-1, 1, 1, 1)  # The inverse of a Lorentz matrix is η Λᵀ η.
+        points: Array = apart @ back[:, 1:].T + self.eye[1:]
+        return points if self.observer.measured else points - np.outer(lengths(apart), back[:, 0])
+
     def _tangents(self, points: Array, velocities: Array) -> Array:
         tangents: Array = self._to_scene[:, 1:] @ velocities + self._to_scene[:, :1]
         return tangents

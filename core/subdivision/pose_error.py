@@ -292,6 +292,6 @@ class PoseError(PixelError):
             coarse[tested], middle[tested] = self.too_coarse(start[tested], end[tested], sliding_shows=True)
         return coarse, middle
 
-    def tessellation(self, vertices: Array, triangles: Array, first: Halving, limit: int) -> Tessellation:
-        """Of a solid whose `coarse_sides` are `first`, with at most `limit` vertices."""
+    def tessellation(self, vertices: Array, triangles: Array, first: Halving | None, limit: int) -> Tessellation:
+        """Of a solid whose `coarse_sides` are `first` if they are known, with at most `limit` vertices."""
         return refine(vertices, self.samples_of(self.poser.vertices), triangles, self._split, MAX_DEPTH, limit, first)

@@ -1,0 +1,1 @@
+"""Line drawings: outlines, hidden lines, and smooth paths."""
