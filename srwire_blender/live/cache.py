@@ -12,6 +12,7 @@ from bpy.types import Scene
 
 from ..properties.scene import FalseColor
 from ..results.batching import Batches
+from ..results.drawing.writer import DrawnWires
 from ..results.light.writer import LightCache
 from ..results.solids.wire_scatter import WireScatters
 from ..results.solids.writer import Solids
@@ -95,6 +96,7 @@ class SceneCache:
 
     # Write
     batches: Batches = field(default_factory=Batches)
+    drawn_wires: DrawnWires = field(default_factory=DrawnWires)
     wire_scatters: WireScatters = field(default_factory=WireScatters)
     solids: Solids = field(default_factory=Solids)
     twins: Solids = field(default_factory=Solids)

@@ -43,6 +43,10 @@ def paused() -> Iterator[None]:
         _pauses -= 1
 
 
+def is_paused() -> bool:
+    return _pauses > 0
+
+
 def _is_in_file(scene: Scene) -> bool:
     """Freestyle renders its strokes in a scene of its own, which has a copy of srwire's settings."""
     return scene.original in list(bpy.data.scenes)

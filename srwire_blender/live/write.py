@@ -83,6 +83,7 @@ def _write_results(update: Update, situation: Situation, doors: dict[int, Materi
     occasion = _occasion(update)
     rearranged = cache.wire_scatters.write(situation, occasion) | cache.solids.write(situation, occasion)
     resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, occasion.hold)
+    cache.drawn_wires.write(situation, update.reread, occasion.hold)
 
     still = frozenset(group for group in situation.groups if situation.camera_view(group).static_at is not None)
     stand_ins = StandIns(
@@ -163,6 +164,7 @@ def write(update: Update, situation: Situation) -> None:
     replaced_lamps = _write_with_light(update, situation)
     cache = update.cache
     ranges = cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
+    ranges += cache.drawn_wires.clip_ranges()
     clipping.widen(situation, [] if situation.ray_traced and not situation.portal_is_idle else ranges)
     for guide in update.objects.with_role("GUIDE"):
         guides.draw_guide(guide, update.tracing.at_home if update.tracing else situation)

@@ -54,10 +54,11 @@ RESULT_VIEWS: tuple[tuple[ResultView, str, str], ...] = (
     ("REST", "At Rest", "The rest shape, where it was modelled"),
 )
 
-EdgeChoice = Literal["ALL", "FEATURE"]
+EdgeChoice = Literal["ALL", "FEATURE", "OUTLINE"]
 EDGE_CHOICES: tuple[tuple[EdgeChoice, str, str], ...] = (
     ("ALL", "All", "Every edge"),
     ("FEATURE", "Features", "Only creases, marked edges, boundaries and loose edges"),
+    ("OUTLINE", "Outline", "The silhouette as the observer sees it, and the features"),
 )
 
 GuideKind = Literal["RAYS", "CURVATURE", "SILHOUETTE"]

@@ -18,6 +18,12 @@ TIME_BASES: tuple[tuple[TimeBase, str, str], ...] = (
     ("OBSERVER", "Observer's Time", "The timeline follows the moving observer's own watch: its proper time"),
 )
 
+HiddenLines = Literal["SHOW", "DASH", "HIDE"]
+HIDDEN_LINES: tuple[tuple[HiddenLines, str, str], ...] = (
+    ("SHOW", "Show", "Surfaces hide nothing"),
+    ("DASH", "Dash", "Lines behind a surface are thin and dashed"),
+    ("HIDE", "Hide", "Lines behind a surface are left out"),
+)
 SceneView = Literal["SEEN", "MEASURED"]
 SCENE_VIEWS: tuple[tuple[SceneView, str, str], ...] = (
     ("SEEN", "Seen", "What a camera records: each point where it was when its light set off"),
@@ -138,6 +144,9 @@ class SceneSettings(PropertyGroup):
         float, factor("Thickness", "How much thicker the nearest lines are than the farthest", default=0.6)
     ]
     depth_fade: Annotated[float, factor("Fade", "How far the farthest lines fade into the paper colour", default=0.6)]
+    hidden_lines: Annotated[
+        HiddenLines, choice("Hidden Lines", "What becomes of lines behind a surface", items=HIDDEN_LINES, options=set())
+    ]
     caption: Annotated[bool, switch("Caption", "Show β, γ and the time in the picture")]
     caption_text: Annotated[str, prop(StringProperty, "Title", "Words in front of the caption's figures")]
     caption_angle: Annotated[bool, switch("Terrell Angle", "Add arctan(βγ), by which a distant body appears turned")]

@@ -23,10 +23,15 @@ def _is_small_wire(shape: RestShape) -> bool:
     return len(shape.geometry.edges) * (shape.style.pieces or 8) < _SMALL
 
 
+def is_plain_wire(shape: RestShape, situation: Situation) -> bool:
+    """Whether it is a wire that shows its edges and nothing else, all of them whole."""
+    return isinstance(shape.geometry, Edges) and not shape.style.outline and situation.settings.hidden_lines == "SHOW"
+
+
 def _sorted_into_batches(situation: Situation, real_shapes: dict[int, RestShape]) -> list[list[RestShape]]:
     lists: dict[Hashable, list[RestShape]] = {}
     for group, shapes in situation.groups.items():
-        for shape in (real_shapes.get(each.uid, each) for each in shapes if isinstance(each.geometry, Edges)):
+        for shape in (real_shapes.get(each.uid, each) for each in shapes if is_plain_wire(each, situation)):
             key = (group, shape.style.pieces, shape.style.details) if _is_small_wire(shape) else shape.uid
             lists.setdefault(key, []).append(clocks.with_turned_hand(shape, situation))
     return [each[start : start + _BATCH] for each in lists.values() for start in range(0, len(each), _BATCH)]

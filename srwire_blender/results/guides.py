@@ -63,7 +63,7 @@ def _asymptotes(line: ApparentLine, sides: tuple[float, float]) -> Iterator[Line
 
 
 def _curvature(shape: RestShape, situation: Situation, observer: Observer) -> list[Line]:
-    if not isinstance(shape.geometry, Edges):
+    if not isinstance(shape.geometry, Edges) or not len(shape.geometry.edges):
         raise ValueError("it needs a wire to follow")
     start, end = shape.geometry.vertices[shape.geometry.edges[0]]
     line = ApparentLine(start, end - start, *_closed_form_arguments(shape, situation, observer))

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..blender.narrowing import required
 from ..core.animation.blends import Blends
-from ..core.animation.clip import Pose
+from ..core.animation.clip import Clip, Pose
 from ..core.animation.looks import VISIBILITY
 from ..core.animation.posing import Poser, joined_poses
-from ..core.arrays import Array
+from ..core.arrays import Array, ratio
+from ..materials.point_colors import ShadingSettings, with_contrast
 from ..situation.situation import Situation
-from ..sources.rest_shape import RestShape
+from ..sources.rest_shape import RestShape, Style
 
 
 class SeenPoints(NamedTuple):
@@ -66,3 +67,14 @@ def keyed_attributes(poser: Poser, shape: RestShape, frames: Array) -> dict[str,
         rows = poser.clips[0].looks_at(frames, value.channels)
         found[value.attribute] = rows[0] if len(rows) == 1 else np.pad(rows, ((0, 4 - len(rows)), (0, 0))).T
     return found
+
+
+def tinted(colors: Array, clip: Clip, tints: Array, frames: Array, style: Style, shading: ShadingSettings) -> Array:
+    """Line colours (3, N), with those of keyed materials where points have `tints` (N,)."""
+    colors = colors.copy()
+    for start in np.unique(tints[tints >= 0]).tolist() if style.color is None else ():
+        *weighted, has_own = clip.looks_at(frames[tints == start], range(start, start + 4))
+        own = ratio(np.array(weighted), has_own).T
+        own = with_contrast(own, shading) if style.keep_contrast else own
+        colors[:, tints == start] = own.T * has_own + np.outer(shading.ink, 1 - has_own)
+    return colors

@@ -7,12 +7,11 @@ import numpy as np
 from ..blender.narrowing import Geometry, required
 from ..core.animation.blends import Blends
 from ..core.animation.posing import Poser
-from ..core.arrays import Array, ratio
+from ..core.arrays import Array
 from ..core.motion.solver import Solver
 from ..core.subdivision.edges import Cuts
 from ..core.subdivision.pixel_error import PixelError
 from ..core.subdivision.pose_error import PoseError, Sides
-from ..materials import point_colors
 from ..materials.point_colors import ShadingSettings
 from ..situation.poses import poser_of
 from ..situation.situation import Situation
@@ -80,17 +79,12 @@ class RecordedWire(WireBatch):
         tints = tints.repeat(self._sizes)
         frames = self._seen.pose.frames.take(self._rows)
         for clip, rows, _ in self._poser.by_clip(self._seen.vertices.take(self._rows)):
-            for start in np.unique(tints[rows][tints[rows] >= 0]).tolist():
-                chosen = np.arange(len(tints))[rows][tints[rows] == start]
-                *weighted, has_own = clip.looks_at(frames[chosen], range(start, start + 4))
-                own = ratio(np.array(weighted), has_own).T
-                own = point_colors.with_contrast(own, shading) if style.keep_contrast else own
-                colors[:, chosen] = own.T * has_own + np.outer(shading.ink, 1 - has_own)
+            colors[:, rows] = poses.tinted(colors[:, rows], clip, tints[rows], frames[rows], style, shading)
         return colors
 
-    def _write_attributes(self, datas: list[Geometry], found: dict[str, Array]) -> None:
+    def _keyed(self) -> dict[str, Array]:
         keyed = poses.keyed_attributes(self._poser, self._shape, self._seen.pose.frames)
-        super()._write_attributes(datas, found | {name: each[self._rows] for name, each in keyed.items()})
+        return {name: each[self._rows] for name, each in keyed.items()}
 
     def _paint(
         self, datas: list[Geometry], details: Array | None, situation: Situation, shading: ShadingSettings

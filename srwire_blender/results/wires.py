@@ -21,6 +21,7 @@ from ..materials.point_colors import ShadingSettings
 from ..situation.situation import Situation
 from ..sources.rest_shape import FROM_PAINT, FROM_SOURCE, Edges, RestShape, Style, joined_edges
 from .batch import Batch
+from .strands import Strands
 
 
 class _PlainColors(NamedTuple):
@@ -31,6 +32,21 @@ class _PlainColors(NamedTuple):
     #: Whether the radii that go with them vary.
     has_cues: bool = False
     log_exposure: float = 0.0
+
+
+def depths_between(depth: Array, near: Array, far: Array, size: Array, lens: Lens) -> point_colors.Depths:
+    """For points of a wire of some `size` that reaches from `near` to `far`."""
+    # A drawing that faces the camera has no depth to show, and rounding must not invent any.
+    farness = ratio(depth - near, np.maximum(far - near, 0.25 * size))
+    return point_colors.Depths(farness, None if lens.parallel else ratio(2 * depth, near + far))
+
+
+def depths_of(positions: Array, lens: Lens) -> Array:
+    if lens.panoramic:
+        return lengths(positions - np.array(lens.position, np.float32))
+    camera_plane = float(np.dot(lens.position, lens.forward))
+    depth: Array = np.maximum(positions @ np.array(lens.forward, np.float32) - camera_plane, 0)
+    return depth
 
 
 def end_colors(part: Edges, style: Style, shading: ShadingSettings, ends: Array) -> None:
@@ -101,11 +117,12 @@ class WireBatch(Batch):
             self.points, self._sizes = cutting.cut_points(self._vertices, self._edges, layout)
 
     def _resize(self, datas: list[Geometry], old_sizes: Array) -> None:
+        """There are no `datas` if only `strands` are wanted."""
         starts = self._first_edge.tolist()
         ends = np.cumsum(np.add.reduceat(self._sizes, starts[:-1])).tolist()
         self.slices = [slice(start, end) for start, end in itertools.pairwise([0, *ends])]
         changed_edges = self._sizes != old_sizes if len(old_sizes) else self._sizes
-        for index in np.flatnonzero(np.add.reduceat(changed_edges, starts[:-1])).tolist():
+        for index in np.flatnonzero(np.add.reduceat(changed_edges, starts[:-1])).tolist() if datas else ():
             geometry.resize_curves(expect(datas[index], Curves), self._sizes[starts[index] : starts[index + 1]])
             self._unpainted.add(index)
 
@@ -140,22 +157,26 @@ class WireBatch(Batch):
         """Each point's, before depth cues."""
         return self._for_each_point([shape.style.thickness / 2 for shape in self.shapes])
 
+    def _keyed(self) -> dict[str, Array]:
+        """The attributes for keyed looks."""
+        return {}
+
+    def strands(self, situation: Situation, details: bool) -> Strands:
+        """One line for each edge. Nothing is written."""
+        self._view_state(situation, details)
+        self._subdivide([], situation, details, hold=False)
+        found = self._solve(situation.camera_view(self.shapes[0].group).solver, details)
+        colors = self._colors(situation.shading_of_points).T
+        rows = None if found is None else found.T
+        return Strands(self._sizes, self.points.T, self.positions, colors, self._radii(), rows, self._keyed())
+
     def _depths(self, lens: Lens) -> point_colors.Depths:
-        if lens.panoramic:
-            depth = lengths(self.positions - np.array(lens.position, np.float32))
-        else:
-            camera_plane = float(np.dot(lens.position, lens.forward))
-            depth = np.maximum(self.positions @ np.array(lens.forward, np.float32) - camera_plane, 0)
+        depth = depths_of(self.positions, lens)
         starts = [part.start for part in self.slices]
         near, far = np.minimum.reduceat(depth, starts), np.maximum.reduceat(depth, starts)
-        # A drawing that faces the camera has no depth to show, and rounding must not invent any.
         size = np.array([lengths(shape.bounds[1] - shape.bounds[0]) for shape in self.shapes])
-        per_depth = ratio(np.ones(1), np.maximum(far - near, 0.25 * size))
-        farness = (depth - self._for_each_point(near)) * self._for_each_point(per_depth)
-        if lens.parallel:
-            return point_colors.Depths(farness, None)
-        per_middle = ratio(np.full(1, 2.0), near + far)
-        return point_colors.Depths(farness, depth * self._for_each_point(per_middle))
+        near, far, sizes = map(self._for_each_point, (near, far, size))
+        return depths_between(depth, near, far, sizes, lens)
 
     def _write_radii_by_depth(self, data: Geometry, lens: Lens, shading: ShadingSettings) -> tuple[float, ...]:
         """The radii of one large wire, in two passes. Returns the plane whose distance is the farness."""
@@ -208,7 +229,7 @@ class WireBatch(Batch):
         if self.shades_in_material:
             self._paint_in_material(datas[0], details, situation, shading)
             return
-        self._write_attributes(datas, point_colors.detail_attributes(details, shading))
+        self._write_attributes(datas, point_colors.detail_attributes(details, shading) | self._keyed())
         has_effects = shading.has_cues or shading.needs_details
         plain = None if has_effects else _PlainColors(shading.ink, shading.on_white)
         chosen = range(len(datas)) if has_effects or plain != self._painted_for else self._unpainted

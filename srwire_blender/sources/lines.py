@@ -18,7 +18,7 @@ from ..store.selected_edges import Selection
 from .mesh_arrays import Features, MeshEdges, read_edges
 from .models import mesh_of
 from .probe import Listing
-from .rest_shape import END_COLORS, Edges, Instances, Prototype, joined, repeated
+from .rest_shape import END_COLORS, FROM_SOURCE, Cover, Edges, Instances, Prototype, joined, joined_covers, repeated
 
 _LOST_EDGES = Problem(
     "its edges can no longer be found in the source, so it keeps their last shape; convert them again",
@@ -46,15 +46,16 @@ class Lines(NamedTuple):
     selection: Selection | None = None
     #: What is drawn so often that it is not among the edges. Each prototype is a model with a curve for each edge.
     instances: Instances | None = None
+    cover: Cover | None = None
 
 
-def drawings_of(listing: Listing, features: Features | None) -> list[Drawing]:
+def drawings_of(listing: Listing, features: Features | None, with_skin: bool = False) -> list[Drawing]:
     drawings = []
     for number, thing in enumerate(listing.things):
         if thing.type == "MESH" and thing.shows_self and role_of(thing.owner) in ("NONE", "MARK", "SAMPLER"):
             with mesh_of(thing) as mesh:
                 if mesh is not None and len(mesh.edges):
-                    edges = read_edges(mesh, thing.materials, features)
+                    edges = read_edges(mesh, thing.materials, features, with_skin)
                     drawings.append(
                         Drawing(
                             edges, listing.matrices[..., listing.which == number], original(thing.owner).session_uid
@@ -73,7 +74,7 @@ def every_edge(drawings: list[Drawing], subject: str, is_made: bool = False) -> 
     """With all instances real."""
     every = _real([(each.edges.all, each.matrices) for each in drawings], subject, is_made)
     flags = [np.zeros((0, 2), bool)]
-    flags += [tiled(np.column_stack(each.edges[1:]), each.matrices.shape[2]) for each in drawings]
+    flags += [tiled(np.column_stack(each.edges[1:3]), each.matrices.shape[2]) for each in drawings]
     return MeshEdges(every, *np.concatenate(flags).T)
 
 
@@ -116,8 +117,29 @@ def read_lines(wire: Object, drawings: list[Drawing], subject: str, is_made: boo
     return Lines(every.picked(indices), (), selected_edges.selection_of(vertices, edges, indices))
 
 
-def check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool) -> None:
-    if not len(edges.edges):
+def _vertex_colors(edges: Edges) -> Array | None:
+    if edges.colors is None:
+        return None
+    colors = np.zeros((len(edges.vertices), 4), np.float32)
+    is_own = edges.colors[:, 0, 3] == FROM_SOURCE  # Paint is for single edges.
+    colors[edges.edges[is_own]] = edges.colors[is_own]
+    return colors
+
+
+def cover_of(drawings: list[Drawing], subject: str, is_made: bool) -> Cover | None:
+    parts = []
+    for each in drawings:
+        if skin := each.edges.skin:
+            colors = _vertex_colors(each.edges.all)
+            parts.append((Cover(skin, None if colors is None else colors[skin.origins], np.eye(4)), each.matrices))
+    points = sum(len(cover.skin.vertices) * matrices.shape[2] for cover, matrices in parts)
+    remedy = Problem("outlines and hidden lines need every instance real", _FEATURES)
+    limits.check_fits(points, limits.SOLID_BYTES, subject, remedy, is_made)
+    return joined_covers(parts) if parts else None
+
+
+def check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool, has_outline: bool) -> None:
+    if not (len(edges.edges) or has_outline):
         raise fault(f"{subject} has no edges to show", SHOW_SOURCE)
     remedy = (
         Problem("use fewer segments", AUTOMATIC_DETAIL)

@@ -10,6 +10,7 @@ from ..blender import attributes
 from ..blender.attributes import Layer
 from ..blender.geometry import corner_edges, corner_faces, edge_vertices
 from ..core.arrays import Array, dots
+from ..core.drawing.skin import Creases, Skin, skin_of
 from .edge_colors import edge_colors
 from .rest_shape import Edges
 
@@ -23,6 +24,8 @@ class Features(NamedTuple):
     sharp: bool
     seams: bool
     boundaries: bool
+    #: Whether they go with a silhouette, which draws what is smooth.
+    outline: bool = False
 
 
 def _fitting_angle(angles: Array) -> float:
@@ -57,6 +60,8 @@ class MeshEdges(NamedTuple):
     all: Edges
     is_feature: Array
     is_selected: Array
+    #: Its faces, if they were asked for and there are any.
+    skin: Skin | None = None
 
     def picked(self, indices: Array | None = None) -> Edges:
         """The features among some edges, by default among all, without the vertices that they do not use."""
@@ -78,9 +83,23 @@ def hand_of(layer: Layer | None) -> Array | None:
     return None if layer is None or layer.domain != "POINT" else layer.values
 
 
-def read_edges(mesh: Mesh, materials: list[Material | None], features: Features | None) -> MeshEdges:
+def _skin(mesh: Mesh, every: Edges, features: Features | None) -> tuple[Skin | None, Array]:
+    features = features if features and features.outline else Features(None, True, False, True)
+    sharp, seams = (attributes.gather(mesh.edges, flag, 1, bool) for flag in ("use_edge_sharp", "use_seam"))
+    sharp &= features.sharp and not sharp.mean() > 0.9  # An importer's way to say that it is shaded flat.
+    creases = Creases(features.angle, sharp, seams & features.seams, features.boundaries)
+    triangles = attributes.gather(mesh.loop_triangles, "vertices", 3, np.int32)
+    return skin_of(every.vertices.astype(float), triangles, every.edges, creases)
+
+
+def read_edges(mesh: Mesh, materials: list[Material | None], features: Features | None, with_skin: bool) -> MeshEdges:
     edges = edge_vertices(mesh)
     hand = hand_of(attributes.read_layer(mesh, HAND))
     every = Edges(attributes.positions(mesh), edges, edge_colors(mesh, edges, materials), hand)
-    is_feature = np.ones(len(edges), bool) if features is None else _feature_mask(mesh, features)
-    return MeshEdges(every, is_feature, attributes.read(mesh, ".select_edge", np.zeros(len(edges), bool)))
+    skin, is_feature = None, np.ones(len(edges), bool)
+    if with_skin and np.isfinite(every.vertices).all():
+        skin, of_outline = _skin(mesh, every, features)
+        is_feature = of_outline if features and features.outline else is_feature
+    if features is not None and not features.outline:
+        is_feature = _feature_mask(mesh, features)
+    return MeshEdges(every, is_feature, attributes.read(mesh, ".select_edge", np.zeros(len(edges), bool)), skin)

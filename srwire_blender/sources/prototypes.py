@@ -17,6 +17,7 @@ from ..blender.objects.settings import read_settings
 from ..core.arrays import Array, lengths
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
+from ..properties.scene import scene_settings
 from ..store import limits
 from ..store.problems import Problem, setting
 from ..store.roles import role_of
@@ -29,10 +30,11 @@ _COPIED_TYPES = (*LAMP_TYPES, "VOLUME", "GREASEPENCIL")
 
 
 class SceneOptions(NamedTuple):
-    """What the scene's settings ask of every solid."""
+    """What the scene's settings ask of every result."""
 
     of_overrides: Reads = Reads()
     freestyle: bool = False
+    hides_lines: bool = False
 
 
 class SolidGeometry(NamedTuple):
@@ -228,4 +230,6 @@ def _deepest(listing: Listing) -> list[Thing]:
 
 
 def scene_options(scene: Scene) -> SceneOptions:
-    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle)
+    return SceneOptions(
+        reads_of_overrides(scene), scene.render.use_freestyle, scene_settings(scene).hidden_lines != "SHOW"
+    )

@@ -29,7 +29,7 @@ from .lines import Lines, check_size
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry, scene_options
 from .recordings import Playing
-from .rest_shape import Clock, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style
+from .rest_shape import Clock, Cover, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style, joined_covers
 from .source_geometry import ReadOptions, SourceGeometry, material_inputs, materials_by_uid, options_of, read_source
 
 #: The kind of object that each role of result has to be.
@@ -110,7 +110,47 @@ def _style(props: ObjectSettings, reads: Reads) -> Style:
         use_edge_colors=props.use_edge_colors,
         details=props.write_attributes or reads.details,
         keep_contrast=props.keep_contrast,
+        outline=props.role == "WIRE" and props.edges == "OUTLINE",
     )
+
+
+def _is_in_place(reading: Reading, old: Reading) -> bool:
+    """Whether all sources are as they were. A recorded one moves on every frame, and that changes nothing."""
+    pairs = zip(reading.parts.values(), old.parts.values(), strict=False)
+    return list(old.parts) == list(reading.parts) and all(
+        a.read is b.read
+        and same(a.matrix, b.matrix)
+        and (a.playing and a.playing.clip) is (b.playing and b.playing.clip)
+        for a, b in pairs
+    )
+
+
+def _covers(reading: Reading) -> tuple[Cover, ...]:
+    """One for each recorded source, and one for all others."""
+    recorded, rigid = [], []
+    for read, matrix, playing in reading.parts.values():
+        if playing is not None:
+            recorded += [playing.cover] if playing.cover else []
+        elif isinstance(read.geometry, Lines) and read.geometry.cover:
+            rigid.append((read.geometry.cover, matrix[:3, :, None]))
+    return (*recorded, joined_covers(rigid)) if rigid else tuple(recorded)
+
+
+def _placed_wire(result: Object, reading: Reading, old: Reading, style: Style) -> tuple[Edges, tuple[Cover, ...]]:
+    """A wire may have many sources."""
+    if old.shape is not None and isinstance(old.shape.geometry, Edges) and _is_in_place(reading, old):
+        edges, covers = old.shape.geometry, old.shape.covers
+    else:
+        parts = [
+            (read.geometry.edges, matrix)
+            for read, matrix, _ in reading.parts.values()
+            if isinstance(read.geometry, Lines)
+        ]
+        edges, covers = placement.placed_edges(parts), _covers(reading)
+    subject = f'its source "{sources_of(result)[0].name}"' if len(reading.parts) == 1 else "its collection"
+    is_made = old.shape is not None and old.shape.style.pieces == style.pieces
+    check_size(edges, style.pieces, subject, is_made, style.outline and bool(covers))
+    return edges, covers
 
 
 class Reader:
@@ -169,7 +209,9 @@ class Reader:
         )
 
     def _options(self, result: Object, source: Object) -> ReadOptions:
-        options = options_of(object_settings(result.evaluated_get(self.depsgraph)))
+        options = options_of(
+            object_settings(result.evaluated_get(self.depsgraph)), self._prototypes.options.hides_lines
+        )
         holder = shapes.holder_of(source)
         return options._replace(recording=shapes.stored_on(holder)["stamp"]) if holder else options
 
@@ -275,26 +317,6 @@ class Reader:
         axis = matrix[:3, 2]
         return Clock(matrix[:3, 3], ratio(axis, lengths(axis)), period) if period > 0 else None
 
-    @staticmethod
-    def _unchanged_edges(reading: Reading, old: Reading) -> Edges | None:
-        """A recorded source moves on every frame, and that changes nothing."""
-        if old.shape is None or list(old.parts) != list(reading.parts) or not isinstance(old.shape.geometry, Edges):
-            return None
-        pairs = zip(reading.parts.values(), old.parts.values(), strict=True)
-        return old.shape.geometry if all(a.read is b.read and same(a.matrix, b.matrix) for a, b in pairs) else None
-
-    def _wire(self, result: Object, reading: Reading, old: Reading, style: Style) -> Edges:
-        """A wire may have many sources."""
-        parts = [
-            (read.geometry.edges, matrix)
-            for read, matrix, _ in reading.parts.values()
-            if isinstance(read.geometry, Lines)
-        ]
-        edges = self._unchanged_edges(reading, old) or placement.placed_edges(parts)
-        subject = f'its source "{sources_of(result)[0].name}"' if len(parts) == 1 else "its collection"
-        check_size(edges, style.pieces, subject, old.shape is not None and old.shape.style.pieces == style.pieces)
-        return edges
-
     def _solid(
         self, result: Object, solid: SolidGeometry, reading: Reading, old: Reading, style: Style
     ) -> tuple[Faces, PlacedInstances | None]:
@@ -317,6 +339,7 @@ class Reader:
         reading.anchor = props.anchor[:]
         geometry: Edges | Faces
         instances = space = None
+        covers: tuple[Cover, ...] = ()
         if solid := reading.solid:
             style = _style(props, together(each.reads for each in solid.prototypes))
             geometry, instances = self._solid(result, solid, reading, old, style)
@@ -325,12 +348,14 @@ class Reader:
             materials = materials_of(result, reading)
             reading.shading |= material_inputs(materials)
             style = _style(props, Reads(attributes=attribute_names(materials)))
-            geometry = self._wire(result, reading, old, style)
+            geometry, covers = _placed_wire(result, reading, old, style)
             read, matrix, _ = next(iter(reading.parts.values()))
             if isinstance(read.geometry, Lines) and read.geometry.instances:
                 instances = placement.placed_instances(read.geometry.instances, matrix, np.array(reading.anchor))
             is_large = len(geometry.edges) * ((style.pieces or 1) + 1) > _HEAVY_POINTS
-            style = style._replace(is_heavy=is_large and len(materials) == 1 and flat.is_own(materials[0]))
+            style = style._replace(
+                is_heavy=is_large and not read.options.with_cover and len(materials) == 1 and flat.is_own(materials[0])
+            )
         if not (math.isfinite(props.thickness) and math.isfinite(props.time_offset)):
             raise fault(
                 "its thickness or time offset is not a finite number",
@@ -340,7 +365,13 @@ class Reader:
         group = MotionGroup(motion_owner.session_uid if motion_owner else None, props.view, props.time_offset)
         if recorded := recordings.recorded_of([(each.read, each.playing) for each in reading.parts.values()], geometry):
             return RestShape(
-                result.session_uid, group, geometry, style._replace(is_heavy=False), to_local, recorded=recorded
+                result.session_uid,
+                group,
+                geometry,
+                style._replace(is_heavy=False),
+                to_local,
+                recorded=recorded,
+                covers=covers,
             )
         clock = self._clock(source, geometry, next(iter(reading.parts.values())).matrix)
-        return RestShape(result.session_uid, group, geometry, style, to_local, clock, instances)
+        return RestShape(result.session_uid, group, geometry, style, to_local, clock, instances, covers=covers)

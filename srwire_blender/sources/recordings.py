@@ -1,5 +1,6 @@
 """Reading a source's recorded shape in its stead."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from . import placement
 from .edge_colors import coloring_slots
 from .lines import Lines
 from .probe import Listing, listing_of_plain
-from .rest_shape import Edges, Faces, Recorded
+from .rest_shape import Cover, Edges, Faces, Recorded
 from .source_geometry import SourceGeometry
 
 
@@ -45,6 +46,7 @@ class Playing(NamedTuple):
     tints: Array | None
     freshness: Freshness
     warnings: tuple[str, ...]
+    cover: Cover | None
 
 
 def materials_of(source: Object, holder: Mesh) -> list[Material | None]:
@@ -78,6 +80,8 @@ def _columns(read: SourceGeometry, holder: Mesh) -> Array:
     if not isinstance(read.geometry, Lines):
         return np.unique(geometry.corner_vertices(holder)).astype(np.intp)
     edges = read.geometry.edges
+    if not len(edges.edges):
+        return np.zeros(0, np.intp)
     if edges.origins is None:
         raise ValueError("its edges cannot be found in the recorded shape; convert them again")
     columns = np.empty(len(edges.vertices), np.intp)
@@ -87,11 +91,23 @@ def _columns(read: SourceGeometry, holder: Mesh) -> Array:
 
 def _tints(read: SourceGeometry, holder: Mesh) -> Array | None:
     by_slot = np.array([*shapes.stored_on(holder)["tints"], -1])
-    if not isinstance(read.geometry, Lines) or by_slot.max() < 0:
+    if not isinstance(read.geometry, Lines) or by_slot.max() < 0 or read.geometry.edges.origins is None:
         return None
     slots = coloring_slots(holder, geometry.edge_vertices(holder))[read.geometry.edges.origins]
     tints: Array = by_slot[np.minimum(slots, len(by_slot) - 1)]
     return tints
+
+
+def _cover(read: SourceGeometry, holder: Mesh, clip: Clip, matrix: Array) -> Cover | None:
+    cover = read.geometry.cover if isinstance(read.geometry, Lines) else None
+    if cover is None:
+        return None
+    edges = geometry.edge_vertices(holder)
+    by_slot = np.array([*shapes.stored_on(holder)["tints"], -1])
+    tints = np.full(len(holder.vertices), -1)
+    tints[edges] = by_slot[np.minimum(coloring_slots(holder, edges), len(by_slot) - 1), None]
+    origins = cover.skin.origins
+    return cover._replace(matrix=matrix, clip=replace(clip, columns=origins), tints=tints[origins])
 
 
 def _keyed(holder: Mesh) -> tuple[KeyedValue, ...]:
@@ -157,7 +173,9 @@ def playing(
     ):
         clip = old.clip
     warnings = _warnings(result, source, holder, freshness.is_stale, wants_loop and not clip.loops)
-    return Playing(clip, matrix @ first_matrix, keyed, tints, freshness, tuple(warnings))
+    is_kept = old is not None and clip is old.clip and not is_reread
+    cover = old.cover if old and is_kept else _cover(read, holder, clip, matrix @ first_matrix)
+    return Playing(clip, matrix @ first_matrix, keyed, tints, freshness, tuple(warnings), cover)
 
 
 def recorded_of(parts: list[tuple[SourceGeometry, Playing | None]], whole: Edges | Faces) -> Recorded | None:
@@ -175,4 +193,4 @@ def recorded_of(parts: list[tuple[SourceGeometry, Playing | None]], whole: Edges
             clips.append(part.clip if part else Clip(Track.standing(standing), np.arange(count)))
             tints.append(np.full(len(edges), -1) if part is None or part.tints is None else part.tints)
             start += count
-    return Recorded(tuple(clips), (), np.concatenate(tints))
+    return Recorded(tuple(clips), (), np.concatenate(tints) if tints else None)

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..blender.attributes import Layer
 from ..blender.data import same, transformed
-from ..blender.objects.merging import placed_points, tiled
+from ..blender.objects.merging import are_mirrors, placed_points, tiled
 from ..blender.objects.model import Model
 from ..blender.objects.settings import Settings
 from ..core.animation.clip import Clip
 from ..core.arrays import Array
+from ..core.drawing.skin import Skin
 from ..materials import names
 from ..materials.reads import Reads
 from ..materials.stored_inputs import KeyedValue
@@ -36,6 +37,19 @@ class Edges(NamedTuple):
     hand: Array | None = None
     #: If they all come from one mesh, which of its edges they are, (E,).
     origins: Array | None = None
+
+
+class Cover(NamedTuple):
+    """Faces of a wire's source. They have a silhouette, and hide lines."""
+
+    skin: Skin
+    #: For each of the skin's vertices, a colour as in `Edges`, (V, 4).
+    colors: Array | None
+    #: From the skin's coordinates to rest points, (4, 4).
+    matrix: Array
+    #: If its shape is recorded, for the skin's vertices; and the tint of each.
+    clip: Clip | None = None
+    tints: Array | None = None
 
 
 class Faces(NamedTuple):
@@ -153,6 +167,7 @@ class Style(NamedTuple):
     keep_contrast: bool
     #: Whether it is a wire of so many points that its material, which is srwire's own, should work out its colours.
     is_heavy: bool = False
+    outline: bool = False
 
 
 class Clock(NamedTuple):
@@ -185,13 +200,20 @@ class RestShape:
     instances: PlacedInstances | None = None
     #: With it, `geometry` is that of the first recorded frame.
     recorded: Recorded | None = None
+    #: Of a wire, only if its outline or hidden lines need them.
+    covers: tuple[Cover, ...] = ()
 
     @cached_property
     def points(self) -> Array:
         """Rest points (N, 3) that outline it, wherever it gets to. There is always one."""
+        covers = self.covers if self.style.outline else ()
         if self.recorded is not None:
-            return np.concatenate([clip.outline for clip in self.recorded.clips])
+            return np.concatenate(
+                [clip.outline for clip in (*self.recorded.clips, *(each.clip for each in covers)) if clip]
+            )
         vertices = self.geometry.vertices
+        if covers:
+            return np.concatenate([vertices, *(transformed(each.skin.vertices, each.matrix) for each in covers)])
         if self.instances is not None:
             return np.concatenate([vertices, self.instances.outline()])
         return vertices if len(vertices) or isinstance(self.geometry, Edges) else self.geometry.matrix[None, :3, 3]
@@ -256,3 +278,25 @@ def repeated(part: Edges, matrices: Array) -> Edges:
     colors, hand = (None if each is None else tiled(each, count) for each in (part.colors, part.hand))
     edges = tiled(part.edges, count, len(part.vertices))
     return Edges(placed_points(part.vertices, matrices), edges, colors, hand, part.origins if count == 1 else None)
+
+
+def joined_covers(parts: list[tuple[Cover, Array]]) -> Cover:
+    """One for several, each under the affine maps (3, 4, N) that go with it."""
+    if len(parts) == 1 and parts[0][1].shape[2] == 1:
+        cover, matrices = parts[0]
+        matrix = np.vstack([matrices[..., 0], (0, 0, 0, 1)]) @ cover.matrix
+        if abs(np.linalg.det(matrix)) > 1e-6 * np.abs(matrix[:3, :3]).max() ** 3:
+            return cover._replace(matrix=matrix)
+    vertices, triangles, colors = [], [], []
+    start = 0
+    for (skin, own_colors, matrix, _, _), matrices in parts:
+        count, width = matrices.shape[2], len(skin.vertices)
+        vertices.append(placed_points(transformed(skin.vertices, matrix), matrices.astype(float)))
+        is_mirrored = (are_mirrors(matrices) != (np.linalg.det(matrix) < 0)).repeat(len(skin.triangles))
+        every = tiled(skin.triangles, count, width) + start
+        triangles.append(np.where(is_mirrored[:, None], every[:, ::-1], every))
+        colors.append(tiled(np.zeros((width, 4), np.float32) if own_colors is None else own_colors, count))
+        start += count * width
+    is_scan, is_open = (any(getattr(cover.skin, flag) for cover, _ in parts) for flag in ("is_scan", "is_open"))
+    skin = Skin(np.concatenate(vertices), np.concatenate(triangles), np.arange(start), is_scan, is_open)
+    return Cover(skin, np.concatenate(colors), np.eye(4))

@@ -34,6 +34,8 @@ class ReadOptions(NamedTuple):
     may_instance: bool = False
     #: The stamp of the recorded shape that is read in the source's stead, if any.
     recording: str = ""
+    #: Whether a wire needs its source's faces.
+    with_cover: bool = False
 
 
 class SourceGeometry(NamedTuple):
@@ -131,10 +133,11 @@ def read_source(
     geometry: Lines | SolidGeometry
     merged = False
     if result.type == "CURVES":
-        drawings = lines.drawings_of(listing, options.features)
+        drawings = lines.drawings_of(listing, options.features, options.with_cover)
         geometry = lines.read_lines(result, drawings, subject, old is not None, options.may_instance)
         if not np.isfinite(geometry.edges.vertices).all():
             raise ValueError(f"{subject} has a vertex that is not a finite number")
+        geometry = geometry._replace(cover=lines.cover_of(drawings, subject, old is not None))
     else:
         geometry, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options, reader, old)
     shading = material_inputs({each for thing in listing.things for each in thing.materials})
@@ -149,13 +152,12 @@ def read_source(
     )
 
 
-def options_of(props: ObjectSettings) -> ReadOptions:
+def options_of(props: ObjectSettings, hides_lines: bool) -> ReadOptions:
     if props.role == "SOLID":
         return ReadOptions(levels=None if props.automatic else props.subdivisions)
-    may_instance = props.automatic and not (props.extra_sources or required(props.id_data).library)
-    if props.edges != "FEATURE":
-        return ReadOptions(may_instance=may_instance)
+    is_outline = props.edges == "OUTLINE"
+    with_cover = is_outline or hides_lines
+    may_instance = props.automatic and not (with_cover or props.extra_sources or required(props.id_data).library)
     angle = None if props.fit_angle else props.feature_angle
-    return ReadOptions(
-        Features(angle, props.use_sharp, props.use_seams, props.use_boundaries), may_instance=may_instance
-    )
+    features = Features(angle, props.use_sharp, props.use_seams, props.use_boundaries, is_outline)
+    return ReadOptions(None if props.edges == "ALL" else features, may_instance=may_instance, with_cover=with_cover)

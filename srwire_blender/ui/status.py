@@ -12,6 +12,7 @@ from ..core.arrays import lengths
 from ..core.motion.solver import Triple
 from ..figures.objects import is_diagram
 from ..live import cache as caches
+from ..live import handlers
 from ..live.situate import situation_of
 from ..properties.object import object_settings
 from ..situation import picture
@@ -80,10 +81,10 @@ def _look(scene: Scene, depsgraph: Depsgraph) -> Status | None:
 
 
 def status_of(context: Context) -> Status | None:
-    """None during a render, and for a scene without srwire or without an observer."""
+    """None during a render or a recording, and for a scene without srwire or without an observer."""
     scene = required(context.scene)
     depsgraph = required(context.view_layer).depsgraph
-    if depsgraph is None or is_rendering() or not uses_srwire(scene):
+    if depsgraph is None or is_rendering() or handlers.is_paused() or not uses_srwire(scene):
         return None
     return _known.get(None, caches.of(scene).updated, lambda: _look(scene, depsgraph))
 

@@ -131,7 +131,7 @@ def test_a_wire_keeps_instances_where_its_lines_come_out_the_same(scene, tmp_pat
     scene.srwire.depth_cues, wire.srwire.segments = False, 4
     assert len(support.drawn(wire)) == 1
     support.assert_same_picture(with_instances, support.render(), share=0.03)
-    assert (tmp_path / "instanced.svg").read_text().count("<line") > 3000
+    assert (tmp_path / "instanced.svg").read_text().count("M") > 500
     assert api.problems() == []
 
 

@@ -12,7 +12,7 @@ from ...blender.narrowing import required
 from ...live.upkeep import hiding
 from ...properties.common import with_properties
 from ...properties.object import object_settings
-from ...properties.object_enums import EdgeChoice
+from ...properties.object_enums import EDGE_CHOICES, EdgeChoice
 from ...properties.scene import ConvertStyle, scene_settings
 from ...store.roles import role_of, sources_of, with_role
 from ...tools.assists.framing import add_camera_for
@@ -77,8 +77,12 @@ class Converting(ConvertingInSteps):
             precision=3,
         ),
     ]
+    edges: Annotated[EdgeChoice, EnumProperty(name="Edges", description="What a wire draws", items=EDGE_CHOICES)]
     features: Annotated[
-        bool, BoolProperty(name="Feature Edges Only", description="Only creases, marked edges and boundaries")
+        bool,
+        BoolProperty(
+            name="Feature Edges Only", description="The same as Edges: Features", options={"HIDDEN", "SKIP_SAVE"}
+        ),
     ]
 
     def convert(
@@ -92,7 +96,7 @@ class Converting(ConvertingInSteps):
         self._is_first = not members_of(scene).of_source
         if scene.camera is None and scene_settings(scene).observer is None and not bpy.app.background:
             add_camera_for(scene, list(objects.all_objects) if isinstance(objects, Collection) else objects)
-        edges: EdgeChoice = "FEATURE" if self.features else "ALL"
+        edges: EdgeChoice = "FEATURE" if self.features else self.edges
         if isinstance(objects, list) and (lamps := only_lamps(objects)):
             return frame_for_lamps(lamps, rest, self.speed)
         return convert_in_steps(objects, rest, self.style, self.speed, merge, edges, selected_only)

@@ -66,6 +66,7 @@ class ResultPanel(Sidebar):
         props = object_settings(result)
         is_wire = props.role == "WIRE"
         if is_wire:
+            layout.prop(props, "edges")
             layout.prop(props, "thickness")
             row = layout.row(align=True, heading="Colour")
             row.prop(props, "use_color", text="")
@@ -90,8 +91,8 @@ class ResultPanel(Sidebar):
     def more(self, props: ObjectSettings) -> list[str]:
         names = ["rest_frame"]
         if props.role == "WIRE":
-            names += ["use_edge_colors", "keep_contrast", "edges"]
-            if props.edges == "FEATURE":
+            names += ["use_edge_colors", "keep_contrast"]
+            if props.edges != "ALL":
                 names += ["fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries"]
         return [*names, "view", "time_offset", "write_attributes"]
 

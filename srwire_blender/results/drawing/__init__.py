@@ -1,0 +1,1 @@
+"""Wires as line drawings: with outlines, and without their hidden lines."""
