@@ -88,6 +88,8 @@ def _way_back(scene: Scene) -> Callable[[], None]:
     settings = scene_settings(scene)
     unset = [name for name in ("light_speed", "depth_cues", "format_version") if not settings.is_property_set(name)]
     render = scene.render.hair_type, scene.render.use_lock_interface
+    curves = getattr(scene, "cycles_curves", None)
+    has_default_curves = curves is not None and not curves.is_property_set("shape")
     layer = layer_of(scene)
     selected = list(layer.objects.selected)
 
@@ -102,6 +104,8 @@ def _way_back(scene: Scene) -> Callable[[], None]:
         for name in unset:
             settings.property_unset(name)
         scene.render.hair_type, scene.render.use_lock_interface = render
+        if has_default_curves:
+            required(curves).property_unset("shape")
 
     return go_back
 
@@ -140,8 +144,10 @@ def convert_in_steps(
     edges: EdgeChoice,
     selected_only: bool,
 ) -> Steps[Conversion]:
-    if style not in _ROLES or edges not in ("ALL", "FEATURE"):
-        raise ValueError(f"style is WIRE, SOLID or BOTH and edges is ALL or FEATURE, not {style!r} and {edges!r}")
+    if style not in _ROLES or edges not in ("ALL", "FEATURE", "OUTLINE"):
+        raise ValueError(
+            f"style is WIRE, SOLID or BOTH and edges is ALL, FEATURE or OUTLINE, not {style!r} and {edges!r}"
+        )
     if isinstance(objects, Collection):
         name = objects.name
         listed = [obj for obj in objects.all_objects if not obj.hide_render]

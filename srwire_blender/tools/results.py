@@ -14,7 +14,7 @@ from ..blender.narrowing import camera_data
 from ..live import handlers
 from ..live.upkeep import anchors, hiding
 from ..live.upkeep.objects import reconcile_objects
-from ..live.upkeep.scene_setup import draw_thickness
+from ..live.upkeep.scene_setup import draw_round_lines, draw_thickness
 from ..materials.flat import wire_material
 from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
@@ -32,6 +32,8 @@ from .restoring import give_back_sources
 
 #: A new wire is about this share of the picture's height thick, unless its edges lie too close for that.
 LINE_WEIGHT = 1 / 210
+#: An outline is as crowded as so many edges, however many it is made of.
+_OUTLINE_EDGES = 600
 
 
 class Request(NamedTuple):
@@ -76,7 +78,9 @@ def _new_result(request: Request, placing: Placing, rest: Object, pieces: int | 
 def _store_selected_edges(wire: Object, reader: Reader) -> None:
     source = sources_of(wire)[0]
     subject = f'"{source.name}"'
-    (vertices, edges, *_), _, is_selected = lines.every_edge(lines.drawings_of(reader.listing(source), None), subject)
+    (vertices, edges, *_), _, is_selected, _ = lines.every_edge(
+        lines.drawings_of(reader.listing(source), None), subject
+    )
     if not is_selected.any():
         raise ValueError(f"{subject} has no selected edges")
     selected_edges.store(wire, selected_edges.selection_of(vertices, edges, np.flatnonzero(is_selected)))
@@ -107,7 +111,7 @@ def _thickness(shape: RestShape, edge_count: int, wire: Object, viewpoint: _View
         place = shape.centre + object_settings(wire).anchor[:]
         distance = 1.0 if viewpoint.parallel else max(math.dist(place, viewpoint.position), size / 4)
         thickness = LINE_WEIGHT * distance * viewpoint.picture_height
-    thickness = min(thickness, 0.12 * size / math.sqrt(edge_count))
+    thickness = min(thickness, 0.12 * size / math.sqrt(edge_count or 1))
     return float(f"{thickness or 0.02:.2g}")
 
 
@@ -121,6 +125,7 @@ def _finish(result: Object, reader: Reader, viewpoint: _Viewpoint | None, select
         raise ValueError((reading.failure or "").removeprefix("its source "))
     if isinstance(shape.geometry, Edges):
         edge_count = len(shape.geometry.edges) + (int(shape.instances.sizes.sum()) // 2 if shape.instances else 0)
+        edge_count = min(edge_count, _OUTLINE_EDGES) if shape.style.outline else edge_count
         object_settings(result).thickness = _thickness(shape, edge_count, result, viewpoint)
 
 
@@ -156,6 +161,7 @@ def make_results(
         _hide_sources(scene, sources, {source for each in requests if each.role == "WIRE" for source in each.sources})
         if any(each.role == "WIRE" for each in requests) and not with_role(scene, "WIRE"):
             draw_thickness(scene)
+            draw_round_lines(scene)
         placing = Placing(scene)
         results = [_new_result(request, placing, rest, pieces, edges) for request in requests]
         reconcile_objects(scene, [obj for obj in scene.objects if role_of(obj) != "NONE"], None, False, results)

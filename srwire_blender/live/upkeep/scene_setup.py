@@ -4,6 +4,7 @@ from bpy.types import Object, Scene
 
 from ...blender.data import assign
 from ...blender.narrowing import properties_of
+from ...blender.nodes import modifiers_of
 from ...blender.scenes.contents import with_backgrounds
 from ...properties.common import FORMAT_VERSION
 from ...properties.scene import scene_settings
@@ -28,6 +29,13 @@ def _has_hair(obj: Object) -> bool:
 def draw_thickness(scene: Scene) -> None:
     """Otherwise Workbench and EEVEE ignore a wire's thickness. It changes the artist's hair too."""
     scene.render.hair_type = "STRIP"
+
+
+def draw_round_lines(scene: Scene) -> None:
+    """Cycles' flat ribbons leave cracks where edges meet. A scene that may have hair keeps its setting."""
+    may_have_hair = any(_has_hair(obj) or (role_of(obj) == "NONE" and modifiers_of(obj)) for obj in scene.objects)
+    if (curves := getattr(scene, "cycles_curves", None)) and not (may_have_hair or curves.is_property_set("shape")):
+        curves.shape = "THICK"
 
 
 def initialize_scene(scene: Scene) -> None:
