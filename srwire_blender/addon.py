@@ -62,6 +62,8 @@ CLASSES = (
     saving.SavePicture,
     saving.SaveMovie,
     exporting.ExportSvg,
+    exporting.ExportPdf,
+    exporting.ExportStrip,
     exporting.Bake,
     menus.AddMenu,
     gallery.ExamplesMenu,

@@ -1,7 +1,8 @@
 """The scripting interface. Bad values raise ValueError and leave the scene as it was."""
 
 from .export.bake import bake
-from .export.svg import export_svg
+from .export.drawings import export_pdf, export_svg
+from .export.strips import export_strip
 from .tools.cameras import add_camera, add_tracker, follow
 from .tools.context import problems
 from .tools.convert import convert, convert_scenery
@@ -34,6 +35,8 @@ __all__ = [
     "color_edges",
     "convert",
     "convert_scenery",
+    "export_pdf",
+    "export_strip",
     "export_svg",
     "follow",
     "make_solid",

@@ -43,7 +43,7 @@ def _shaping(scene: Scene) -> set[ID]:
     return found
 
 
-class _Changes(ExitStack):
+class Borrowing(ExitStack):
     """Settings that are put back at the end."""
 
     def set(self, owner: bpy_struct, name: str, value: PropertyValue) -> None:
@@ -79,7 +79,7 @@ def _has_surface(curve: Curve) -> bool:
     return is_text_or_surface or filled or bool(thick)
 
 
-def _give_render_shape(item: ID, changes: _Changes, hidden: Container[int]) -> None:
+def _give_render_shape(item: ID, changes: Borrowing, hidden: Container[int]) -> None:
     """`hidden` are the sources, by `session_uid`."""
     if isinstance(item, Object) and role_of(item) == "NONE":
         changes.copy(item, "show_instancer_for_viewport", "show_instancer_for_render")
@@ -118,7 +118,7 @@ def _end_export(scene: Scene) -> None:
 @contextmanager
 def as_rendered(scene: Scene, real_lines: bool = False) -> Iterator[None]:
     """Within the block, the viewport evaluates all of srwire's objects, at the render's level of detail."""
-    with _Changes() as changes:
+    with Borrowing() as changes:
         caches.of(scene).for_export = True
         caches.of(scene).needs_real_lines = real_lines
         changes.callback(_end_export, scene)

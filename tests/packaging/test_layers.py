@@ -12,14 +12,15 @@ from support import ROOT
 PACKAGE = ROOT / "srwire_blender"
 #: Every folder and top-level module. Each imports only from those before it.
 LAYERS = [
-    *("core", "core.motion", "core.animation", "core.subdivision", "core.light"),
+    *("core", "core.motion", "core.animation", "core.subdivision", "core.light", "core.drawing"),
     *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
     *("store", "materials", "materials.light", "sources", "sources.recorded", "sources.light"),
-    *("situation", "results", "results.solids", "results.light", "figures", "live.upkeep", "live"),
+    *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep", "live"),
     *(
         "tools",
         "tools.recording",
         "tools.assists",
+        "export.vector",
         "export",
         "api",
         "examples",
@@ -111,9 +112,7 @@ def test_no_modules_import_each_other():
 
 def test_what_comes_after_reading_knows_a_source_only_as_a_rest_shape():
     later = [
-        module
-        for module in MODULES
-        if layer_of(module) in ("situation", "results", "results.solids", "results.light", "figures")
+        module for module in MODULES if layer_of(module) in ("situation", "figures") or module.startswith("results.")
     ]
     used = {each for module in later for each in IMPORTS[module] if each.startswith("sources.")}
     assert used == {"sources.rest_shape", "sources.light.records"}

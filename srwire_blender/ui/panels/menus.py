@@ -44,6 +44,8 @@ def _add_entry(self: Menu, _context: Context) -> None:
 def _export_entries(self: Menu, _context: Context) -> None:
     layout = required(self.layout)
     layout.operator("srwire.export_svg", text="srwire Wires (.svg)")
+    layout.operator("srwire.export_pdf", text="srwire Wires (.pdf)")
+    layout.operator("srwire.export_strip", text="srwire Strip (.pdf/.svg/.png)")
     layout.operator("srwire.bake", text="srwire Baked Copy (.blend)")
 
 

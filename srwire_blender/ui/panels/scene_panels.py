@@ -56,6 +56,7 @@ class LookPanel(Sidebar):
         props = scene_settings(scene)
         layout.prop(scene.render, "film_transparent")
         layout.prop(props, "ink_color")
+        layout.prop(props, "hidden_lines")
         switched(layout, props, "depth_cues", "depth_thickness", "depth_fade", "paper_color")
         switched(layout, props, "caption", "caption_text", "caption_angle")
         layout.prop(props, "viewport_detail")
@@ -120,4 +121,6 @@ class OutputPanel(Sidebar):
 
     def draw_settings(self, layout: UILayout, _context: Context) -> None:
         layout.operator("srwire.export_svg", icon="CURVE_DATA")
+        layout.operator("srwire.export_pdf", icon="FILE")
+        layout.operator("srwire.export_strip", icon="SEQ_STRIP_DUPLICATE")
         layout.operator("srwire.bake", icon="FILE_BLEND")

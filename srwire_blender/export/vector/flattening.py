@@ -5,29 +5,35 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Curves, Object, TextCurve
 
-from ..blender import attributes, geometry
-from ..blender.data import transformed, world_matrix
-from ..blender.narrowing import expect
-from ..core.arrays import Array, lengths
-from ..figures.drawing import Color, Item, Label, clip_shares, dot
-from ..materials import names
-from ..situation.projection import Projection
-from ..situation.situation import Situation
+from ...blender import attributes, geometry
+from ...blender.data import transformed, world_matrix
+from ...blender.narrowing import expect
+from ...core.arrays import Array, lengths
+from ...core.drawing.graphs import chains_of
+from ...figures.drawing import Color, Item, Label, clip_shares, dot
+from ...materials import names
+from ...situation.projection import Projection
+from ...situation.situation import Situation
 
 #: Longer lines are cut into pieces of this many pixels, since each piece has one width, colour and depth.
-_PIECE = 12
+_PIECE = 8
+#: Edges that turn by less, in radians, are one line.
+_SHARPEST = 1.6
 #: In front of the near plane and before the far one, and within a margin around the picture.
 _PLANES = np.array([(0, 0, 1, 1), (0, 0, -1, 1), (1, 0, 0, 1.1), (-1, 0, 0, 1.1), (0, 1, 0, 1.1), (0, -1, 0, 1.1)]).T
 
 
-class Lines(NamedTuple):
-    """Sorted from far to near. Lengths are in pixels."""
+class Pieces(NamedTuple):
+    """A wire's lines, each of `sizes` short pieces that follow one another. Lengths are in pixels."""
 
-    #: x1, y1, x2 and y2, (n, 4).
+    sizes: Array
+    #: (n, 2, 2), from the top left corner.
     ends: Array
     widths: Array
     #: (n, 3), in the working space.
     colors: Array
+    #: From the camera.
+    depths: Array
 
 
 def _visible_segments(curves: Curves, matrix: Array, projection: Projection) -> tuple[Array, Array]:
@@ -39,12 +45,12 @@ def _visible_segments(curves: Curves, matrix: Array, projection: Projection) -> 
     first = geometry.segment_starts(curves)
     start, end = rows[first], rows[first + 1]
     low, high = clip_shares(start[:, :4] @ _PLANES, end[:, :4] @ _PLANES)
-    keep = (low < high) & (start[:, 4] + end[:, 4] > 0)
+    keep = (low < high) & (start[:, 4] * end[:, 4] > 0)
     return (start + low[:, None] * (end - start))[keep], (start + high[:, None] * (end - start))[keep]
 
 
-def _short_pieces(start: Array, end: Array, projection: Projection) -> Array:
-    """Segments cut into pieces (n, 2, 8)."""
+def _short_pieces(start: Array, end: Array, projection: Projection) -> tuple[Array, Array]:
+    """Segments cut into pieces (n, 2, 8), and how many each has."""
     span = lengths(projection.pixels(end) - projection.pixels(start))
     counts = np.maximum(np.ceil(span / _PIECE).astype(int), 1)
     owner = np.arange(len(start)).repeat(counts)
@@ -53,20 +59,37 @@ def _short_pieces(start: Array, end: Array, projection: Projection) -> Array:
     near, far = start[owner, 3, None], end[owner, 3, None]
     shares = shares * near / (shares * near + (1 - shares) * far)  # Even steps in the picture, not in space.
     pieces: Array = start[owner, None] + shares[..., None] * (end - start)[owner, None]
-    return pieces
+    return pieces, counts
 
 
-def lines_of(wires: list[Object], situation: Situation, projection: Projection) -> Lines:
-    found = [np.zeros((0, 2, 8))]
-    for wire in wires:
-        start, end = _visible_segments(expect(wire.data, Curves), world_matrix(wire, situation.depsgraph), projection)
-        found.append(_short_pieces(start, end, projection))
-    pieces = np.concatenate(found)
+def _in_lines(start: Array, end: Array, projection: Projection) -> tuple[Array, Array, Array]:
+    """Segments in the order of the lines that they form, and how many each of those has."""
+    rows = np.stack([start, end], axis=1).reshape(-1, start.shape[1])
+    depths = rows[:, 2:3] / rows[:, 3:4]
+    places = np.column_stack([projection.pixels(rows), 1e3 * np.log(rows[:, 3:4]) + 1e2 * depths])
+    _, first, ends = np.unique(np.rint(places * (30, 30, 1)), axis=0, return_index=True, return_inverse=True)
+    edges = ends.reshape(-1, 2)
+    kept = np.flatnonzero(edges[:, 0] != edges[:, 1])
+    in_space = rows[first, :4] @ np.linalg.inv(projection.matrix).T
+    links, sizes = chains_of(in_space[:, :3], edges[kept], _SHARPEST)
+    firsts = 2 * kept[links // 2] + links % 2
+    return rows[firsts], rows[firsts ^ 1], sizes
+
+
+def pieces_of(wire: Object, situation: Situation, projection: Projection) -> Pieces | None:
+    start, end = _visible_segments(expect(wire.data, Curves), world_matrix(wire, situation.depsgraph), projection)
+    if not len(start):
+        return None
+    start, end, sizes = _in_lines(start, end, projection)
+    if not len(sizes):
+        return None
+    pieces, counts = _short_pieces(start, end, projection)
     middles = pieces.mean(axis=1)
-    order = np.argsort(-middles[:, 2] / middles[:, 3], kind="stable")
-    middles = middles[order]
     widths = 2 * middles[:, 4] * projection.pixels_per_unit(middles)
-    return Lines(projection.pixels(pieces[order]).reshape(-1, 4), widths, middles[:, 5:])
+    depths = -middles[:, :4] @ np.linalg.inv(projection.matrix)[2]
+    return Pieces(
+        np.add.reduceat(counts, np.cumsum(sizes) - sizes), projection.pixels(pieces), widths, middles[:, 5:], depths
+    )
 
 
 def _labels(text: TextCurve, x: float, y: float, scale: float, color: Color) -> list[Item]:

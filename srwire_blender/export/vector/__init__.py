@@ -1,0 +1,1 @@
+"""The camera's view as a flat drawing, and that as SVG or PDF."""
