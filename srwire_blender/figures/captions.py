@@ -37,16 +37,34 @@ def _motion_texts(situation: Situation) -> list[str]:
         if situation.settings.caption_angle:
             texts.append(f"arctan(βγ) = {math.degrees(terrell_angle(speed)):.1f}°")
     offsets = sorted({0.0, *(group.time_offset for group in situation.groups)})
-    observers = filter(None, map(situation.observer, offsets[:6]))
-    times = ", ".join(number(each.time) for each in observers)
+    shown = offsets if len(offsets) <= 6 else [offsets[0], offsets[-1]]
+    observers = filter(None, map(situation.observer, shown))
+    times = (", " if shown == offsets else " to ").join(number(each.time) for each in observers)
     return texts + ([f"ct = {times}"] if times else [])
+
+
+def _reduced(situation: Situation) -> list[str]:
+    """The effects that are shown weaker than they are."""
+    props = situation.settings
+    effects = (
+        ("Doppler", props.doppler, props.doppler_strength),
+        ("searchlight", props.searchlight, props.searchlight_strength),
+    )
+    weak = [f"{name} {strength:.0%}" for name, is_on, strength in effects if is_on and strength < 0.995]
+    return [", ".join(weak)] if weak and situation.shading.false_color == "NONE" else []
 
 
 def caption(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     if not situation.settings.caption:
         return []
     measured = ["measured"] if situation.settings.view == "MEASURED" else []
-    parts = [situation.settings.caption_text, *_motion_texts(situation), *situation.notes, *measured]
+    parts = [
+        situation.settings.caption_text,
+        *_motion_texts(situation),
+        *situation.notes,
+        *measured,
+        *_reduced(situation),
+    ]
     text = _GAP.join(filter(None, parts))
     advance = typeset(text).advance
     size = min(0.026 * max(aspect, 1.5), 0.94 * aspect / advance)
@@ -58,7 +76,7 @@ def legend(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     shading = situation.shading
     if shading.false_color == "NONE":
         return []
-    size = 0.04 * min(aspect, 1)
+    size = 0.052 * min(aspect, 1)
     left = aspect - 5 * size
     bottom = 0.3
     top = 0.7

@@ -12,6 +12,7 @@ from mathutils.geometry import delaunay_2d_cdt
 from ..blender import attributes
 from ..blender.narrowing import expect
 from ..core.arrays import Array
+from ..core.drawing.graphs import follow
 
 #: Made on first use, so that changing numbers do not make a render create objects.
 _COMMON = string.digits + ".−"
@@ -25,6 +26,7 @@ class Glyph(NamedTuple):
 
 
 _glyphs: dict[str, Glyph] = {}
+_outlines: dict[str, list[Array]] = {}
 
 
 def _filled(points: Array, edges: Array) -> Array:
@@ -63,9 +65,20 @@ def _load(characters: set[str]) -> None:
         bar = outline("|")[0][:, 0].max()
         for character in characters:
             advance = float(outline(character + "|")[0][:, 0].max() - bar)
-            _glyphs[character] = Glyph(_filled(*outline(character)), advance)
+            points, edges = outline(character)
+            _glyphs[character] = Glyph(_filled(points, edges), advance)
+            following = np.full(len(points), -1)
+            following[edges[:, 0]] = edges[:, 1]
+            order, sizes = follow(following, np.zeros(0, int))
+            _outlines[character] = np.split(points[order], np.cumsum(sizes))[:-1]
     finally:
         bpy.data.batch_remove([obj, font, *loaded])
+
+
+def outlines_of(character: str) -> list[Array]:
+    """Closed lines (n, 2), to be filled wherever they wind."""
+    typeset(character)
+    return _outlines.get(character, [])
 
 
 def typeset(text: str) -> Glyph:

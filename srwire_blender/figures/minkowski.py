@@ -18,10 +18,16 @@ from ..situation.situation import Situation
 from ..sources.rest_shape import RestShape
 from ..store.roles import is_recorded
 from .drawing import number
-from .plot import Plot
+from .plot import KeyEntry, Plot
 
 #: More worldlines than this would not be readable.
 _MOST = 8
+_KEY = [
+    KeyEntry("worldlines", "red"),
+    KeyEntry("observer", "blue", 0.6),
+    KeyEntry("light cone", "light", 0.8, dashed=True),
+    KeyEntry("emission", "green", 1.8),
+]
 
 
 class Sighting(NamedTuple):
@@ -93,7 +99,7 @@ def _draw_rest_axes(plot: Plot, motion: SteadyMotion, axis: Array) -> None:
         for name, step in (("x′", np.array([1, speed])), ("ct′", np.array([speed, 1]))):
             plot.line(origin + np.outer([-2, 2], step) * (plot.high - plot.low).max(), "grey", 0.5)
             reach = (np.where(step > 0, plot.high, plot.low) - origin) / step
-            plot.label(name, origin + (0.72 if name == "x′" else 0.92) * reach.min() * step, "grey", (0, 0), 0.5)
+            plot.label(name, origin + (0.5 if name == "x′" else 0.92) * reach.min() * step, "grey", (0, 0), 0.5)
 
 
 def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
@@ -102,7 +108,7 @@ def _draw_sighting(plot: Plot, sighting: Sighting, whole_cone: bool) -> None:
     farthest = emitted[np.abs(emitted[:, 0] - x).argmax(), 0]
     start, end = (plot.low[0], plot.high[0]) if whole_cone else (x, farthest)
     xs = np.union1d(np.linspace(start, end, 120), x)
-    plot.line(np.column_stack([xs, time - np.hypot(xs - x, sighting.beside)]), "light", 0.7, dashed=True)
+    plot.line(np.column_stack([xs, time - np.hypot(xs - x, sighting.beside)]), "light", 0.8, dashed=True)
     if len(emitted) == 2:
         plot.line(emitted, "green", 1.8)
         if plot.place(emitted)[:, 0].std() > 0.3 * plot.font:
@@ -116,12 +122,12 @@ def _draw_observers(plot: Plot, situation: Situation, second: Triple | None, axi
     times = np.linspace(plot.low[1], plot.high[1], 100)
     if observer is not None and is_recorded(situation.observer_object):
         worldline = situation.motions.worldline(required(situation.observer_object))
-        plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue")
+        plot.line([(axis @ worldline.position_at(time), time) for time in times], "blue", 0.6)
     elif observer is not None:
         places = axis @ observer.position + (times - observer.time) * (axis @ observer.velocity)
-        plot.line(np.column_stack([places, times]), "blue")
+        plot.line(np.column_stack([places, times]), "blue", 0.6)
     if second:
-        plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue")
+        plot.line([(axis @ second, times[0]), (axis @ second, times[-1])], "blue", 0.6)
 
 
 def _shown_shapes(situation: Situation) -> list[RestShape]:
@@ -145,8 +151,8 @@ def draw(plot: Plot, situation: Situation, props: ObjectSettings) -> None:
         plot.axes((-1, -1), (1, 1), "x", "ct")
         return
     name = "xyz"[axis.argmax()] if axis.max() > 0.9999 else "distance along the motion"
+    plot.key(_KEY)
     plot.axes(*_window(plot, sightings, props), name, "ct")
-    plot.key({"worldlines": "red", "observer": "blue", "past light cone": "light", "emission": "green"})
     _draw_observers(plot, situation, second, axis)
     for shape in shapes:
         _draw_worldlines(plot, situation, shape, _ends(situation, shape, axis), axis)

@@ -26,8 +26,8 @@ GhostKind = Literal["REST", "MEASURED", "CORNERS", "TIME"]
 #: Each ghost's name and colour.
 GHOSTS: dict[GhostKind, tuple[str, Triple | None]] = {
     "REST": ("at Rest", (0.3, 0.3, 0.3)),
-    "MEASURED": ("Measured", (0.02, 0.4, 0.07)),
-    "CORNERS": ("Corners Only", (0.85, 0.3, 0.0)),
+    "MEASURED": ("Measured", (0.0, 0.13, 0.42)),
+    "CORNERS": ("Corners Only", (0.9, 0.45, 0.0)),
     "TIME": ("at Another Time", None),
 }
 _GUIDES: dict[GuideKind, tuple[str, Triple]] = {
