@@ -10,7 +10,8 @@ from typing import NoReturn, TypeVar
 
 from ..core import gamma
 
-_MAY_BE_NEGATIVE = ("--beta", "--time", "--frames", "--up")
+_MAY_BE_NEGATIVE = ("--beta", "--time", "--frames", "--up", "--times")
+_PANELS = tuple(range(1, 27))
 
 
 class UsageError(ValueError):
@@ -77,6 +78,17 @@ def _time(text: str) -> float:
     return value
 
 
+def _speeds(text: str) -> tuple[float, ...]:
+    values = _numbers(text, ",", _speed, _PANELS, "0,0.5,0.9")
+    if not all(0 <= each < 1 for each in values):
+        raise argparse.ArgumentTypeError("each must be at least 0 and below 1")
+    return values
+
+
+def _times(text: str) -> tuple[float, ...]:
+    return _numbers(text, ",", float, _PANELS, "-2,0,2")
+
+
 def _axis(text: str) -> str:
     return text.lower().removeprefix("+")
 
@@ -96,7 +108,11 @@ def _parser() -> argparse.ArgumentParser:
         "input", help="an example's name, a .blend, or an OBJ, STL, PLY, glTF, FBX, USD, Alembic or SVG file"
     )
     render.add_argument(
-        "-o", "--output", type=Path, required=True, help="a .png, .jpg, .webp, .exr, .svg, .mp4, .gif or .blend file"
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        help="a .png, .jpg, .webp, .exr, .svg, .pdf, .mp4, .gif or .blend file",
     )
     render.add_argument(
         "--beta", type=_beta, metavar="X,Y,Z", help="the velocity, or a speed such as 0.9, 0.9c or 90%%"
@@ -105,10 +121,15 @@ def _parser() -> argparse.ArgumentParser:
         "--time", type=_time, metavar="T", help="the observation time; for an animation, that of frame 0"
     )
     render.add_argument("--style", choices=("wire", "solid"), type=str.lower, help="show edges or surfaces")
-    render.add_argument("--edges", choices=("all", "feature"), type=str.lower, help="which edges wires show")
+    render.add_argument("--edges", choices=("all", "feature", "outline"), type=str.lower, help="what wires draw")
+    render.add_argument("--hidden", choices=("show", "dash", "hide"), type=str.lower, help="lines behind a surface")
     render.add_argument(
         "--up", choices=("x", "y", "z", "-x", "-y", "-z"), type=_axis, help="the axis of a model's file that points up"
     )
+    render.add_argument("--crop", action="store_true", help="end an .svg or .pdf where the figure does")
+    strip = render.add_mutually_exclusive_group()
+    strip.add_argument("--speeds", type=_speeds, metavar="A,B,C", help="a strip, with a panel for each speed")
+    strip.add_argument("--times", type=_times, metavar="A,B,C", help="a strip, with a panel for each time")
     render.add_argument("--size", type=_size, metavar="WxH", help="the picture's size in pixels")
     render.add_argument("--samples", type=_samples, metavar="N", help="samples for each pixel")
     render.add_argument("--force", action="store_true", help="render frames again that an earlier run has finished")
@@ -122,6 +143,14 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _check_drawing(options: argparse.Namespace) -> None:
+    suffix = options.output.suffix.lower()
+    if options.crop and suffix not in (".svg", ".pdf"):
+        raise UsageError("--crop needs an .svg or .pdf")
+    if (options.speeds or options.times) and (options.frames or suffix not in (".svg", ".pdf", ".png")):
+        raise UsageError("a strip is one .svg, .pdf or .png")
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     joined: list[str] = []
     for word in argv:  # argparse would take -0.9,0,0 for an option.
@@ -129,4 +158,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             joined[-1] += f"={word}"
         else:
             joined.append(word)
-    return _parser().parse_args(joined)
+    options = _parser().parse_args(joined)
+    if options.command == "render":
+        _check_drawing(options)
+    return options

@@ -121,5 +121,5 @@ def why_drawing_is_blank(scene: Scene) -> str | None:
         return None
     rgba = np.concatenate([attributes.read(geometry_of(obj), names.COLOR, np.zeros((1, 4))) for obj in wires])
     paper = np.clip(situation.shading.paper, 0, 1)
-    contrast = np.abs(np.sqrt(rgba[:, :3].clip(0, 1)) - np.sqrt(paper)).max()
+    contrast = np.abs(np.sqrt(rgba[:, :3].clip(0, 1)) - np.sqrt(paper)).max(initial=0)
     return None if contrast > _VISIBLE else _SAME_AS_BACKGROUND

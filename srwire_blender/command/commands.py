@@ -12,6 +12,7 @@ from ..blender import missing_files
 from ..blender.narrowing import current_scene
 from ..blender.scenes.simulations import set_frame_range
 from ..export.bake import expected_size, size_text
+from ..export.drawings import DRAWINGS
 from ..export.files import check_writable, is_same_file
 from ..export.pictures import PICTURES
 from ..tools.context import go_to_frame
@@ -66,7 +67,7 @@ def examples(_options: Namespace, console: Console) -> None:
 
 
 def render(options: Namespace, console: Console) -> None:
-    path, output = _checked(options, (*PICTURES, ".svg", *inputs.MOVIES, ".blend"))
+    path, output = _checked(options, (*PICTURES, *DRAWINGS, *inputs.MOVIES, ".blend"))
     scene = inputs.prepare(options, path, console)
     suffix = output.suffix.lower()
     _report_missing(console)
@@ -81,11 +82,15 @@ def render(options: Namespace, console: Console) -> None:
     elif suffix in inputs.MOVIES:
         written = movies.movie(scene, output, console)
     elif options.frames:
-        outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console)
+        outputs.sequence(scene, output, options.frames, _job(options, path, used), options.force, console, options.crop)
         return
+    elif options.speeds or options.times:
+        go_to_frame(scene, scene.frame_current)
+        api.export_strip(scene, output, speeds=options.speeds, times=options.times)
+        written = [output]
     else:
         go_to_frame(scene, scene.frame_current)
-        written = outputs.still(scene, output, console)
+        written = outputs.still(scene, output, console, options.crop)
     console.say(f"Wrote {', '.join(str(options.output.with_name(file.name)) for file in written)}")
 
 

@@ -12,7 +12,8 @@ from .. import examples
 from ..blender.narrowing import current_scene, required
 from ..blender.scenes import sequencer, simulations
 from ..blender.scenes.contents import all_objects
-from ..properties.object_enums import RESULTS
+from ..properties.object_enums import EDGE_CHOICES, RESULTS
+from ..properties.scene import scene_settings
 from ..store.roles import with_role
 from ..tools.context import evaluated
 from . import adjusting
@@ -74,13 +75,15 @@ def _has_viewpoint(scene: Scene) -> bool:
 
 def _shot(options: Namespace, is_movie: bool, up: Vector) -> framing.Shot:
     is_drawing = Path(options.input).suffix.lower() == ".svg"
-    edges = options.edges or ("feature" if is_drawing else "all")
+    edges = options.edges or ("feature" if is_drawing else None)
     return framing.Shot(
         beta=adjusting.velocity_from(options.beta or framing.DEFAULT_BETA, (1, 0, 0)),
         time=options.time,
         frames=options.frames or (_MOVIE_FRAMES if is_movie else None),
+        speeds=options.speeds or (),
+        times=options.times or (),
         style="SOLID" if options.style == "solid" else "WIRE",
-        edges="FEATURE" if edges == "feature" else "ALL",
+        edges=next((choice for choice, _, _ in EDGE_CHOICES if choice.lower() == edges), None),
         up=up,
     )
 
@@ -102,13 +105,15 @@ def prepare(options: Namespace, path: Path | None, console: Console) -> Scene:
         simulations.set_frame_range(scene, options.frames)
     evaluated(scene)
     if is_bare:
-        framing.frame_model(Path(options.input).name, _shot(options, is_movie, up), console.warn)
+        framing.frame_model(Path(options.input).name, _shot(options, is_movie, up), console.warn, console.say)
     elif options.up:
         raise ValueError("--up turns a bare model, not a scene that is set up")
     else:
         adjusting.adjust(scene, options, is_movie or options.frames is not None, console)
         if not _has_viewpoint(scene):
             framing.frame_results(scene)
+    if options.hidden:
+        scene_settings(scene).hidden_lines = options.hidden.upper()
     if options.samples:
         required(scene.cycles).samples = required(scene.eevee).taa_render_samples = options.samples
     return scene

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Scene
 
 from .. import api
+from ..export.drawings import DRAWINGS
 from ..export.files import whole
 from ..export.pictures import PICTURES, PictureFormat, listening, make_background_opaque, of_view
 from ..tools.context import go_to_frame
@@ -44,7 +45,11 @@ def _store(views: dict[str, Path], path: Path, job: str) -> list[Path]:
     return [of_view(path, suffix) for suffix in views]
 
 
-def still(scene: Scene, path: Path, console: Console) -> list[Path]:
+def _draw(scene: Scene, path: Path, crop: bool) -> None:
+    (api.export_pdf if path.suffix.lower() == ".pdf" else api.export_svg)(scene, path, crop=crop)
+
+
+def still(scene: Scene, path: Path, console: Console, crop: bool) -> list[Path]:
     """A picture or a drawing of the current frame. Returns the files: a stereo pair may have two."""
 
     def report(status: str, *_: None) -> None:
@@ -52,10 +57,10 @@ def still(scene: Scene, path: Path, console: Console) -> list[Path]:
             console.progress("Rendering", int(match[1]) / int(match[2]))
 
     require_no_problems(scene)
-    if path.suffix.lower() == ".svg":
+    if path.suffix.lower() in DRAWINGS:
         if reason := blank_pictures.why_drawing_is_blank(scene):
             raise ValueError(f"the drawing would be blank: {reason}")
-        api.export_svg(scene, path)
+        _draw(scene, path, crop)
         return [path]
     console.progress("Rendering", 0)
     with listening("render_stats", report), rendered(scene, _kind(scene, path)) as views:
@@ -66,10 +71,10 @@ def still(scene: Scene, path: Path, console: Console) -> list[Path]:
         return _store(views, path, "still")
 
 
-def _frame(scene: Scene, path: Path, job: str, force: bool) -> tuple[bool, str | None]:
+def _frame(scene: Scene, path: Path, job: str, force: bool, crop: bool) -> tuple[bool, str | None]:
     """Write one frame of a sequence. Returns whether it was there already, and why it is blank."""
-    if path.suffix.lower() == ".svg":
-        api.export_svg(scene, path)
+    if path.suffix.lower() in DRAWINGS:
+        _draw(scene, path, crop)
         return False, blank_pictures.why_drawing_is_blank(scene)
     kind = _kind(scene, path)
     files = [of_view(path, suffix) for suffix in view_suffixes(scene, kind)]
@@ -81,7 +86,7 @@ def _frame(scene: Scene, path: Path, job: str, force: bool) -> tuple[bool, str |
     return False, reason
 
 
-def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, console: Console) -> None:
+def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, console: Console, crop: bool) -> None:
     """Numbered pictures or drawings. Pictures that the same job has finished are kept."""
     blank: dict[int, str] = {}
     go_to_frame(scene, frames[0])
@@ -89,7 +94,7 @@ def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, con
         scene.frame_set(frame)
         require_no_problems(scene)
         target = numbered(path, frame)
-        kept, reason = _frame(scene, target, job, force)
+        kept, reason = _frame(scene, target, job, force, crop)
         blank |= {frame: reason} if reason else {}
         console.say(f"Frame {frame} ({count}/{len(frames)}): {target.name}{', already done' * kept}")
     if len(blank) == len(frames):

@@ -11,7 +11,7 @@ from mathutils import Matrix, Vector
 from ... import api, core
 from ...blender.data import transformed
 from ...blender.narrowing import camera_data, current_scene, expect, required
-from ...core.arrays import Array, lengths, thinned
+from ...core.arrays import Array, lengths, ratio, thinned
 from ...core.motion.solver import Triple
 from ...examples import kit
 from ...properties.object import object_settings
@@ -19,7 +19,7 @@ from ...properties.object_enums import EdgeChoice, ResultRole
 from ...properties.scene import scene_settings
 from ...results import modifiers
 from ...situation.cameras import picture_height, picture_size
-from ...tools.context import current_situation
+from ...tools.context import current_situation, evaluated
 from ...tools.looks import Look
 from . import surfaces
 from .parts import Parts, parts_of
@@ -33,14 +33,20 @@ _VIEWPOINT = np.array([0.0, -3.4, 0.9])
 _FILL = 0.8
 #: About so many of a shape's points decide the framing.
 _SAMPLES = 50_000
+#: More edges than this make a hairball.
+_DENSE = 3000
 
 
 class Shot(NamedTuple):
     beta: Triple
     time: float | None
     frames: range | None
+    #: Those of a strip, which all have to fit.
+    speeds: tuple[float, ...]
+    times: tuple[float, ...]
     style: ResultRole
-    edges: EdgeChoice
+    #: None suits the model.
+    edges: EdgeChoice | None
     #: The direction that is to become Z.
     up: Vector
 
@@ -130,7 +136,7 @@ def _convert(
     results = _make_dots(scene, parts.clouds, rest, len(parts.vertices), distance) if parts.clouds else []
     for style, sources in by_style.items():
         if sources:
-            conversion = api.convert(sources, rest, style, merge=True, edges=shot.edges)
+            conversion = api.convert(sources, rest, style, merge=True, edges=shot.edges or "ALL")
             results += conversion.results
             for reason in conversion.skipped:
                 warn(f"a part stays unconverted, since {reason}")
@@ -146,7 +152,7 @@ def _centre_mark(rest: Object, radius: float) -> Object:
     return mark
 
 
-def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
+def frame_model(name: str, shot: Shot, warn: Callable[[str], None], say: Callable[[str], None]) -> None:
     """Turn the scene's objects into a finished scene. At time 0 the model is seen where it stands."""
     scene = current_scene()
     parts = parts_of(scene)
@@ -170,7 +176,17 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None]) -> None:
     eye = np.array(camera.location)
     times = _set_clock(scene, shot, radius)
     views = [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in times]
+    views += [core.apparent_positions(shown, shot.beta, eye, time, centre, -distance) for time in shot.times]
+    for beta in (speed * ratio(np.array(shot.beta), lengths(np.array(shot.beta))) for speed in shot.speeds):
+        views.append(core.apparent_positions(shown, beta, eye, times[0], centre, -distance))
     _zoom_to_fit(scene, camera, views)
+    edge_count = sum(len(getattr(each.evaluated_get(evaluated(scene)).data, "edges", ())) for each in parts.surfaces)
+    if shot.edges is None and shot.style == "WIRE" and edge_count > _DENSE:
+        say(f"With {edge_count:,} edges, it is drawn as an outline; --edges all draws every one")
+        shot = shot._replace(edges="OUTLINE")
+    if shot.edges == "OUTLINE":
+        scene_settings(scene).hidden_lines = "HIDE"
+        scene_settings(scene).depth_fade = scene_settings(scene).depth_thickness = 0.25
     try:
         results = _convert(scene, parts, rest, shot, distance, warn)
     except ValueError as error:

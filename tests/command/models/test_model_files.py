@@ -104,7 +104,7 @@ def test_text_files_as_people_save_them(scene, run, tmp_path, suffix):
         str(path)
     )
     text, clean = path.read_text("utf-8"), drawing()
-    assert "<line" in clean
+    assert "<path" in clean
     for name, saved in SAVED.items():
         path.write_bytes(saved(text))
         assert drawing() == clean, name
