@@ -3,6 +3,7 @@
 import argparse
 import math
 import tracemalloc
+from functools import partial
 
 import bpy
 import numpy as np
@@ -154,14 +155,19 @@ def shared(_options: argparse.Namespace) -> None:
     _against_constants("1,000 objects sharing one wire", results)
 
 
-def model(options: argparse.Namespace) -> None:
+def _model(options: argparse.Namespace) -> Object:
     fresh_scene()
     if options.model:
         bpy.ops.wm.obj_import(filepath=options.model)
     else:
         bpy.ops.mesh.primitive_uv_sphere_add(segments=228, ring_count=228)
-    source, rest, made = bpy.context.selected_objects[0], api.add_rest_frame(BETA), []
+    source = bpy.context.selected_objects[0]
     source.scale = [4 / max(source.dimensions)] * 3
+    return source
+
+
+def model(options: argparse.Namespace) -> None:
+    source, rest, made = _model(options), api.add_rest_frame(BETA), []
     label = f"Model, {len(source.data.edges):,} edges"
     report(f"{label}: converting", seconds(lambda: made.append(api.make_wire(source, rest))))
 
@@ -171,6 +177,24 @@ def model(options: argparse.Namespace) -> None:
 
     times = alternating(5, automatic=lambda: timed(True), fixed=lambda: timed(False))
     report(f"{label}: automatic", times["automatic"], against=("8 segments", times["fixed"]))
+
+
+def outline(options: argparse.Namespace) -> None:
+    """As the button converts it, which turns depth cues on. Means, so the frames in which a solid is cut count."""
+
+    def played(style: str, hidden_lines: str) -> float:
+        _model(options)
+        bpy.context.scene.srwire.hidden_lines = hidden_lines
+        bpy.ops.srwire.convert(style=style, edges="OUTLINE")
+        frame_time(1)
+        assert not api.problems()
+        return sum(seconds(partial(bpy.context.scene.frame_set, frame)) for frame in range(1, 65)) / 64
+
+    cases = {name: partial(played, "WIRE", name) for name in ("SHOW", "DASH", "HIDE")}
+    times = alternating(3, solid=partial(played, "SOLID", "SHOW"), **cases)
+    report("Model as a solid", times["solid"])
+    for name in cases:
+        report(f"Its outline, hidden lines: {name.lower()}", times[name], against=("the solid", times["solid"]))
 
 
 def paths(_options: argparse.Namespace) -> None:
@@ -191,12 +215,14 @@ def paths(_options: argparse.Namespace) -> None:
     assert not api.problems()
 
 
-CASES = {case.__name__: case for case in (wires, solids, many, shared, model, paths)}
+CASES = {case.__name__: case for case in (wires, solids, many, shared, model, outline, paths)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", help=", ".join(CASES))
-    parser.add_argument("--model", help="an OBJ file for the `model` case; by default a sphere of 103,740 edges")
+    parser.add_argument(
+        "--model", help="an OBJ file for the cases `model` and `outline`; by default a sphere of 103,740 edges"
+    )
     options = parser.parse_args()
     print(f"Blender {bpy.app.version_string}, numpy {np.__version__}")
     for name in options.cases or CASES:

@@ -42,12 +42,13 @@ def follow(following: Array, starts: Array) -> Chains:
     order: list[int] = []
     sizes = []
     for link in (*starts.tolist(), *range(len(onward))):
+        if onward[link] == -2:
+            continue
         before = len(order)
         while link >= 0 and (successor := onward[link]) != -2:
             order.append(link)
             onward[link], link = -2, successor
-        if len(order) > before:
-            sizes.append(len(order) - before)
+        sizes.append(len(order) - before)
     return Chains(np.array(order, np.intp), np.array(sizes, np.intp))
 
 

@@ -3,6 +3,7 @@
 A place on the lines is a number: the index of a point, and the share of the way to the next.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,6 +14,8 @@ from .graphs import runs
 
 #: In pixels: how closely the edge of a surface is found, and the shortest stretch that is drawn.
 _PRECISION, _SHORTEST = 0.3, 1.5
+#: With fewer changes than this, a round of tries costs more than its rays do.
+_FEW = 100
 #: The share of a period that a dash covers.
 _DASH = 0.5
 
@@ -79,10 +82,13 @@ def parted(ruler: Ruler, spacing: float, is_hidden: Callable[[Array], Array]) ->
     hidden = is_hidden(ruler.places(tried))
     changes = np.flatnonzero((hidden[1:] != hidden[:-1]) & (step[1:] > 0))
     low, high = tried[changes], tried[changes + 1]
-    for _ in range(int(np.ceil(np.log2(spacing / _PRECISION / 2))) if len(changes) else 0):
-        middle = (low + high) / 2
-        is_before = is_hidden(ruler.places(middle)) == hidden[changes]
-        low, high = np.where(is_before, middle, low), np.where(is_before, high, middle)
+    parts = 4 if len(changes) < _FEW else 2
+    for _ in range(math.ceil(math.log(spacing / _PRECISION / 2, parts)) if len(changes) else 0):
+        width = (high - low) / parts
+        between = low + width * np.arange(1, parts)[:, None]
+        is_before = is_hidden(ruler.places(between.ravel())).reshape(between.shape) == hidden[changes]
+        low = low + width * is_before.cumprod(axis=0).sum(axis=0)
+        high = low + width
     edges = ruler.places((low + high) / 2)
     order = np.argsort(np.concatenate([ruler.lines.starts, edges]), kind="stable")
     every = Stretches(

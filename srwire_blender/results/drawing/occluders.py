@@ -110,7 +110,8 @@ class _Occluder(NamedTuple):
         cast = np.flatnonzero(last > first)
         # From the far end, what hides a point is found soonest.
         ends = (starts + last[:, None] * ways)[cast]
-        hits = map(_tree(self.skin).ray_cast, ends.tolist(), (-ways[cast]).tolist(), (last - first)[cast].tolist())
+        places, directions = (zip(*each.T.tolist(), strict=True) for each in (ends, -ways[cast]))
+        hits = map(_tree(self.skin).ray_cast, places, directions, (last - first)[cast].tolist())
         hidden = np.zeros(len(targets), bool)
         hidden[cast] = [hit[2] is not None for hit in hits]
         return hidden
