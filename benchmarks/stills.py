@@ -10,7 +10,7 @@ from common import report, seconds
 
 from srwire_blender import examples
 
-LECTURE = [name for names in list(examples.SECTIONS.values())[:2] for name in names]
+LECTURE = [*examples.SECTIONS["From the Paper"], *examples.SECTIONS["Diagrams and Exercises"]]
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
