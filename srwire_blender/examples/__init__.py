@@ -15,6 +15,7 @@ SECTIONS = {
         "rod-along", "dice-side", "dice-oblique", "circle", "ball", "rod-hyperbola", "rod-light-rays",
         "cuboid-rod", "cube-fly-by", "sphere-fly-by", "sphere-size",
     ),
+    "Line Drawings": ("monkey", "hidden-edges"),
     "Diagrams and Exercises": (
         "minkowski-rod", "minkowski-point", "exercise-rod", "exercise-sphere", "exercise-dice", "lattice",
     ),
@@ -40,8 +41,8 @@ def thumbnail(name: str) -> Path:
 
 
 def summary(name: str) -> str:
-    """What to notice, in one line."""
-    return (_module(name).__doc__ or "").splitlines()[0]
+    """What to notice, as one line."""
+    return " ".join((_module(name).__doc__ or "").split())
 
 
 def build(name: str) -> None:

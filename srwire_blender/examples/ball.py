@@ -1,4 +1,4 @@
-"""A ball at 0.95c keeps its round outline but looks turned; its front pole is the nearest part."""
+"""A ball at 0.95c keeps its round outline but looks turned; its nearest point lies 83° from its leading pole."""
 
 from bpy.types import Object
 

@@ -1,4 +1,4 @@
-"""The bare lamp of a ship at 0.6c beams forward as it sweeps a street. Searchlight at 0.5, Doppler at 0.3."""
+"""The bare lamp of a ship at 0.6c beams forward as it sweeps a street. Doppler at 30%, searchlight at 50%."""
 
 import math
 

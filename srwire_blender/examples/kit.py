@@ -31,7 +31,7 @@ Texture = Callable[[Graph], NodeSocket]
 def slide(
     look: Look = "PAPER", width: int = 1920, height: int = 1080, lit: bool = False, time: float = 0.0
 ) -> SceneSettings:
-    """A still with a caption, rendered by Cycles. Lines need few samples and no light. Returns `scene.srwire`."""
+    """A still with a caption, rendered by Cycles. Lines need no light. Returns `scene.srwire`."""
     scene = current_scene()
     api.set_look(look)
     settings = scene_settings(scene)
@@ -46,7 +46,7 @@ def slide(
     render.resolution_percentage = 100
     render.use_stamp_filename = False
     cycles = required(scene.cycles)
-    cycles.samples = 16 if lit else 10
+    cycles.samples = 16 if lit else 32
     cycles.use_denoising = lit
     cycles.use_adaptive_sampling = False
     cycles.denoising_prefilter = "NONE"
@@ -55,7 +55,7 @@ def slide(
         scene[denoising.PLAIN_SAMPLES] = 64
         denoising.adapt_example(scene)
     cycles.max_bounces = 3 if lit else 0
-    cycles.filter_width = 1.3
+    cycles.filter_width = 1.3 if lit else 1.5
     return settings
 
 

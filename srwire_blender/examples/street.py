@@ -1,4 +1,5 @@
-"""Down a street at 0.9c: walls bow, beams arch, and houses already passed lean into view."""
+"""Down a street at 0.9c: walls bow, beams arch, and houses already passed lean into view.
+Doppler at 8%, searchlight at 10%."""
 
 from mathutils import Vector
 

@@ -1,4 +1,5 @@
-"""Accelerating from rest to 0.9c: at first the street seems to retreat, as aberration outruns the motion."""
+"""Accelerating from rest to 0.9c: at first the street seems to retreat, as aberration outruns the motion.
+Doppler at 8%, searchlight at 10%."""
 
 from .. import api
 from ..blender.narrowing import required

@@ -6,7 +6,7 @@ import pytest
 import support
 from support import points
 
-from srwire_blender import api, examples
+from srwire_blender import api, core, examples
 from srwire_blender.blender.digest import plain
 from srwire_blender.ui.status import status_of
 
@@ -63,6 +63,12 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
     assert examples.thumbnail(name).exists()
+    scene = bpy.context.scene
+    assert (FOLDER / "loops" / f"{name}.webp").exists() == (scene.frame_end > scene.frame_start)
+    for effect in ("doppler", "searchlight"):
+        strength = getattr(scene.srwire, f"{effect}_strength")
+        if getattr(scene.srwire, effect) and strength < 1:
+            assert f"{effect} at {strength:.0%}" in examples.summary(name).lower()
     assert status_of(bpy.context).lost is None
 
 
@@ -163,3 +169,37 @@ def test_the_cyclists_wheels_roll_on_the_road(scene):
         lowest = points(wheel)[:, 2].argmin()
         assert support.attribute(wheel, "doppler")[lowest] == pytest.approx(1, abs=0.15)
         assert np.ptp(support.attribute(wheel, "doppler")) > 0.3
+
+
+def test_the_balls_nearest_point_lies_83_degrees_from_its_leading_pole(scene):
+    scene = examples.load("ball")
+    ways = np.random.default_rng(0).normal(size=(200_000, 3))
+    ways /= np.linalg.norm(ways, axis=1, keepdims=True)
+    eye = scene.camera.location[:]
+    seen = core.apparent_positions(ways, (0.95, 0, 0), eye, scene.srwire.time)
+    assert np.degrees(np.arccos(ways[np.linalg.norm(seen - eye, axis=1).argmin(), 0])) == pytest.approx(83, abs=1)
+    assert "83°" in examples.summary("ball")
+
+
+def test_no_hand_of_the_twins_goes_round_and_the_top_speed_is_as_said(scene):
+    scene = examples.load("twins")
+    clocks = [scene.objects[name] for name in ("Clock Wire", "Clock.001 Wire")]
+    for clock in clocks:
+        clock.srwire.write_attributes = True
+    home, away = (
+        support.attribute(each, "proper_time").mean() / each.srwire.source.srwire.clock_period for each in clocks
+    )
+    assert 0 < away < home - 0.08 < home < 1
+    curve = next(each for each in support.curves(clocks[1].srwire.rest_frame) if each.array_index == 0)
+    top = np.abs(np.diff([curve.evaluate(frame) for frame in np.arange(0, 192, 0.25)])).max() / (0.25 * 4.5 / 24)
+    assert f"{top:.3f}c" in examples.summary("twins")
+
+
+@pytest.mark.parametrize("name", ["orbit", "ships", "star-field"])
+def test_the_promised_colours_are_there(scene, name):
+    scene = examples.load(name)
+    support.quick_render(scene, (128, 72))
+    scene.srwire.caption = False
+    red, green, blue, _ = np.moveaxis(support.render(), 2, 0)
+    assert ((blue > 1.3 * np.maximum(red, green)) & (blue > 0.05)).sum() > 20
+    assert ((red > 1.8 * np.maximum(blue, green)) & (red > 0.03)).sum() > 20
