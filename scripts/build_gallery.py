@@ -53,7 +53,8 @@ def render_loop(name: str) -> None:
             with Image.open(render.filepath) as image:
                 pictures.append(image.convert("RGB"))
     path = FOLDER / "loops" / f"{name}.webp"
-    pictures[0].save(path, save_all=True, append_images=pictures[1:], duration=LOOP_STEP, loop=0, quality=65)
+    # Whole frames only: patches between frames leave blocks in dark gradients.
+    pictures[0].save(path, save_all=True, append_images=pictures[1:], duration=LOOP_STEP, loop=0, quality=65, kmax=1)
 
 
 def make_thumbnail(name: str) -> None:
