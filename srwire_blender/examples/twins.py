@@ -12,8 +12,8 @@ def build() -> Object:
     settings = kit.slide(time=19)
     settings.depth_cues = False
     kit.timeline(1, 192, light_speed=4.5, now=186)
-    camera = api.add_camera((4, -20, -0.4), (4, 0, -0.4), fov=62)
-    expect(camera.data, Camera).shift_x = 0.235
+    camera = api.add_camera((4, -20, -0.4), (4, 0, -0.4), fov=66)
+    expect(camera.data, Camera).shift_x = 0.255
     home = kit.wire(api.add_primitive("CLOCK", 3.6, (0, 0, -2.1)), kit.still_frame())
     rest = api.add_rest_frame((0, 0, 0), (0, 0, 2.1))
     traveller = kit.wire(api.add_primitive("CLOCK", 3.6, (0, 0, 2.1)), rest)
