@@ -152,6 +152,7 @@ def test_the_travelling_twin_comes_home_younger(scene):
     curve = next(each for each in support.curves(clocks[1].srwire.rest_frame) if each.array_index == 0)
     path, step = np.array([curve.evaluate(frame) for frame in np.arange(0, 192, 0.25)]), 0.25 * 4.5 / 24
     lost = (step - np.sqrt(step**2 - np.diff(path) ** 2)).sum()
+    scene.srwire.view = "MEASURED"  # The clocks are not equally far from the eye.
     scene.frame_set(scene.frame_end)
     for clock in clocks:
         clock.srwire.write_attributes = True

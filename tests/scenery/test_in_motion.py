@@ -362,7 +362,7 @@ def test_what_would_not_fit_is_refused_before_it_is_made(scene, make, remedy):
 
 
 def test_what_memory_cannot_hold_is_refused(scene, monkeypatch):
-    monkeypatch.setattr("srwire_blender.sources.limits.free_bytes", lambda: 1e8)
+    monkeypatch.setattr("srwire_blender.store.limits.free_bytes", lambda: 1e8)
     with pytest.raises(ValueError, match=r"would need about .* GB, and 0\.1 GB are free"):
         api.make_solid(forest(count=100), api.add_rest_frame(BETA), 1)
 

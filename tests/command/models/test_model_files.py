@@ -96,7 +96,7 @@ SAVED = {
 def test_text_files_as_people_save_them(scene, run, tmp_path, suffix):
     def drawing():
         assert run("render", path, "-o", tmp_path / "out.svg")[::2] == (0, "")
-        return (tmp_path / "out.svg").read_text("utf-8").partition("</desc>")[2]
+        return (tmp_path / "out.svg").read_text("utf-8").partition("</title>")[2]
 
     path = tmp_path / f"model.{suffix}"
     support.cube().name = "Würfel"
