@@ -304,6 +304,25 @@ def remedy() -> Steps:
     yield from until(lambda: "Cube Wire" not in bpy.data.objects and named("Cube").visible_get(), "Restore")
 
 
+def line_drawing() -> Steps:
+    yield from converted("Look", "Wire or Solid", "Export")
+    module("api").convert([module("api").add_primitive("CUBOID", 1, (0, -2, 0))], named("Rest Frame"), "SOLID")
+    window().view_layer.objects.active = named("Cube Wire")
+    for name, item in (("srwire.edges", "OUTLINE"), ("srwire.hidden_lines", "DASH")):
+        place = yield from find(name, across=0.7)
+        yield from press("LEFTMOUSE", *place)
+        yield from press(item[0], *place)
+    yield from until(lambda: named("Cube Wire").srwire.edges == "OUTLINE", "Edges")
+    yield from until(lambda: len(named("Cube Wire").data.curves) > 15, "Hidden Lines")
+    yield from screenshot("dashed")
+    yield from show_panels("Export")
+    for operator, name in (("export_pdf", "cube.pdf"), ("export_strip", "strip.svg")):
+        yield from click(f"srwire.{operator}")
+        yield from screenshot_as_it_is(operator)
+        yield from confirm_file(name)
+        yield from until((FOLDER / name).exists, operator)
+
+
 def small_film() -> Steps:
     yield from converted("Export")
     scene = window().scene
@@ -363,6 +382,7 @@ STEPS = (
     toggles,
     diagram_and_marks,
     remedy,
+    line_drawing,
     help_and_panels,
     save_movie,
     render_animation,
