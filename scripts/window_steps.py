@@ -137,7 +137,7 @@ def choose_example(name: str) -> Steps:
     area, sidebar = region("UI")
     yield from press("LEFTMOUSE", x + sidebar.width // 2, y)
     yield from screenshot_as_it_is("examples")
-    tiles = ((x - across, y - down) for down in range(90, y - 10, 60) for across in range(-400, 350, 120))
+    tiles = ((x - across, y - down) for down in range(90, y - 10, 70) for across in range(-300, 850, 105))
     yield from press("LEFTMOUSE", *(yield from search(f"'{name}'", tiles, area, sidebar)))
 
 
@@ -291,7 +291,7 @@ def diagram_and_marks() -> Steps:
 
 
 def remedy() -> Steps:
-    yield from converted("Motion", "Wire or Solid")
+    yield from converted("Motion")
     props = named("Rest Frame").srwire
     yield from click("srwire.roll")
     yield from until(lambda: props.roll, "Roll")
@@ -300,6 +300,7 @@ def remedy() -> Steps:
     yield from screenshot("warning")
     yield from click("srwire.apply_remedy")
     yield from until(lambda: props.speed < 1 and not problems(), "its remedy")
+    yield from show_panels("Wire or Solid")
     yield from click("srwire.restore", across=0.7)
     yield from until(lambda: "Cube Wire" not in bpy.data.objects and named("Cube").visible_get(), "Restore")
 

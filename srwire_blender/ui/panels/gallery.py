@@ -7,7 +7,10 @@ from bpy.types import Context, Menu, Panel, UILayout
 from ... import examples
 from ...blender.narrowing import required
 
-_COLUMNS = 7
+#: The longest section has a row to itself.
+_COLUMNS = max(len(names) for names in examples.SECTIONS.values())
+#: A column's width, in units of the interface.
+_WIDTH = 5.5
 #: A thumbnail's side, in rows of the interface.
 _SIZE = 5
 
@@ -43,6 +46,28 @@ def _tile(layout: UILayout, name: str) -> None:
     layout.operator("srwire.load_example", text=examples.title(name), emboss=False).name = name
 
 
+def _rows() -> list[list[str]]:
+    """The sections' headings. Short sections share a row, so that all fit a laptop's screen."""
+    rows: list[list[str]] = []
+    free = 0
+    for heading, names in examples.SECTIONS.items():
+        if len(names) > free:
+            rows.append([])
+            free = _COLUMNS
+        rows[-1].append(heading)
+        free -= len(names)
+    return rows
+
+
+def _section(layout: UILayout, heading: str) -> None:
+    names = examples.SECTIONS[heading]
+    layout.ui_units_x = _WIDTH * len(names)
+    layout.label(text=heading)
+    tiles = layout.split(factor=1 / len(names))
+    for name in names:
+        _tile(tiles.column(align=True), name)
+
+
 class Gallery(Panel):
     """Finished scenes to start from. Each opens beside your own"""
 
@@ -50,20 +75,15 @@ class Gallery(Panel):
     bl_label = "Examples"
     bl_space_type = "VIEW_3D"
     bl_region_type = "HEADER"
-    bl_ui_units_x = 6 * _COLUMNS
+    bl_ui_units_x = round(_WIDTH * _COLUMNS) + 1
 
     def draw(self, _context: Context) -> None:
         layout = required(self.layout)
-        for heading, names in examples.SECTIONS.items():
-            layout.label(text=heading)
-            for start in range(0, len(names), _COLUMNS):
-                row = layout.split(factor=1 / _COLUMNS)
-                for index in range(start, start + _COLUMNS):
-                    column = row.column(align=True)
-                    if index < len(names):
-                        _tile(column, names[index])
-                    else:
-                        column.label()
+        for headings in _rows():
+            row = layout.row()
+            row.alignment = "LEFT"
+            for heading in headings:
+                _section(row.column(), heading)
 
 
 class ExamplesMenu(Menu):
