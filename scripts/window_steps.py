@@ -324,6 +324,18 @@ def line_drawing() -> Steps:
         yield from until((FOLDER / name).exists, operator)
 
 
+def dense_model() -> Steps:
+    bpy.ops.wm.read_homefile()
+    yield from rest(1)
+    named("Cube").modifiers.new("Smooth", "SUBSURF").levels = 5
+    yield from show_panels("Relativity")
+    yield from click("srwire.convert(")
+    yield from until(lambda: "Cube Wire" in bpy.data.objects, "Convert")
+    yield from until(lambda: named("Cube Wire").srwire.edges == "OUTLINE", "an outline for a dense model")
+    yield from until(lambda: window().scene.srwire.hidden_lines == "HIDE", "its hidden lines are left out")
+    yield from screenshot("dense")
+
+
 def small_film() -> Steps:
     yield from converted("Export")
     scene = window().scene
@@ -384,6 +396,7 @@ STEPS = (
     diagram_and_marks,
     remedy,
     line_drawing,
+    dense_model,
     help_and_panels,
     save_movie,
     render_animation,

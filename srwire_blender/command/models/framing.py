@@ -19,7 +19,8 @@ from ...properties.object_enums import EdgeChoice, ResultRole
 from ...properties.scene import scene_settings
 from ...results import modifiers
 from ...situation.cameras import picture_height, picture_size
-from ...tools.context import current_situation, evaluated
+from ...tools.assists.outlining import DENSE, surface_edges
+from ...tools.context import current_situation
 from ...tools.looks import Look
 from . import surfaces
 from .parts import Parts, parts_of
@@ -33,8 +34,6 @@ _VIEWPOINT = np.array([0.0, -3.4, 0.9])
 _FILL = 0.8
 #: About so many of a shape's points decide the framing.
 _SAMPLES = 50_000
-#: More edges than this make a hairball.
-_DENSE = 3000
 
 
 class Shot(NamedTuple):
@@ -180,8 +179,8 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None], say: Callabl
     for beta in (speed * ratio(np.array(shot.beta), lengths(np.array(shot.beta))) for speed in shot.speeds):
         views.append(core.apparent_positions(shown, beta, eye, times[0], centre, -distance))
     _zoom_to_fit(scene, camera, views)
-    edge_count = sum(len(getattr(each.evaluated_get(evaluated(scene)).data, "edges", ())) for each in parts.surfaces)
-    if shot.edges is None and shot.style == "WIRE" and edge_count > _DENSE:
+    edge_count = surface_edges(scene, parts.surfaces)
+    if shot.edges is None and shot.style == "WIRE" and edge_count > DENSE:
         say(f"With {edge_count:,} edges, it is drawn as an outline; --edges all draws every one")
         shot = shot._replace(edges="OUTLINE")
     if shot.edges == "OUTLINE":

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, StringProperty
-from bpy.types import Collection, Context, Object, Operator
+from bpy.types import Collection, Context, Object, Operator, Scene
 from mathutils import Color
 
 from ... import api
@@ -16,6 +16,7 @@ from ...properties.object_enums import EDGE_CHOICES, EdgeChoice
 from ...properties.scene import ConvertStyle, scene_settings
 from ...store.roles import role_of, sources_of, with_role
 from ...tools.assists.framing import add_camera_for
+from ...tools.assists.outlining import is_dense_model
 from ...tools.convert import Conversion, convert_in_steps, convert_scenery_in_steps, frame_for_lamps, only_lamps
 from ...tools.steps import Steps
 from ..members import members_of
@@ -77,13 +78,33 @@ class Converting(ConvertingInSteps):
             precision=3,
         ),
     ]
-    edges: Annotated[EdgeChoice, EnumProperty(name="Edges", description="What a wire draws", items=EDGE_CHOICES)]
+    edges: Annotated[
+        EdgeChoice,
+        EnumProperty(name="Edges", description="What a wire draws", items=EDGE_CHOICES, options={"SKIP_SAVE"}),
+    ]
     features: Annotated[
         bool,
         BoolProperty(
             name="Feature Edges Only", description="The same as Edges: Features", options={"HIDDEN", "SKIP_SAVE"}
         ),
     ]
+
+    def _may_choose_edges(self) -> bool:
+        """Only for a click: a script gets every edge."""
+        is_told = self.features or self.properties.is_property_set("edges")
+        return self.options.is_invoke and self.style != "SOLID" and not is_told
+
+    def _choose_edges(self, scene: Scene, objects: list[Object]) -> None:
+        if is_dense_model(scene, objects):
+            self.edges = "OUTLINE"
+            self.report({"INFO"}, "A dense model is drawn as an outline; Edges: All draws every edge")
+
+    def _hide_lines_for_outline(self, scene: Scene) -> None:
+        """The setting is the whole scene's, so only its first conversion may change it."""
+        by_hand = self.options.is_invoke or self.options.is_repeat
+        is_outline = self.edges == "OUTLINE" and self.style != "SOLID"
+        if by_hand and is_outline and self._is_first and scene_settings(scene).hidden_lines == "SHOW":
+            scene_settings(scene).hidden_lines = "HIDE"
 
     def convert(
         self, context: Context, objects: list[Object] | Collection, merge: bool, selected_only: bool = False
@@ -96,6 +117,8 @@ class Converting(ConvertingInSteps):
         self._is_first = not members_of(scene).of_source
         if scene.camera is None and scene_settings(scene).observer is None and not bpy.app.background:
             add_camera_for(scene, list(objects.all_objects) if isinstance(objects, Collection) else objects)
+        if isinstance(objects, list) and not selected_only and self._may_choose_edges():
+            self._choose_edges(scene, objects)
         edges: EdgeChoice = "FEATURE" if self.features else self.edges
         if isinstance(objects, list) and (lamps := only_lamps(objects)):
             return frame_for_lamps(lamps, rest, self.speed)
@@ -103,6 +126,7 @@ class Converting(ConvertingInSteps):
 
     def finished(self, context: Context, conversion: Conversion) -> None:
         select_only(context, conversion.results or [conversion.rest_frame])
+        self._hide_lines_for_outline(scene_in(context))
         if self._is_first and self.options.is_invoke:  # The effects are only right from where the observer stands.
             show_as_rendered(context.screen, scene_in(context), through_camera=True)
         ConvertingInSteps.finished(self, context, conversion)
