@@ -134,7 +134,7 @@ def cover_of(drawings: list[Drawing], subject: str, is_made: bool) -> Cover | No
             parts.append((Cover(skin, None if colors is None else colors[skin.origins], np.eye(4)), each.matrices))
     points = sum(len(cover.skin.vertices) * matrices.shape[2] for cover, matrices in parts)
     remedy = Problem("outlines and hidden lines need every instance real", _FEATURES)
-    limits.check_fits(points, limits.SOLID_BYTES, subject, remedy, is_made)
+    limits.check_fits(points, limits.COVER_BYTES, subject, remedy, is_made)
     return joined_covers(parts) if parts else None
 
 

@@ -6,6 +6,8 @@ from .roles import POINT_LIMIT
 
 #: The most memory that one point takes while it is made, Blender's share included.
 WIRE_BYTES, SOLID_BYTES = 200, 1000
+#: The same for a vertex of a surface that gives outlines or hides lines.
+COVER_BYTES = 2000
 #: Less than this always fits.
 _SMALL = 2e8
 

@@ -367,6 +367,13 @@ def test_what_memory_cannot_hold_is_refused(scene, monkeypatch):
         api.make_solid(forest(count=100), api.add_rest_frame(BETA), 1)
 
 
+def test_an_outline_that_memory_cannot_hold_is_refused(scene, monkeypatch):
+    """An outline of these 420,000 vertices takes over 0.7 GB."""
+    monkeypatch.setattr("srwire_blender.store.limits.free_bytes", lambda: 7e8)
+    with pytest.raises(ValueError, match=r"0\.7 GB are free; outlines and hidden lines need every instance real"):
+        api.convert([forest(count=100)], api.add_rest_frame(BETA), edges="OUTLINE")
+
+
 def test_what_cannot_be_shown_is_named(scene):
     domain = kit.box()
     domain.modifiers.new("Smoke", "FLUID").fluid_type = "DOMAIN"
