@@ -59,3 +59,17 @@ def test_a_strip(scene, run, model, tmp_path, option, values, labels):
 def test_options_that_do_not_fit(run, model, tmp_path, name, options, words):
     assert_refused(run("render", model, "-o", tmp_path / name, *options), words)
     assert not (tmp_path / name).exists()
+
+
+def test_a_models_instances_count_towards_its_density(scene, run, tmp_path):
+    bpy.ops.mesh.primitive_uv_sphere_add(segments=64, ring_count=32)
+    ball, parts = bpy.context.object, bpy.data.collections.new("Parts")
+    ball.users_collection[0].objects.unlink(ball)
+    parts.objects.link(ball)
+    bpy.ops.object.collection_instance_add(collection=parts.name)
+    bpy.data.objects.remove(scene.camera)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "model.blend"), copy=True)
+    status, said, errors = run("render", tmp_path / "model.blend", "-o", tmp_path / "x.svg")
+    assert (status, errors) == (0, "")
+    assert "With 4,032 edges, it is drawn as an outline" in said
+    assert 0 < len(svg_lines(svg_root(tmp_path / "x.svg"))) < 50

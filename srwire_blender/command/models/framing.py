@@ -19,7 +19,7 @@ from ...properties.object_enums import EdgeChoice, ResultRole
 from ...properties.scene import scene_settings
 from ...results import modifiers
 from ...situation.cameras import picture_height, picture_size
-from ...tools.assists.outlining import DENSE, surface_edges
+from ...tools.assists.outlining import DENSE
 from ...tools.context import current_situation
 from ...tools.looks import Look
 from . import surfaces
@@ -179,9 +179,8 @@ def frame_model(name: str, shot: Shot, warn: Callable[[str], None], say: Callabl
     for beta in (speed * ratio(np.array(shot.beta), lengths(np.array(shot.beta))) for speed in shot.speeds):
         views.append(core.apparent_positions(shown, beta, eye, times[0], centre, -distance))
     _zoom_to_fit(scene, camera, views)
-    edge_count = surface_edges(scene, parts.surfaces)
-    if shot.edges is None and shot.style == "WIRE" and edge_count > DENSE:
-        say(f"With {edge_count:,} edges, it is drawn as an outline; --edges all draws every one")
+    if shot.edges is None and shot.style == "WIRE" and parts.edge_count > DENSE:
+        say(f"With {parts.edge_count:,} edges, it is drawn as an outline; --edges all draws every one")
         shot = shot._replace(edges="OUTLINE")
     if shot.edges == "OUTLINE":
         scene_settings(scene).hidden_lines = "HIDE"

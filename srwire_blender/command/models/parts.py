@@ -23,6 +23,8 @@ class Parts(NamedTuple):
     clouds: list[Object]
     #: All vertices (N, 3) that are finite, in the world.
     vertices: Array
+    #: How many edges the surfaces have, with their instances.
+    edge_count: int
 
 
 def _mesh_proxy(obj: Object, as_edges: bool) -> Object:
@@ -82,4 +84,6 @@ def parts_of(scene: Scene) -> Parts:
     surfaces = [obj for obj, (faces, _, _) in counts.items() if faces]
     lines = [obj for obj, (faces, edges, _) in counts.items() if edges and not faces]
     clouds = [obj for obj, (faces, edges, points) in counts.items() if points and not (faces or edges)]
-    return Parts(surfaces, lines, [_mesh_proxy(obj, as_edges=True) for obj in clouds], np.concatenate(vertices))
+    proxies = [_mesh_proxy(obj, as_edges=True) for obj in clouds]
+    edge_count = sum(int(edges) for faces, edges, _ in counts.values() if faces)
+    return Parts(surfaces, lines, proxies, np.concatenate(vertices), edge_count)

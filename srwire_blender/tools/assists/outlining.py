@@ -12,7 +12,7 @@ DENSE = 3000
 _PARTS = 10
 
 
-def surface_edges(scene: Scene, objects: Sequence[Object]) -> int:
+def _surface_edges(scene: Scene, objects: Sequence[Object]) -> int:
     """The edges of those that have faces, with their modifiers."""
     depsgraph = evaluated(scene)
     shapes = (obj.evaluated_get(depsgraph).data for obj in objects)
@@ -21,7 +21,7 @@ def surface_edges(scene: Scene, objects: Sequence[Object]) -> int:
 
 def is_dense_model(scene: Scene, objects: Sequence[Object]) -> bool:
     """A few objects with many edges. They have no instances, which an outline would make real."""
-    if len(objects) > _PARTS or surface_edges(scene, objects) <= DENSE:
+    if len(objects) > _PARTS or _surface_edges(scene, objects) <= DENSE:
         return False
     instancers = (each.parent for each in evaluated(scene).object_instances if each.is_instance)
     return not any(obj is not None and obj.original in objects for obj in instancers)
