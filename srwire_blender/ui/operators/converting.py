@@ -89,13 +89,11 @@ class Converting(ConvertingInSteps):
         ),
     ]
 
-    def _may_choose_edges(self) -> bool:
+    def _choose_edges(self, scene: Scene, objects: list[Object]) -> None:
         """Only for a click: a script gets every edge."""
         is_told = self.features or self.properties.is_property_set("edges")
-        return self.options.is_invoke and self.style != "SOLID" and not is_told
-
-    def _choose_edges(self, scene: Scene, objects: list[Object]) -> None:
-        if is_dense_model(scene, objects):
+        may_choose = self.options.is_invoke and self.style != "SOLID" and not is_told
+        if may_choose and is_dense_model(scene, objects):
             self.edges = "OUTLINE"
             self.report({"INFO"}, "A dense model is drawn as an outline; Edges: All draws every edge")
 
@@ -117,7 +115,7 @@ class Converting(ConvertingInSteps):
         self._is_first = not members_of(scene).of_source
         if scene.camera is None and scene_settings(scene).observer is None and not bpy.app.background:
             add_camera_for(scene, list(objects.all_objects) if isinstance(objects, Collection) else objects)
-        if isinstance(objects, list) and not selected_only and self._may_choose_edges():
+        if isinstance(objects, list) and not selected_only:
             self._choose_edges(scene, objects)
         edges: EdgeChoice = "FEATURE" if self.features else self.edges
         if isinstance(objects, list) and (lamps := only_lamps(objects)):
