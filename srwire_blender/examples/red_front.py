@@ -19,9 +19,11 @@ def _bar(geometry: BMesh) -> None:
 
 
 def _signal() -> Material:
-    material = kit.material("Signal", (0.01, 0.04, 0.3))
+    """The two colours differ in lightness, for grey print."""
+    pale, red = (0.25, 0.38, 0.55), (0.35, 0.005, 0.003)
+    material = kit.material("Signal", pale)
     shader = next(node for node in nodes.walk(material.node_tree) if node.type == "BSDF_PRINCIPLED")
-    colors = {-1: (0.01, 0.04, 0.3, 1), 0: (0.75, 0.04, 0.01, 1)}
+    colors = {-1: (*pale, 1), 0: (*red, 1)}
     kit.key(shader.inputs["Base Color"], "default_value", colors, "CONSTANT")
     return material
 
@@ -31,7 +33,7 @@ def build() -> Object:
     kit.timeline(1, 144, light_speed=0.9, now=56)
     api.add_camera((-0.6, -5.5, 0.0), (-0.6, 0, 0.0), fov=101)
     kit.sun(1.0, (math.radians(60), 0, 0))
-    materials = [_signal(), kit.material("Marks", (0.3, 0.3, 0.3))]
+    materials = [_signal(), kit.material("Marks", (0.02, 0.02, 0.02))]
     for speed, z in ((0.0, -1.1), (0.6, 1.7)):
         source = props.mesh_object("Bar", _bar, materials, (0, 0, z))
         solid = api.make_solid(source, api.add_rest_frame((speed, 0, 0), (0, 0, z)))
