@@ -54,10 +54,15 @@ Input = Number | str | tuple[float, ...] | ID | None
 
 
 class Graph:
-    """Adds nodes to a shader, geometry or compositor tree."""
+    """Adds nodes to a shader, geometry or compositor tree.
 
-    def __init__(self, tree: NodeTree) -> None:
+    If the tree is a copy, `original` is the group that it was made of, or the material, world or light that holds
+    that. The tree must not store this: Blender follows an embedded tree's pointers after it has freed their targets.
+    """
+
+    def __init__(self, tree: NodeTree, original: ID | None = None) -> None:
         self.tree = tree
+        self.original = original
         self.compositor = tree.type == "COMPOSITING"
 
     def feed(self, socket: NodeSocket, value: Input) -> None:

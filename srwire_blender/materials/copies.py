@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 import bpy
-from bpy.types import Material, NodeSocket, NodeTree, World
+from bpy.types import Material, NodeSocket, World
 
 from ..blender import animation, nodes
 from ..blender.data import assign
@@ -85,12 +85,10 @@ def _plain_shader(graph: Graph, kind: str, original: Material | World, settings:
     return shader.outputs[0]
 
 
-def _with_nodes(copy: Material | World, original: Material | World | None) -> NodeTree:
-    """The tree of a copy. A Blender 4 material or world without nodes gets ones that look the same."""
+def _with_nodes(copy: Material | World, original: Material | World | None) -> Graph:
+    """The graph of a copy. A Blender 4 material or world without nodes gets ones that look the same."""
     if original is not None and nodes.tree_of(original):
-        tree = required(copy.node_tree)
-        tree[rewrite.COPIED_FROM] = original
-        return tree
+        return Graph(required(copy.node_tree), original)
     graph, surface = nodes.blank(copy)
     if original is None:
         graph.feed(surface, graph.out("ShaderNodeBsdfPrincipled"))
@@ -102,7 +100,7 @@ def _with_nodes(copy: Material | World, original: Material | World | None) -> No
         graph.feed(surface, _plain_shader(graph, "ShaderNodeBsdfPrincipled", original, WITHOUT_NODES))
         matte = _plain_shader(graph, "ShaderNodeBsdfDiffuse", original, {"Color": "diffuse_color"})
         graph.node("ShaderNodeOutputMaterial", matte, target="CYCLES")
-    return graph.tree
+    return graph
 
 
 def _replace(old: _Shaded, new: _Shaded) -> None:
@@ -133,8 +131,8 @@ def working_copy(
     copy[_DIGEST] = current
     if original:
         copy[ORIGINAL] = original
-    for tree in rewrite.copy_groups(_with_nodes(copy, original)):
-        edit(Graph(tree))
+    for graph in rewrite.copy_groups(_with_nodes(copy, original)):
+        edit(graph)
     if old is not None:
         _replace(old, copy)
     copy.name = f"{original.name if original else 'Default'} (srwire copy)"

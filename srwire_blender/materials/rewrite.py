@@ -3,15 +3,13 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from bpy.types import Node, NodeSocket, NodeTree, Object, ShaderNodeGroup, ShaderNodeTexCoord
+from bpy.types import Node, NodeSocket, Object, ShaderNodeGroup, ShaderNodeTexCoord
 
 from ..blender import animation, nodes
 from ..blender.graph import Graph, Input, Value
 from ..blender.sockets import components, is_shader, linked_from, linked_to
 from .shift import shifted
 
-#: On a copied tree: the artist's group, or the material or world that holds the original.
-COPIED_FROM = "srwire_copied_from"
 #: Textures that use Generated coordinates when nothing is plugged in.
 _KINDS = "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY"
 _PROCEDURAL = {f"TEX_{kind}" for kind in _KINDS.split()}
@@ -49,18 +47,17 @@ def is_in_world(socket: NodeSocket) -> bool:
     return socket.name == "Position" or (socket.name == "Object" and coordinate_object(socket) is not None)
 
 
-def copy_groups(tree: NodeTree) -> list[NodeTree]:
-    """The tree and its groups, each group replaced by a copy that may be edited."""
-    trees = [tree]
-    for node in tree.nodes:
+def copy_groups(graph: Graph) -> list[Graph]:
+    """The graph and those of its groups, each group replaced by a copy that may be edited."""
+    graphs = [graph]
+    for node in graph.tree.nodes:
         if isinstance(node, ShaderNodeGroup) and node.node_tree:
             group = node.node_tree
             node.node_tree = copy = group.copy()
             copy[nodes.MARK] = "copy"
-            copy[COPIED_FROM] = group
             copy.use_fake_user = False
-            trees += copy_groups(copy)
-    return trees
+            graphs += copy_groups(Graph(copy, group))
+    return graphs
 
 
 def replace_output(graph: Graph, socket: NodeSocket, replacement: Callable[[], Input]) -> None:
@@ -100,7 +97,7 @@ def follow_animation(graph: Graph, path: str, owner: Node | NodeSocket, name: st
 
     The drivers read the artist's tree: within their own, Blender would take them for a dependency cycle.
     """
-    original = graph.tree.get(COPIED_FROM)
+    original = graph.original
     if original is not None and path in animation.animated_paths(graph.tree):
         animation.drive_alike(owner, name, original, f"node_tree.{path}" if graph.tree.is_embedded_data else path)
 

@@ -162,8 +162,8 @@ def _keyed_sockets(graph: Graph, value: KeyedValue) -> Iterator[tuple[NodeSocket
                 yield from ((socket, socket.name == "Alpha") for socket in node.outputs)
             elif node.type == "OBJECT_INFO" and value.path == "color":
                 yield from ((node.outputs[name], name == "Alpha") for name in ("Color", "Alpha"))
-    elif (original := tree.get(rewrite.COPIED_FROM)) is not None:
-        if original.session_uid == value.owner and value.path.endswith(".default_value"):
+    elif graph.original is not None:
+        if graph.original.session_uid == value.owner and value.path.endswith(".default_value"):
             with suppress(ValueError):  # Its node has been deleted since.
                 yield tree.path_resolve(value.path.removesuffix(".default_value")), False
     else:  # The material has no nodes, so those of its copy are driven by its settings.

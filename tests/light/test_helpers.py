@@ -1,5 +1,7 @@
 """What the ray-traced view makes and takes away again, and what it says of its limits."""
 
+from dataclasses import replace
+
 import bpy
 import light_kit as kit
 import numpy as np
@@ -159,3 +161,15 @@ def test_fog_is_that_around_the_observer(scene, tmp_path, follows):
     np.testing.assert_allclose(
         [each[4, 4, 0] for each in support.render_animation(tmp_path / "b")], expected, atol=0.02
     )
+
+
+@pytest.mark.parametrize("kind", ["materials", "worlds", "lights"])
+def test_no_copys_own_node_tree_points_to_a_datablock(scene, kind):
+    """Closing the file, Blender would follow such a pointer into memory that it has freed."""
+    made = kit.build(replace(BUSY, sky=0.5, velocity=(0, 0.3, 0)), **TINY)
+    made[SUN].data.use_nodes = True
+    scene.srwire.doppler, scene.srwire.ray_traced = True, kind == "lights"
+    api.problems()
+    trees = [each.node_tree for each in getattr(bpy.data, kind) if "srwire" in each.name and each.node_tree]
+    assert trees
+    assert [value for tree in trees for value in tree.values() if isinstance(value, bpy.types.ID)] == []

@@ -62,10 +62,9 @@ def _own_copy(light: Light) -> Light:
     return copy
 
 
-def _route_through(tree: NodeTree, group: NodeTree, lamp: Lamp) -> None:
+def _route_through(graph: Graph, group: NodeTree, lamp: Lamp) -> None:
     """Put `group` in the place of each Emission node."""
-    graph = Graph(tree)
-    for emission in [each for each in tree.nodes if each.type == "EMISSION" and linked_to(each.outputs[0])]:
+    for emission in [each for each in graph.tree.nodes if each.type == "EMISSION" and linked_to(each.outputs[0])]:
         color = graph.node("ShaderNodeMixRGB", 0.0, (1, 1, 1, 1))
         product = graph.node("ShaderNodeVectorMath", color.outputs[0], 1.0, operation="SCALE")
         for index, socket in enumerate((color.inputs[1], product.inputs["Scale"])):
@@ -87,10 +86,10 @@ def _with_group(light: Light, lamp: Lamp, as_point: bool) -> Light:
         graph.tree.nodes.clear()
         graph.node("ShaderNodeOutputLight", graph.out("ShaderNodeEmission"))
     else:
-        required(copy.node_tree)[rewrite.COPIED_FROM] = light
+        graph = Graph(required(copy.node_tree), light)
     group = nodes.new_group("lamp", "ShaderNodeTree", shaders.INPUTS, shaders.OUTPUTS)[0].tree
     group[nodes.MARK] = MARK
-    _route_through(required(copy.node_tree), group, lamp)
+    _route_through(graph, group, lamp)
     if as_point:
         copy.type = "POINT"
     return copy
