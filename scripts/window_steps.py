@@ -111,6 +111,52 @@ def undo_and_play() -> Steps:
     yield from press_in_viewport("SPACE")
 
 
+def undo_an_effect() -> Steps:
+    """The copy of the material is made after Blender has stored the undo step."""
+
+    def is_shifted() -> bool:
+        return any("srwire copy" in each.name and each.users for each in bpy.data.materials)
+
+    yield from converted("Doppler and Ray Tracing", style="SOLID")
+    for _ in range(2):
+        yield from press_in_viewport("A", alt=True)
+        yield from press_in_viewport("A")
+    yield from click("'doppler'")
+    yield from until(is_shifted, "Doppler Colour")
+    for is_redo in (False, True, False):
+        yield from press_in_viewport("Z", ctrl=True, shift=is_redo)
+        yield from until(lambda is_redo=is_redo: is_shifted() == is_redo, "Redo" if is_redo else "Undo")
+    assert problems() == [] and bpy.context.preferences.edit.use_global_undo
+
+
+def undo_while_modelling() -> Steps:
+    """With Cycles running in the viewport: Adjust Last Operation, and undo into and out of Edit Mode."""
+    yield from converted()
+    area, main = region("WINDOW")
+    scene = window().scene
+    scene.render.engine, scene.cycles.preview_samples, area.spaces.active.shading.type = "CYCLES", 2, "RENDERED"
+    count = len(points())
+    bpy.context.window_manager.operators[-1].style = "BOTH"
+    with bpy.context.temp_override(window=window(), area=area, region=main):
+        bpy.ops.ed.undo_redo()
+    yield from until(lambda: "Cube Solid" in bpy.data.objects and len(points()) == count, "Adjust Last Operation")
+    assert "Cube Wire.001" not in bpy.data.objects
+    named("Cube").hide_set(False)
+    named("Cube").select_set(True)
+    window().view_layer.objects.active = named("Cube")
+    for name in ("Cube Wire", "Cube Solid"):
+        named(name).select_set(False)
+    bpy.ops.ed.undo_push()
+    for key, modifiers in (("TAB", {}), ("A", {}), ("T", {"ctrl": True}), ("TAB", {})):
+        yield from press_in_viewport(key, **modifiers)
+    yield from until(lambda: len(points()) > count, "Triangulate adds edges")
+    for _ in range(4):
+        yield from press_in_viewport("Z", ctrl=True)
+    yield from until(lambda: len(points()) == count and named("Cube").mode == "OBJECT", "Undo takes them away")
+    assert problems() == []
+    yield from screenshot("undone")
+
+
 def speed_and_slide() -> Steps:
     yield from converted()
     props = named("Rest Frame").srwire
@@ -385,6 +431,8 @@ def help_and_panels() -> Steps:
 STEPS = (
     three_clicks,
     undo_and_play,
+    undo_an_effect,
+    undo_while_modelling,
     speed_and_slide,
     measured,
     examples,

@@ -21,7 +21,7 @@ from ..properties.scene import scene_settings
 from ..store.problems import Remedy, about
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
-from . import loading, renders, threads, update
+from . import loading, renders, threads, undo, update
 from .record import Update
 from .upkeep import objects as upkeep
 from .upkeep import ownership
@@ -122,6 +122,15 @@ def catch_up(scene: Scene, depsgraph: Depsgraph) -> bool:
     return due
 
 
+def _catch_up_windows() -> None:
+    """Blender calls no handler for the first evaluation of a new dependency graph."""
+    shown = [(each.scene, each.view_layer) for manager in bpy.data.window_managers for each in manager.windows]
+    for scene, layer in dict.fromkeys([(bpy.context.scene, bpy.context.view_layer), *shown]):
+        if scene is not None and layer is not None and uses_srwire(scene):
+            layer.update()
+            catch_up(scene, required(layer.depsgraph))
+
+
 @persistent
 def _frame_changed(scene: Scene, depsgraph: Depsgraph) -> None:
     _run(scene, depsgraph, editing=False)
@@ -165,8 +174,22 @@ def _render_ends(scene: Scene, *_: Depsgraph | None) -> None:
 
 
 @persistent
-def _before_file_or_undo(*_: bpy_struct | str | None) -> None:
+def _before_saving(*_: str | None) -> None:
     ownership.return_linked_data()
+
+
+@persistent
+def _undo_starts(*_: bpy_struct | None) -> None:
+    ownership.return_linked_data()
+    if any(map(uses_srwire, bpy.data.scenes)):
+        undo.step_starts()
+
+
+@persistent
+def _undo_ends(*_: bpy_struct | None) -> None:
+    undo.step_ends()
+    _data_replaced()
+    _catch_up_windows()
 
 
 @persistent
@@ -177,13 +200,9 @@ def _data_replaced(*_: bpy_struct | str | None) -> None:
 
 @persistent
 def _loaded(*_: bpy_struct | str | None) -> None:
-    """Blender may have evaluated the new file already, and then calls no other handler until an edit."""
     loading.repair()
     renders.lock_interfaces()
-    scene, layer = bpy.context.scene, bpy.context.view_layer
-    if scene is not None and layer is not None and uses_srwire(scene):
-        layer.update()
-        catch_up(scene, required(layer.depsgraph))
+    _catch_up_windows()
 
 
 @persistent
@@ -206,14 +225,14 @@ _HANDLERS = (
     ("render_post", _render_ends),
     ("render_complete", _job_ends),
     ("render_cancel", _job_ends),
-    ("undo_post", _data_replaced),
-    ("redo_post", _data_replaced),
+    ("undo_post", _undo_ends),
+    ("redo_post", _undo_ends),
     ("load_pre", _data_replaced),
     ("load_post", _loaded),
     ("blend_import_post", _imported),
-    ("undo_pre", _before_file_or_undo),
-    ("redo_pre", _before_file_or_undo),
-    ("save_pre", _before_file_or_undo),
+    ("undo_pre", _undo_starts),
+    ("redo_pre", _undo_starts),
+    ("save_pre", _before_saving),
 )
 
 
