@@ -1,6 +1,7 @@
 """A long seeded session. After every operation each result is right or warned of, and the sources are whole."""
 
 import random
+from contextlib import nullcontext
 
 import bpy
 import numpy as np
@@ -9,7 +10,7 @@ import reference
 import support
 
 from srwire_blender import api
-from srwire_blender.live import cache
+from srwire_blender.live import cache, handlers
 
 CORNERS = np.array([(x, y, z) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)], float)
 
@@ -68,6 +69,13 @@ class Session:
         if obj := self.pick("NONE", "REST_FRAME"):
             obj.location = self.vector(3)
 
+    def switch_doppler(self):
+        bpy.context.scene.srwire.doppler ^= True
+
+    def paint(self):
+        if obj := self.pick("NONE"):
+            obj.active_material = support.glowing([abs(each) for each in self.vector(1)])
+
     def change_frame(self):
         bpy.context.scene.frame_set(self.random.randrange(250))
 
@@ -91,21 +99,18 @@ class Session:
             bpy.ops.ed.undo_push()
 
     def step(self):
-        edits = [
-            self.convert,
-            self.convert,
-            self.restore,
-            self.duplicate,
-            self.rename,
-            self.delete,
-            self.move,
-            self.change_frame,
-        ]
-        operation = self.random.choice([*edits, self.undo, self.undo, self.redo, self.redo, self.save, self.load])
-        operation()
-        if operation in edits:
-            bpy.ops.ed.undo_push()
-            self.behind, self.ahead = min(self.behind + 1, 20), 0
+        own = [self.convert, self.convert, self.restore, self.change_frame]
+        blenders = [self.duplicate, self.rename, self.delete, self.move, self.switch_doppler, self.paint]
+        history = [self.undo, self.undo, self.redo, self.redo, self.save, self.load]
+        operation = self.random.choice([*own, *blenders, *history])
+        # In the window, the update comes after the undo step is stored.
+        with handlers.paused() if operation in blenders else nullcontext():
+            operation()
+            if operation not in history:
+                bpy.ops.ed.undo_push()
+                self.behind, self.ahead = min(self.behind + 1, 20), 0
+        if operation in blenders:
+            api.problems()
 
 
 def check():
