@@ -14,8 +14,9 @@ setup: $(VENV)/ready
 $(VENV)/ready: pyproject.toml scripts/setup.sh
 	scripts/setup.sh $(VENV) $(PYTHON_VERSION)
 
+# With glibc, freed memory is overwritten. A stale pointer in Blender then crashes reliably, not once in many runs.
 test: setup
-	$(PYTHON) -m pytest -q
+	MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 $(PYTHON) -m pytest -q
 
 # The stubs go by the name bpy too, so they get an environment of their own.
 .venv-lint/ready: Makefile | setup
