@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import bpy
 from bpy.app.handlers import persistent
-from bpy.types import Depsgraph, Scene, bpy_struct
+from bpy.types import Depsgraph, Scene, ViewLayer, bpy_struct
 
 from ..blender.narrowing import required
 from ..blender.scenes.contents import all_objects
@@ -122,13 +122,21 @@ def catch_up(scene: Scene, depsgraph: Depsgraph) -> bool:
     return due
 
 
+def bring_up_to_date(scene: Scene, layer: ViewLayer) -> None:
+    """Evaluate a view layer, with whatever update is due."""
+    layer.update()
+    if catch_up(scene, required(layer.depsgraph)):
+        with paused():
+            layer.update()
+        caches.of(scene).take_changes()  # Those were srwire's own.
+
+
 def _catch_up_windows() -> None:
     """Blender calls no handler for the first evaluation of a new dependency graph."""
-    shown = [(each.scene, each.view_layer) for manager in bpy.data.window_managers for each in manager.windows]
+    shown = [(each.scene, each.view_layer) for each in bpy.data.window_managers[0].windows]
     for scene, layer in dict.fromkeys([(bpy.context.scene, bpy.context.view_layer), *shown]):
         if scene is not None and layer is not None and uses_srwire(scene):
-            layer.update()
-            catch_up(scene, required(layer.depsgraph))
+            bring_up_to_date(scene, layer)
 
 
 @persistent

@@ -30,11 +30,7 @@ def layer_of(scene: Scene) -> ViewLayer:
 def evaluated(scene: Scene) -> Depsgraph:
     """Run whatever update is due, and return the dependency graph."""
     layer = layer_of(scene)
-    layer.update()
-    if handlers.catch_up(scene, required(layer.depsgraph)):
-        with handlers.paused():
-            layer.update()
-        caches.of(scene).take_changes()  # Those were srwire's own.
+    handlers.bring_up_to_date(scene, layer)
     return required(layer.depsgraph)
 
 

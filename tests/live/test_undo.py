@@ -7,7 +7,7 @@ import scenery_kit
 import support
 
 from srwire_blender import api
-from srwire_blender.live import handlers
+from srwire_blender.live import handlers, update
 
 
 def as_in_the_window(edit):
@@ -106,3 +106,13 @@ def test_unsaved_painting_outlasts_an_undo(moving_cube):
     as_in_the_window(lambda: switch(time=12))
     bpy.ops.ed.undo()
     assert bpy.data.images["Painted"].pixels[:] == (0, 1, 0, 1) * 4
+
+
+def test_an_undo_runs_one_update(moving_cube, monkeypatch):
+    as_in_the_window(lambda: switch(time=11))
+    as_in_the_window(lambda: switch(time=12))
+    runs, run = [], update.run
+    monkeypatch.setattr(update, "run", lambda due: runs.append(due.editing) or run(due))
+    bpy.ops.ed.undo()
+    support.update()
+    assert runs == [True]
