@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-#: `core` is a symlink, or in a download a text file. The command line needs bpy as a module.
-LEFT_OUT = ("core", "command", "cli.py")
+#: The command line needs bpy as a module.
+LEFT_OUT = ("command", "cli.py")
 VALIDATOR = "scripts/addons_core/bl_pkg/cli/blender_ext.py"
 
 
@@ -31,7 +31,7 @@ def contents() -> dict[str, Path]:
     addon = ROOT / "srwire_blender"
     own = {path.relative_to(addon): path for path in files_in(addon)}
     packed = {name.as_posix(): path for name, path in own.items() if name.parts[0] not in LEFT_OUT}
-    for path in (*files_in(ROOT / "core"), *files_in(ROOT / "docs"), ROOT / "LICENSE"):
+    for path in (*files_in(ROOT / "docs"), ROOT / "LICENSE"):
         packed[path.relative_to(ROOT).as_posix()] = path
     return packed
 

@@ -37,16 +37,7 @@ LAYERS = [
 ]
 
 
-def modules():
-    """By dotted name. `core` is a symlink, which not every Python follows."""
-    found = {}
-    for root, prefix in ((PACKAGE, ()), (ROOT / "core", ("core",))):
-        for path in root.rglob("*.py"):
-            found[".".join((*prefix, *path.relative_to(root).with_suffix("").parts))] = path
-    return found
-
-
-MODULES = modules()
+MODULES = {".".join(path.relative_to(PACKAGE).with_suffix("").parts): path for path in PACKAGE.rglob("*.py")}
 
 
 def layer_of(module):

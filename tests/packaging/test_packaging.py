@@ -41,12 +41,10 @@ def test_the_zip_installs_in_a_clean_profile_and_converts(tmp_path):
 def download(tmp_path):
     """The project as Windows or macOS unpacks it."""
     copy = tmp_path / "Müller's downloads"
-    for name in ("core", "srwire_blender", "scripts", "docs"):
-        shutil.copytree(ROOT / name, copy / name, symlinks=True)
+    for name in ("srwire_blender", "scripts", "docs"):
+        shutil.copytree(ROOT / name, copy / name)
     shutil.copy(ROOT / "LICENSE", copy)
-    (copy / "srwire_blender" / "core").unlink()
-    (copy / "srwire_blender" / "core").write_text("../core")
-    (copy / "core" / "._point.py").write_bytes(b"\0")
+    (copy / "srwire_blender" / "core" / "._point.py").write_bytes(b"\0")
     return copy
 
 
@@ -69,9 +67,8 @@ def test_a_zip_that_blender_refuses_is_not_left_behind(download):
 @pytest.mark.slow
 def test_the_command_works_outside_the_checkout(tmp_path, origin):
     copy, site = tmp_path / "copy", tmp_path / "site"
-    for name in ("core", "srwire_blender"):
-        shutil.copytree(ROOT / name, copy / name, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
+    shutil.copytree(ROOT / "srwire_blender", copy / "srwire_blender", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("core.py", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, copy)
     if origin == "wheel":  # By way of the source distribution.
         built = python("-m", "build", "--no-isolation", copy)
@@ -91,7 +88,7 @@ def test_the_command_works_outside_the_checkout(tmp_path, origin):
     assert installed.returncode == 0, installed.stderr
     shutil.rmtree(copy)
     assert (site / "srwire_blender" / "core" / "point.py").exists()
-    assert not (site / "core").exists()
+    assert not list(site.glob("core*"))
     options = ("--size", "96x64", "--samples", "2")
     done = python(
         site / "bin" / "srwire", "render", "ball", "-o", "x.png", *options, cwd=tmp_path, env={"PYTHONPATH": str(site)}
