@@ -11,6 +11,7 @@ from ...blender.narrowing import required
 from ...materials.flat import skip_light_sampling
 from ...properties.object_enums import Role
 from ...store.roles import light_helpers, new_object
+from ..retiring import retire
 
 _KEY = "srwire_helper"
 #: The mark of the collections, node groups, materials and images that only helpers use.
@@ -75,11 +76,8 @@ class Helpers:
     def finish(self, for_good: bool) -> None:
         """Removing an object makes the next update read everything, so between frames a spare one is only hidden."""
         spare = [each for each in self._all if each not in self._used]
-        if for_good and not self.for_bake:
-            remove_helpers(spare)
-            spare = []
-        elif self._all and not self.for_bake:
-            discard_unused()
+        for helper in spare if for_good and not self.for_bake else ():
+            retire(helper)
         for helper in (*spare, *self._used):
             assign(helper, "hide_render", helper not in self._used)
             assign(helper, "hide_viewport", helper not in self._used)

@@ -14,6 +14,7 @@ from ...blender.objects.collections import in_scenes, is_editable, link_alike, l
 from ...properties.object import object_settings
 from ...sources.rest_shape import Prototype
 from ...store.roles import PART_KEY, TABLE, new_object
+from ..retiring import retire
 from .prototype_data import new_data
 
 #: On the collection: changes whenever an update rearranges it. Another scene may show the same result.
@@ -97,7 +98,9 @@ class Parts:
 
     def remove_others(self, keys: Iterable[str]) -> None:
         for key in self.by_key.keys() - {TABLE, *keys}:
-            nodes.remove_with_trees(self.by_key.pop(key))
+            part = self.by_key.pop(key)
+            self._collection.objects.unlink(part)
+            retire(part)
 
     def numbers(self) -> dict[str, int]:
         """Each part's index among the collection's instances."""

@@ -1,0 +1,27 @@
+"""Removing the objects that an update's writers no longer need, after that update.
+
+The dependency graph goes on listing a removed object until it is built again, and reading that entry crashes Blender.
+So a writer only marks what it is done with.
+"""
+
+import bpy
+from bpy.types import Object
+
+from ..blender import nodes
+
+_RETIRED = "srwire_retired"
+
+
+def retire(obj: Object) -> None:
+    """Mark one of srwire's own objects for `remove_retired`."""
+    obj[_RETIRED] = True
+
+
+def remove_retired() -> None:
+    """Remove the marked objects, with the data and node groups that only they used. Use no evaluated data after it."""
+    retired = [obj for obj in bpy.data.objects if obj.get(_RETIRED) and not obj.library]
+    if retired:
+        trees = {each.node_group for obj in retired for each in nodes.modifiers_of(obj)}
+        used = {obj.data for obj in retired} | set(filter(nodes.mark_of, trees))
+        bpy.data.batch_remove(retired)
+        bpy.data.batch_remove([each for each in used if each is not None and each.users == 0])
