@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeVar
 
 import bpy
-from bpy.types import Material, NodeSocket, World
+from bpy.types import Material, NodeSocket, NodeTree, World
 
 from ..blender import animation, nodes
 from ..blender.data import assign
@@ -56,10 +56,18 @@ def unmark(item: Material | World) -> None:
         item.pop(key, None)
 
 
-def discard(item: Material | World) -> None:
-    """Remove a copy together with its copied node groups."""
-    groups = [group for group in nodes.groups_in(item.node_tree) if nodes.mark_of(group) == "copy"]
-    bpy.data.batch_remove([item, *groups])
+def _copied_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
+    """The groups that were copied along with a tree. srwire's shared groups hold none, so they are not searched."""
+    for group in map(nodes.group_tree, tree.nodes if tree else ()):
+        if group is not None and nodes.mark_of(group) == "copy":
+            yield group
+            yield from _copied_groups(group)
+
+
+def discard(items: Sequence[Material | World]) -> None:
+    """Remove copies together with their copied node groups, in one call, since each call walks the whole file."""
+    if items:
+        bpy.data.batch_remove({*items, *(group for item in items for group in _copied_groups(item.node_tree))})
 
 
 def materials_and_worlds() -> list[Material | World]:
@@ -67,9 +75,7 @@ def materials_and_worlds() -> list[Material | World]:
 
 
 def discard_unused() -> None:
-    for item in materials_and_worlds():
-        if item.users == 0 and (_is_copy(item) or nodes.mark_of(item)):
-            discard(item)
+    discard([item for item in materials_and_worlds() if item.users == 0 and (_is_copy(item) or nodes.mark_of(item))])
 
 
 def _plain_shader(graph: Graph, kind: str, original: Material | World, settings: dict[str, str]) -> NodeSocket:
@@ -110,7 +116,7 @@ def _replace(old: _Shaded, new: _Shaded) -> None:
             if getattr(socket, "default_value", None) == old:
                 assign(socket, "default_value", new)
     old.user_remap(new)
-    discard(old)
+    discard([old])
 
 
 def working_copy(
