@@ -68,8 +68,10 @@ def examples(_options: Namespace, console: Console) -> None:
 
 def render(options: Namespace, console: Console) -> None:
     path, output = _checked(options, (*PICTURES, *DRAWINGS, *inputs.MOVIES, ".blend"))
-    scene = inputs.prepare(options, path, console)
     suffix = output.suffix.lower()
+    if suffix == ".mp4" and any(side % 2 for side in options.size or ()):
+        raise ValueError("an .mp4 needs an even width and height, not {}x{}".format(*options.size))
+    scene = inputs.prepare(options, path, console)
     _report_missing(console)
     used = [Path(each) for each in bpy.utils.blend_paths(absolute=True)]
     targets = [outputs.numbered(output, frame) for frame in options.frames or ()] or [output]

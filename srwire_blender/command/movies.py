@@ -9,9 +9,9 @@ from bpy.types import Depsgraph, Scene
 from PIL import Image
 
 from ..blender.animation import frames_per_second
+from ..export import mp4
 from ..export.files import whole
-from ..export.pictures import choose_mp4, listening, make_background_opaque, of_view
-from ..situation.cameras import picture_size
+from ..export.pictures import choose_format, listening, make_background_opaque, of_view
 from ..tools.context import go_to_frame
 from . import blank_pictures
 from .console import Console
@@ -38,7 +38,8 @@ def _report(scene: Scene, frames: range, console: Console) -> None:
 
 
 def _mp4(scene: Scene, path: Path, frames: range, console: Console) -> list[Path]:
-    choose_mp4(scene.render)
+    choose_format(scene.render, "FFMPEG")
+    mp4.choose_mp4(scene)
 
     def report(finished: Scene, *_: Depsgraph | None) -> None:
         if finished == scene:  # Not a scene that one of its strips shows.
@@ -62,7 +63,7 @@ def _gif(scene: Scene, path: Path, frames: range, console: Console) -> list[Path
 
     period = max(1000 / frames_per_second(scene), _SHORTEST)
     durations = _TICK * np.diff(np.round(np.arange(len(frames) + 1) * period / _TICK).astype(int))
-    scene.render.image_settings.views_format = "STEREO_3D"  # One file holds both eyes, as Output > Views says.
+    mp4.join_views(scene.render)
     rest = pictures()
     with whole(path) as draft:
         next(rest).save(draft, "GIF", save_all=True, append_images=rest, duration=durations.tolist(), loop=0)
@@ -72,8 +73,8 @@ def _gif(scene: Scene, path: Path, frames: range, console: Console) -> list[Path
 def movie(scene: Scene, path: Path, console: Console) -> list[Path]:
     """An .mp4 or a .gif. Returns the files: a stereo pair may have two."""
     is_mp4 = path.suffix.lower() == ".mp4"
-    if is_mp4 and any(side % 2 for side in picture_size(scene)):
-        raise ValueError("an .mp4 needs an even width and height, not {}x{}".format(*picture_size(scene)))
+    if is_mp4:
+        mp4.make_size_even(scene)
     frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
     go_to_frame(scene, frames[0])
     for frame in range(frames.start, frames.stop):  # A handler cannot stop a render, so look for trouble first.

@@ -19,8 +19,8 @@ from ..blender.scenes import denoising
 from ..blender.scenes.contents import uses_cycles
 from ..live import handlers
 from ..materials.copies import original_of
-from ..situation.cameras import active_camera, picture_size
-from . import files
+from ..situation.cameras import active_camera
+from . import files, mp4
 
 PictureFormat = Literal["PNG", "JPEG", "WEBP", "OPEN_EXR", "FFMPEG"]
 #: By suffix, Blender's name for each kind of picture.
@@ -36,7 +36,8 @@ _NAME = "picture"
 #: What a job may change of the scene's render settings, besides the formats.
 _CHANGED = (
     "filepath use_file_extension use_overwrite use_placeholder use_stamp_filename film_transparent "
-    "use_lock_interface resolution_x resolution_y resolution_percentage"
+    "use_lock_interface resolution_x resolution_y resolution_percentage save_output use_multiview "
+    "border_min_x border_max_x border_min_y border_max_y"
 )
 
 
@@ -67,50 +68,49 @@ def choose_format(render: RenderSettings, kind: PictureFormat) -> None:
             image.color_mode = "RGBA"
 
 
-def choose_mp4(render: RenderSettings) -> None:
-    video = required(render.ffmpeg)
-    video.format = "MPEG4"
-    video.codec = "H264"
-    video.constant_rate_factor = "PERC_LOSSLESS"
-
-
 def direct_output(render: RenderSettings, folder: Path) -> None:
     render.use_file_extension = False
     render.use_overwrite = True
+    if hasattr(render, "save_output"):  # Blender 5
+        render.save_output = True
     render.use_stamp_filename = render.use_stamp_filename and render.use_stamp  # Keeps the path out of the metadata.
     render.filepath = str(folder / f"{_NAME}.part").replace("{", "{{").replace("}", "}}")
 
 
 def views_in(folder: Path) -> dict[str, Path]:
-    """The files that a render has written, by the suffix of their view."""
-    return {path.stem.removeprefix(_NAME): path for path in sorted(folder.glob(f"{_NAME}*.part"))}
+    """The files that a render has written, by the suffix of their view. A lone file has none."""
+    found = sorted(folder.glob(f"{_NAME}*.part"))
+    return {path.stem.removeprefix(_NAME) if len(found) > 1 else "": path for path in found}
 
 
 def of_view(path: Path, suffix: str) -> Path:
     return path.with_stem(path.stem + suffix)
 
 
+def _output_settings(scene: Scene) -> Iterator[tuple[bpy_struct, str]]:
+    """The properties that a job may change, or that Blender changes along with them."""
+    render = scene.render
+    yield from ((render, name) for name in _CHANGED.split() if hasattr(render, name))
+    for owner in filter(None, (render.image_settings, render.ffmpeg)):
+        yield from ((owner, prop.identifier) for prop in properties_of(owner) if not prop.is_readonly)
+    for managed in (scene, render.image_settings):
+        yield required(managed.display_settings), "display_device"
+        yield from ((required(managed.view_settings), name) for name in ("view_transform", "look", "exposure", "gamma"))
+    if uses_cycles(scene):
+        yield required(scene.cycles), "use_denoising"
+
+
 @contextmanager
-def _kept(owner: bpy_struct, names: list[str] | None = None) -> Iterator[None]:
-    """Put settings back at the end; by default all. Formats limit each other, so that takes several rounds."""
-    every = (prop.identifier for prop in properties_of(owner) if not prop.is_readonly)
-    values = {name: getattr(owner, name) for name in names or every}
+def _output_settings_kept(scene: Scene) -> Iterator[None]:
+    """Put the output settings back at the end. Formats, codecs and depths limit each other, so that takes rounds."""
+    values = [(owner, name, getattr(owner, name)) for owner, name in _output_settings(scene)]
     try:
         yield
     finally:
-        for name, value in 3 * list(values.items()):
+        for owner, name, value in 3 * values:
             if getattr(owner, name) != value:
                 with suppress(TypeError):
                     setattr(owner, name, value)
-
-
-def _make_size_even(scene: Scene) -> None:
-    """H.264 takes no other."""
-    width, height = picture_size(scene)
-    if width % 2 or height % 2:
-        scene.render.resolution_x = width + width % 2
-        scene.render.resolution_y = height + height % 2
-        scene.render.resolution_percentage = 100
 
 
 class RenderJob:
@@ -139,20 +139,17 @@ class RenderJob:
         render = scene.render
         keep = self._unfinished.enter_context
         self._folder = keep(files.scratch_folder())
-        keep(_kept(render, _CHANGED.split()))
-        if render.ffmpeg is not None:
-            keep(_kept(render.ffmpeg))
-        keep(_kept(render.image_settings))
+        keep(_output_settings_kept(scene))
         if self._kind in ("JPEG", "FFMPEG"):
             make_background_opaque(scene)
         choose_format(render, self._kind)
         if self._kind == "FFMPEG":
-            choose_mp4(render)
-            _make_size_even(scene)
+            mp4.choose_mp4(scene)
+            mp4.make_size_even(scene)
+            mp4.join_views(render)
         direct_output(render, self._folder)
         render.use_lock_interface = True  # Nothing may be saved or undone while the settings are not the artist's.
         if uses_cycles(scene) and denoising.would_fail(scene):
-            keep(_kept(required(scene.cycles), ["use_denoising"]))
             required(scene.cycles).use_denoising = False
 
     def start(self, in_window: bool) -> None:
@@ -166,13 +163,16 @@ class RenderJob:
         try:
             self._set_up()
             self._unfinished.enter_context(listening("render_complete", complete))
-            bpy.ops.render.render(way, animation=self._kind == "FFMPEG", write_still=True)
+            bpy.ops.render.render(way, animation=self._kind == "FFMPEG", write_still=True, scene=self._scene.name)
         except (RuntimeError, OSError, TypeError) as error:
             self.close()
             raise ValueError(f"{self._scene.name}: {str(error).removeprefix('Error: ').strip()}") from None
+        except BaseException:
+            self.close()
+            raise
 
     def save(self) -> list[Path]:
-        """The files, of which a stereo pair may have two. None are written if the render was stopped."""
+        """The files, of which a stereo picture may have two. None are written if the render was stopped."""
         views = views_in(self._folder) if self._is_complete else {}
         for suffix, file in views.items():
             with files.whole(of_view(self.path, suffix)) as draft:

@@ -115,5 +115,5 @@ class SaveMovie(Saving):
     def draw(self, context: Context) -> None:
         Saving.draw(self, context)
         scene = scene_in(context)
-        seconds = (scene.frame_end - scene.frame_start + 1) / frames_per_second(scene)
+        seconds = len(range(scene.frame_start, scene.frame_end + 1, scene.frame_step)) / frames_per_second(scene)
         required(self.layout).label(text=f"Frames {scene.frame_start} to {scene.frame_end}, {seconds:.1f} seconds")
