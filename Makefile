@@ -4,7 +4,7 @@ VENV ?= .venv$(PYTHON_VERSION)
 BLENDER ?= blender
 PYTHON = $(VENV)/bin/python
 
-.PHONY: demo setup test lint zip benchmark examples gallery walk drawing farm
+.PHONY: demo setup test test-windows lint zip benchmark examples gallery walk drawing farm
 
 demo: setup
 	$(VENV)/bin/srwire render ball -o demo.png
@@ -17,6 +17,13 @@ $(VENV)/ready: pyproject.toml scripts/setup.sh
 # With glibc, freed memory is overwritten. A stale pointer in Blender then crashes reliably, not once in many runs.
 test: setup
 	MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 $(PYTHON) -m pytest -q
+
+# Windows' own Python and Blender 4.5, under Wine. TESTS picks files.
+test-windows: .venv-windows/ready
+	scripts/test_windows.sh .venv-windows $(TESTS)
+
+.venv-windows/ready: pyproject.toml scripts/setup_windows.sh
+	scripts/setup_windows.sh .venv-windows
 
 # The stubs go by the name bpy too, so they get an environment of their own.
 .venv-lint/ready: Makefile | setup

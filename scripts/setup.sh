@@ -2,23 +2,13 @@
 # Make a virtual environment in which bpy loads: scripts/setup.sh FOLDER ["3.11 3.13"]
 set -euo pipefail
 cd "$(dirname "$0")/.."
+source scripts/common.sh
 venv=$1
 versions=${2:-3.11 3.13}
 
 # What bpy links, then what Workbench and EEVEE need to render without a display.
 libraries="libX11.so.6 libXrender.so.1 libXfixes.so.3 libXi.so.6 libXxf86vm.so.1 libxkbcommon.so.0 libSM.so.6 libGL.so.1 libEGL.so.1 libEGL_mesa.so.0"
 packages="libx11-6 libxrender1 libxfixes3 libxi6 libxxf86vm1 libxkbcommon0 libsm6 libgl1 libegl1 libegl-mesa0 libgl1-mesa-dri"
-
-fail() {
-  echo "srwire: $*" >&2
-  exit 1
-}
-
-apt_install() {
-  local sudo=""
-  [ "$(id -u)" = 0 ] || sudo="sudo -n"
-  command -v apt-get >/dev/null && $sudo apt-get update -qq && $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
-}
 
 find_python() {
   local version candidate

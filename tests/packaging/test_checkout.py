@@ -1,5 +1,6 @@
 """A checkout works wherever Git puts it."""
 
+import shutil
 import subprocess
 
 import pytest
@@ -17,8 +18,8 @@ assert core.__all__ == packaged.__all__ and "bpy" not in sys.modules
 @pytest.fixture(scope="module")
 def tracked():
     """Git's mode of each file, by its path."""
-    if not (ROOT / ".git").exists():
-        pytest.skip("not a Git checkout")
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("it takes Git and a checkout")
     listed = subprocess.run(["git", "ls-files", "-sz"], cwd=ROOT, check=True, capture_output=True, encoding="utf-8")
     return {entry.partition("\t")[2]: entry.split()[0] for entry in listed.stdout.split("\0") if entry}
 
