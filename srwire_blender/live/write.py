@@ -10,10 +10,11 @@ from ..figures.objects import draw_figures
 from ..materials import override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
-from ..results.light import fog
+from ..results.light import fog, helpers
 from ..results.light.stand_ins import put_out_lamps
 from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
 from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
+from ..results.retiring import remove_retired
 from ..results.solids.object_space import leave_space
 from ..results.solids.occasion import Occasion
 from ..situation import render_checks
@@ -158,6 +159,14 @@ def _write_with_light(update: Update, situation: Situation) -> set[int]:
     return light.finish()
 
 
+def _remove_unused(update: Update) -> None:
+    """Remove what the writers have let go of. It comes last, since the dependency graph still lists all that."""
+    if update.editing:
+        remove_retired()
+    if update.objects.has("LIGHTING") and not update.cache.for_export:
+        helpers.discard_unused()
+
+
 def write(update: Update, situation: Situation) -> None:
     _store_selections(update)
     _write_surroundings(update, situation)
@@ -174,3 +183,4 @@ def write(update: Update, situation: Situation) -> None:
     cache.lamps_out = put_out_lamps(situation, replaced_lamps, update.editing)
     if update.depsgraph.mode == "RENDER" and any(cache.camera_shift):
         fog.move_camera(situation, cache.camera_shift)
+    _remove_unused(update)
