@@ -56,5 +56,5 @@ def has_property(struct: bpy_struct, name: str) -> bool:
 
 
 def properties_of(struct: bpy_struct | type[bpy_struct]) -> Iterable[Property]:
-    """The definitions of a struct's properties."""
-    return struct.bl_rna.properties
+    """The definitions of a struct's properties, without the deprecated ones: reading those warns."""
+    return [prop for prop in struct.bl_rna.properties if not getattr(prop, "is_deprecated", False)]

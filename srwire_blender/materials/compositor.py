@@ -2,16 +2,20 @@
 
 A portal can only scale each channel, but a Doppler shift mixes them. So the portal writes D into
 two render passes, and the compositor shifts the finished picture: sky, volumes and reflections too.
+The step follows each Render Layers node. Where the compositor has none to start from, srwire adds a tree that does.
 """
 
+from typing import TypeGuard
+
 import bpy
-from bpy.types import CompositorNodeRLayers, NodeTree, Scene
+from bpy.types import CompositorNodeRLayers, Node, NodeTree, Scene
 
 from ..blender import nodes
 from ..blender.data import assign
 from ..blender.graph import Graph
 from ..blender.narrowing import required
-from ..blender.scenes.contents import compositor_of
+from ..blender.scenes import compositing
+from ..blender.scenes.contents import rendered_layers
 from ..blender.sockets import linked_from, linked_to
 from ..store.problems import fault, setting
 from . import names
@@ -21,39 +25,77 @@ from .shift import shift_group, shifted
 PASSES = {names.LOG_SHIFT: "Log Shift", names.LOG_GAIN: "Log Gain"}
 _PLAIN = ("R_LAYERS", "COMPOSITE", "VIEWER", "REROUTE", "GROUP_INPUT", "GROUP_OUTPUT")
 _STEP = "srwire shift"
+#: The mark of a tree that srwire has started.
+_STARTED = "compositor"
 
 
 def _is_plain(tree: NodeTree) -> bool:
-    """Whether a compositor only passes the picture through, as a new one does."""
-    return all(node.type in _PLAIN for node in tree.nodes)
+    """Whether a compositor only passes the picture through, as a new one does, apart from srwire's step."""
+    return all(node.type in _PLAIN or nodes.mark_of(node) == _STEP for node in tree.nodes)
+
+
+def _is_own(tree: NodeTree) -> bool:
+    """Whether srwire has started a tree, and the artist has not built on it."""
+    return nodes.mark_of(tree) == _STARTED and _is_plain(tree)
+
+
+def _has_nodes_switched_off(scene: Scene) -> bool:
+    """Whether a Blender 4 scene has compositing nodes of the artist's, with Use Nodes off."""
+    tree = scene.node_tree if bpy.app.version < (5, 0) and not scene.use_nodes else None
+    return tree is not None and not _is_plain(tree)
 
 
 def check_color_step(scene: Scene) -> None:
-    """Raise ValueError with the reason if the scene cannot take the step."""
+    """Raise ValueError with the reason if the step cannot act in this scene."""
     if not scene.render.use_compositing:
         raise fault(
             "its colours need Compositing, under Output > Post Processing",
             setting("Switch On Compositing", "render.use_compositing", True),
         )
-    switched_off = scene.node_tree if bpy.app.version < (5, 0) and not scene.use_nodes else None
-    if switched_off is not None and not _is_plain(switched_off):
+    if _has_nodes_switched_off(scene):
         raise fault(
             "its colours need the compositor, but this scene's own compositing nodes are switched off",
             setting("Switch Them On", "use_nodes", True),
         )
 
 
-def _start_compositor(scene: Scene) -> NodeTree:
-    """A compositor that passes the picture through, marked so that it can be switched off again."""
+def _shows(node: Node, scene: Scene) -> TypeGuard[CompositorNodeRLayers]:
+    return isinstance(node, CompositorNodeRLayers) and node.scene in (scene, None)
+
+
+def _trees_and_groups(scene: Scene) -> set[NodeTree]:
+    """The trees that may hold a Render Layers node."""
+    trees = compositing.compositor_trees(scene)
+    return {*trees, *(group for tree in trees for group in nodes.groups_in(tree) if not nodes.mark_of(group))}
+
+
+def _needs_own_tree(scene: Scene) -> bool:
+    """Whether the render could reach the output, or an effect, without passing a Render Layers node."""
+    if not compositing.HAS_STACK:
+        return not compositing.compositor_trees(scene)
+    first = next(iter(compositing.effects_of(scene)), None)
+    if first is None or first.node_group is None:
+        return True
+    return compositing.reads_input(first.node_group) or not compositing.always_renders(scene, first)
+
+
+def _start_own_tree(scene: Scene) -> None:
+    """Begin the compositor with a tree that passes the picture through, marked so that it can be taken out again."""
+    if bpy.app.version < (5, 0):
+        scene.use_nodes = True
+        required(scene.node_tree)[nodes.MARK] = _STARTED
+        return
+    graph, _, outputs = nodes.new_group(_STARTED, "CompositorNodeTree", {}, {"Image": "Color"})
+    graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=scene))
+    compositing.put_first(scene, graph.tree, "srwire Doppler")
+
+
+def _remove_own_tree(scene: Scene, tree: NodeTree) -> None:
     if bpy.app.version >= (5, 0):
-        graph, _, outputs = nodes.new_group("compositor", "CompositorNodeTree", {}, {"Image": "Color"})
-        graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=scene))
-        assign(scene, "compositing_node_group", graph.tree)
-        return graph.tree
-    scene.use_nodes = True
-    tree = required(scene.node_tree)
-    tree[nodes.MARK] = "compositor"
-    return tree
+        compositing.take_out(scene, tree)
+    else:
+        del tree[nodes.MARK]
+        scene.use_nodes = False
 
 
 def _insert_step(graph: Graph, render_layers: CompositorNodeRLayers) -> None:
@@ -67,40 +109,57 @@ def _insert_step(graph: Graph, render_layers: CompositorNodeRLayers) -> None:
             graph.feed(user, step.outputs[0])
 
 
-def add_color_step(scene: Scene) -> None:
-    """Shift the picture right after each Render Layers node of a scene that has passed `check_color_step`."""
+def _add_passes(scene: Scene) -> None:
     for layer in scene.view_layers:
-        for name in PASSES.keys() - {each.name for each in layer.aovs}:
+        for name in sorted(PASSES.keys() - {each.name for each in layer.aovs}):
             added = layer.aovs.add()
             added.name = name
             added.type = "VALUE"
-    graph = Graph(compositor_of(scene) or _start_compositor(scene))
-    for node in list(graph.tree.nodes):
-        if nodes.mark_of(node) == _STEP:
-            assign(node, "node_tree", shift_group(compositor=True))
-        elif isinstance(node, CompositorNodeRLayers) and node.scene in (scene, None):
-            _insert_step(graph, node)
+
+
+def add_color_step(scene: Scene) -> None:
+    """Shift the picture before the artist's compositing sees it. It changes nothing on a frame without the portal."""
+    if _has_nodes_switched_off(scene):
+        return
+    _add_passes(scene)
+    for tree in filter(_is_own, compositing.compositor_trees(scene)):
+        # A copy of a scene shares the tree, which shows the original.
+        if _needs_own_tree(scene) or not any(_shows(node, scene) for node in tree.nodes):
+            _remove_own_tree(scene, tree)
+    if _needs_own_tree(scene):
+        _start_own_tree(scene)
+    for tree in _trees_and_groups(scene):
+        for node in list(tree.nodes):
+            if nodes.mark_of(node) == _STEP:
+                assign(node, "node_tree", shift_group(compositor=True))
+            elif _shows(node, scene):
+                if _is_own(tree) and (layers := rendered_layers(scene)):  # As without a compositor.
+                    assign(node, "layer", layers[0].name)
+                _insert_step(Graph(tree), node)
 
 
 def _remove_steps(scene: Scene, tree: NodeTree) -> None:
-    for step in [node for node in tree.nodes if nodes.mark_of(node)]:
-        if source := linked_from(step.inputs[0]):
-            for user in linked_to(step.outputs[0]):
-                tree.links.new(source, user)
+    """Those after another scene's Render Layers stay, since scenes can share a tree."""
+    for step in [node for node in tree.nodes if nodes.mark_of(node) == _STEP]:
+        source = linked_from(step.inputs[0])
+        if source and isinstance(source.node, CompositorNodeRLayers) and not _shows(source.node, scene):
+            continue
+        for user in linked_to(step.outputs[0]) if source else ():
+            tree.links.new(required(source), user)
         tree.nodes.remove(step)
-    # A compositor that srwire started goes again, unless the artist has built on it.
-    if tree.pop(nodes.MARK, None) and _is_plain(tree):
-        if bpy.app.version >= (5, 0):
-            bpy.data.node_groups.remove(tree)
-        else:
-            scene.use_nodes = False
 
 
 def remove_color_step(scene: Scene) -> None:
     """Leave the compositor and the passes as they were."""
     passes = [(layer, each.name) for layer in scene.view_layers for each in layer.aovs if each.name in PASSES]
-    tree = compositor_of(scene)
-    if passes and tree is not None:
+    if not passes:
+        return
+    for tree in _trees_and_groups(scene):
         _remove_steps(scene, tree)
+    for tree in compositing.compositor_trees(scene):
+        if _is_own(tree):
+            _remove_own_tree(scene, tree)
+        elif nodes.mark_of(tree) == _STARTED:  # It is the artist's now.
+            del tree[nodes.MARK]
     for layer, name in passes:
         layer.aovs.remove(layer.aovs[name])

@@ -8,7 +8,7 @@ from ..blender.geometry import new_ball
 from ..blender.narrowing import required
 from ..core.arrays import ZERO, Array
 from ..core.motion.solver import Triple
-from ..materials import compositor, names, portal, ray_map, sky
+from ..materials import names, portal, ray_map, sky
 from ..situation import cameras
 from ..situation.situation import Situation
 from ..store.roles import new_object
@@ -36,8 +36,6 @@ def update_portals(situation: Situation, camera_shift: Triple) -> None:
     """Aim the portal, or shrink it to nothing if this frame is not ray-traced."""
     motion = situation.traced_motion
     radius = eyes = 0.0
-    if situation.renders_traced and situation.shading.shifting:
-        compositor.add_color_step(situation.scene)
     if motion is not None:
         solver = motion.solver(required(situation.observer()))
         _write_ray_map(situation, solver.boost, solver.eye[1:] + motion.offset)

@@ -8,6 +8,7 @@ from support import BETA, key
 
 from srwire_blender import api
 from srwire_blender.blender import nodes
+from srwire_blender.blender.scenes import compositing
 from srwire_blender.live import handlers
 
 
@@ -132,7 +133,7 @@ def composite(scene, other):
     if bpy.app.version >= (5, 0):
         graph, _, outputs = nodes.new_group("test", "CompositorNodeTree", {}, {"Image": "Color"})
         graph.feed(outputs[0], graph.out("CompositorNodeRLayers", scene=other))
-        scene.compositing_node_group = graph.tree
+        compositing.put_first(scene, graph.tree, "Test")
     else:
         scene.use_nodes = True
         scene.node_tree.nodes["Render Layers"].scene = other

@@ -8,6 +8,7 @@ import support
 from srwire_blender import api, core
 from srwire_blender.blender import nodes
 from srwire_blender.blender.digest import shading_digest
+from srwire_blender.blender.scenes.compositing import compositor_trees
 
 COLOR = (0.6, 0.35, 0.2)
 
@@ -97,7 +98,7 @@ def test_switching_off_leaves_everything_as_it_was(scene):
     np.testing.assert_allclose(middle(), COLOR, rtol=2e-3)
     assert (solid.data.materials[0], scene.world, shading_digest(material)) == (material, world, before)
     assert not scene.view_layers[0].aovs
-    assert not (scene.compositing_node_group if bpy.app.version >= (5, 0) else scene.use_nodes)
+    assert not compositor_trees(scene)
     assert "Ray Portal" not in bpy.data.objects
     own.searchlight = own.ray_traced = True
     np.testing.assert_allclose(middle(), np.multiply(COLOR, 1.5**4), rtol=0.01)

@@ -1,4 +1,4 @@
-"""The portal, caption and legend: a scene has exactly one of each while its switch is on."""
+"""The portal, caption, legend and compositor step: a scene has one of each while its switch is on, or keyed."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,7 @@ from bpy.types import Object, Scene
 
 from ...blender import nodes
 from ...blender.data import remove_object
+from ...blender.scenes.contents import uses_cycles
 from ...figures.objects import new_figure
 from ...materials import compositor, flat, portal
 from ...properties.object import object_settings
@@ -34,7 +35,18 @@ def reconcile_helpers(scene: Scene, objects: list[Object]) -> None:
     _keep_one(switches.ray_traced, portals, lambda: ray_traced.new_portal(scene))
     _keep_one(switches.caption, captions, lambda: new_figure(scene, "CAPTION"))
     _keep_one(switches.false_color, legends, lambda: new_figure(scene, "LEGEND"))
-    if not (switches.ray_traced and (switches.doppler or switches.searchlight)):
+    reconcile_compositor(scene)
+
+
+def reconcile_compositor(scene: Scene) -> None:
+    """Add or remove the step that colours the ray-traced view.
+
+    It is there on every frame if any frame may need it: Blender sets the compositor up once for a whole film.
+    """
+    switches = switches_of(scene)
+    if switches.ray_traced and (switches.doppler or switches.searchlight) and uses_cycles(scene):
+        compositor.add_color_step(scene)
+    else:
         compositor.remove_color_step(scene)
 
 
