@@ -1,6 +1,10 @@
 # PYTHON_VERSION picks Blender: 3.11 gives 4.5 LTS, 3.13 gives 5.2 LTS. By default, the first that is installed.
-PYTHON_VERSION ?=
-VENV ?= .venv$(PYTHON_VERSION)
+# BPY_VERSION=5.3 takes that Blender instead, in an environment of its own.
+BPY_VERSION ?=
+PYTHON_VERSION ?= $(if $(BPY_VERSION),$(if $(filter 4.%,$(BPY_VERSION)),3.11,3.13))
+VENV ?= .venv$(PYTHON_VERSION)$(if $(BPY_VERSION),-bpy$(BPY_VERSION))
+# Files or pytest's options; by default, all tests.
+TESTS ?=
 BLENDER ?= blender
 PYTHON = $(VENV)/bin/python
 
@@ -12,13 +16,13 @@ demo: setup
 setup: $(VENV)/ready
 
 $(VENV)/ready: pyproject.toml scripts/setup.sh
-	scripts/setup.sh $(VENV) $(PYTHON_VERSION)
+	scripts/setup.sh $(VENV) "$(PYTHON_VERSION)" "$(BPY_VERSION)"
 
 # With glibc, freed memory is overwritten. A stale pointer in Blender then crashes reliably, not once in many runs.
 test: setup
-	MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 $(PYTHON) -m pytest -q
+	MALLOC_PERTURB_=165 GLIBC_TUNABLES=glibc.malloc.tcache_count=0 $(PYTHON) -m pytest -q $(TESTS)
 
-# Windows' own Python and Blender 4.5, under Wine. TESTS picks files.
+# Windows' own Python and Blender 4.5, under Wine. Here TESTS takes only files.
 test-windows: .venv-windows/ready
 	scripts/test_windows.sh .venv-windows $(TESTS)
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Make a virtual environment in which bpy loads: scripts/setup.sh FOLDER ["3.11 3.13"]
+# Make a virtual environment in which bpy loads: scripts/setup.sh FOLDER ["3.11 3.13"] [BPY_VERSION]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source scripts/common.sh
@@ -54,6 +54,8 @@ if [ ! -x "$venv/bin/python" ]; then
     fail "bpy needs Python ${versions// / or }. Install it, for example with: uv python install ${versions%% *}"
   "$python" -m venv "$venv"
 fi
-"$venv/bin/python" -m pip install --quiet --editable ".[test]"
+# Unless asked for another, take the long-term release for this Python.
+bpy=${3:-$("$venv/bin/python" -c 'import sys; print("4.5" if sys.version_info < (3, 12) else "5.2")')}
+"$venv/bin/python" -m pip install --quiet --editable ".[test]" "bpy==$bpy.*"
 "$venv/bin/python" -c "import bpy" || fail "bpy does not load; the line above names what is missing"
 touch "$venv/ready"
