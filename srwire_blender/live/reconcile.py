@@ -1,6 +1,11 @@
-"""The first step of an update: find srwire's objects, and run the upkeep on those that call for it."""
+"""The first step of an update: find srwire's objects, and run the upkeep on those that call for it.
+
+The upkeep adds and removes datablocks, and the dependency graph goes on pointing to what was removed. So this step
+ends by having the graph rebuilt, and the later steps read only that one.
+"""
 
 from ..blender.scenes.contents import engine_of
+from ..blender.scenes.evaluation import datablocks_in_file, evaluate_again
 from ..properties.object_enums import RESULTS
 from ..properties.scene import scene_settings
 from ..sources.prototypes import scene_options
@@ -71,24 +76,27 @@ def _pass_on_materials(update: Update, touched: list[int]) -> bool:
     return bool(changed)
 
 
-def _run_upkeep(update: Update, regrouped: bool) -> None:
+def _run_upkeep(update: Update, regrouped: bool) -> bool:
+    """Returns whether the dependency graph has more to evaluate."""
     cache = update.cache
     state = _upkeep_state(update)
     everything = cache.changes.everything or state != cache.upkeep_state
     touched = list(update.objects.roles) if everything else _touched(update)
     if not (everything or regrouped or touched):
-        return
+        return False
     by_uid = update.objects.by_uid
     with_a_role = [by_uid[uid] for uid in update.objects.roles]
     more_to_evaluate = _pass_on_materials(update, touched)
     more_to_evaluate |= upkeep.reconcile_objects(
         update.scene, with_a_role, update.depsgraph, update.editing, [by_uid[uid] for uid in touched]
     )
-    if more_to_evaluate:
-        update.depsgraph.update()
     cache.upkeep_state = state
     update.touched = set(touched)
-    _find_objects(update)  # The upkeep adds and removes helpers.
+    return _find_objects(update) or more_to_evaluate  # The upkeep adds and removes helpers.
+
+
+def _evaluate_again(update: Update) -> None:
+    evaluate_again(update.depsgraph, update.cache.changes.ids, update.cache.changes.geometry)
 
 
 def reconcile(update: Update) -> bool:
@@ -102,11 +110,14 @@ def reconcile(update: Update) -> bool:
         return False
     if not scene_settings(scene).format_version:
         initialize_scene(scene)
-        update.depsgraph.update()  # It may have taken over its background's settings.
+        _evaluate_again(update)  # It may have taken over its background's settings.
         update.switches = switches_of(scene)
-    _run_upkeep(update, regrouped)
+    before = datablocks_in_file()
+    more_to_evaluate = _run_upkeep(update, regrouped)
     if update.editing:
         homes.keep_in_order(scene)
+    if more_to_evaluate or datablocks_in_file() != before:
+        _evaluate_again(update)
     if regrouped:
         update.cache.memos.keep_only(update.objects.by_uid)
     return True
