@@ -3,6 +3,9 @@
 Only `frame_change_post` sees a render's keyed values, and only through the dependency graph. So the
 update reads evaluated data and writes original data, which Blender then evaluates once more,
 without calling handlers again.
+
+Other add-ons' handlers may change the scene too. So srwire has two handlers for a frame change and two for an edit:
+the first notes what Blender has evaluated, and the last runs the update, after all others.
 """
 
 import sys
@@ -16,12 +19,14 @@ from bpy.types import Depsgraph, Scene, ViewLayer, bpy_struct
 
 from ..blender.narrowing import required
 from ..blender.scenes.contents import all_objects
+from ..blender.scenes.evaluation import evaluate_again
 from ..properties.common import FORMAT_VERSION
 from ..properties.scene import scene_settings
 from ..store.problems import Remedy, about
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
-from . import loading, renders, threads, undo, update
+from . import handler_lists, loading, renders, threads, undo, update
+from .handler_lists import Handler
 from .record import Update
 from .upkeep import objects as upkeep
 from .upkeep import ownership
@@ -93,7 +98,6 @@ def _run(scene: Scene, depsgraph: Depsgraph, editing: bool) -> None:
     if not _is_in_file(scene):
         return
     cache = caches.of(scene)
-    cache.changes.note(depsgraph)
     cache.updated = caches.stamp()
     if editing:
         cache.edited = cache.updated
@@ -139,20 +143,40 @@ def _catch_up_windows() -> None:
             bring_up_to_date(scene, layer)
 
 
+def _follow_other_handlers(scene: Scene, depsgraph: Depsgraph, event: str, last: Handler) -> None:
+    """Evaluate what other add-ons' handlers have just changed. They may also have removed objects."""
+    if not _pauses and _is_in_file(scene) and uses_srwire(scene) and handler_lists.others(event, _note_changes, last):
+        changes = caches.of(scene).changes
+        with paused():
+            evaluate_again(depsgraph, changes.ids, changes.geometry)
+
+
+@persistent
+def _note_changes(scene: Scene, depsgraph: Depsgraph) -> None:
+    if _is_in_file(scene):
+        caches.of(scene).changes.note(depsgraph)
+
+
+@persistent
+def _frame_changes(*_: Scene | Depsgraph | None) -> None:
+    handler_lists.surround_others("frame_change_post", _note_changes, _frame_changed)
+
+
 @persistent
 def _frame_changed(scene: Scene, depsgraph: Depsgraph) -> None:
+    _follow_other_handlers(scene, depsgraph, "frame_change_post", _frame_changed)
     _run(scene, depsgraph, editing=False)
 
 
 @persistent
-def _edited(scene: Scene, depsgraph: Depsgraph) -> None:
-    _run(scene, depsgraph, editing=True)
+def _evaluation_starts(*_: Scene | Depsgraph | None) -> None:
+    handler_lists.surround_others("depsgraph_update_post", _note_changes, _edited)
 
 
 @persistent
-def _job_starts(_scene: Scene, *_: Depsgraph | None) -> None:
-    if any(map(uses_srwire, bpy.data.scenes)):
-        threads.render_starts()
+def _edited(scene: Scene, depsgraph: Depsgraph) -> None:
+    _follow_other_handlers(scene, depsgraph, "depsgraph_update_post", _edited)
+    _run(scene, depsgraph, editing=True)
 
 
 @persistent
@@ -167,6 +191,8 @@ def _render_starts(scene: Scene, *_: Depsgraph | None) -> None:
     """Also called for each scene that the sequencer renders, before its dependency graph is built."""
     if not _is_in_file(scene):
         return
+    if any(map(uses_srwire, bpy.data.scenes)):  # Not in `render_init`: after that, a render may fail without a word.
+        threads.render_starts()
     renders.begin(scene)
     objects = [obj for obj in all_objects(scene) if role_of(obj) != "NONE"]
     in_use = objects or any(switches_of(scene))
@@ -226,9 +252,12 @@ def refresh() -> None:
 
 
 _HANDLERS = (
+    ("frame_change_pre", _frame_changes),
+    ("frame_change_post", _note_changes),
     ("frame_change_post", _frame_changed),
+    ("depsgraph_update_pre", _evaluation_starts),
+    ("depsgraph_update_post", _note_changes),
     ("depsgraph_update_post", _edited),
-    ("render_init", _job_starts),
     ("render_pre", _render_starts),
     ("render_post", _render_ends),
     ("render_complete", _job_ends),
@@ -246,7 +275,7 @@ _HANDLERS = (
 
 def register() -> None:
     for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
+        handler_lists.add(name, handler)
     if hasattr(bpy.data, "objects"):
         loading.repair()
     else:  # Blender hides its data from an add-on that is being enabled.
@@ -256,10 +285,10 @@ def register() -> None:
 
 def unregister() -> None:
     for name, handler in _HANDLERS:
-        if handler in getattr(bpy.app.handlers, name):
-            getattr(bpy.app.handlers, name).remove(handler)
+        handler_lists.remove(name, handler)
     if bpy.app.timers.is_registered(loading.repair):
         bpy.app.timers.unregister(loading.repair)
     threads.render_ends()
+    undo.step_ends()
     ownership.return_linked_data()
     caches.forget()

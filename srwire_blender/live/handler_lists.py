@@ -1,0 +1,39 @@
+"""srwire's places in Blender's lists of handlers, which it shares with other add-ons."""
+
+from collections.abc import Callable
+
+import bpy
+from bpy.app.handlers import persistent
+
+Handler = Callable[..., None]
+
+
+@persistent
+def _spacer(*_: object) -> None:
+    """Do nothing. Blender skips the handler after one that removes itself, so this stands before each of srwire's."""
+
+
+def _list(event: str) -> list[Handler]:
+    handlers: list[Handler] = getattr(bpy.app.handlers, event)
+    return handlers
+
+
+def add(event: str, handler: Handler) -> None:
+    """`event` is the name of a list in `bpy.app.handlers`."""
+    _list(event).extend((_spacer, handler))
+
+
+def remove(event: str, handler: Handler) -> None:
+    _list(event)[:] = others(event, handler)
+
+
+def others(event: str, *handlers: Handler) -> list[Handler]:
+    """The handlers of an event that are not the given ones, and so belong to other add-ons or to scripts."""
+    return [each for each in _list(event) if each is not _spacer and each not in handlers]
+
+
+def surround_others(event: str, first: Handler, last: Handler) -> None:
+    """Move two registered handlers so that all others run between them. The others keep their order."""
+    listed = _list(event)
+    if first in listed and last in listed:
+        listed[:] = [_spacer, first, *others(event, first, last), _spacer, last]
