@@ -7,12 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import TextIO
 
+#: Windows' classic console shows an escape sequence as text, so there spaces do it.
+_CLEAR_LINE = f"\r{'':60}\r" if os.name == "nt" else "\r\033[K"
+
 
 def _flush() -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     if os.name == "posix":
         ctypes.CDLL(None).fflush(None)
+
+
+def _print_line(line: str, stream: TextIO, end: str = "\n") -> None:
+    """Print over a terminal's progress line. Letters that the stream lacks, as a pipe on Windows may, are escaped."""
+    encoding = stream.encoding or "utf-8"
+    printable = line.encode(encoding, "backslashreplace").decode(encoding)
+    print(_CLEAR_LINE * stream.isatty() + printable, end=end, file=stream, flush=True)
 
 
 class Console:
@@ -31,9 +41,9 @@ class Console:
         _flush()
         saved = os.dup(1), os.dup(2)
         with (
-            open(os.devnull, "w") as nowhere,
-            open(os.dup(1), "w", errors="backslashreplace") as out,
-            open(os.dup(2), "w", errors="backslashreplace") as errors,
+            open(os.devnull, "w", errors="ignore") as nowhere,
+            open(os.dup(1), "w") as out,
+            open(os.dup(2), "w") as errors,
         ):
             self._out = out if sys.stdout is sys.__stdout__ else sys.stdout
             self._errors = errors if sys.stderr is sys.__stderr__ else sys.stderr
@@ -51,7 +61,7 @@ class Console:
                     os.close(original)
 
     def say(self, line: str) -> None:
-        print("\r\033[K" * self._out.isatty() + line, file=self._out, flush=True)
+        _print_line(line, self._out)
 
     def progress(self, what: str, share: float) -> None:
         """A terminal gets one line that updates; a log gets a line for every tenth."""
@@ -59,11 +69,10 @@ class Console:
         line = f"{what} {int(share * 100) if live else int(share * 10) * 10}%"
         if line != self._last:
             self._last = line
-            print("\r\033[K" * live + line, end="" if live else "\n", file=self._out, flush=True)
+            _print_line(line, self._out, end="" if live else "\n")
 
     def _print_error(self, message: str) -> None:
-        line = "srwire: " + " ".join(message.split())
-        print("\r\033[K" * self._errors.isatty() + line, file=self._errors, flush=True)
+        _print_line("srwire: " + " ".join(message.split()), self._errors)
 
     def warn(self, message: str) -> None:
         self._print_error(f"warning: {message}")

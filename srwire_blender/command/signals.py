@@ -16,7 +16,7 @@ from typing import NoReturn
 from ..export import files
 from .console import Console
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 #: Whichever thread takes this decides the exit status.
 _ending = threading.Lock()
 

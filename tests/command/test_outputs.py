@@ -1,5 +1,4 @@
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -25,7 +24,7 @@ def test_a_killed_sequence_resumes(run, model, tmp_path):
     )
     while not (folder / "f_02.png").exists() and process.poll() is None:
         time.sleep(0.005)
-    process.send_signal(signal.SIGKILL)
+    process.kill()
     process.wait()
     finished = {path: path.stat().st_mtime_ns for path in folder.glob("*.png")}
     assert all(read_png(path).shape == (64, 96, 4) for path in finished)
@@ -67,10 +66,16 @@ def test_a_gif_keeps_the_frame_rate(run, model, tmp_path):
 def test_a_path_is_only_text(run, model, tmp_path, monkeypatch, suffix):
     (tmp_path / "{tmp}").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "{tmp}"))
-    folder = tmp_path / "{blend_name} ## [a] %d } \\"
+    folder = tmp_path / ("{blend_name} ## [a] %d }" if os.name == "nt" else "{blend_name} ## [a] %d } \\")
     assert run("render", model, "-o", folder / f"{{fps}}.{suffix}", "--frames", "3", *SMALL)[0] == 0
     assert [path.name for path in folder.iterdir()] == ["{fps}.mp4" if suffix == "mp4" else f"{{fps}}_0003.{suffix}"]
     assert not list((tmp_path / "{tmp}").glob("*srwire*"))
+
+
+def test_a_name_that_the_output_stream_cannot_spell_is_no_failure(model, tmp_path):
+    """On Windows a pipe has the system's code page."""
+    done = support.srwire("render", model, "-o", tmp_path / "β.svg", "--verbose", env={"PYTHONIOENCODING": "cp1252"})
+    assert (done.returncode, "\\u03b2.svg" in done.stdout) == (0, True), done.stderr
 
 
 def test_a_stereo_pair_is_two_files(scene, moving_cube, run, tmp_path):

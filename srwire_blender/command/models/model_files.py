@@ -1,8 +1,11 @@
 """Importing a model with Blender's own importers."""
 
+import locale
+import os
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
@@ -119,12 +122,28 @@ def _reason(report: str) -> str:
     return "it is damaged or cut short"
 
 
+@contextmanager
+def _paths_in_utf8() -> Iterator[None]:
+    """On Windows, have C++ libraries read paths as UTF-8, which is how Blender passes them.
+
+    Otherwise USD reads them in the system's code page, and finds no binary file whose path has an accent.
+    """
+    before = locale.setlocale(locale.LC_CTYPE)
+    if os.name == "nt":
+        with suppress(locale.Error):  # Early releases of Windows 10 lack it.
+            locale.setlocale(locale.LC_CTYPE, ".UTF8")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, before)
+
+
 def import_model(path: Path, up: str | None, warn: Callable[[str], None]) -> Vector:
     """Import into the current scene. Returns the direction there that is up for the model."""
     suffix = path.suffix.lower()
     importer = IMPORTERS[suffix]
     try:
-        with scratch_folder() as folder:
+        with scratch_folder() as folder, _paths_in_utf8():
             copy = cleaning.Copy(path.absolute(), folder, warn)
             cleaned = _cleaned(importer, copy)
             _run(importer, cleaned)
