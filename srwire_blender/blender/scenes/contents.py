@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-import bpy
-from bpy.types import CompositorNodeRLayers, FreestyleLineSet, LayerCollection, NodeTree, Object, Scene, ViewLayer
+from bpy.types import CompositorNodeRLayers, FreestyleLineSet, LayerCollection, Object, Scene, ViewLayer
 
 from .. import nodes
 from . import sequencer
+from .compositing import compositor_trees
 
 
 def with_backgrounds(scene: Scene) -> list[Scene]:
@@ -29,17 +29,11 @@ def holds(scene: Scene, obj: Object) -> bool:
     return any(obj.name in each.objects for each in with_backgrounds(scene))
 
 
-def compositor_of(scene: Scene) -> NodeTree | None:
-    if bpy.app.version >= (5, 0):
-        tree: NodeTree | None = scene.compositing_node_group  # type: ignore[attr-defined]
-        return tree
-    return scene.node_tree if scene.use_nodes else None
-
-
 def _shown_directly(scene: Scene) -> Iterator[Scene | None]:
     yield scene.background_set
     yield from (strip.scene for strip in sequencer.scene_strips(scene))
-    yield from (node.scene for node in nodes.walk(compositor_of(scene)) if isinstance(node, CompositorNodeRLayers))
+    for tree in compositor_trees(scene):
+        yield from (node.scene for node in nodes.walk(tree) if isinstance(node, CompositorNodeRLayers))
 
 
 def shown_by(scene: Scene) -> list[Scene]:
