@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from bpy.types import bpy_prop_collection
 
 _Item = TypeVar("_Item", bound=bpy_struct)
+#: A custom property with a `position_sample` of the last write. It shows when an operator has changed the points since.
+WRITTEN = "srwire_written"
+#: Cycles blurs geometry by this attribute alone, if it has it. Under the second name it is only a value for shaders.
+VELOCITY, KEPT_VELOCITY = "velocity", "srwire_velocity"
 
 
 class Layout(NamedTuple):
@@ -115,9 +119,16 @@ def _forget_bounds(data: Geometry) -> None:
         data.resize_curves([data.curves[0].points_length], indices=[0])
 
 
+def position_sample(positions: Array) -> list[float]:
+    """The number of points (N, 3), then the coordinates of the first, middle and last."""
+    count = len(positions)
+    return [float(count), *(positions[[0, count // 2, -1]].ravel().tolist() if count else ())]
+
+
 def write_positions(data: Geometry, values: Array) -> None:
     """The hot path: contiguous float32 (N, 3), with no checks."""
     elements(data.attributes["position"]).foreach_set("vector", values.reshape(-1))
+    data[WRITTEN] = position_sample(values)
     if bpy.app.version < (5, 0):
         _forget_bounds(data)
     data.update_tag()
