@@ -37,6 +37,8 @@ class Drawing(NamedTuple):
     matrices: Array
     #: The `session_uid` of the object that it belongs to.
     owner: int
+    #: As in `Instances`, (N,).
+    identities: Array
 
 
 class Lines(NamedTuple):
@@ -51,16 +53,13 @@ class Lines(NamedTuple):
 
 def drawings_of(listing: Listing, features: Features | None, with_skin: bool = False) -> list[Drawing]:
     drawings = []
-    for number, thing in enumerate(listing.things):
+    for thing, rows in listing.rows_by_thing():
         if thing.type == "MESH" and thing.shows_self and role_of(thing.owner) in ("NONE", "MARK", "SAMPLER"):
             with mesh_of(thing) as mesh:
                 if mesh is not None and len(mesh.edges):
                     edges = read_edges(mesh, thing.materials, features, with_skin)
-                    drawings.append(
-                        Drawing(
-                            edges, listing.matrices[..., listing.which == number], original(thing.owner).session_uid
-                        )
-                    )
+                    owner = original(thing.owner).session_uid
+                    drawings.append(Drawing(edges, listing.matrices[..., rows], owner, listing.identities(rows, thing)))
     return drawings
 
 

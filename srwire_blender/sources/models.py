@@ -17,7 +17,15 @@ from ..blender.objects.model import Model
 from ..core.arrays import Array, ratio
 from ..materials import names
 from ..materials.reads import Reads
+from ..store.roles import PART_INDEX, TRANSFORM
 from .probe import Thing
+
+#: A source has these if it was once a result itself, or by chance.
+_WRITTEN = {
+    *names.DETAILS,
+    *(names.LOG_SHIFT, names.LOG_GAIN, names.POSITION, names.SHOWN, attributes.KEPT_VELOCITY),
+    *(PART_INDEX, TRANSFORM),
+}
 
 
 class ModelOptions(NamedTuple):
@@ -110,3 +118,16 @@ def read_model(thing: Thing, options: ModelOptions, old: Model | None) -> Model 
         return None
     with mesh_of(thing) as mesh:
         return None if mesh is None else _mesh_model(mesh, thing, options, old)
+
+
+def without_special_names(model: Model, for_blur: bool) -> Model:
+    """A model without the attributes that the update writes itself, or that would decide over its blur in Cycles.
+
+    `for_blur`, its `velocity` goes by another name: Cycles would blur by that alone, and so miss the flight.
+    """
+    layers = {name: each for name, each in model.layers.items() if name not in _WRITTEN}
+    if for_blur and attributes.VELOCITY in layers:
+        layers[attributes.KEPT_VELOCITY] = layers.pop(attributes.VELOCITY)
+    elif len(layers) == len(model.layers):
+        return model
+    return replace(model, layers=layers)

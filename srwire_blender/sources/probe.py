@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 DEEPEST = 6
 #: The custom property of the probe that holds its collection of samplers.
 SAMPLERS = "srwire_samplers"
+#: An odd number with well-mixed bits, 2⁶⁴ ÷ the golden ratio.
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Thing(NamedTuple):
@@ -63,6 +65,22 @@ class Listing(NamedTuple):
     def depths(self) -> Array:
         depths: Array = (self.ids != NO_ID).sum(axis=1)
         return depths
+
+    def rows_by_thing(self) -> Iterator[tuple[Thing, Array]]:
+        """Each thing, with the rows (n,) in which it is drawn."""
+        ends = np.cumsum(np.bincount(self.which))
+        return zip(self.things, np.split(np.argsort(self.which, kind="stable"), ends), strict=False)
+
+    def identities(self, rows: Array, thing: Thing, part: int = 0) -> Array:
+        """A number (n,) for some of a thing's rows, which Blender's motion blur would know them by on any frame.
+
+        That goes by the persistent ID and the object. `part` tells a thing's hair from the thing.
+        """
+        start = (original(thing.owner).session_uid << 20) + part
+        numbers = np.full(len(rows), start, np.uint64)
+        for column in self.ids[rows].T.astype(np.uint64):
+            numbers = (numbers ^ numbers >> np.uint64(29)) * _MIXER + column
+        return numbers
 
 
 def _materials(obj: Object) -> list[Material | None]:
@@ -158,6 +176,16 @@ def _list_things(depsgraph: Depsgraph, probes: set[Object]) -> tuple[list[Thing]
     return things, np.array(index, np.int32)
 
 
+def _in_order_of_appearance(values: Array) -> tuple[Array, Array]:
+    """The distinct values, and each value's number among them.
+
+    So the order of a source's things does not depend on which other sources are listed in the same pass.
+    """
+    distinct, first, numbers = np.unique(values, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return distinct[order], np.argsort(order)[numbers]
+
+
 def list_sources(depsgraph: Depsgraph, entries: dict[int, HiddenSource], wanted: list[Object]) -> dict[int, Listing]:
     """By `session_uid`, for sources that have a sampler. One pass serves them all."""
     probes = with_role(required(depsgraph.scene), "PROBE")
@@ -182,7 +210,7 @@ def list_sources(depsgraph: Depsgraph, entries: dict[int, HiddenSource], wanted:
         source = object_settings(original(things[index[start]].owner)).source
         part = slice(start + 1, end)
         if source is not None and end > start + 1:
-            used, numbers = np.unique(index[part], return_inverse=True)
+            used, numbers = _in_order_of_appearance(index[part])
             maps = np.ascontiguousarray(matrices[part].reshape(-1, 4, 4).T[:3])
             listings[source.session_uid] = Listing(
                 [things[each] for each in used], numbers, maps, ids[part], generated[part], uvs[part]

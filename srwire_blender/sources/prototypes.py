@@ -14,6 +14,7 @@ from ..blender.objects import particles
 from ..blender.objects.collections import in_scenes, linking_collections
 from ..blender.objects.model import Model
 from ..blender.objects.settings import read_settings
+from ..blender.scenes.shutter import Shutter
 from ..core.arrays import Array, lengths
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
@@ -22,7 +23,7 @@ from ..store import limits
 from ..store.problems import Problem, setting
 from ..store.roles import role_of
 from .instance_values import CAN_READ_ATTRIBUTES, values_of
-from .models import ModelOptions, read_model, with_coordinates
+from .models import ModelOptions, read_model, with_coordinates, without_special_names
 from .probe import DEEPEST, Listing, Thing
 from .rest_shape import LAMP_TYPES, Instances, Prototype, StandIn
 
@@ -50,6 +51,19 @@ class SolidGeometry(NamedTuple):
         return tuple(each for part in (self.own, self.instances) if part for each in part.prototypes)
 
 
+class _Drawn(NamedTuple):
+    """A prototype, its rows of a listing, and their identities."""
+
+    prototype: Prototype
+    rows: Array
+    identities: Array
+
+
+def _cycles_flag(obj: Object, name: str) -> bool:
+    """One of Cycles' settings that are on by default. Without that add-on there are none."""
+    return getattr(getattr(obj, "cycles", None), name, True)
+
+
 def _lost_features(owner: Object, depsgraph: Depsgraph) -> list[str]:
     """What an object draws by other means than geometry."""
     lost: list[str] = []
@@ -75,6 +89,8 @@ class PrototypeReader:
 
     depsgraph: Depsgraph
     options: SceneOptions
+    #: None unless motion blur may be sampled.
+    shutter: Shutter | None = None
     _reads: dict[Material | None, Reads] = field(default_factory=dict)
     _models: dict[tuple[int, ModelOptions], Model | None] = field(default_factory=dict)
 
@@ -99,7 +115,8 @@ class PrototypeReader:
             options,
         )
         if key not in self._models:
-            self._models[key] = read_model(thing, options, old)
+            model = read_model(thing, options, old)
+            self._models[key] = model and without_special_names(model, bool(self.shutter and self.shutter.cycles))
         return self._models[key]
 
     def _prototype(
@@ -123,6 +140,7 @@ class PrototypeReader:
             reads=self.reads(thing.materials),
             centre=bounds.mean(axis=0),
             radius=model.radius if model else float(lengths(bounds[1] - bounds[0])) / 2,
+            blurs_deformation=_cycles_flag(thing.owner, "use_deform_motion"),
         )
 
     def _hair(self, thing: Thing, key: str, known: dict[str, Model | None]) -> list[Prototype]:
@@ -161,17 +179,26 @@ class PrototypeReader:
                 found.append(self._prototype(thing, key, "MODEL", model, known.get(key)))
         return found + self._hair(thing, key, known) if thing.shows_particles and thing.is_own else found
 
-    def _instances(self, drawn: list[tuple[Prototype, Array]], listing: Listing, source: Object) -> Instances | None:
-        """From prototypes, each with its rows of the listing."""
+    def _unhidden(self, thing: Thing, rows: Array, listing: Listing) -> Array:
+        """Those of a thing's rows that are drawn. Cycles hides a particle that is born or dies within the shutter."""
+        shutter = self.shutter
+        if shutter is None or shutter.span is None or not shutter.cycles or thing.particles is None:
+            return rows
+        if not _cycles_flag(thing.owner, "use_motion_blur"):
+            return rows
+        lasting: Array = rows[particles.exist_throughout(thing.particles, listing.ids[rows, 0], *shutter.span)]
+        return lasting
+
+    def _instances(self, drawn: list[_Drawn], listing: Listing, source: Object) -> Instances | None:
         if not drawn:
             return None
-        prototypes, each_rows = zip(*drawn, strict=True)
+        prototypes, each_rows, identities = zip(*drawn, strict=True)
         rows = np.concatenate(each_rows)
         frame = required(self.depsgraph.scene_eval).frame_current_final
         inputs = together(each.reads for each in prototypes).inputs
         values = {each.attribute: values_of(each, listing, source, frame)[rows] for each in sorted(inputs)}
         index = np.arange(len(drawn), dtype=np.int32).repeat(list(map(len, each_rows)))
-        return Instances(prototypes, index, listing.matrices[..., rows], values)
+        return Instances(prototypes, index, listing.matrices[..., rows], values, np.concatenate(identities))
 
     def read(self, source: Object, listing: Listing, merging: bool, old: SolidGeometry | None) -> SolidGeometry:
         """`source` is evaluated. With `merging`, its meshes are to become one."""
@@ -179,14 +206,12 @@ class PrototypeReader:
             raise ValueError(f'its source "{source.name}" has an instance whose transform is not a finite number')
         known = {each.key: each.model for each in old.prototypes} if old else {}
         depths = listing.depths
-        order = np.argsort(listing.which, kind="stable")
-        each_rows = np.split(order, np.cumsum(np.bincount(listing.which))[:-1])
         counts: Counter[str] = Counter()
         own_depths: dict[Object, int] = {}
-        own: list[tuple[Prototype, Array]] = []
-        drawn: list[tuple[Prototype, Array]] = []
+        own: list[_Drawn] = []
+        drawn: list[_Drawn] = []
         warnings = []
-        for thing, rows in zip(listing.things, each_rows, strict=True):
+        for thing, rows in listing.rows_by_thing():
             if role_of(thing.owner) not in ("NONE", "MARK"):
                 continue
             if thing.is_own:
@@ -200,13 +225,14 @@ class PrototypeReader:
                 continue
             name = original(thing.owner).name_full
             counts[name] += 1
-            for prototype in self._prototypes(
-                thing, f"{name} {counts[name]}", merging and len(listing.which) > 1, known
-            ):
+            rows = self._unhidden(thing, rows, listing)
+            key, is_merged = f"{name} {counts[name]}", merging and len(listing.which) > 1
+            for part, prototype in enumerate(self._prototypes(thing, key, is_merged, known) if len(rows) else ()):
                 is_surface = prototype.model is not None and prototype.model.kind == "MESH"
                 # Inside a volume only an instance's own coordinates can follow the motion.
                 is_own = thing.owner == source and not (is_nested or own) and (merging or not prototype.reads.in_volume)
-                (own if is_surface and is_own else drawn).append((prototype, rows))
+                identities = listing.identities(rows, thing, part)
+                (own if is_surface and is_own else drawn).append(_Drawn(prototype, rows, identities))
         if depths.max() >= DEEPEST and any(thing.type == "EMPTY" for thing in _deepest(listing)):
             warnings.append(f"instances nested more than {DEEPEST} deep are not shown")
         for thing in listing.things:

@@ -89,6 +89,8 @@ class Prototype(NamedTuple):
     #: The middle (3,) and radius of a ball around it.
     centre: Array
     radius: float
+    #: Whether Cycles blurs the changes of its shape.
+    blurs_deformation: bool = True
 
     @property
     def is_lamp(self) -> bool:
@@ -112,6 +114,8 @@ class Instances(NamedTuple):
     matrices: Array
     #: By attribute, what materials ask of each instance (N, 3).
     values: dict[str, Array]
+    #: What tells each instance from the others at any time (N,), where motion blur needs to know.
+    identities: Array = np.zeros(0, np.uint64)
 
 
 class PlacedInstances(NamedTuple):

@@ -7,16 +7,17 @@ import bpy
 import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
-from ..blender import nodes
+from ..blender import attributes, nodes
 from ..blender.narrowing import original, required
+from ..blender.scenes.shutter import Shutter
 from ..core.subdivision.faces import even_vertex_count
 from ..properties.object import ObjectSettings
 from ..store import limits
 from ..store.changes import Changes
 from ..store.problems import AUTOMATIC_DETAIL, OVERRIDE, Problem
 from ..store.roles import role_of
-from . import lines, realizing
-from .lines import Lines
+from . import lines, realizing, subframes
+from .lines import Drawing, Lines
 from .mesh_arrays import Features
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry
@@ -52,6 +53,20 @@ class SourceGeometry(NamedTuple):
     #: Whether its instances depend on where the source stands, and on which children it has.
     has_particles: bool = False
     instances_children: bool = False
+    #: What motion blur draws, for its subframes to hold on to; and the moment that this reading is for.
+    drawn: SolidGeometry | list[Drawing] | None = None
+    shutter: Shutter | None = None
+
+    def is_for_another(self, shutter: Shutter | None) -> bool:
+        """Whether it has to be read again for a moment of motion blur, even if its source has not changed."""
+        if shutter == self.shutter:
+            return False
+        was_held = self.shutter is not None and self.shutter.seconds != 0
+        models = [each.model for each in self.drawn.prototypes] if isinstance(self.drawn, SolidGeometry) else []
+        has_velocity = any(
+            each and each.layers.keys() & {attributes.KEPT_VELOCITY, attributes.VELOCITY} for each in models
+        )
+        return was_held or has_velocity or self.has_particles
 
     def is_reshaped(self, source: Object, changes: Changes, editing: bool) -> bool:
         uid = source.session_uid
@@ -84,6 +99,12 @@ def _instanced(listing: Listing, source: Object) -> frozenset[int]:
     return frozenset(each.session_uid for each in (*others, *collections))
 
 
+def _subframe(reader: PrototypeReader, options: ReadOptions, old: SourceGeometry | None) -> Shutter | None:
+    """The moment of motion blur, if it is one that has to hold on to what the `old` reading draws."""
+    can_hold = old is not None and old.options == options and not options.recording
+    return reader.shutter if can_hold and reader.shutter and reader.shutter.seconds else None
+
+
 def _read_solid(
     result: Object,
     source: Object,
@@ -91,14 +112,16 @@ def _read_solid(
     options: ReadOptions,
     reader: PrototypeReader,
     old: SourceGeometry | None,
-) -> tuple[SolidGeometry, bool]:
-    """Also returns whether instances were made real. A linked result cannot hold any."""
+) -> tuple[SolidGeometry, SolidGeometry, bool]:
+    """Also returns what is drawn, and whether instances were made real. A linked result cannot hold any."""
     known = old.geometry if old and isinstance(old.geometry, SolidGeometry) else None
     levels = options.levels
     merging = levels is not None or result.library is not None or bool(options.recording)
-    geometry = reader.read(source, listing, merging, known)
+    drawn = geometry = reader.read(source, listing, merging, known)
+    if (shutter := _subframe(reader, options, old)) and old and isinstance(old.drawn, SolidGeometry):
+        drawn, geometry = old.drawn, subframes.held_solid(old.drawn, geometry, shutter)
     if not merging:
-        return geometry, False
+        return geometry, drawn, False
     vertices, triangles = realizing.mesh_size(geometry)
     points = even_vertex_count(vertices, 3 * triangles // 2, triangles, min(levels or 0, 64))
     remedy = (
@@ -117,7 +140,7 @@ def _read_solid(
     if result.library and geometry.instances:
         lost = Problem(f"it is linked, so it shows nothing but meshes; {_OVERRIDE}", OVERRIDE)
         geometry = SolidGeometry(geometry.own, None, (*geometry.warnings, lost))
-    return geometry, real is not None
+    return geometry, drawn, real is not None
 
 
 def read_source(
@@ -131,15 +154,18 @@ def read_source(
     depsgraph: Depsgraph = reader.depsgraph
     subject = f'its source "{source.name}"'
     geometry: Lines | SolidGeometry
+    drawn: list[Drawing] | SolidGeometry
     merged = False
     if result.type == "CURVES":
-        drawings = lines.drawings_of(listing, options.features, options.with_cover)
+        drawn = drawings = lines.drawings_of(listing, options.features, options.with_cover)
+        if _subframe(reader, options, old) and old and isinstance(old.drawn, list):
+            drawn, drawings = old.drawn, subframes.held_drawings(old.drawn, drawings)
         geometry = lines.read_lines(result, drawings, subject, old is not None, options.may_instance)
         if not np.isfinite(geometry.edges.vertices).all():
             raise ValueError(f"{subject} has a vertex that is not a finite number")
         geometry = geometry._replace(cover=lines.cover_of(drawings, subject, old is not None))
     else:
-        geometry, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options, reader, old)
+        geometry, drawn, merged = _read_solid(result, source.evaluated_get(depsgraph), listing, options, reader, old)
     shading = material_inputs({each for thing in listing.things for each in thing.materials})
     return SourceGeometry(
         geometry=geometry,
@@ -149,6 +175,8 @@ def read_source(
         merged=merged,
         has_particles=bool(source.particle_systems),
         instances_children=source.instance_type in ("VERTS", "FACES"),
+        drawn=drawn,
+        shutter=reader.shutter,
     )
 
 

@@ -73,6 +73,19 @@ def _at_corners(model: Model, layer: Layer) -> Layer:
     return Layer(layer.data_type, "CORNER", layer.values[rows.get(layer.domain, slice(None))])
 
 
+def at_points(model: Model, layer: Layer) -> Array:
+    """A layer's values for each of a model's points: the mean of those around it."""
+    if layer.domain in ("POINT", "CURVE"):
+        return layer.values if layer.domain == "POINT" else layer.values.repeat(model.topology.sizes, axis=0)
+    if layer.domain == "EDGE":
+        points, values = model.topology.edges.ravel(), layer.values.repeat(2, axis=0)
+    else:
+        points, values = model.topology.corner_vertices, _at_corners(model, layer).values
+    sums = np.zeros((len(model.positions), *values.shape[1:]))
+    np.add.at(sums, points, values)
+    return ratio(sums.T, np.bincount(points, minlength=len(sums))).T
+
+
 def _joined_layer(models: list[Model], layers: list[Layer | None]) -> Layer:
     """Zero for the models that lack it, or hold another kind of value under its name."""
     if len({each.domain for each in layers if each}) > 1:

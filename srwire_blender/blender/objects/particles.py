@@ -33,6 +33,17 @@ def particle_info(system: ParticleSystem, output: str, indices: Array, frame: fl
     return with_zero.take(indices, axis=0, mode="clip")
 
 
+def exist_throughout(system: ParticleSystem, indices: Array, first: float, last: float) -> Array:
+    """Which of some particles (N,) are drawn all the way from one frame to another. Children count as that."""
+    settings = required(system.settings)
+    lasts = np.ones(len(system.particles) + 1, bool)
+    if settings.type == "EMITTER" and not settings.show_unborn:
+        lasts[:-1] &= gather(system.particles, "birth_time", 1, np.float32) <= first
+    if settings.type == "EMITTER" and not settings.use_dead:
+        lasts[:-1] &= gather(system.particles, "die_time", 1, np.float32) > last
+    return lasts.take(indices, mode="clip")
+
+
 def hair_modifiers(obj: Object, depsgraph: Depsgraph) -> list[ParticleSystemModifier]:
     """Those of an object's particle systems that are drawn as strands."""
     found = []

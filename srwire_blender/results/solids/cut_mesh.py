@@ -5,9 +5,10 @@ from bpy.types import Mesh
 
 from ...blender import attributes
 from ...blender.attributes import Layer
+from ...blender.objects.merging import at_points
 from ...blender.objects.model import RELATIVE_NORMALS, Model, Topology, write_topology
 from ...blender.objects.triangles import Triangles, set_custom_normals
-from ...core.arrays import Array, ratio
+from ...core.arrays import Array
 from ...core.subdivision.faces import Tessellation
 
 #: Layers that the build stands in for.
@@ -28,14 +29,6 @@ def build(mesh: Mesh, cut: Tessellation, triangles: Triangles, vertices: Array) 
         set_custom_normals(mesh, chosen, cut.at_corners(triangles.normals, chosen), sharp[cut.sides[chosen]])
 
 
-def _from_edges(model: Model, values: Array) -> Array:
-    """A shader sees an edge's value as the mean at each vertex."""
-    ends = model.topology.edges.ravel()
-    sums = np.zeros((len(model.positions), *values.shape[1:]))
-    np.add.at(sums, ends, values.repeat(2, axis=0))
-    return ratio(sums.T, np.bincount(ends, minlength=len(sums))).T
-
-
 def carried_over(cut: Tessellation, triangles: Triangles, model: Model, layer: Layer) -> Layer:
     """One of the model's layers, for the mesh that `build` has made."""
     if layer.domain == "POINT":
@@ -47,4 +40,5 @@ def carried_over(cut: Tessellation, triangles: Triangles, model: Model, layer: L
     if layer.data_type == "BOOLEAN":
         marked = layer.values[triangles.edges] & (triangles.edges >= 0)
         return layer._replace(values=cut.at_edges(marked))
-    return Layer(layer.data_type, "POINT", cut.at_vertices(_from_edges(model, layer.values)))
+    # A shader sees an edge's value as the mean at each vertex.
+    return Layer(layer.data_type, "POINT", cut.at_vertices(at_points(model, layer)))

@@ -125,7 +125,8 @@ class Surface:
         if isinstance(data, Mesh):
             self._layers = {}
         else:  # Curves keep their attributes.
-            self._layers = dict.fromkeys(self._layers, Layer("FLOAT", "POINT", _NOTHING))
+            kept = (each.name for each in data.attributes if not each.name.startswith("."))
+            self._layers = dict.fromkeys(set(kept) - {"position", "curve_type"}, Layer("FLOAT", "POINT", _NOTHING))
 
     def _write_layers(self, data: Geometry, faces: Faces, cut: Cut | None) -> None:
         for name in self._layers.keys() - faces.layers.keys():
@@ -176,6 +177,9 @@ class Surface:
         """Write positions (N, 3) in the object's own coordinates, and numbers, vectors or colours for the points."""
         for name in self._point_values - values.keys():
             attributes.remove(data, name)
+            if self._faces is not None and name in self._layers:  # The source has one of that name too.
+                self._layers = {key: each for key, each in self._layers.items() if key != name}
+                self._write_layers(data, self._faces, self._cut)
         for name, each in values.items():
             attributes.write(data, name, each, _DATA_TYPES[each.shape[1:]])
         self._point_values = set(values)

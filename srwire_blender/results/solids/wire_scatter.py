@@ -72,14 +72,15 @@ class WireScatter:
         self.clip_range: tuple[float, float] | None = None
         self._affine: AffineInstances | None = None
         self._arranged_for: tuple[Hashable, ...] = ()
+        #: Each instance's prototype, whether it is real, and the step of its scale, all (N,).
+        self._which = self._is_real = self._steps = np.zeros(0, int)
         self._stamp: int | None = None
         self._written_for: Hashable = None
 
     def _write_parts(self, parts: Parts, shape: RestShape, rows: Array, situation: Situation) -> None:
         """One for each prototype and scale, since an instance's scale acts on its tubes too."""
         instances = required(shape.instances)
-        steps = np.round(np.log2(instances.scales[rows]) * _SCALE_STEPS).astype(int)
-        kinds, which = np.unique(np.column_stack([instances.which[rows], steps]), axis=0, return_inverse=True)
+        kinds, which = np.unique(np.column_stack([instances.which, self._steps])[rows], axis=0, return_inverse=True)
         keys = []
         for number, step in kinds.tolist():
             prototype = instances.prototypes[number]
@@ -100,10 +101,8 @@ class WireScatter:
         table.vertices.add(len(rows))
         attributes.write(table, PART_INDEX, np.array([numbers[key] for key in keys], int)[which.ravel()], "INT")
 
-    def _arrange(
-        self, parts: Parts, shape: RestShape, span: Span | None, obstacle: str | None, situation: Situation
-    ) -> None:
-        instances = required(shape.instances)
+    def _sort(self, instances: PlacedInstances, span: Span | None, obstacle: str | None) -> None:
+        """Decide which instances are real, and which of the others share a part."""
         is_real = np.ones(len(instances.which), bool) if obstacle else _real_rows(instances, span)
         points = int(instances.sizes[is_real].sum())
         self.problem = None
@@ -112,6 +111,11 @@ class WireScatter:
             text = f"its instances would need {points:,} real points, so they are not exact; {remedy}"
             self.problem = Problem(text, problem_of(remedy, SHOW_SOURCE).remedy)
             is_real[:] = instances.scales == 0
+        self._which, self._is_real = instances.which, is_real
+        self._steps = np.round(np.log2(np.where(is_real, 1, instances.scales)) * _SCALE_STEPS).astype(int)
+
+    def _arrange(self, parts: Parts, shape: RestShape, situation: Situation) -> None:
+        instances, is_real = required(shape.instances), self._is_real
         real = [
             repeated(_edges_of(each), instances.matrices[..., is_real & (instances.which == number)])
             for number, each in enumerate(instances.prototypes)
@@ -136,11 +140,15 @@ class WireScatter:
             obstacle = None if span else "look at steady motion through the observer's own camera"
         parts = Parts(wire)
         wanted = shape, span, obstacle, situation.shading.ink, situation.shading.on_white
-        is_held = hold and self._arranged_for[:1] == (shape,)
-        rearranged = parts.stamp != self._stamp or self._stamp is None or not (is_held or wanted == self._arranged_for)
+        instances = required(shape.instances)
+        is_held = hold and np.array_equal(instances.which, self._which)
+        is_current = self._arranged_for[:1] == (shape,) if is_held else wanted == self._arranged_for
+        rearranged = parts.stamp != self._stamp or self._stamp is None or not is_current
         if rearranged:
-            self._arrange(parts, shape, span, obstacle, situation)
-            self._arranged_for = wanted
+            if not is_held:
+                self._sort(instances, span, obstacle)
+            self._arrange(parts, shape, situation)
+            self._arranged_for = (shape,) if is_held else wanted
         if (state := state_of(view, situation, False)) != self._written_for:
             affine = required(self._affine)
             moved = affine.move(view.solver, shape.to_local, NO_SHADING, False)
