@@ -2,6 +2,8 @@
 
 from functools import cache
 
+from ..blender.narrowing import required
+from ..blender.scenes.shutter import Shutter, shutter_of
 from ..properties.object_enums import RESULTS
 from ..sources.reading import Reader, Reading
 from ..store.changes import Changes
@@ -13,14 +15,26 @@ def _may_look_different(uid: int, new: Reading, old: Reading | None, changes: Ch
     return old is None or old.shape is None or changes.touch([uid, *new.shading]) or new.materials != old.materials
 
 
+def _shutter(update: Update) -> Shutter | None:
+    """The moment of a render's or a bake's motion blur that this update is for."""
+    scene = required(update.depsgraph.scene_eval)
+    is_render = update.depsgraph.mode == "RENDER" and not update.exporting
+    is_sampled = is_render or (update.cache.for_export and scene.render.use_motion_blur)
+    return shutter_of(scene, update.held_frame) if is_sampled else None
+
+
 def read(update: Update) -> None:
     """Makes the cache's `readings` current, and fills in `reread` and `restyled`."""
     changes = update.cache.take_changes()
     update.cache.known_light.note(changes)
     old = update.cache.readings
+    shutter = _shutter(update)
+    outdated = {uid for each in old.values() for uid, part in each.parts.items() if part.read.is_for_another(shutter)}
+    changes.ids |= outdated
+    changes.geometry |= outdated
     readings = {}
     due = {}
-    reader = cache(lambda: Reader(update.depsgraph, changes, update.editing))
+    reader = cache(lambda: Reader(update.depsgraph, changes, update.editing, shutter))
     for uid, role in update.objects.roles.items():
         if role not in RESULTS:
             continue

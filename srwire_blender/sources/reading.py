@@ -13,6 +13,7 @@ from bpy.types import Curves, Depsgraph, Material, Object
 from ..blender.data import moves_with, object_with_uid, same, world_matrix
 from ..blender.narrowing import required
 from ..blender.objects.settings import Settings, read_settings
+from ..blender.scenes.shutter import Shutter
 from ..core.arrays import Array, lengths, ratio
 from ..materials import copies, flat
 from ..materials.reads import Reads, attribute_names, together
@@ -156,13 +157,19 @@ def _placed_wire(result: Object, reading: Reading, old: Reading, style: Style) -
 class Reader:
     """Reads results for one update."""
 
-    def __init__(self, depsgraph: Depsgraph, changes: Changes | None = None, editing: bool = False) -> None:
+    def __init__(
+        self,
+        depsgraph: Depsgraph,
+        changes: Changes | None = None,
+        editing: bool = False,
+        shutter: Shutter | None = None,
+    ) -> None:
         self.depsgraph = depsgraph
         self._changes = changes or Changes()
         self._editing = editing
         scene = required(depsgraph.scene)
         self._hidden = hidden_sources_of(scene)
-        self._prototypes = PrototypeReader(depsgraph, scene_options(scene))
+        self._prototypes = PrototypeReader(depsgraph, scene_options(scene), shutter)
         self._listings: dict[int, Listing | None] = {}
 
     @cached_property
