@@ -5,9 +5,8 @@ from bpy.types import Depsgraph, Object, Scene
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
 from ...properties.scene import HiddenSource, scene_settings
-from ...sources import sampler
 from ...store.roles import is_only_instanced
-from . import visibility
+from . import sampler, visibility
 
 #: In `HiddenSource.changed`: the Outliner's eye, which hides an object in the viewport.
 _EYE = "eye"

@@ -3,11 +3,11 @@
 import bpy
 from bpy.types import NodeSocket, Object
 
-from ..blender import nodes
-from ..blender.graph import Graph
-from ..properties.object import object_settings
-from ..properties.scene import scene_settings
-from ..store.roles import SOLID_ONLY_TYPES
+from ...blender import nodes
+from ...blender.graph import Graph
+from ...properties.object import object_settings
+from ...properties.scene import scene_settings
+from ...store.roles import SOLID_ONLY_TYPES
 
 _NAME = ".srwire sampler"
 
