@@ -1,4 +1,4 @@
-"""A page as a PDF file, with a point for each pixel. Its text is set in a font of its own, so it can be searched."""
+"""A page as a PDF file, with a point for each pixel if that fits. Its text has a font of its own, and is searchable."""
 
 import itertools
 import zlib
@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ...core.arrays import Array
-from ...figures.glyphs import outlines_of, typeset
+from ...figures.glyphs import character_starts, outlines_of, typeset
 from .page import Ink, Line, Page, Panel, Path, Text, number
 
 #: A font's units in a size of 1, and how many characters it can hold.
 _UNITS, _CODES = 1000, 256
+#: The shortest and longest side that a page may have, in points. TeX's own limit is 16,383.
+_SHORTEST, _LONGEST = 3, 14_400
 _TO_UNICODE = """/CIDInit /ProcSet findresource begin 12 dict begin begincmap /CMapName /srwire def /CMapType 2 def
 1 begincodespacerange <00> <FF> endcodespacerange
 {}
@@ -83,17 +85,23 @@ def _add_font(file: _File, characters: list[str]) -> str:
     )
 
 
+def _shown(text: Text, characters: list[str]) -> Iterator[str]:
+    """The operators that show a text. A number after a code moves the next one back, as accents need."""
+    steps = np.diff(character_starts(text.text))
+    coded = (
+        (*divmod(characters.index(each), _CODES), round((typeset(each).advance - step) * _UNITS))
+        for each, step in zip(text.text, steps.tolist(), strict=True)
+    )
+    for font, run in itertools.groupby(coded, key=lambda each: each[0]):
+        codes = "".join(f"{code:02x}> {back} <" if back else f"{code:02x}" for _, code, back in run)
+        yield f"/F{font} {number(text.size)} Tf [<{codes}>] TJ"
+
+
 def _drawn(mark: Path | Text, characters: list[str]) -> str:
     if isinstance(mark, Text):
         x, y = mark.place
-        places = (divmod(characters.index(each), _CODES) for each in mark.text)
-        shown = (
-            f"/F{font} {number(mark.size)} Tf <{bytes(code for _, code in run).hex()}> Tj"
-            for font, run in itertools.groupby(places, key=lambda place: place[0])
-        )
-        return (
-            f"{_color(mark.ink)} rg BT 1 0 0 -1 {_numbers((x - mark.anchor * mark.length, y))} Tm {' '.join(shown)} ET"
-        )
+        start = _numbers((x - mark.anchor * mark.length, y))
+        return f"{_color(mark.ink)} rg BT 1 0 0 -1 {start} Tm {' '.join(_shown(mark, characters))} ET"
     if not mark.lines:
         return ""
     lines = "\n".join(map(_traced, mark.lines))
@@ -121,10 +129,12 @@ def as_pdf(page: Page) -> bytes:
     file = _File()
     fonts = [_add_font(file, characters[start : start + _CODES]) for start in range(0, len(characters), _CODES)]
     drawn = (line for panel in page.panels for line in _panel(panel, characters))
-    contents = file.add_stream("\n".join([f"1 0 0 -1 0 {number(page.size[1])} cm 1 J 1 j", *drawn]))
+    scale = min(_LONGEST / max(page.size), 1)
+    width, height = (max(scale * side, _SHORTEST) for side in page.size)
+    contents = file.add_stream("\n".join([f"{scale:.7f} 0 0 {-scale:.7f} 0 {number(height)} cm 1 J 1 j", *drawn]))
     information = file.add(f"<< /Title <feff{_utf16(page.title)}> /Producer (srwire) >>")
     resources = f"<< /Font << {' '.join(f'/F{index} {font}' for index, font in enumerate(fonts))} >> >>"
-    box = f"[0 0 {_numbers(page.size)}]"
+    box = f"[0 0 {_numbers((width, height))}]"
     pages = file.add(f"<< /Type /Pages /Count 1 /Kids [{file.reference(2)}] >>")
     file.add(f"<< /Type /Page /Parent {pages} /MediaBox {box} /Resources {resources} /Contents {contents} >>")
     return file.finished(file.add(f"<< /Type /Catalog /Pages {pages} >>"), information)
