@@ -144,7 +144,7 @@ class Situation:
 
     def rendered(self, *roles: Role) -> list[Object]:
         """The objects with these roles that a render of this view layer shows to the camera."""
-        shown = rendered_objects(self.scene, required(self.depsgraph.view_layer))
+        shown = rendered_objects(self.depsgraph)
         return [obj for obj in with_role(self.scene, *roles) if obj in shown]
 
     def is_from_background(self, obj: Object) -> bool:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from bpy.types import CompositorNodeRLayers, FreestyleLineSet, LayerCollection, Object, Scene, ViewLayer
+from bpy.types import CompositorNodeRLayers, Depsgraph, FreestyleLineSet, LayerCollection, Object, Scene, ViewLayer
 
 from .. import nodes
+from ..animation import animated_paths
+from ..narrowing import required
 from . import sequencer
 from .compositing import compositor_trees
 
@@ -64,12 +66,12 @@ def freestyle_line_sets(scene: Scene) -> list[FreestyleLineSet]:
     return [each for layer in layers for each in layer.freestyle_settings.linesets if each.show_render]
 
 
-def _camera_sees(branch: LayerCollection) -> Iterator[Object]:
+def _camera_meets(branch: LayerCollection, with_holdouts: bool) -> Iterator[Object]:
     if not branch.collection.hide_render:
-        if not (branch.exclude or branch.holdout or branch.indirect_only):
+        if not branch.exclude and (with_holdouts if branch.holdout else not branch.indirect_only):
             yield from branch.collection.objects
         for child in branch.children:
-            yield from _camera_sees(child)
+            yield from _camera_meets(child, with_holdouts)
 
 
 def shown_layers(scene: Scene, layer: ViewLayer) -> list[ViewLayer]:
@@ -77,10 +79,21 @@ def shown_layers(scene: Scene, layer: ViewLayer) -> list[ViewLayer]:
     return [layer, *(each.view_layers[0] for each in with_backgrounds(scene)[1:])]
 
 
-def rendered_objects(scene: Scene, layer: ViewLayer) -> set[Object]:
-    """Those that a render of one view layer shows to the camera, with those of Background Scenes."""
-    found = (obj for each in shown_layers(scene, layer) for obj in _camera_sees(each.layer_collection))
-    return {obj for obj in found if obj.visible_camera and not (obj.hide_render or obj.is_holdout)}
+def rendered_objects(depsgraph: Depsgraph, with_holdouts: bool = False) -> set[Object]:
+    """Those that a render of a graph's view layer and frame shows to the camera, with those of Background Scenes."""
+
+    def is_shown(obj: Object) -> bool:
+        keyed = animated_paths(obj)  # During a render, only the evaluated copy has those values.
+        hidden, visible, holdout = (
+            getattr(obj.evaluated_get(depsgraph) if name in keyed else obj, name)
+            for name in ("hide_render", "visible_camera", "is_holdout")
+        )
+        return bool(visible and not hidden and (with_holdouts or not holdout))
+
+    layers = shown_layers(required(depsgraph.scene), required(depsgraph.view_layer))
+    return set(
+        filter(is_shown, (obj for each in layers for obj in _camera_meets(each.layer_collection, with_holdouts)))
+    )
 
 
 def _rendered_members(branch: LayerCollection) -> Iterator[Object]:

@@ -48,7 +48,7 @@ def _mesh_proxy(obj: Object, as_edges: bool) -> Object:
 
 
 def _rendered_parts(scene: Scene) -> list[Object]:
-    shown = rendered_objects(scene, required(bpy.context.view_layer))
+    shown = rendered_objects(bpy.context.evaluated_depsgraph_get())
     objects = [obj for obj in scene.objects if obj in shown and (has_geometry(obj) or obj.type == "POINTCLOUD")]
     # Or they would not be evaluated here.
     for collection in scene.collection.children_recursive:
