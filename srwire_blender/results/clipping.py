@@ -68,6 +68,15 @@ def range_for(points: Array, positions: Array, bounds: Array, solver: Solver, le
     return near, far
 
 
+def near_plane(situation: Situation, needed: list[tuple[float, float]]) -> float:
+    """The depth at which the camera's rays start, once `widen` has made room for the `needed` ranges."""
+    camera = situation.evaluated_camera
+    if camera is None or (situation.ray_traced and not situation.portal_is_idle):  # The portal restarts them.
+        return 0.0
+    is_keyed = "clip_start" in animated_paths(original(camera))
+    return min([situation.lens.near, *(near for near, _ in needed if not is_keyed)])
+
+
 def widen(situation: Situation, needed: list[tuple[float, float]]) -> None:
     """Give the evaluated camera a range that holds all the `needed` ones."""
     camera = situation.evaluated_camera

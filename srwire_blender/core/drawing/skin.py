@@ -115,6 +115,12 @@ class Skin:
         """(3, T)."""
         return np.ascontiguousarray(self.triangles.T, np.intp)
 
+    @cached_property
+    def box_corners(self) -> Array:
+        """The corners (8, 3) of its bounding box. The first is the lowest, and the last the highest."""
+        extremes = np.array([self.vertices.min(axis=0), self.vertices.max(axis=0)], float)
+        return np.stack(np.meshgrid(*extremes.T), axis=-1).reshape(-1, 3)
+
     def normals_at(self, vertices: Array) -> Array:
         """(V, 3), once its vertices have moved."""
         normals = vertex_normals(vertices, self.triangles)

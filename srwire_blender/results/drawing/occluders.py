@@ -10,12 +10,12 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from bpy.types import Object
 from mathutils.bvhtree import BVHTree
 
 from ...blender.data import transformed
 from ...blender.narrowing import required
-from ...blender.objects.model import Model
-from ...blender.objects.triangles import triangles_of
+from ...blender.scenes.contents import rendered_objects
 from ...core.animation.blends import halfway_blends
 from ...core.arrays import Array, dots, lengths, ratio
 from ...core.drawing.skin import Skin, unit_rows
@@ -25,20 +25,16 @@ from ...core.subdivision.pixel_error import PixelError
 from ...core.subdivision.pose_error import PoseError
 from ...situation.poses import poser_of
 from ...situation.situation import Situation
-from ...sources.rest_shape import Cover, Faces, RestShape, joined_covers
-from ...store.problems import scene_setting
+from ...sources.rest_shape import Cover, RestShape
 from .. import poses
 from ..batch import AUTOMATIC_LIMIT
-from .sight import Viewpoint
+from .covers import CoverMerger, covers_of
+from .sight import Extent, Viewpoint
 
-_MOST_TRIANGLES = 4_000_000
 #: A ray stops this many pixels short of its point, which may lie on the surface. One that was cut is less exact.
 _SHORT, _SHORT_OF_CUT = 1.0, 6.0
 
 _trees: WeakKeyDictionary[Skin, BVHTree] = WeakKeyDictionary()
-_of_models: WeakKeyDictionary[Model, Skin] = WeakKeyDictionary()
-_of_instances: WeakKeyDictionary[RestShape, Cover | None] = WeakKeyDictionary()
-_boxes: WeakKeyDictionary[Skin, Array] = WeakKeyDictionary()
 
 
 def _tree(skin: Skin) -> BVHTree:
@@ -47,58 +43,19 @@ def _tree(skin: Skin) -> BVHTree:
     return _trees[skin]
 
 
-def _skin_of(model: Model) -> Skin:
-    if model not in _of_models:
-        _of_models[model] = Skin(model.positions.astype(float), triangles_of(model).vertices, np.zeros(0, int))
-    return _of_models[model]
-
-
-def _is_surface(model: Model | None) -> bool:
-    return model is not None and model.kind == "MESH" and len(model.topology.sizes) > 0
-
-
-def _instances_cover(situation: Situation, shape: RestShape) -> Cover | None:
-    instances = required(shape.instances)
-    parts = [
-        (Cover(_skin_of(required(each.model)), None, np.eye(4)), instances.matrices[..., instances.which == number])
-        for number, each in enumerate(instances.prototypes)
-        if _is_surface(each.model)
-    ]
-    if sum(len(cover.skin.triangles) * matrices.shape[2] for cover, matrices in parts) > _MOST_TRIANGLES:
-        situation.report(
-            situation.object_of(shape),
-            f"its instances have more than {_MOST_TRIANGLES:,} triangles, so they hide no lines",
-            scene_setting("Show Hidden Lines", "srwire.hidden_lines", "SHOW"),
-        )
-        return None
-    if shape not in _of_instances:
-        _of_instances[shape] = joined_covers(parts) if parts else None
-    return _of_instances[shape]
-
-
-def _covers(situation: Situation, shape: RestShape) -> Iterator[Cover]:
-    yield from shape.covers
-    if isinstance(faces := shape.geometry, Faces):
-        if _is_surface(faces.model):
-            cover = Cover(_skin_of(faces.model), None, np.eye(4), shape.recorded.clips[0] if shape.recorded else None)
-            yield cover if cover.clip else joined_covers([(cover, faces.matrix[:3, :, None])])
-        if shape.instances is not None and (of_instances := _instances_cover(situation, shape)):
-            yield of_instances
-
-
 class _Occluder(NamedTuple):
     skin: Skin
     #: From positions (N, 3) and the starts of their rays to the skin's coordinates.
     to_own: Callable[[Array, Array], Array]
     is_cut: bool
+    #: Points (n, 3) in the world, whose convex hull holds it as it appears.
+    hull: Array
 
-    def hides(self, origins: Array, targets: Array) -> Array:
-        """(N,), for rays (N, 3) in the world."""
-        starts = self.to_own(np.atleast_2d(origins), origins)
+    def hides(self, origins: Array, starts: Array, targets: Array) -> Array:
+        """(N,), for the stretches from `starts` to `targets` (N, 3) of rays from `origins`, in the world."""
+        starts = self.to_own(starts, origins)
         ways = self.to_own(targets, origins) - starts
-        if self.skin not in _boxes:
-            _boxes[self.skin] = np.array([self.skin.vertices.min(axis=0), self.skin.vertices.max(axis=0)])
-        low, high = _boxes[self.skin]
+        low, high = self.skin.box_corners[[0, -1]]
         radius = 0.501 * float(lengths(high - low))
         # Each ray is cast only within a ball around the skin, so that single precision will do.
         spans = lengths(ways)
@@ -118,9 +75,15 @@ class _Occluder(NamedTuple):
 
 
 def _in_rest_frame(solver: Solver, cover: Cover) -> _Occluder:
+    """Steady motion bends a box one way only, so it appears between its corners' images and their tangent map's."""
     to_own = np.linalg.inv(cover.matrix)
+    corners = transformed(cover.skin.box_corners, cover.matrix)
+    centre = corners.mean(axis=0)
+    tangent = solver.linearize(centre[:, None], lengths(corners[:1] - centre), False)
+    flat = tangent.positions.T + (corners - centre) @ tangent.jacobians[..., 0].T
+    hull = np.vstack([solver.solve(corners.T).positions, flat])
     return _Occluder(
-        cover.skin, lambda places, eye: transformed(required(solver.rest_points(places, eye)), to_own), False
+        cover.skin, lambda places, eye: transformed(required(solver.rest_points(places, eye)), to_own), False, hull
     )
 
 
@@ -128,9 +91,8 @@ def _as_it_appears(situation: Situation, solver: Solver, cover: Cover) -> _Occlu
     vertices = transformed(cover.skin.vertices, cover.matrix)
     error = PixelError(solver, situation.lens, SOLID_TOLERANCE, False)
     cut = adaptive_tessellation(vertices, cover.skin.triangles, error, len(vertices) + AUTOMATIC_LIMIT)
-    return _Occluder(
-        Skin(solver.solve(cut.vertices.T).positions, cut.triangles, np.zeros(0, int)), lambda places, _: places, True
-    )
+    skin = Skin(solver.solve(cut.vertices.T).positions, cut.triangles, np.zeros(0, int))
+    return _Occluder(skin, lambda places, _: places, True, skin.box_corners)
 
 
 def _posed(situation: Situation, shape: RestShape, cover: Cover) -> Cover:
@@ -147,38 +109,66 @@ def _posed(situation: Situation, shape: RestShape, cover: Cover) -> Cover:
     return Cover(replace(cover.skin, vertices=seen.pose.points.T.astype(float), triangles=triangles), None, np.eye(4))
 
 
-class Occluders:
-    """All surfaces that a render shows or outlines. It lives for one update only."""
+def occluding_results(situation: Situation) -> list[Object]:
+    """The wires and solids that stop the camera's rays on this frame. A holdout does too."""
+    found = rendered_objects(situation.depsgraph, with_holdouts=True)
+    return [each for each in situation.objects.with_role("WIRE", "SOLID") if each in found]
 
-    def __init__(self, situation: Situation) -> None:
+
+def _occluders_of(situation: Situation, shapes: list[RestShape], merger: CoverMerger) -> Iterator[_Occluder]:
+    """For shapes of one motion group."""
+    solver = situation.seen_solver(shapes[0].group)
+    probe = np.array([situation.lens.position]) + np.array([(0, 0, 0), (1, 2, 3)])
+    is_straight = solver.rest_points(probe, Viewpoint(situation.lens).origins(probe)) is not None
+
+    def occluder(cover: Cover) -> _Occluder:
+        return _in_rest_frame(solver, cover) if is_straight else _as_it_appears(situation, solver, cover)
+
+    rigid = []
+    for shape in shapes:
+        for cover in (each for each in covers_of(situation, shape) if len(each.skin.triangles)):
+            if cover.clip is None:
+                rigid.append(cover)
+            elif len((posed := _posed(situation, shape, cover)).skin.triangles):
+                yield occluder(posed)._replace(is_cut=True)
+    yield from map(occluder, merger.merged(rigid))
+
+
+class Occluders:
+    """All surfaces that a render shows or outlines, beyond the depth `near`. It lives for one update only."""
+
+    def __init__(self, situation: Situation, merger: CoverMerger, near: float) -> None:
         self._viewpoint = Viewpoint(situation.lens)
+        self._near = near
         self._all: list[_Occluder] = []
-        probe = np.array([situation.lens.position]) + np.array([(0, 0, 0), (1, 2, 3)])
-        for result in situation.rendered("WIRE", "SOLID"):
-            shape = situation.shape_of(result)
-            if shape is None or result.evaluated_get(situation.depsgraph).hide_render:
-                continue
-            solver = situation.seen_solver(shape.group)
-            is_straight = solver.rest_points(probe, self._viewpoint.origins(probe)) is not None
-            for given in _covers(situation, shape):
-                cover = _posed(situation, shape, given) if given.clip else given
-                if len(cover.skin.triangles):
-                    found = _in_rest_frame(solver, cover) if is_straight else _as_it_appears(situation, solver, cover)
-                    self._all.append(found._replace(is_cut=found.is_cut or given.clip is not None))
+        shown = {each.session_uid for each in occluding_results(situation)}
+        merger.start_update()
+        for shapes in situation.groups.values():
+            if chosen := [shape for shape in shapes if shape.uid in shown]:
+                self._all += _occluders_of(situation, chosen, merger)
+        self._extents = Extent.stacked([self._viewpoint.extent(each.hull) for each in self._all])
         self.triangles = sum(len(each.skin.triangles) for each in self._all)
         #: Whether any is made of chords, which may cover a line on its own rim.
         self.any_cut = any(each.is_cut for each in self._all)
 
     def hide(self, positions: Array) -> Array:
         """Which of some positions (N, 3) in the world lie behind a surface."""
+        hidden = np.zeros(len(positions), bool)
+        if not len(positions):
+            return hidden
         origins = self._viewpoint.origins(positions)
         ways = positions - origins
-        back = ways * ratio(self._viewpoint.pixel_sizes(positions), lengths(ways))[:, None]
-        hidden = np.zeros(len(positions), bool)
-        for occluder in self._all:
-            open_ = np.flatnonzero(~hidden)
-            targets = positions[open_] - back[open_] * (_SHORT_OF_CUT if occluder.is_cut else _SHORT)
-            hidden[open_] = occluder.hides(origins if origins.ndim == 1 else origins[open_], targets)
+        clipped = np.clip(ratio(np.array(self._near), self._viewpoint.depths(positions)), 0, 1)
+        pixel = ratio(self._viewpoint.pixel_sizes(positions), lengths(ways))
+        starts = origins + clipped[:, None] * ways
+        for index in self._extents.covering(self._viewpoint.extent(positions)).tolist():
+            occluder = self._all[index]
+            short = pixel * (_SHORT_OF_CUT if occluder.is_cut else _SHORT)
+            open_ = np.flatnonzero(~hidden & (clipped + short < 1))
+            targets = positions[open_] - short[open_, None] * ways[open_]
+            hidden[open_] = occluder.hides(origins if origins.ndim == 1 else origins[open_], starts[open_], targets)
+            if hidden.all():
+                break
         return hidden
 
     def hide_all_around(self, positions: Array) -> Array:

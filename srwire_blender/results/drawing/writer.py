@@ -1,7 +1,8 @@
 """Writing the wires that have an outline, or lines to hide. Edges that continue each other become one curve."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache, cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from bpy.types import Curves
 
 from ...blender import attributes, geometry
 from ...blender.data import transformed
-from ...blender.narrowing import expect, required
+from ...blender.narrowing import expect
 from ...core.arrays import Array, lengths, thinned
 from ...core.drawing import hiding
 from ...core.drawing.graphs import Chains, chains_of, joined_rows
@@ -24,7 +25,8 @@ from ..batching import is_plain_wire
 from ..recorded_wires import RecordedWire
 from ..strands import Strands, joined_strands
 from ..wires import WireBatch, depths_between, depths_of
-from .occluders import Occluders
+from .covers import CoverMerger
+from .occluders import Occluders, occluding_results
 from .outlines import outline_of
 from .sight import Viewpoint
 
@@ -46,6 +48,8 @@ class _DrawnWire:
         if len(self._edges.edges):
             self.batch = (RecordedWire if shape.recorded else WireBatch)([shape], None)
         self._strands: Strands | None = None
+        #: From each of their points to where it is looked at, until the hidden lines are taken out.
+        self._lifts: Array | None = None
         self._attributes = set(_OPTIONAL)
 
     @property
@@ -108,7 +112,6 @@ class _DrawnWire:
 
     def _write(self, situation: Situation, strands: Strands | None) -> None:
         curves = expect(situation.object_of(self.shape).data, Curves)
-        self.clip_range = None
         if strands is None or not len(strands.sizes):
             if len(curves.curves):
                 curves.remove_curves()
@@ -125,32 +128,35 @@ class _DrawnWire:
         to_local = self.shape.to_local
         local = strands.positions if to_local is None else transformed(strands.positions, to_local)
         attributes.write_positions(curves, np.ascontiguousarray(local, np.float32))
-        view = situation.camera_view(self.shape.group)
-        if view.static_at is None:
+
+    def trace(self, situation: Situation, hold: bool) -> None:
+        """Find where its lines appear, and their clipping range. `hold` keeps the rest points, as motion blur needs."""
+        if hold and self._strands is not None:
+            self._strands = self._strands._replace(positions=situation.positions(self.shape, self._strands.points))
+        else:
+            parts = self._whole(situation, self.shape.style.details or situation.shading_of_points.needs_details)
+            self._strands = joined_strands([each for each, _ in parts]) if parts else None
+            self._lifts = np.concatenate([lifts for _, lifts in parts]) if parts else None
+        strands, view = self._strands, situation.camera_view(self.shape.group)
+        self.clip_range = None
+        if strands is not None and len(strands.sizes) and view.static_at is None:
             self.clip_range = clipping.range_for(
                 strands.points.T, strands.positions, self.shape.bounds, view.solver, situation.lens
             )
 
-    def update(self, situation: Situation, occluders: Callable[[], Occluders], hold: bool) -> None:
-        """`hold` keeps the rest points, as motion blur needs."""
-        if hold and self._strands is not None:
-            self._write(
-                situation, self._strands._replace(positions=situation.positions(self.shape, self._strands.points))
-            )
-            return
-        parts = self._whole(situation, self.shape.style.details or situation.shading_of_points.needs_details)
-        strands = joined_strands([each for each, _ in parts]) if parts else None
-        if strands is not None and situation.settings.hidden_lines != "SHOW" and occluders().triangles:
-            strands = self._unhidden(situation, strands, np.concatenate([lifts for _, lifts in parts]), occluders())
-        self._strands = strands
-        self._write(situation, strands)
+    def draw(self, situation: Situation, occluders: Callable[[], Occluders]) -> None:
+        """Write the traced lines, without those that are hidden."""
+        strands, lifts, self._lifts = self._strands, self._lifts, None
+        if strands and lifts is not None and situation.settings.hidden_lines != "SHOW" and occluders().triangles:
+            self._strands = self._unhidden(situation, strands, lifts, occluders())
+        self._write(situation, self._strands)
 
 
 def _state_of(situation: Situation) -> Hashable:
     """Any shape may hide any other's lines, so all are drawn again if anything differs."""
     groups = [(situation.camera_view(group).key, *shapes) for group, shapes in situation.groups.items()]
     frame = situation.evaluated.frame_current_final, situation.settings.light_speed, situation.ray_traced
-    shown = tuple(each.session_uid for each in situation.rendered("WIRE", "SOLID"))
+    shown = tuple(each.session_uid for each in occluding_results(situation))
     return *groups, frame, shown, situation.lens, situation.shading_of_points, situation.settings.hidden_lines
 
 
@@ -160,29 +166,49 @@ class DrawnWires:
     def __init__(self) -> None:
         self._wires: dict[int, _DrawnWire] = {}
         self._written_for: Hashable = None
+        self._merger = CoverMerger()
 
-    def write(self, situation: Situation, reread: set[int], hold: bool) -> None:
+    @contextmanager
+    def _reporting(self, situation: Situation, shape: RestShape) -> Iterator[None]:
+        """Report a wire that fails within the block, and forget it."""
+        try:
+            yield
+        except (ArithmeticError, MemoryError, ValueError) as error:
+            situation.report(situation.object_of(shape), f"it cannot be computed: {error}", SHOW_SOURCE)
+            self._wires.pop(shape.uid, None)
+
+    def write(
+        self, situation: Situation, reread: set[int], hold: bool, other_ranges: Sequence[tuple[float, float]] = ()
+    ) -> None:
+        """Draw the wires that are out of date. `other_ranges` are the clipping ranges that the other results need."""
         every = (shape for shapes in situation.groups.values() for shape in shapes)
         shapes = [each for each in every if isinstance(each.geometry, Edges) and not is_plain_wire(each, situation)]
         state = (_state_of(situation), hold) if shapes else None
         is_due = state != self._written_for or not reread.isdisjoint(self._wires)
         self._written_for = state
         previous, self._wires = self._wires, {}
-        occluders = cache(lambda: Occluders(situation))
+        traced = []
         for given in shapes:
             wire = previous.get(given.uid)
-            try:
+            with self._reporting(situation, given):
                 if is_due or wire is None:
                     shape = clocks.with_turned_hand(given, situation)
                     wire = wire if wire and (hold or wire.shape is shape) else _DrawnWire(shape)
-                    wire.update(situation, occluders, hold)
-            except (ArithmeticError, MemoryError, ValueError) as error:
-                situation.report(situation.object_of(given), f"it cannot be computed: {error}", SHOW_SOURCE)
-                continue
-            self._wires[given.uid] = wire = required(wire)
-            if wire.batch is not None and not wire.batch.complete:
-                text = f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number"
-                situation.report(situation.object_of(given), text, FIXED_DETAIL)
+                    wire.trace(situation, hold)
+                    traced.append(wire)
+                self._wires[given.uid] = wire
+                if wire.batch is not None and not wire.batch.complete:
+                    text = f"it needs more than {AUTOMATIC_LIMIT:,} automatic points; set a fixed number"
+                    situation.report(situation.object_of(given), text, FIXED_DETAIL)
+
+        @cache
+        def occluders() -> Occluders:
+            near = clipping.near_plane(situation, [*other_ranges, *self.clip_ranges()])
+            return Occluders(situation, self._merger, near)
+
+        for wire in traced:
+            with self._reporting(situation, wire.shape):
+                wire.draw(situation, occluders)
 
     def clip_ranges(self) -> list[tuple[float, float]]:
         return [wire.clip_range for wire in self._wires.values() if wire.clip_range]
