@@ -78,13 +78,18 @@ def _write_wire_parts(wire: Object, scene: Scene) -> None:
         ensure_modifiers(part, scene)
 
 
+def _clip_ranges(update: Update) -> list[tuple[float, float]]:
+    """The clipping ranges that the solids and the plain wires need."""
+    cache = update.cache
+    return cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
+
+
 def _write_results(update: Update, situation: Situation, doors: dict[int, Material]) -> set[int]:
     """Geometry, then materials, then modifiers, which depend on both. Returns the results that were restyled."""
     cache = update.cache
     occasion = _occasion(update)
     rearranged = cache.wire_scatters.write(situation, occasion) | cache.solids.write(situation, occasion)
     resized = cache.batches.write(situation, cache.wire_scatters.real_shapes(), update.reread, occasion.hold)
-    cache.drawn_wires.write(situation, update.reread, occasion.hold)
 
     still = frozenset(group for group in situation.groups if situation.camera_view(group).static_at is not None)
     stand_ins = StandIns(
@@ -111,6 +116,10 @@ def _write_results(update: Update, situation: Situation, doors: dict[int, Materi
     cache.material_state = state
 
     due = restyled | resized | rearranged | update.reread | update.touched
+    for uid in due:  # First, since only the solids that the camera sees hide lines.
+        if (reading := cache.readings.get(uid)) and reading.shape is not None:
+            take_settings(update.objects.by_uid[uid], reading.settings | (_OF_A_DOOR if uid in doors else {}))
+    cache.drawn_wires.write(situation, update.reread, occasion.hold, _clip_ranges(update))
     for uid, role in update.objects.roles.items() if due else ():
         if uid not in due or role not in (*RESULTS, "GUIDE"):
             continue
@@ -123,7 +132,6 @@ def _write_results(update: Update, situation: Situation, doors: dict[int, Materi
                 cache.slots[uid] = slots_of(obj)
             if role == "SOLID" and (uid in restyled or uid in rearranged):
                 _write_parts(obj, cache.solids.parts_in_use(uid), reading.shape, stand_ins)
-            take_settings(obj, reading.settings | _OF_A_DOOR if uid in doors else reading.settings)
         elif role == "SOLID":
             leave_space(obj)
         ensure_modifiers(obj, update.scene, swaps)
@@ -172,8 +180,7 @@ def write(update: Update, situation: Situation) -> None:
     _write_surroundings(update, situation)
     replaced_lamps = _write_with_light(update, situation)
     cache = update.cache
-    ranges = cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
-    ranges += cache.drawn_wires.clip_ranges()
+    ranges = _clip_ranges(update) + cache.drawn_wires.clip_ranges()
     clipping.widen(situation, [] if situation.ray_traced and not situation.portal_is_idle else ranges)
     for guide in update.objects.with_role("GUIDE"):
         guides.draw_guide(guide, update.tracing.at_home if update.tracing else situation)
