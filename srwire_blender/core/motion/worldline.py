@@ -115,9 +115,10 @@ class Worldline:
         velocity: Array = chords[0]
         if len(chords) > 2:
             change = chords[1] - chords[0]
-            smooth = lengths(chords[2] - chords[1] - change) < 0.5 * lengths(change)
-            if smooth and lengths(velocity - change / 2) < 1:
-                velocity = velocity - change / 2
+            bend = chords[2] - chords[1] - change
+            at_end = velocity - change / 2 + bend / 3  # Exact for a cubic, so eased keys end at rest.
+            if lengths(bend) < 0.5 * lengths(change) and lengths(at_end) < 1:
+                velocity = at_end
         return velocity
 
     @staticmethod
