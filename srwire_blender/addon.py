@@ -8,6 +8,7 @@ from .live import handlers
 from .properties.common import pointer
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
+from .tools.recording import watching
 from .ui.operators import (
     converting,
     dragging,
@@ -101,6 +102,7 @@ def register() -> None:
     menus.register()
     overlay.register()
     handlers.register()
+    watching.register()
     if not bpy.app.binary_path:  # As a Python module, Blender 4.5 hangs at exit while anything is registered.
         atexit.register(unregister)
     _registered = True
@@ -112,6 +114,7 @@ def unregister() -> None:
         return
     _registered = False
     atexit.unregister(unregister)
+    watching.unregister()
     handlers.unregister()
     overlay.unregister()
     menus.unregister()

@@ -4,12 +4,12 @@ from .export.bake import bake
 from .export.drawings import export_pdf, export_svg
 from .export.strips import export_strip
 from .tools.cameras import add_camera, add_tracker, follow
-from .tools.context import problems
 from .tools.convert import convert, convert_scenery
 from .tools.edge_coloring import color_edges
 from .tools.looks import set_look
 from .tools.outside_view import add_outside_view
 from .tools.primitives import add_primitive
+from .tools.recording.checking import problems
 from .tools.recording.motion import clear_motion, record_motion
 from .tools.recording.shapes import clear_shape, record_shape
 from .tools.rest_frames import add_rest_frame, appear_here

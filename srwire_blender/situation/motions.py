@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from bpy.types import ID, Depsgraph, Object
@@ -18,8 +17,7 @@ from ..core.motion.worldline import Worldline
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..sources.rest_shape import RestShape, vertices_of
-from ..store import paths
-from ..store.fingerprint import of_rigid_bodies
+from ..store import paths, verdicts
 from ..store.memos import Memos
 from ..store.problems import OVERRIDE, SLOW_DOWN, Remedy, fault, setting
 from ..store.roles import is_recorded
@@ -65,18 +63,18 @@ class MotionReader:
     memos: Memos
     report: Callable[[ID, str, Remedy], None]
 
-    @cached_property
-    def _simulation(self) -> str:
-        return of_rigid_bodies(required(self.depsgraph.scene))
-
     def worldline(self, obj: Object, spin: Triple = ZERO) -> Worldline:
         scene = required(self.depsgraph.scene_eval)
-        if paths.is_stale(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final, lambda: self._simulation):
+        state = verdicts.state_of(required(self.depsgraph.scene), obj, "MOTION", paths.path_of(obj)["stamp"])
+        if state == "STALE" or paths.is_elsewhere(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
             self.report(
                 obj,
                 "its animation has changed since it was recorded; use Record Motion again",
                 Remedy("Record Again", "RECORD"),
             )
+        elif state == "UNCHECKED":
+            problem = verdicts.unchecked("its recorded motion")
+            self.report(obj, problem, problem.remedy)
         if paths.is_unsaved(obj):
             self.report(
                 obj,

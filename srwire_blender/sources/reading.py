@@ -72,11 +72,6 @@ class Reading:
         return next((each for each in geometries if isinstance(each, SolidGeometry)), None)
 
     @property
-    def may_be_stale(self) -> bool:
-        """Whether a recorded shape has gone unchecked since its inputs changed."""
-        return any(part.playing and part.playing.freshness.doubts for part in self.parts.values())
-
-    @property
     def materials(self) -> list[tuple[str, tuple[int | None, ...]]]:
         """Those of each of a solid's prototypes, by `session_uid`."""
         return [(each.key, each.materials) for each in self.solid.prototypes] if self.solid else []
@@ -261,7 +256,6 @@ class Reader:
                 read = self._geometry(result, source, part, reading)
                 placed = reading.parts[source.session_uid] = self._placed(result, source, motion_owner, read, part)
                 if placed.playing is not None:
-                    reading.inputs |= placed.playing.freshness.inputs
                     reading.warnings += placed.playing.warnings
                 reading.inputs |= read.instanced
                 reading.shading |= read.shading
@@ -301,10 +295,8 @@ class Reader:
         if holder is None:
             return PlacedSource(read, self._matrix(result, source, owner, None if old and old.playing else old))
         before = old.playing if old and old.read.options.recording == read.options.recording else None
-        known = before.freshness if before else None
-        freshness = recordings.freshness_of(source, holder, known, self._changes, self._editing)
         is_reread = old is None or read is not old.read
-        playing = recordings.playing(result, source, holder, read, owner, self.depsgraph, freshness, before, is_reread)
+        playing = recordings.playing(result, source, holder, read, owner, self.depsgraph, before, is_reread)
         return PlacedSource(read, playing.matrix, playing)
 
     def _matrix(self, result: Object, source: Object, motion_owner: Object | None, old: PlacedSource | None) -> Array:

@@ -8,32 +8,21 @@ from bpy.types import Depsgraph, Material, Mesh, Object
 
 from ..blender import geometry
 from ..blender.data import moves_with, same
-from ..blender.narrowing import original
+from ..blender.narrowing import original, required
 from ..core.animation.clip import Clip
 from ..core.animation.track import Track
 from ..core.arrays import Array
 from ..materials.stored_inputs import KeyedValue
 from ..properties.object import object_settings
-from ..store import shape_fingerprint, shapes
-from ..store.changes import Changes
+from ..store import shapes, verdicts
 from ..store.problems import Problem, Remedy, setting
-from ..store.shape_fingerprint import Description
+from ..store.verdicts import State
 from . import placement
 from .edge_colors import coloring_slots
 from .lines import Lines
 from .probe import Listing, listing_of_plain
 from .rest_shape import Cover, Edges, Faces, Recorded
 from .source_geometry import SourceGeometry
-
-
-class Freshness(NamedTuple):
-    """Whether a recording still fits its source. Datablocks are known by `session_uid`."""
-
-    is_stale: bool
-    inputs: frozenset[int]
-    meshes: dict[int, Description]
-    #: Those of the inputs that Blender has evaluated anew since. A script may have edited them before a frame change.
-    doubts: frozenset[int] = frozenset()
 
 
 class Playing(NamedTuple):
@@ -44,7 +33,6 @@ class Playing(NamedTuple):
     matrix: Array
     keyed: tuple[KeyedValue, ...]
     tints: Array | None
-    freshness: Freshness
     warnings: tuple[str, ...]
     cover: Cover | None
 
@@ -60,19 +48,6 @@ def listing_of(source: Object, holder: Mesh) -> Listing:
     listing = listing_of_plain(source)
     thing = listing.things[0]._replace(is_own=False, data=holder, materials=materials_of(original(source), holder))
     return listing._replace(things=[thing])
-
-
-def freshness_of(source: Object, holder: Mesh, old: Freshness | None, changes: Changes, editing: bool) -> Freshness:
-    """It takes too long to check on every frame."""
-    kept = None
-    if old is not None:
-        doubts = old.inputs if changes.everything else old.doubts | (old.inputs & changes.ids)
-        if source.mode == "EDIT" or not (changes.everything or (editing and doubts)):
-            return old._replace(doubts=doubts)
-        kept = {uid: each for uid, each in old.meshes.items() if uid not in doubts}
-    inputs = shape_fingerprint.inputs_of(source, kept)
-    is_stale = not shape_fingerprint.agree(shapes.stored_on(holder)["fingerprint"], inputs.fingerprint)
-    return Freshness(is_stale, frozenset(each.session_uid for each in inputs.items), inputs.meshes)
 
 
 def _columns(read: SourceGeometry, holder: Mesh) -> Array:
@@ -128,12 +103,14 @@ def _to_rest_points(result: Object, owner: Object | None, is_carried: bool, deps
     return from_world @ offset @ np.linalg.inv(from_world) if is_carried else from_world @ offset
 
 
-def _warnings(result: Object, source: Object, holder: Mesh, is_stale: bool, fails_to_loop: bool) -> list[str]:
+def _warnings(result: Object, source: Object, holder: Mesh, state: State, fails_to_loop: bool) -> list[str]:
     subject, uid = f'its source "{source.name}"', source.session_uid
     warnings: list[str] = []
-    if is_stale:
+    if state == "STALE":
         text = f"{subject} has changed since its shape was recorded; use Record Shape again"
         warnings.append(Problem(text, Remedy("Record Again", "RECORD_SHAPE", target=uid)))
+    elif state == "UNCHECKED":
+        warnings.append(verdicts.unchecked(f"the recorded shape of {subject}"))
     if fails_to_loop:
         first, last = shapes.frame_range(holder)
         text = f"{subject} cannot loop, as its shapes on frames {first} and {last} differ; record one whole cycle"
@@ -152,14 +129,12 @@ def playing(
     read: SourceGeometry,
     motion_owner: Object | None,
     depsgraph: Depsgraph,
-    freshness: Freshness,
     old: Playing | None,
     is_reread: bool,
 ) -> Playing:
     """The clip is the `old` one itself, if nothing about it differs."""
-    carrier = shapes.carrier_of(source, motion_owner)
-    track, first_matrix, looks = shapes.load(holder, carrier)
-    matrix = _to_rest_points(result, motion_owner, carrier is not None, depsgraph)
+    track, first_matrix, looks, is_carried = shapes.load(holder, shapes.carrier_of(source, motion_owner))
+    matrix = _to_rest_points(result, motion_owner, is_carried, depsgraph)
     if not np.isfinite(matrix).all():
         raise ValueError("its transform is not a finite number")
     if old is None or is_reread:
@@ -172,10 +147,11 @@ def playing(
         same(getattr(clip, name), getattr(old.clip, name)) for name in clip.__dataclass_fields__
     ):
         clip = old.clip
-    warnings = _warnings(result, source, holder, freshness.is_stale, wants_loop and not clip.loops)
+    state = verdicts.state_of(required(depsgraph.scene), source, "SHAPE", shapes.stored_on(holder)["stamp"])
+    warnings = _warnings(result, source, holder, state, wants_loop and not clip.loops)
     is_kept = old is not None and clip is old.clip and not is_reread
     cover = old.cover if old and is_kept else _cover(read, holder, clip, matrix @ first_matrix)
-    return Playing(clip, matrix @ first_matrix, keyed, tints, freshness, tuple(warnings), cover)
+    return Playing(clip, matrix @ first_matrix, keyed, tints, tuple(warnings), cover)
 
 
 def recorded_of(parts: list[tuple[SourceGeometry, Playing | None]], whole: Edges | Faces) -> Recorded | None:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NotRequired, TypedDict, TypeVar
 
 import numpy as np
@@ -11,16 +11,15 @@ from mathutils import Matrix
 
 from ..blender.animation import frames_per_second
 from ..blender.digest import digest
-from ..blender.scenes.simulations import is_rigid_body
 from ..core.arrays import ZERO, Array, dots, finite
 from ..core.motion.smoothing import without_rounding
 from ..core.motion.worldline import FasterThanLight, Worldline
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
-from .fingerprint import fingerprint, matches, movers_of, of_rigid_bodies
 from .memos import Memos
 from .problems import Remedy, fault, scene_setting
 from .roles import PATH, is_recorded
+from .verdicts import StoredCheck
 
 SAMPLES_PER_FRAME = 8
 #: Numbers in a sample: a location and a quaternion.
@@ -38,15 +37,14 @@ class StoredPath(TypedDict):
     samples: Array
     #: A digest of the samples.
     stamp: str
-    #: The `fingerprint` when it was recorded.
-    animation: str
     #: Whether the object was linked from a library then.
     linked: NotRequired[bool]
-    #: If a rigid body simulation moved it, the fingerprint of that.
+    #: Not empty if a rigid body simulation moved it.
     simulation: NotRequired[str]
+    check: NotRequired[StoredCheck]
 
 
-def _path_of(obj: Object) -> StoredPath:
+def path_of(obj: Object) -> StoredPath:
     path: StoredPath = obj[PATH]
     return path
 
@@ -68,16 +66,12 @@ def set_path(obj: Object, path: StoredPath | None) -> None:
         obj[PATH] = path
 
 
-def store(scene: Scene, samples: dict[Object, Array], first_frame: int) -> None:
-    simulation = of_rigid_bodies(scene)
+def store(samples: dict[Object, Array], first_frame: int, simulated: Container[Object]) -> None:
     for obj, poses in samples.items():
         values = poses.astype(np.float32).ravel()
-        stamp = digest([values.tobytes()])
-        path = StoredPath(
-            first=first_frame, samples=values, stamp=stamp, animation=fingerprint(obj), linked=bool(obj.library)
-        )
-        if any(map(is_rigid_body, movers_of(obj))):
-            path["simulation"] = simulation
+        path = StoredPath(first=first_frame, samples=values, stamp=digest([values.tobytes()]), linked=bool(obj.library))
+        if obj in simulated:
+            path["simulation"] = "rigid bodies"
         obj[PATH] = path
         obj.update_tag()
 
@@ -97,31 +91,27 @@ def restore_override(obj: Object) -> None:
 
 def is_unsaved(obj: Object) -> bool:
     """Whether the path was recorded on a linked object, of which a file keeps nothing."""
-    return bool(obj.library and _path_of(obj).get("linked"))
+    return bool(obj.library and path_of(obj).get("linked"))
 
 
 def frame_range(obj: Object) -> tuple[int, int]:
-    path = _path_of(obj)
+    path = path_of(obj)
     steps = len(path["samples"]) // SAMPLE_SIZE - 1
     return path["first"], path["first"] + steps // SAMPLES_PER_FRAME
 
 
-def is_stale(obj: Object, evaluated: Object, frame: float, simulation: Callable[[], str]) -> bool:
-    """Whether the animation was edited after recording, or the object is not where it was recorded.
+def is_elsewhere(obj: Object, evaluated: Object, frame: float) -> bool:
+    """Whether an object stands elsewhere on this frame than it was recorded. It is quick enough for every update.
 
-    A rigid body is in its place only while Blender has its cache, so for one the scene's `simulation()` is compared.
+    A rigid body is in its place only while Blender has its cache, so of one this cannot tell.
     """
-    path = _path_of(obj)
-    if recorded_simulation := path.get("simulation"):
-        return recorded_simulation != simulation() or not matches(obj, path["animation"])
+    path = path_of(obj)
     first, last = frame_range(obj)
-    index = (frame - first) * SAMPLES_PER_FRAME
-    if first <= frame <= last and index.is_integer():
-        start = SAMPLE_SIZE * int(index)
-        recorded = np.array(path["samples"][start : start + 3])
-        if not np.allclose(recorded, evaluated.matrix_world.translation[:], rtol=1e-5, atol=1e-4):
-            return True
-    return not matches(obj, path["animation"])
+    if path.get("simulation") or not (first <= frame <= last and frame.is_integer()):
+        return False
+    start = SAMPLE_SIZE * SAMPLES_PER_FRAME * (int(frame) - first)
+    recorded = path["samples"][start : start + 3]
+    return not math.dist(recorded, evaluated.matrix_world.translation[:]) <= 2e-4 + 1e-5 * math.hypot(*recorded)
 
 
 def too_fast(subject: str, error: FasterThanLight, first: int, per_frame: int, light_speed: float) -> ValueError:
@@ -149,7 +139,7 @@ def explained(obj: Object, light_speed: float, attempt: Callable[[], _Value]) ->
     try:
         return attempt()
     except FasterThanLight as error:
-        raise too_fast("it moves", error, _path_of(obj)["first"], SAMPLES_PER_FRAME, light_speed) from None
+        raise too_fast("it moves", error, path_of(obj)["first"], SAMPLES_PER_FRAME, light_speed) from None
 
 
 def smooth_samples(path: StoredPath) -> tuple[Array, Array]:
@@ -164,7 +154,7 @@ def smooth_samples(path: StoredPath) -> tuple[Array, Array]:
 
 def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] = ZERO) -> Worldline:
     """In the scene's frame. Frame f of the recording is at time light_speed × f ÷ fps."""
-    path = _path_of(obj)
+    path = path_of(obj)
     light_speed = scene_settings(scene).light_speed
     fps = frames_per_second(scene)
 

@@ -17,6 +17,7 @@ Action = Literal[
     "LIMIT_SPEED",
     "RECORD",
     "RECORD_SHAPE",
+    "CHECK_RECORDINGS",
     "CLEAR_SHAPE",
     "OVERRIDE",
     "OBSERVE_FROM_CAMERA",

@@ -24,7 +24,7 @@ from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from . import paths
 from .roles import is_recorded
-from .shape_fingerprint import Fingerprint
+from .verdicts import StoredCheck
 
 SHAPE = "srwire_shape"
 
@@ -65,7 +65,7 @@ class StoredShape(TypedDict):
     #: What the recording leaves out of a solid, one message on each line.
     omissions: str
     stamp: str
-    fingerprint: Fingerprint
+    check: NotRequired[StoredCheck]
 
 
 class Carrier(NamedTuple):
@@ -81,6 +81,8 @@ class Loaded(NamedTuple):
     #: From the holder's coordinates to the track's, (4, 4).
     first_matrix: Array
     looks: Looks | None
+    #: False also if the source got its carrier after it was recorded, as a new parent.
+    is_carried: bool
 
 
 #: By stamp and carrier. It outlives an undo, since unpacking takes a while.
@@ -170,7 +172,7 @@ def _load(holder: Mesh, carrier: Carrier | None) -> Loaded:
     track = Track(stored["first"], stored["pieces_per_frame"], stored["pieces"], positions, maps)
     frames = _floats(stored["look_frames"]) + stored["first"]
     looks = Looks(frames, _floats(stored["look_values"]).reshape(-1, len(frames))) if len(frames) else None
-    return Loaded(track, matrices[0], looks)
+    return Loaded(track, matrices[0], looks, carrier is not None and carrier.place < len(chain))
 
 
 def forget_unused() -> None:

@@ -48,10 +48,8 @@ def current_situation(scene: Scene) -> Situation:
 
 
 def problems(scene: Scene | None = None) -> list[str]:
-    """What is wrong on the current frame. Each message starts with the name of an object or the scene."""
+    """What the update finds wrong on the current frame. Recordings count as they were when last checked."""
     scene = scene or scene_of()
-    cache = caches.of(scene)
-    cache.changes.ids |= {uid for uid, reading in cache.readings.items() if reading.may_be_stale}
     evaluated(scene)
     return [str(each) for each in caches.of(scene).problems]
 

@@ -1,6 +1,6 @@
 """What the artist has animated, and may want to record."""
 
-from bpy.types import Context, Object
+from bpy.types import Context, Object, Scene
 
 from ..blender import nodes
 from ..blender.animation import animated_paths, curves
@@ -9,9 +9,10 @@ from ..blender.scenes.simulations import is_rigid_body, is_simulated
 from ..live import cache as caches
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS
-from ..store import shape_fingerprint, shapes
+from ..sources.recorded.inputs import Survey
+from ..store import shapes
 from ..store.memos import Memo
-from ..store.roles import has_geometry, is_recorded, motion_owner_of, results_of, role_of, sources_of
+from ..store.roles import has_geometry, is_recorded, motion_owner_of, role_of, sources_of, with_role
 from .selection import active_result, scene_in
 
 _PLACE = {"location", "delta_location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle"}
@@ -48,10 +49,10 @@ def mover_of(obj: Object) -> Object | None:
     return owner if is_recorded(owner) else keyed_but_not_recorded(obj)
 
 
-def _changes(source: Object, motion_owner: Object | None) -> bool:
+def _changes(survey: Survey, source: Object, motion_owner: Object | None) -> bool:
     carriers = set(parents_and_targets(motion_owner)) if motion_owner and is_recorded(motion_owner) else set()
-    for item in shape_fingerprint.items_behind(source):
-        if isinstance(item, Object) and role_of(item) == "REST_FRAME":
+    for item in survey.inputs(source, "SHAPE").items:
+        if isinstance(item, Scene) or (isinstance(item, Object) and role_of(item) == "REST_FRAME"):
             continue
         paths = {each.data_path for each in curves(item) if not (each.mute or each.data_path.startswith("srwire."))}
         if paths - (_PLACE if item in carriers else set()):
@@ -75,10 +76,11 @@ def changing_source(context: Context) -> Object | None:
     if result is None:
         return None
     sources = sources_of(result)
+    survey = Survey(scene_in(context), with_geometry=False)
 
     def changes(index: int) -> bool:
         key = caches.of(scene_in(context)).edited, result.session_uid
-        return _changing.get(None, key, lambda: _changes(sources[index], motion_owner_of(result)), index)
+        return _changing.get(None, key, lambda: _changes(survey, sources[index], motion_owner_of(result)), index)
 
     return next((each for index, each in enumerate(sources[:64]) if shapes.holder_of(each) or changes(index)), None)
 
@@ -89,10 +91,16 @@ def chosen_sources(context: Context) -> list[Object]:
     Of several, only those that change, if any do.
     """
     found: dict[Object, Object | None] = {}
+    members: dict[Object | None, list[Object]] = {}
+    for result in with_role(scene_in(context), *RESULTS):
+        members.setdefault(object_settings(result).rest_frame, []).append(result)
     for obj in context.selected_objects or filter(None, [context.object]):
-        for result in results_of(scene_in(context), obj) if role_of(obj) != "NONE" else ():
+        for result in [obj] if role_of(obj) in RESULTS else members.get(obj, []):
             found |= dict.fromkeys(sources_of(result), motion_owner_of(result))
         if has_geometry(obj):
             found.setdefault(obj)
-    changing = [source for source, owner in found.items() if shapes.holder_of(source) or _changes(source, owner)]
+    survey = Survey(scene_in(context), with_geometry=False)
+    changing = [
+        source for source, owner in found.items() if shapes.holder_of(source) or _changes(survey, source, owner)
+    ]
     return changing or list(found)

@@ -10,6 +10,7 @@ from ...core.animation.filling import between_frames
 from ...core.arrays import Array
 from .. import nodes
 from ..animation import time_stretch
+from ..narrowing import required
 from .contents import all_objects, with_backgrounds
 
 _SIMULATING = ("CLOTH", "SOFT_BODY", "PARTICLE_SYSTEM", "DYNAMIC_PAINT", "FLUID")
@@ -62,10 +63,22 @@ def transform_between(matrices: Sequence[Array], frame: int, share: float) -> Ar
     return blended
 
 
+def _unbaked_starts(scene: Scene) -> list[int]:
+    """Hair has a cache even if it has no dynamics."""
+    still = (each for obj in all_objects(scene) for each in obj.particle_systems if not each.use_hair_dynamics)
+    unused = {each.point_cache for each in still if required(each.settings).type == "HAIR"}
+    caches = (each for each in point_caches(scene) if not (each.is_baked or each.use_external or each in unused))
+    return [*(each.frame_start for each in caches), *_zone_starts(scene)]
+
+
+def needs_run_up(scene: Scene) -> bool:
+    """Whether the scene has a simulation that is not baked, and so depends on the frames that were played."""
+    return bool(_unbaked_starts(scene))
+
+
 def frames_before(scene: Scene, frame: int) -> range:
     """The frames to play first, since a simulation that is not baked only steps from one frame to the next."""
-    starts = [each.frame_start for each in point_caches(scene) if not (each.is_baked or each.use_external)]
-    starts += _zone_starts(scene)
+    starts = _unbaked_starts(scene)
     return range(int(min(starts) / time_stretch(scene)) if starts else frame, frame)
 
 

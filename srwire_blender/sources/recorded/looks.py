@@ -43,8 +43,8 @@ def _visibility(source: Object, depsgraph: Depsgraph) -> Numbers:
     return (float(player is None or not player.evaluated_get(depsgraph).hide_render),)
 
 
-def _tint(material: Material, depsgraph: Depsgraph) -> Numbers:
-    color = flat.plain_color(material.evaluated_get(depsgraph))
+def _tint(material: Material | None, depsgraph: Depsgraph) -> Numbers:
+    color = None if material is None else flat.plain_color(material.evaluated_get(depsgraph))
     return (0.0,) * 4 if color is None else (*color, 1.0)
 
 
@@ -99,5 +99,32 @@ def channels_of(source: Object, slots: list[Material | None], others: list[Mater
     found += {(each.owner, each.path): each for listed in of_materials.values() for each in listed}.values()
     for slot, material in enumerate(slots):
         if material is not None and (of_materials[material] or animated_paths(material)):
-            found.append(Channel("TINT", partial(_tint, material), slot=slot))
+            found.append(tint_channel(material, slot))
     return found
+
+
+def undelayed(channel: Channel) -> str:
+    """The words for a channel that a recording has to leave out."""
+    return f"{channel.path} should be delayed by light, but cannot be"
+
+
+def value_channel(source: Object, owner: ID | None, path: str) -> Channel:
+    """For a value that was recorded, whether or not it still has keys."""
+    is_in_tree = isinstance(owner, Material) and path.startswith("nodes[")
+    return Channel(
+        "VALUE", partial(_numbers, owner or source, f"node_tree.{path}" if is_in_tree else path), owner, path
+    )
+
+
+def tint_channel(material: Material | None, slot: int) -> Channel:
+    return Channel("TINT", partial(_tint, material), slot=slot)
+
+
+def names_read(materials: Iterable[Material | None]) -> set[str]:
+    """The attributes and custom properties that materials name, and "color" if they read the object's."""
+    found = set()
+    for node in (node for each in materials for node in nodes.walk(nodes.tree_of(each))):
+        found |= {getattr(node, field, "") for field in ("attribute_name", "uv_map", "layer_name")}
+        if node.type == "OBJECT_INFO" and (node.outputs["Color"].is_linked or node.outputs["Alpha"].is_linked):
+            found.add("color")
+    return found - {""}

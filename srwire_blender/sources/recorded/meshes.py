@@ -29,8 +29,8 @@ _OTHER_KINDS = {"CURVES": "hair", "POINTCLOUD": "points", "VOLUME": "volumes", "
 def listings_of(sources: list[Object], depsgraph: Depsgraph) -> list[Listing | None]:
     """Of converted sources, as they are now rather than as they were recorded. None for one with nothing to draw."""
     hidden = hidden_sources_of(required(depsgraph.scene))
-    sampled = [source for source in sources if hidden[source.session_uid].sampler is not None]
-    found = probe.list_sources(depsgraph, hidden, sampled) if sampled else {}
+    sampled = {source for source in sources if hidden[source.session_uid].sampler is not None}
+    found = probe.list_sources(depsgraph, hidden, list(sampled)) if sampled else {}
     return [
         found.get(source.session_uid) if source in sampled else probe.listing_of_plain(source.evaluated_get(depsgraph))
         for source in sources
@@ -129,6 +129,11 @@ def other_kinds(listing: Listing, depsgraph: Depsgraph) -> list[str]:
     own = (thing.owner for thing in listing.things if thing.is_own and thing.shows_particles)
     found |= {"hair" for owner in own if list(particles.hair_modifiers(owner, depsgraph))}
     return sorted(filter(None, found))
+
+
+def omission(kind: str) -> str:
+    """The words for one of the `other_kinds`."""
+    return f"its solid shows no {kind}"
 
 
 def _has_any(thing: Thing) -> bool:

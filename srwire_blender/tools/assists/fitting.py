@@ -183,10 +183,10 @@ def fit_in_steps(objects: list[Object], top_speed: float) -> Steps[Fit]:
     scene = scene_of(objects[0])
     if {"srwire.light_speed", "srwire.time"} & animated_paths(scene):
         raise ValueError(f"{scene.name}: its Light Speed or Time is animated, so they cannot be fitted")
-    samples = yield from recording.sample(scene, objects, first, last)
+    sampled = yield from recording.sample(scene, objects, first, last)
     with handlers.paused():
-        with recording.stored_on_trial(scene, objects, first, samples):
-            paces = _paces_of_moving(scene, objects, samples)
+        with recording.stored_on_trial(scene, sampled):
+            paces = _paces_of_moving(scene, objects, list(sampled.poses.values()))
         fastest = float(max(each.max() for each in paces.values()))
         others = [_paces(scene, each).max() for each in scene.objects if each not in objects and is_recorded(each)]
         initialize_scene(scene)

@@ -20,7 +20,9 @@ from ...store.homes import own_collection
 from ...store.problems import Action, Problem, Remedy
 from ...store.roles import is_recorded, sources_of, with_role
 from ..context import evaluated, leave_edit_mode
+from ..recording.checking import check_recordings
 from ..recording.motion import record_motion
+from ..recording.recordings import frames_to_record_again
 from ..recording.shapes import clear_shape, record_shape
 from ..rest_frames import add_rest_frame
 from . import fitting, framing, speeds
@@ -102,8 +104,13 @@ def _record(case: _Case) -> None:
 
 
 def _record_shape(case: _Case) -> None:
-    holder = shapes.holder_of(case.object)
-    record_shape(case.object, shapes.frame_range(holder) if holder else None)
+    record_shape(
+        case.object, frames_to_record_again(case.scene, case.object) if shapes.holder_of(case.object) else None
+    )
+
+
+def _check_recordings(case: _Case) -> None:
+    check_recordings(case.scene, thorough=True)
 
 
 def _clear_shape(case: _Case) -> None:
@@ -176,6 +183,7 @@ _ACTIONS: dict[Action, Callable[[_Case], _Selection]] = {
     "LIMIT_SPEED": _limit_speed,
     "RECORD": _record,
     "RECORD_SHAPE": _record_shape,
+    "CHECK_RECORDINGS": _check_recordings,
     "CLEAR_SHAPE": _clear_shape,
     "OVERRIDE": _override,
     "OBSERVE_FROM_CAMERA": _observe_from_camera,

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
-from bpy.types import Object, Scene
+from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
-from ...blender.data import world_matrix
 from ...blender.scenes import simulations
 from ...core.arrays import Array
 from ...live import cache as caches
 from ...live.upkeep.scene_setup import initialize_scene
 from ...properties.object_enums import RESULTS
+from ...sources.recorded.inputs import Survey, frames_of_keys
 from ...store import paths
-from ...store.fingerprint import frames_of_keys, movers_of
 from ...store.roles import PATH, is_recorded, role_of
 from ..context import evaluated, require, scene_of
+from ..render_state import Borrowing
 from ..steps import Steps, finish
 from . import timeline
+from .handler_writes import HandlerWrites
+from .recordings import note_recorded
 
 
 def _filled_in(matrices: list[Array]) -> Array:
@@ -30,30 +33,60 @@ def _filled_in(matrices: list[Array]) -> Array:
     return np.array([paths.pose(Matrix(each.tolist())) for each in found])
 
 
-def sample(scene: Scene, objects: list[Object], first: int, last: int) -> Steps[list[Array]]:
-    """Each one's poses. No moment is visited twice, and whole frames come first, since a simulation needs that."""
-    simulated = [obj for obj in objects if any(map(simulations.is_rigid_body, movers_of(obj)))]
-    keyed = [obj for obj in objects if obj not in simulated]
+class Sampled(NamedTuple):
+    """The outcome of playing the timeline for some objects."""
+
+    first: int
+    poses: dict[Object, Array]
+    #: Those that rigid bodies move.
+    simulated: set[Object]
+    handler_writes: dict[Object, set[str]]
+
+
+def _sample(
+    scene: Scene, depsgraph: Depsgraph, simulated: set[Object], writes: HandlerWrites, first: int, last: int
+) -> Steps[dict[Object, Array]]:
+    """No moment is visited twice, and whole frames come first, since a simulation needs that."""
     count = (last - first) * paths.SAMPLES_PER_FRAME + 1
-    poses = {obj: np.empty((count, paths.SAMPLE_SIZE)) for obj in keyed}
-    matrices: dict[Object, list[Array]] = {obj: [] for obj in simulated}
-    moments = list(range(0, count, paths.SAMPLES_PER_FRAME))
-    moments += [index for index in range(count) if keyed and index % paths.SAMPLES_PER_FRAME]
-    with timeline.playing(scene) as depsgraph:
-        yield from timeline.run_up(scene, first, is_simulated=True)
-        for done, index in enumerate(moments):
-            timeline.go_to(scene, first + index / paths.SAMPLES_PER_FRAME)
-            for obj in keyed:
-                poses[obj][index] = paths.pose(obj.evaluated_get(depsgraph).matrix_world)
-            for obj in simulated if done <= last - first else ():
-                matrices[obj].append(world_matrix(obj, depsgraph))
-            yield done / len(moments)
-    return [poses[obj] if obj in poses else _filled_in(matrices[obj]) for obj in objects]
+    matrices: dict[Object, list[Matrix]] = {obj: [] for obj in writes.labels}
+    if hidden := next((obj for obj in matrices if not obj.evaluated_get(depsgraph).is_evaluated), None):
+        raise ValueError(f"{hidden.name}: its collection is excluded or disabled, so Blender does not animate it")
+    yield from timeline.run_up(scene, first, is_simulated=True)
+    for frame in range(first, last + 1):
+        timeline.go_to(scene, frame)
+        writes.note(frame)
+        for obj, found in matrices.items():
+            found.append(obj.evaluated_get(depsgraph).matrix_world.copy())
+        yield (frame - first) / count
+    poses = {
+        obj: np.empty((count, paths.SAMPLE_SIZE)) for obj in matrices if not (obj in simulated or writes.moves(obj))
+    }
+    for obj, rows in poses.items():
+        rows[:: paths.SAMPLES_PER_FRAME] = list(map(paths.pose, matrices[obj]))
+    between = [index for index in range(count) if poses and index % paths.SAMPLES_PER_FRAME]
+    for done, index in enumerate(between, last - first + 1):
+        timeline.go_to(scene, first + index / paths.SAMPLES_PER_FRAME)
+        for obj, rows in poses.items():
+            rows[index] = paths.pose(obj.evaluated_get(depsgraph).matrix_world)
+        yield done / count
+    return {obj: poses[obj] if obj in poses else _filled_in(list(map(np.array, matrices[obj]))) for obj in matrices}
+
+
+def sample(scene: Scene, objects: list[Object], first: int, last: int) -> Steps[Sampled]:
+    survey = Survey(scene, with_geometry=False)
+    simulated = {obj for obj in objects if survey.inputs(obj, "MOTION").is_simulated}
+    writes = HandlerWrites(scene, objects, "MOTION", (first, last))
+    with timeline.playing(scene), timeline.without_following(objects), Borrowing() as changes:
+        for obj in (each for each in objects if each.hide_viewport):  # Blender would not evaluate it.
+            changes.set(obj, "hide_viewport", False)
+        poses = yield from _sample(scene, evaluated(scene), simulated, writes, first, last)
+    return Sampled(first, poses, simulated, writes.labels)
 
 
 def note_change(scene: Scene, objects: list[Object]) -> None:
     for obj in objects:
         paths.keep_on_override(obj)
+        obj.update_tag()
     caches.forget()
     evaluated(scene)
 
@@ -62,44 +95,54 @@ def frames_to_record(objects: list[Object], frames: tuple[int, int] | None) -> t
     """The first and the last. Raises ValueError for what cannot be recorded."""
     if not objects:
         raise ValueError("there is nothing to record")
-    known: list[float] = []
     for obj in objects:
         require(obj, "an object")
         if role_of(obj) in RESULTS:
             raise ValueError(f"{obj.name}: animate and record its rest frame or its source instead")
-        if scene_of(obj) != scene_of(objects[0]):
-            raise ValueError(f'{obj.name}: it is in another scene than "{objects[0].name}"')
-        known += [*frames_of_keys(movers_of(obj)), *(paths.frame_range(obj) if is_recorded(obj) else ())]
-    return timeline.range_to_record(objects[0].name, scene_of(objects[0]), frames, known)
+    scene = common_scene(objects)
+    survey = Survey(scene, with_geometry=False)
+    known = frames_of_keys({item for obj in objects for item in survey.inputs(obj, "MOTION").items})
+    known += [frame for obj in filter(is_recorded, objects) for frame in paths.frame_range(obj)]
+    return timeline.range_to_record(objects[0].name, scene, frames, known)
 
 
 @contextmanager
-def stored_on_trial(scene: Scene, objects: list[Object], first: int, samples: list[Array]) -> Iterator[None]:
+def stored_on_trial(scene: Scene, sampled: Sampled) -> Iterator[None]:
     """Give the objects these paths, and if the block fails their earlier ones again."""
-    earlier = list(map(paths.copy_path, objects))
-    paths.store(scene, dict(zip(objects, samples, strict=True)), first)
+    earlier = {obj: paths.copy_path(obj) for obj in sampled.poses}
+    paths.store(sampled.poses, sampled.first, sampled.simulated)
     try:
         yield
-    except ValueError:
-        for obj, path in zip(objects, earlier, strict=True):
+    except BaseException:
+        for obj, path in earlier.items():
             paths.set_path(obj, path)
         raise
+    note_recorded(scene, "MOTION", sampled.handler_writes)
 
 
 def record_in_steps(objects: list[Object], frames: tuple[int, int] | None = None) -> Steps[None]:
     first, last = frames_to_record(objects, frames)
     scene = scene_of(objects[0])
-    samples = yield from sample(scene, objects, first, last)
-    initialize_scene(scene)
+    sampled = yield from sample(scene, objects, first, last)
     try:
-        with stored_on_trial(scene, objects, first, samples):
+        with stored_on_trial(scene, sampled):
             for obj in objects:
                 try:
                     paths.worldline(obj, caches.of(scene).memos, scene)
                 except ValueError as error:
                     raise ValueError(f"{obj.name}: {error}") from None
+        initialize_scene(scene)
     finally:
         note_change(scene, objects)
+
+
+def common_scene(objects: list[Object]) -> Scene:
+    """The scene of the first. Raises ValueError if another is not in it."""
+    scene = scene_of(objects[0])
+    members = set(scene.objects)
+    if other := next((obj for obj in objects[1:] if obj not in members), None):
+        raise ValueError(f'{other.name}: it is in another scene than "{objects[0].name}"')
+    return scene
 
 
 def listed(objects: Object | Iterable[Object]) -> list[Object]:

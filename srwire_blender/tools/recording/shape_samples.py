@@ -63,7 +63,7 @@ class ShapeSamples:
         self.model, self.materials = layout.model(listing, source, depsgraph)
         self.channels = looks.channels_of(source, self.materials, worn)
         #: What a solid of it would lack.
-        self.omissions = [f"its solid shows no {kind}" for kind in meshes.other_kinds(listing, depsgraph)]
+        self.omissions = list(map(meshes.omission, meshes.other_kinds(listing, depsgraph)))
         self.looks: dict[float, list[Numbers]] = {}
         self.deforms = False
         self._chain = list(parents_and_targets(source))

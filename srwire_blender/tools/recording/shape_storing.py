@@ -8,9 +8,9 @@ from bpy.types import Mesh
 
 from ...core.animation.packing import pack
 from ...core.arrays import Array
+from ...sources.recorded import looks
 from ...sources.recorded.meshes import new_holder
 from ...store import shapes
-from ...store.shape_fingerprint import Fingerprint
 from ...store.shapes import StoredShape, StoredValue
 from .shape_samples import ShapeSamples
 
@@ -23,7 +23,7 @@ def _step(rows: list[Array]) -> float:
     return max(min(size * 2.0**-16, pace * 2.0**-12), reach * 2.0**-24, 1e-30)
 
 
-def holder_for(samples: ShapeSamples, fingerprint: Fingerprint) -> Mesh:
+def holder_for(samples: ShapeSamples) -> Mesh:
     times = sorted(samples.looks)
     tables: list[Array] = []
     keyed = []
@@ -35,7 +35,7 @@ def holder_for(samples: ShapeSamples, fingerprint: Fingerprint) -> Mesh:
             continue
         start = sum(map(len, tables))
         if channel.kind == "UNDELAYED":
-            omissions.append(f"{channel.path} should be delayed by light, but cannot be")
+            omissions.append(looks.undelayed(channel))
             continue
         if channel.kind == "TINT":
             tints[channel.slot] = start
@@ -74,6 +74,5 @@ def holder_for(samples: ShapeSamples, fingerprint: Fingerprint) -> Mesh:
         stamp=hashlib.sha1(
             numbers + packed.data + matrices + look_frames + look_values, usedforsecurity=False
         ).hexdigest(),
-        fingerprint=fingerprint,
     )
     return holder

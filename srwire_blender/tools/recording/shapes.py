@@ -1,32 +1,31 @@
 """Turning all of a source's animation into the worldlines of its points."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import bpy
 import numpy as np
-from bpy.types import ID, Curves, Depsgraph, Material, Mesh, Object, Scene
+from bpy.types import ID, Depsgraph, Mesh, Object, Scene
 
 from ...blender import animation
-from ...blender.scenes import simulations
 from ...core.animation.clip import Clip
 from ...live import cache as caches
 from ...live.upkeep.scene_setup import initialize_scene
-from ...materials import copies
 from ...properties.object_enums import RESULTS
+from ...sources.recorded.inputs import Survey, frames_of_keys
 from ...sources.recorded.meshes import Layout, listings_of
-from ...store import shape_fingerprint, shapes
-from ...store.fingerprint import frames_of_keys
-from ...store.roles import has_geometry, motion_owner_of, results_of, role_of
-from ...store.shapes import Carrier
+from ...store import shapes
+from ...store.roles import has_geometry, role_of
 from ..context import evaluated, leave_edit_mode, require, scene_of
 from ..convert import converted_meanwhile
 from ..render_state import as_rendered
 from ..steps import Steps, finish
 from . import timeline
-from .motion import listed
+from .handler_writes import HandlerWrites
+from .motion import common_scene, listed
+from .recordings import note_recorded
 from .shape_samples import ShapeSamples
 from .shape_storing import holder_for
+from .uses import Use, uses_of
 
 #: Looks are sampled this long before each whole frame too, so that a jump stays one.
 _JUST_BEFORE = 1 / 256
@@ -45,12 +44,12 @@ def _check_sources(sources: list[Object]) -> None:
             raise ValueError(f"{source.name}: it has no edges or faces to record")
         if source.library:
             raise ValueError(f"{source.name}: it is linked; record it in its own file, or make a library override")
-        if scene_of(source) != scene_of(sources[0]):
-            raise ValueError(f'{source.name}: it is in another scene than "{sources[0].name}"')
+    common_scene(sources)
 
 
 def _inputs(sources: list[Object]) -> list[ID]:
-    return list(dict.fromkeys(item for source in sources for item in shape_fingerprint.items_behind(source)))
+    survey = Survey(scene_of(sources[0]), with_geometry=False)
+    return list(dict.fromkeys(item for source in sources for item in survey.inputs(source, "SHAPE").items))
 
 
 def frames_to_record(sources: list[Object], frames: tuple[int, int] | None) -> tuple[int, int]:
@@ -81,23 +80,6 @@ def count_vertices(sources: list[Object]) -> int:
         return sum(Layout(listing).width for listing in listings_of(sources, evaluated(scene)) if listing)
 
 
-class _Use(NamedTuple):
-    """How its results show a source."""
-
-    carriers: list[Carrier | None]
-    #: The materials of its wires.
-    worn: list[Material]
-    is_simulated: bool
-
-
-def _use_of(scene: Scene, source: Object) -> _Use:
-    results = results_of(scene, source)
-    carriers = list(dict.fromkeys(shapes.carrier_of(source, motion_owner_of(each)) for each in results))
-    worn = (copies.original_of(one) for each in results if isinstance(each.data, Curves) for one in each.data.materials)
-    is_simulated = any(map(simulations.is_simulated, _inputs([source])))
-    return _Use(carriers or [None], list(filter(None, worn)), is_simulated)
-
-
 def _visit(
     scene: Scene, depsgraph: Depsgraph, wanted: dict[ShapeSamples, list[float]], start: float, end: float
 ) -> Iterator[float]:
@@ -120,21 +102,27 @@ def _visit(
 
 
 def _sample(
-    scene: Scene, depsgraph: Depsgraph, uses: dict[Object, _Use], frames: tuple[int, int]
+    scene: Scene, depsgraph: Depsgraph, uses: dict[Object, Use], frames: tuple[int, int], writes: HandlerWrites
 ) -> Steps[list[ShapeSamples]]:
     """Whole frames come first, since a simulation needs that. Samples are then doubled until they are close enough."""
     try:
         frame_time = shapes.frame_time(scene)
     except ValueError as error:
         raise ValueError(f"{next(iter(uses)).name}: {error}") from None
-    yield from timeline.run_up(scene, frames[0], any(use.is_simulated for use in uses.values()))
+    survey = Survey(scene, with_geometry=False)
+    simulated = {source for source in uses if survey.inputs(source, "SHAPE").is_simulated}
+    yield from timeline.run_up(scene, frames[0], bool(simulated))
     timeline.go_to(scene, frames[0])
     every = [
-        ShapeSamples(source, frames, listing, depsgraph, use.carriers[0], use.worn, use.is_simulated)
+        ShapeSamples(source, frames, listing, depsgraph, use.carriers[0], use.worn, source in simulated)
         for (source, use), listing in zip(uses.items(), listings_of(list(uses), depsgraph), strict=True)
     ]
     whole = list(map(float, range(frames[1] - frames[0] + 1)))
-    yield from _visit(scene, depsgraph, dict.fromkeys(every, whole), 0.0, 0.35)
+    for share in _visit(scene, depsgraph, dict.fromkeys(every, whole), 0.0, 0.35):
+        writes.note(scene.frame_current)
+        yield share
+    for each in every:
+        each.is_simulated |= writes.moves(each.source)
     before = [time - _JUST_BEFORE for time in whole[1:]]
     yield from _visit(scene, depsgraph, {each: each.times() + before * each.has_looks for each in every}, 0.35, 0.7)
     done, coarse = 0.7, every
@@ -152,7 +140,7 @@ def _sample(
     return every
 
 
-def _check_speed(scene: Scene, source: Object, holder: Mesh, use: _Use) -> None:
+def _check_speed(scene: Scene, source: Object, holder: Mesh, use: Use) -> None:
     try:
         for carrier in use.carriers:
             shapes.check_speed(Clip(shapes.load(holder, carrier).track, np.zeros(0, int)), scene)
@@ -172,14 +160,15 @@ def record_in_steps(sources: list[Object], frames: tuple[int, int] | None = None
     for source in sources:
         leave_edit_mode(source)
     evaluated(scene)
-    uses = {source: _use_of(scene, source) for source in sources}
+    uses = uses_of(scene, sources)
+    writes = HandlerWrites(scene, sources, "SHAPE", frames)
     holders: dict[Object, Mesh] = {}
     try:
         with converted_meanwhile(scene, sources), timeline.playing(scene), as_rendered(scene):
-            every = yield from _sample(scene, evaluated(scene), uses, frames)
+            every = yield from _sample(scene, evaluated(scene), uses, frames, writes)
         while every:
             source = every[-1].source
-            holders[source] = holder_for(every.pop(), shape_fingerprint.inputs_of(source).fingerprint)
+            holders[source] = holder_for(every.pop())
             _check_speed(scene, source, holders[source], uses[source])
     except BaseException:
         bpy.data.batch_remove(list(holders.values()))
@@ -188,6 +177,7 @@ def record_in_steps(sources: list[Object], frames: tuple[int, int] | None = None
         initialize_scene(scene)
         for source, holder in holders.items():
             shapes.set_holder(source, holder)
+        note_recorded(scene, "SHAPE", writes.labels)
     finally:
         _note_change(scene)
 

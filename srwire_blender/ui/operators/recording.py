@@ -17,6 +17,7 @@ from ...store.roles import role_of
 from ...tools.assists import fitting
 from ...tools.recording import motion
 from ...tools.recording import shapes as shape_recording
+from ...tools.recording.recordings import frames_to_record_again
 from ...tools.recording.shape_samples import SIZE_LIMIT, table_size
 from ...tools.steps import Steps
 from .. import animated
@@ -202,7 +203,8 @@ class RecordShape(Recording):
             self._vertices = shape_recording.count_vertices(sources)
             holder = shapes.holder_of(sources[0])
             cycle = None if holder else shape_recording.cycle_of(sources)
-            self.first, self.last = shapes.frame_range(holder) if holder else cycle or self._frames(sources)
+            again = frames_to_record_again(scene_in(context), sources[0]) if holder else None
+            self.first, self.last = again or cycle or self._frames(sources)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

@@ -56,7 +56,9 @@ def test_only_an_edit_makes_a_recorded_body_stale(scene, tmp_path, record):
     for frame in (15, 1, 7):
         scene.frame_set(frame)
         assert api.problems() == []
-    bpy.data.objects["Cube.001"].rigid_body.mass = 5
+    bpy.data.objects["Cube.001"].rigid_body.mass = 5  # The two never touch.
+    assert api.problems() == []
+    bpy.data.objects["Cube"].rigid_body.linear_damping = 0.5
     assert "has changed since" in api.problems()[0]
 
 

@@ -133,8 +133,8 @@ EDITS = {
     "key": lambda source, rig: _move_key(rig),
     "pose": lambda source, rig: setattr(rig.pose.bones[0], "scale", (1, 1, 2)),
     "vertex": lambda source, rig: _move_vertex(source),
-    "weight": lambda source, rig: source.vertex_groups[0].add([2], 0.5, "REPLACE"),
-    "modifier": lambda source, rig: setattr(source.modifiers[0], "use_deform_preserve_volume", True),
+    "weight": lambda source, rig: source.vertex_groups[0].add([2], 0, "REPLACE"),
+    "modifier": lambda source, rig: setattr(source.modifiers[0], "use_vertex_groups", False),
     "nodes": lambda source, rig: setattr(
         source.modifiers[1].node_group.nodes["Move"].inputs["Scale"], "default_value", (2, 1, 1)
     ),
@@ -164,6 +164,8 @@ def test_what_changes_nothing_gives_no_warning(scene):
     source.modifiers[0].show_expanded = False
     source.modifiers[1].node_group.nodes["Move"].location.x += 50
     source.active_material.roughness = 0.1
+    source.vertex_groups[0].add([2], 0.5, "REPLACE")  # One bone alone has the whole weight.
+    source.modifiers[0].use_deform_preserve_volume = True  # That bone does not turn.
     source.hide_set(False)
     bpy.context.view_layer.objects.active = source
     for mode in ("EDIT", "OBJECT"):
