@@ -11,6 +11,7 @@ from bpy.types import Image, NodeTree
 from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, clamped, joined, node
 from ...core.arrays import Array
 from ...core.light.emission import PointSource
+from ...core.light.sight import Cone
 from ...core.motion.solver import Triple
 from .shadows import LampShadows, SunShadow, lamplit, sunlit
 from .spacetime import Event, Ray, Room, boosted, looked_up, seen, transparent
@@ -166,10 +167,15 @@ class SunLight(NamedTuple):
     radius: float
     room: Room
 
+    @property
+    def cone(self) -> Cone:
+        """The directions in the room that count as those of its light."""
+        return Cone(self.in_room, min(1.02 * self.radius + 2e-3, math.pi))
+
 
 def _sheet(light: SunLight, ray: Ray, color: Output) -> list[Term]:
     """A sun's own shader cannot tell what it lights. So its shadow rays leave a box of this material."""
-    is_suns = ray.back.dot(light.in_room) > math.cos(min(1.02 * light.radius + 2e-3, math.pi))
+    is_suns = ray.back.dot(light.in_room) > math.cos(light.cone[1])
     return [node("OutputMaterial", branch(is_suns * ray.is_backfacing, transparent(), transparent(color)))]
 
 

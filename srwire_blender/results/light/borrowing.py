@@ -21,6 +21,7 @@ def borrow_settings(scene: Scene, wanted: dict[str, int | bool]) -> None:
     for name, value in wanted.items():
         own = getattr(cycles, name)
         if own != value and (isinstance(value, bool) or own < value):
-            borrowed[name] = own, value
+            artists, lent = borrowed.get(name, (own, own))
+            borrowed[name] = artists if lent == own else own, value
             setattr(cycles, name, value)
     assign(props, "borrowed", json.dumps(borrowed) if borrowed else "")

@@ -1,13 +1,15 @@
 """Making, finding and retiring the objects in a scene's collection of light helpers."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import bpy
-from bpy.types import ID, Material, Object, Scene
+from bpy.types import ID, Collection, Material, Object, Scene
 
 from ...blender import nodes
 from ...blender.data import assign
 from ...blender.narrowing import required
+from ...blender.objects.collections import Linking, own_collections
 from ...materials.flat import skip_light_sampling
 from ...properties.object_enums import Role
 from ...store.roles import light_helpers, new_object
@@ -16,6 +18,7 @@ from ..retiring import retire
 _KEY = "srwire_helper"
 #: The mark of the collections, node groups, materials and images that only helpers use.
 MARK = "light"
+LINKING = ("receiver_collection", "blocker_collection")
 
 
 def new_holder(scene: Scene) -> Object:
@@ -60,6 +63,22 @@ class Helpers:
         self._all = light_helpers(holder)
         self._by_key = {each.get(_KEY): each for each in self._all}
         self._used: set[Object] = set()
+        self._written: set[str] = set()
+
+    @cached_property
+    def _collections(self) -> dict[str, Collection]:
+        used = {each for helper in self._all if helper.type == "LIGHT" for each in own_collections(helper) if each}
+        return {each[_KEY]: each for each in used if each.get(_KEY)}
+
+    def linking_collection(self, key: str, linking: Linking, lamp: Object) -> Collection:
+        """The collection for light linking that all copies of lamps with this `key` share. `lamp` is one of them."""
+        if key not in self._collections:
+            self._collections[key] = collection = bpy.data.collections.new(".srwire linking")
+            collection[nodes.MARK], collection[_KEY] = MARK, key
+        if key not in self._written:
+            self._written.add(key)
+            linking.write(self._collections[key], lamp, only_add=self.for_bake)
+        return self._collections[key]
 
     def get(self, key: str, data: Callable[[], ID], edition: str = "", role: Role = "LIGHT_HELPER") -> Object:
         """Two `editions` of a helper differ in more than what can be keyed."""
@@ -76,8 +95,11 @@ class Helpers:
     def finish(self, for_good: bool) -> None:
         """Removing an object makes the next update read everything, so between frames a spare one is only hidden."""
         spare = [each for each in self._all if each not in self._used]
-        for helper in spare if for_good and not self.for_bake else ():
-            retire(helper)
+        for helper in () if self.for_bake else spare:
+            if for_good:
+                retire(helper)
+            for name in LINKING:  # Blender counts the collections of a hidden lamp too.
+                assign(required(helper.light_linking), name, None)
         for helper in (*spare, *self._used):
             assign(helper, "hide_render", helper not in self._used)
             assign(helper, "hide_viewport", helper not in self._used)

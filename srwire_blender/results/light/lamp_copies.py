@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-import bpy
 from bpy.types import Depsgraph, Light, NodeTree, Object, ShaderNodeGroup
 from mathutils import Matrix
 
@@ -12,7 +11,7 @@ from ...blender.digest import lamp_digest
 from ...blender.formulas.trees import Formula
 from ...blender.graph import Graph
 from ...blender.narrowing import expect, required
-from ...blender.objects.collections import Linking
+from ...blender.objects.collections import own_collections
 from ...blender.objects.lamps import light_tree
 from ...blender.objects.settings import read_settings, take_settings
 from ...blender.sockets import linked_to
@@ -20,7 +19,8 @@ from ...core.arrays import Array
 from ...materials import rewrite
 from ...materials.light import lamps as shaders
 from ...sources.light.records import Lamp
-from .helpers import MARK, Helpers
+from .helpers import LINKING, MARK, Helpers
+from .linking import Reach
 from .rooms import Site
 
 _DIGEST = "srwire_digest"
@@ -34,16 +34,6 @@ _NEUTRAL: dict[str, bool | float | tuple[float, ...]] = {
     "exposure": 0.0,
     "normalize": True,
 }
-
-
-class Reach(NamedTuple):
-    receivers: Linking
-    blockers: Linking
-
-    @classmethod
-    def of(cls, lamp: Object) -> "Reach":
-        linking = required(lamp.light_linking)
-        return cls(Linking.of(linking.receiver_collection), Linking.of(linking.blocker_collection))
 
 
 class Stop(NamedTuple):
@@ -105,6 +95,7 @@ class LampCopies:
 
     def __init__(self, helpers: Helpers, original: Object, depsgraph: Depsgraph) -> None:
         self._helpers = helpers
+        self._original = original
         self._evaluated = original.evaluated_get(depsgraph)
         self._light = expect(original.data, Light)
         self._key = f"lamp {original.session_uid}"
@@ -120,20 +111,14 @@ class LampCopies:
         take_settings(obj, self._settings)
 
     def _link(self, objects: list[Object], reach: Reach) -> None:
-        for name, linking in zip(("receiver_collection", "blocker_collection"), reach, strict=True):
-            collection = getattr(objects[0].light_linking, name)
-            if linking == Linking():
-                collection = None
-            else:
-                collection = collection or bpy.data.collections.new(".srwire linking")
-                collection[nodes.MARK] = MARK
-                linking.write(collection, objects[0], only_add=self._helpers.for_bake)
+        for name, shared, own in zip(LINKING, reach, own_collections(self._original), strict=True):
+            collection = self._helpers.linking_collection(*shared, objects[0]) if shared else own
             for obj in objects:
                 assign(required(obj.light_linking), name, collection)
 
     def plain(self, room: str, matrix: Array, reach: Reach) -> None:
         """One that plays the lamp's own animation."""
-        obj = self._helpers.get(f"{self._key} plain {room}", lambda: _own_copy(self._light))
+        obj = self._helpers.get(f"{self._key} plain {room}", lambda: _own_copy(self._light), reach.keys)
         if obj.get(_DIGEST, self._digest) != self._digest:
             obj.data = _own_copy(self._light)
         obj[_DIGEST] = self._digest
@@ -146,7 +131,7 @@ class LampCopies:
         """One for each stop. With `use_soft_falloff` in `values` they are points."""
         as_point = "use_soft_falloff" in values
         current = f"{self._digest} {as_point} {lamp.keyed_sockets}"
-        edition = f"{formula.edition} {as_point}"
+        edition = f"{formula.edition} {as_point} {reach.keys}"
         first = self._helpers.get(f"{self._key} {site.key} 0", lambda: _own_copy(self._light), edition)
         if first.get(_DIGEST) != current:
             first.data = _with_group(self._light, lamp, as_point)

@@ -9,15 +9,17 @@ from bpy.types import Object
 from ...blender.animation import frames_per_second
 from ...blender.formulas.trees import Formula
 from ...core.arrays import Array, lengths, ratio
+from ...core.light.casters import grown
 from ...core.light.emission import PointSource, boost, light_ray, linear_ranges, row_emphases, row_times
 from ...materials.light import lamps as shaders
-from ...situation.lamps import TracedLamp, direction_of, turned_to
+from ...situation.lamps import MOST_LAMPS, TracedLamp, direction_of, turned_to
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp
 from ...store.problems import NO_RAY_TRACING
 from .helpers import Helpers
 from .images import Images
-from .lamp_copies import LampCopies, Reach, Stop
+from .lamp_copies import LampCopies, Stop
+from .linking import LampInRoom, Reach
 from .rooms import Site, write_box
 from .rows import Rows
 from .shadows import MOST_LAMP_SHADOWS, ShadowMaps
@@ -54,6 +56,8 @@ class Lighting:
     copies: LampCopies
     maps: ShadowMaps
     rows: Rows
+    #: Its place among the traced lamps.
+    rank: int
 
     def _timeline(self, times: tuple[float, float]) -> tuple[shaders.Timeline | None, float]:
         """With the most that the lamp gives between two times. The timeline's colours are shares of that."""
@@ -120,13 +124,9 @@ class Lighting:
         first, last = (linear_ranges(phase[None], site.box_from_eye)[:, 0] + source.place @ direction).tolist()
         return first, last
 
-    def sheets(self, site: Site) -> list[Object]:
+    def _sheets(self, site: Site, light: shaders.SunLight) -> list[Object]:
         """What a sun needs in a room, to be keyed or shaded by other frames."""
-        lamp, source = self.traced.lamp, self.traced.source
-        if lamp.kind != "SUN" or not (self.traced.is_exact and lamp.casts_shadows):
-            return []
-        direction, ray = direction_of(lamp.matrix), self._sun_ray(site)
-        light = shaders.SunLight(source, direction, ray[1:] / ray[0], lamp.radius / ray[0], site.room)
+        lamp, source, direction = self.traced.lamp, light.source, light.direction
         wanted = []
         timeline, _ = self._timeline(self._sun_times(site))
         if timeline is not None:
@@ -134,10 +134,25 @@ class Lighting:
             wanted.append((shaders.keyed_sheet_formula(light, timeline), site.outer_box + inset))
         for shadow, box in self.maps.of_sun(site, source, direction, lamp.radius, self.situation.lens.pixel):
             wanted.append((shaders.shadow_sheet_formula(light, shadow), box))
-        return [
-            write_box(self.helpers, f"sheet {lamp.uid} {site.key} {number}", box, [Formula(ends)], "shadow")
-            for number, (ends, box) in enumerate(wanted)
-        ]
+        sheets = []
+        for number, (ends, box) in enumerate(wanted):
+            box = grown(box, 1e-4 * (self.rank + MOST_LAMPS * (number % 8)))  # A ray may skip faces that coincide.
+            sheets.append(
+                write_box(self.helpers, f"sheet {lamp.uid} {site.key} {number}", box, [Formula(ends)], "shadow")
+            )
+        return sheets
+
+    def prepare(self, site: Site) -> LampInRoom:
+        """Write the sheets that it needs in a room."""
+        lamp, source = self.traced.lamp, self.traced.source
+        in_room = LampInRoom(self.situation.objects.by_uid[lamp.uid], site, self.traced.is_exact, [], None)
+        if lamp.kind != "SUN" or not (self.traced.is_exact and lamp.casts_shadows):
+            return in_room
+        ray = self._sun_ray(site)
+        light = shaders.SunLight(source, direction_of(lamp.matrix), ray[1:] / ray[0], lamp.radius / ray[0], site.room)
+        sheets = self._sheets(site, light)
+        may_have_sheets = sheets or self.helpers.for_bake  # A bake cannot key which collection a lamp has.
+        return in_room._replace(sheets=sheets, cone=light.cone) if may_have_sheets else in_room
 
     def _sun(self, site: Site, reach: Reach) -> None:
         lamp, ray = self.traced.lamp, self._sun_ray(site)

@@ -11,7 +11,8 @@ from ...situation.lamps import seen_transform
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp
 from .helpers import Helpers
-from .lamp_copies import LampCopies, Reach
+from .lamp_copies import LampCopies
+from .linking import Reach
 
 
 def write_seen_lamps(helpers: Helpers, situation: Situation, lamps: list[Lamp]) -> set[int]:
@@ -19,7 +20,7 @@ def write_seen_lamps(helpers: Helpers, situation: Situation, lamps: list[Lamp]) 
     seen = {lamp.uid: matrix for lamp in lamps if (matrix := seen_transform(situation, lamp)) is not None}
     for lamp in (each for each in lamps if each.uid in seen and each.is_on):
         original = situation.objects.by_uid[lamp.uid]
-        LampCopies(helpers, original, situation.depsgraph).plain("seen", seen[lamp.uid], Reach.of(original))
+        LampCopies(helpers, original, situation.depsgraph).plain("seen", seen[lamp.uid], Reach())
     return set(seen)
 
 
@@ -33,7 +34,7 @@ def write_sharing_lamps(
     sharing = [each for each in sharing if each.data in lights]
     for original in sharing:
         matrix = world_matrix(original, situation.depsgraph)
-        LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach.of(original))
+        LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach())
     return {each.session_uid for each in sharing}
 
 

@@ -1,7 +1,7 @@
 """Writing all of a scene's light helpers, and keeping from one update to the next what spares work."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TypeVar
 
@@ -11,7 +11,7 @@ from bpy.types import Material, Object
 
 from ...blender.formulas.trees import Formula
 from ...blender.narrowing import required
-from ...blender.objects.collections import Linking
+from ...blender.objects.collections import LINKING_LIMIT, Linking, own_collections
 from ...core.arrays import ZERO, Array
 from ...core.light.casters import Caster, Piece, grouped, grown, radius_of
 from ...core.light.emission import boost
@@ -29,11 +29,11 @@ from ...situation.lamps import TracedLamp, direction_of
 from ...situation.situation import Situation
 from ...sources.light.records import Body
 from ...store.problems import NO_RAY_TRACING
-from ...store.roles import parts_of
 from .helpers import MARK, Helpers
 from .images import Images
-from .lamp_copies import LampCopies, Reach
+from .lamp_copies import LampCopies
 from .lighting import Lighting
+from .linking import LinkingPlan
 from .rooms import Site, film_over, lay_out, materials_of, write_box, write_film
 from .rows import Rows
 from .shadows import ShadowMaps
@@ -46,7 +46,12 @@ _MOST_CASTERS = 4
 _MOST_MIRRORED = 12
 _TEXELS_PER_PIXEL, _FEWEST_TEXELS, _MOST_TEXELS = 24, 768**2, 2048**2
 #: Cycles counts each passage between rooms as a transparent surface, and would end rays there by chance.
-_BOUNCES = {"min_transparent_bounces": 32, "transparent_max_bounces": 64}
+#: A shadow ray also crosses each sheet twice. The last is the most that Cycles allows.
+_PASSAGES, _MOST_TRANSPARENT = 32, 1024
+_TOO_MUCH_LINKING = (
+    f"its lamps and rest frames need more than Blender's {LINKING_LIMIT} sets of light linking, "
+    "so some light is wrong; use fewer velocities, fewer suns from one direction, or less light linking"
+)
 _ALL_RAYS = ("camera", "diffuse", "glossy", "transmission", "volume_scatter", "shadow")
 
 
@@ -66,10 +71,6 @@ class LightCache:
     def end_update(self) -> None:
         self._known, self._used = self._used, {}
         self.images.end_update()
-
-
-def _with_parts(objects: Iterable[Object]) -> frozenset[Object]:
-    return frozenset(each for obj in objects for each in (obj, *parts_of(obj)))
 
 
 class TracedLight:
@@ -172,48 +173,36 @@ class TracedLight:
             doors |= dict.fromkeys(site.twins, materials_of(wall)[1])
         return self._twins, doors
 
-    def _reach(self, site: Site, own: Reach, sheets: list[Object], every: set[Object], is_exact: bool) -> Reach:
-        """A lamp lights only its own room. Doors cast no shadows where its shader does that."""
-        by_uid = self._situation.objects.by_uid
-        if site.twins:
-            lit, blocking = (
-                _with_parts(twin for uid, twin in site.twins.items() if each.holds(by_uid[uid])) for each in own
-            )
-            return Reach(Linking(lit), Linking(blocking | set(sheets)))
-        twins = _with_parts(self._twins.values())
-        doors = [by_uid[uid] for uid in self._twins if is_exact]
-        blockers = own.blockers.without([*twins, *doors, *self._walls, *every.difference(sheets)])
-        if blockers.included is not None:
-            blockers = blockers._replace(included=blockers.included | set(sheets))
-        return Reach(own.receivers.without(twins), blockers)
-
-    def _lighting(self, traced: TracedLamp, own: Reach, rows: Rows) -> Lighting:
+    def _lighting(self, traced: TracedLamp, rows: Rows, rank: int) -> Lighting:
         situation, images = self._situation, self._kept.images
         shading = situation.shading
         effects = Effects(shading.shift_power, shading.gain_power, shift_group() if shading.shift_power else None)
         wanted = _TEXELS_PER_PIXEL * math.prod(cameras.picture_size(situation.evaluated))
         sharing = max(sum(each.is_exact for each in self._tracing.lamps) / 2, 1)
         texels = int(min(max(wanted, _FEWEST_TEXELS), _MOST_TEXELS) / sharing)
-        maps = ShadowMaps(images, self._sites, partial(self._casters, blockers=own.blockers), texels)
-        copies = LampCopies(self._helpers, situation.objects.by_uid[traced.lamp.uid], situation.depsgraph)
-        return Lighting(situation, self._helpers, images, effects, traced, copies, maps, rows)
+        lamp = situation.objects.by_uid[traced.lamp.uid]
+        casters = partial(self._casters, blockers=Linking.of(own_collections(lamp)[1]))
+        maps = ShadowMaps(images, self._sites, casters, texels)
+        copies = LampCopies(self._helpers, lamp, situation.depsgraph)
+        return Lighting(situation, self._helpers, images, effects, traced, copies, maps, rows, rank)
 
     def write_lamps(self) -> dict[str, int | bool]:
         """Returns the settings that all this needs of Cycles."""
         lamps = self._tracing.lamps
         lit = [site for site in self._sites if site.twins or self._tracing.loose or self._members(site, Linking())]
         rows = Rows(self._situation, lit, lamps, partial(self._whole, part=_surfaces_of))
-        planned = []
-        for traced in lamps:
-            own = Reach.of(self._situation.objects.by_uid[traced.lamp.uid])
-            lighting = self._lighting(traced, own, rows)
-            planned += [(lighting, site, own, lighting.sheets(site)) for site in lit]
-        every = {sheet for *_, sheets in planned for sheet in sheets}
-        for lighting, site, own, sheets in planned:
-            lighting.light(site, self._reach(site, own, sheets, every, lighting.traced.is_exact))
-        return (_BOUNCES if self._twins or every else {}) | (
-            {"use_light_tree": False} if rows.spurns_light_tree else {}
-        )
+        lightings = [self._lighting(traced, rows, rank) for rank, traced in enumerate(lamps)]
+        planned = [(lighting, lighting.prepare(site)) for lighting in lightings for site in lit]
+        plan = LinkingPlan(self._situation, [each for _, each in planned], self._twins, self._walls)
+        for lighting, (lamp, site, *_) in planned:
+            lighting.light(site, plan.reaches[lamp, site.key])
+        if not plan.fits:
+            self._situation.report(self._situation.scene, _TOO_MUCH_LINKING, NO_RAY_TRACING)
+        settings: dict[str, int | bool] = {"use_light_tree": False} if rows.spurns_light_tree else {}
+        if self._twins or plan.most_sheets:
+            most = min(max(2 * _PASSAGES, _PASSAGES + 2 * plan.most_sheets), _MOST_TRANSPARENT)
+            settings |= {"min_transparent_bounces": _PASSAGES, "transparent_max_bounces": most}
+        return settings
 
 
 def _surfaces_of(body: Body) -> tuple[Piece, ...]:
