@@ -8,6 +8,7 @@ from bpy.types import Attribute, Curves, Mesh, PointCloud, bpy_struct
 from numpy.typing import DTypeLike
 
 from ..core.arrays import Array
+from .float_range import checked, saturated
 from .narrowing import Geometry
 
 if TYPE_CHECKING:
@@ -96,11 +97,14 @@ def write(
     data_type: "AttributeTypeItems" = "FLOAT",
     domain: "AttributeDomainItems" = "POINT",
 ) -> None:
+    """Positions and transforms raise OverflowError unless they are finite. Any other values are made finite."""
+    layout = LAYOUTS[data_type]
+    if layout.dtype is np.float32:
+        values = checked(values) if name == "position" or data_type == "FLOAT4X4" else saturated(values)
     attribute = find(data, name)
     if attribute is None or attribute.data_type != data_type or attribute.domain != domain:
         remove(data, name)
         attribute = data.attributes.new(name, data_type, domain)
-    layout = LAYOUTS[data_type]
     elements(attribute).foreach_set(layout.field, np.ascontiguousarray(values, layout.dtype).reshape(-1))
 
 
@@ -126,7 +130,8 @@ def position_sample(positions: Array) -> list[float]:
 
 
 def write_positions(data: Geometry, values: Array) -> None:
-    """The hot path: contiguous float32 (N, 3), with no checks."""
+    """Write positions (N, 3) into data of that size. Raises OverflowError unless they are finite."""
+    values = checked(values)
     elements(data.attributes["position"]).foreach_set("vector", values.reshape(-1))
     data[WRITTEN] = position_sample(values)
     if bpy.app.version < (5, 0):

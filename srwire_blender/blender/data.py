@@ -1,5 +1,6 @@
 """Small jobs on datablocks."""
 
+from array import array
 from collections.abc import Iterator
 
 import bpy
@@ -7,6 +8,7 @@ import numpy as np
 from bpy.types import ID, Constraint, Depsgraph, Object, bpy_struct
 
 from ..core.arrays import Array
+from .float_range import check_numbers, saturated
 
 #: What a property of Blender's can be set to.
 PropertyValue = bool | float | str | tuple[float, ...] | ID | None
@@ -16,10 +18,19 @@ SPACE_CONSTRAINT = "srwire space"
 
 
 def assign(owner: bpy_struct, name: str, value: PropertyValue) -> None:
-    """Set a property only if that changes it, since every assignment wakes the dependency graph."""
+    """Set a property only if that changes it, since every assignment wakes the dependency graph.
+
+    Raises OverflowError for a number that Blender cannot hold. A colour is made finite instead.
+    """
     current = getattr(owner, name)
-    if isinstance(value, float | tuple):
-        unchanged = np.array_equal(np.array(current, np.float32), np.array(value, np.float32))
+    if isinstance(value, float):
+        check_numbers(value)
+        unchanged = array("f", (current,)) == array("f", (value,))
+    elif isinstance(value, tuple):
+        if name.endswith("color"):
+            value = tuple(saturated(np.array(value)).tolist())
+        check_numbers(*value)
+        unchanged = array("f", current[:]) == array("f", value)
     else:
         unchanged = current == value
     if not unchanged:

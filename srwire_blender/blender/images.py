@@ -4,6 +4,7 @@ import numpy as np
 from bpy.types import Image
 
 from ..core.arrays import Array
+from .float_range import saturated
 
 
 def read_pixels(image: Image) -> Array:
@@ -15,4 +16,4 @@ def read_pixels(image: Image) -> Array:
 
 
 def write_pixels(image: Image, pixels: Array) -> None:
-    image.pixels.foreach_set(pixels.ravel())  # type: ignore[attr-defined]
+    image.pixels.foreach_set(saturated(pixels).ravel())  # type: ignore[attr-defined]

@@ -5,6 +5,8 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 CHUNK = 32768
 _HELPERS = min(os.cpu_count() or 1, 4) - 1
 _pool = ThreadPoolExecutor(max(_HELPERS, 1), "srwire")
@@ -18,10 +20,12 @@ def for_chunks(work: Callable[[slice], None], count: int, most: int = CHUNK) -> 
     pieces = max(math.ceil(count / most), 1)
     size = max(math.ceil(count / pieces), 1)
     starts = iter(range(0, count, size))
+    error_handling = np.geterr()  # Each thread has its own.
 
     def drain() -> None:
-        for start in starts:
-            work(slice(start, start + size))
+        with np.errstate(**error_handling):
+            for start in starts:
+                work(slice(start, start + size))
 
     helpers = [_pool.submit(drain) for _ in range(min(_HELPERS, pieces - 1))]
     try:

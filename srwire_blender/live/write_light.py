@@ -7,7 +7,9 @@ from ..results.light.helpers import Helpers
 from ..results.light.incoming import shift_incoming_light
 from ..results.light.stand_ins import write_seen_lamps, write_sharing_lamps
 from ..results.light.writer import TracedLight
+from ..situation.failures import reporting_failure
 from ..situation.situation import Situation
+from ..store.problems import NO_RAY_TRACING
 from .record import Update
 
 
@@ -28,8 +30,10 @@ class LightWriter:
         self.doors: dict[int, Material] = {}
         self.twins: dict[int, Object] = {}
         if holders and tracing and (tracing.others or tracing.lamps):
-            self._traced = TracedLight(self._helpers[0], situation, tracing, update.light.bodies, update.cache.light)
-            self.twins, self.doors = self._traced.write_rooms()
+            with reporting_failure(situation, situation.scene, NO_RAY_TRACING, "its ray-traced light"):
+                traced = TracedLight(self._helpers[0], situation, tracing, update.light.bodies, update.cache.light)
+                self.twins, self.doors = traced.write_rooms()
+                self._traced = traced
 
     def _write_lamps(self) -> set[int]:
         """Returns those that copies stand in for."""

@@ -60,6 +60,7 @@ def shift_incoming_light(situation: Situation, lamps: list[Lamp], solids: list[O
         shapes = [each for each in listed if isinstance(each.geometry, Faces)]
         if shapes and observer:
             values = np.outer(_log_dopplers(situation, observer, group, shapes, lamps), powers).round(3)
+            values[~np.isfinite(values)] = 0  # Such a solid is out of range itself, and is reported as that.
             found |= {shape.uid: tuple(row) for shape, row in zip(shapes, values.tolist(), strict=True)}
     for solid in solids:
         _write(solid, found.get(solid.session_uid, ZERO))

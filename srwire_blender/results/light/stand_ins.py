@@ -7,6 +7,7 @@ from bpy.types import Light
 from ...blender.data import world_matrix
 from ...blender.narrowing import expect
 from ...blender.objects.lamps import is_out, put_out
+from ...situation.failures import reporting_failure
 from ...situation.lamps import seen_transform
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp
@@ -20,7 +21,8 @@ def write_seen_lamps(helpers: Helpers, situation: Situation, lamps: list[Lamp]) 
     seen = {lamp.uid: matrix for lamp in lamps if (matrix := seen_transform(situation, lamp)) is not None}
     for lamp in (each for each in lamps if each.uid in seen and each.is_on):
         original = situation.objects.by_uid[lamp.uid]
-        LampCopies(helpers, original, situation.depsgraph).plain("seen", seen[lamp.uid], Reach())
+        with reporting_failure(situation, original, subject="its place"):
+            LampCopies(helpers, original, situation.depsgraph).plain("seen", seen[lamp.uid], Reach())
     return set(seen)
 
 
@@ -34,7 +36,8 @@ def write_sharing_lamps(
     sharing = [each for each in sharing if each.data in lights]
     for original in sharing:
         matrix = world_matrix(original, situation.depsgraph)
-        LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach())
+        with reporting_failure(situation, original, subject="its place"):
+            LampCopies(helpers, original, situation.depsgraph).plain("in place", matrix, Reach())
     return {each.session_uid for each in sharing}
 
 

@@ -24,6 +24,7 @@ from ...materials.light.sky_light import sky_group
 from ...materials.shift import shift_group
 from ...materials.sky import plain_radiance
 from ...situation import cameras
+from ...situation.failures import reporting_failure
 from ...situation.frames import Tracing
 from ...situation.lamps import TracedLamp, direction_of
 from ...situation.situation import Situation
@@ -191,11 +192,17 @@ class TracedLight:
         lamps = self._tracing.lamps
         lit = [site for site in self._sites if site.twins or self._tracing.loose or self._members(site, Linking())]
         rows = Rows(self._situation, lit, lamps, partial(self._whole, part=_surfaces_of))
-        lightings = [self._lighting(traced, rows, rank) for rank, traced in enumerate(lamps)]
-        planned = [(lighting, lighting.prepare(site)) for lighting in lightings for site in lit]
+        planned = []
+        for rank, traced in enumerate(lamps):
+            lighting = self._lighting(traced, rows, rank)
+            with reporting_failure(
+                self._situation, self._situation.objects.by_uid[traced.lamp.uid], subject="its light"
+            ):
+                planned += [(lighting, lighting.prepare(site)) for site in lit]
         plan = LinkingPlan(self._situation, [each for _, each in planned], self._twins, self._walls)
         for lighting, (lamp, site, *_) in planned:
-            lighting.light(site, plan.reaches[lamp, site.key])
+            with reporting_failure(self._situation, lamp, subject="its light"):
+                lighting.light(site, plan.reaches[lamp, site.key])
         if not plan.fits:
             self._situation.report(self._situation.scene, _TOO_MUCH_LINKING, NO_RAY_TRACING)
         settings: dict[str, int | bool] = {"use_light_tree": False} if rows.spurns_light_tree else {}

@@ -16,6 +16,7 @@ from ...blender.narrowing import expect, required
 from ...core.arrays import Array
 from ...core.subdivision.span import Span
 from ...materials import names, point_colors
+from ...situation.failures import reporting_failure
 from ...situation.situation import Situation
 from ...sources.rest_shape import END_COLORS, Edges, PlacedInstances, Prototype, RestShape, joined, repeated
 from ...store.problems import SHOW_SOURCE, Problem, Remedy, problem_of
@@ -175,9 +176,11 @@ class WireScatters:
         ):
             if shape.instances is not None:
                 wire = situation.object_of(shape)
-                scatter = self._scatters[shape.uid] = previous.get(shape.uid) or WireScatter()
-                if scatter.update(wire, shape, situation, occasion.hold):
-                    rearranged.add(shape.uid)
+                scatter = previous.get(shape.uid) or WireScatter()
+                with reporting_failure(situation, wire, SHOW_SOURCE):
+                    if scatter.update(wire, shape, situation, occasion.hold):
+                        rearranged.add(shape.uid)
+                    self._scatters[shape.uid] = scatter
                 if scatter.problem:
                     situation.report(wire, scatter.problem)
             elif shape.uid in occasion.reread:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bpy.types import Mesh
 
 from ...blender.narrowing import expect, geometry_of
+from ...situation.failures import FAILURES, failure_message
 from ...situation.situation import Situation
 from ...sources.rest_shape import Faces, Prototype, RestShape, bounds_of
 from ...store.problems import FIXED_DETAIL, SHOW_SOURCE, scene_setting
@@ -105,12 +106,12 @@ class Solids:
         """If writing them together fails, each is tried by itself, so that the message names the right one."""
         try:
             return self._write_alike(shapes, situation, occasion)
-        except (ArithmeticError, MemoryError, ValueError) as error:
+        except FAILURES as error:
             for shape in shapes:
                 self._surfaces.pop(shape.uid, None)
                 self._scatters.pop(shape.uid, None)
             if len(shapes) == 1:
-                situation.report(situation.object_of(shapes[0]), f"it cannot be computed: {error}", SHOW_SOURCE)
+                situation.report(situation.object_of(shapes[0]), failure_message(error), SHOW_SOURCE)
                 return set()
         return {uid for shape in shapes for uid in self._write_or_report([shape], situation, occasion)}
 

@@ -104,16 +104,25 @@ def _of_box(box: Array) -> _Solid:
     return _Solid.plain(corners_of(box), _NO_TRIANGLES)
 
 
+def _finite_part(solid: _Solid) -> _Solid:
+    """Without the vertices that are NaN or infinite, and their triangles, which Cycles leaves out too."""
+    if np.isfinite(solid.vertices).all():
+        return solid
+    is_finite: Array = np.asarray(np.isfinite(solid.vertices).all(axis=1))
+    kept = is_finite[solid.triangles].all(axis=1)
+    return _Solid(solid.vertices[is_finite], (np.cumsum(is_finite) - 1)[solid.triangles[kept]], solid.slots[kept])
+
+
 def _of_object(obj: Object) -> _Solid | None:
     """For an evaluated object or instance. Blender lists the mesh of a text or curve as an instance of its own."""
     data = obj.data
     if isinstance(data, Mesh):
         triangles = attributes.gather(data.loop_triangles, "vertices", 3, np.int32)
         slots = attributes.gather(data.loop_triangles, "material_index", 1, np.int32)
-        return _Solid(attributes.positions(data), triangles, slots)
+        return _finite_part(_Solid(attributes.positions(data), triangles, slots))
     if isinstance(data, Curves | PointCloud) and len(points := attributes.positions(data)):
         radii = attributes.read(data, "radius", np.full(len(points), 0.005))
-        return (
+        return _finite_part(
             _of_hair(points, radii, geometry.curve_sizes(data))
             if isinstance(data, Curves)
             else _of_points(points, radii)
