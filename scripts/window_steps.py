@@ -270,13 +270,13 @@ def record_motion() -> Steps:
 
     api = module("api")
     api.make_wire(api.add_primitive("SPHERE", 1, (0, 0, 2)), api.add_rest_frame((0.5, 0, 0)))
-    before = scene.srwire.light_speed = 2 * scene.srwire.light_speed
+    before = scene.srwire.light_speed = scene.srwire.light_speed * 0.95
     place = yield from find("srwire.record_motion")
     yield from press("LEFTMOUSE", *place)
     yield from screenshot_as_it_is("asking")
     assert scene.srwire.light_speed == before, "it has retimed another rest frame without asking"
     yield from press("RET", *place)
-    yield from until(lambda: scene.srwire.light_speed < before, "Record Motion asks first")
+    yield from until(lambda: scene.srwire.light_speed > before, "Record Motion asks first")
 
 
 def effects_and_material() -> Steps:

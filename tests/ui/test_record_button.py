@@ -7,6 +7,7 @@ import support
 
 from srwire_blender import api
 from srwire_blender.tools.assists import fitting
+from srwire_blender.tools.context import current_situation
 
 CROSSING = {1: (-2, 0, 0), 25: (2, 0, 0)}
 
@@ -93,3 +94,102 @@ def test_a_recorded_camera_flies_on_its_own_frames(scene, moving_cube):
     record(scene.camera)
     assert (api.problems(), scene.srwire.time) == ([], 0)
     np.testing.assert_allclose(scene.srwire.light_speed, 4 / 0.9, rtol=2e-3)
+
+
+def keyed(start, end, obj=None):
+    """A cube that goes from one place to another in a second, and its wire."""
+    cube = obj or support.cube(size=0.02)
+    wire = None if obj else api.make_wire(cube, api.add_rest_frame((0, 0, 0)), segments=1)
+    support.key(cube, "location", {1: start, 25: end})
+    return cube, wire
+
+
+def seen(wire, frames=(1, 13, 25)):
+    return np.array([support.points_by_frame(wire.name, [frame])[0] for frame in frames])
+
+
+def eye(scene, frame):
+    scene.frame_set(frame)
+    return current_situation(scene).observer().position
+
+
+@pytest.mark.parametrize("reach", [2, 12], ids=["slower", "faster"])
+@pytest.mark.parametrize("order", ["camera car", "car camera", "camera car car", "car camera camera car"])
+def test_a_recorded_camera_stays_on_its_keys_whatever_else_is_recorded(scene, order, reach):
+    scene.frame_end = 25
+    objects = {"camera": keyed((0, -10, 0), (0, -6, 0), scene.camera)[0], "car": keyed((0, 30, 0), (reach, 30, 0))[0]}
+    for name in order.split():
+        record(objects[name])
+    assert scene.srwire.light_speed == pytest.approx(max(4, reach) / 0.9, rel=2e-3)
+    for _ in range(2):
+        assert (eye(scene, 13), api.problems()) == (pytest.approx((0, -8, 0), abs=1e-4), [])
+        api.clear_motion(objects["car"])
+
+
+def test_a_camera_that_is_ahead_of_its_keys_stays_so(scene):
+    scene.frame_end, scene.srwire.light_speed, scene.srwire.time, scene.srwire.follow_timeline = 25, 6, 1, True
+    api.record_motion(keyed((0, -10, 0), (0, -6, 0), scene.camera)[0])
+    before = eye(scene, 13)
+    record(keyed((0, 30, 0), (12, 30, 0))[0])
+    assert eye(scene, 13) == pytest.approx(before, abs=1e-4)
+
+
+def test_the_camera_of_a_later_marker_stays_on_its_keys(scene):
+    scene.frame_end = 25
+    scene.timeline_markers.new("Still", frame=1).camera = scene.camera
+    flying = scene.timeline_markers.new("Flying", frame=10).camera = support.add("Flying", scene.camera.data)
+    record(keyed((0, -10, 0), (0, -6, 0), flying)[0])
+    record(keyed((0, 30, 0), (2, 30, 0))[0])
+    assert eye(scene, 13) == pytest.approx((0, -8, 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("other", ["path", "shape", "steady", "travelling observer"])
+def test_a_slower_motion_leaves_all_others_as_they_were(scene, other):
+    props = scene.srwire
+    scene.frame_end, props.light_speed, props.follow_timeline = 25, 6, True
+    cube, wire = keyed((0, 0, 0), (2, 0, 0))
+    if other == "path":
+        record(cube)
+    elif other == "shape":
+        api.record_shape(cube)
+    elif other == "steady":
+        wire.srwire.rest_frame.srwire.velocity = (0.5, 0, 0)
+    else:
+        props.observer_velocity, props.observer_travels = (0.5, 0, 0), True
+    before, car = seen(wire), keyed((0, 300, 0), (1, 300, 0))[0]
+    assert "keeps its place" in str(fitting.record_to_fit(car))
+    np.testing.assert_allclose(seen(wire), before, atol=1e-5)
+    record(car, keep_others=False)
+    assert np.abs(seen(wire) - before).max() > 1
+
+
+@pytest.mark.parametrize("record_first", [record, api.record_shape])
+def test_a_faster_motion_leaves_another_recording_on_its_frames(scene, record_first):
+    scene.frame_end, scene.srwire.light_speed, scene.srwire.follow_timeline = 25, 6, True
+    cube, wire = keyed((-0.5, 0, 0), (0.5, 0, 0))
+    record_first(cube)
+    before = seen(wire)
+    record(keyed((0, 300, 0), (40, 300, 0))[0])
+    np.testing.assert_allclose(seen(wire), before, atol=0.03)  # The cube is 0.02 wide, and no longer looks turned.
+
+
+@pytest.mark.parametrize("follows", [False, True])
+@pytest.mark.parametrize("is_camera", [False, True])
+def test_a_steady_motion_keeps_its_place_on_the_current_frame(scene, moving_cube, is_camera, follows):
+    scene.frame_end, scene.srwire.follow_timeline = 25, follows
+    mover = scene.camera if is_camera else keyed((0, 0, 0), (0, 0, 0))[0]
+    support.key(mover, "location", {1: (0, -10, 0), 5: (0, -10, 0), 25: (40, -10, 0)})
+    before = seen(moving_cube[2], [3])
+    assert "Steady motions are now quicker" in str(fitting.record_to_fit(mover))
+    np.testing.assert_allclose(seen(moving_cube[2], [3]), before, atol=1e-4)
+
+
+def test_a_keyed_wire_gets_its_keys_back_if_recording_fails(scene, moving_cube):
+    _, rest, wire = moving_cube
+    rest.location = (1, 2, 3)
+    support.key(wire, "location", {1: (1, 0, 0), 25: (1, 0, 0)})
+    before = support.points(wire), wire.animation_data.action
+    with pytest.raises(RuntimeError, match="no animation"):
+        record(wire)
+    assert (rest.location[:], rest.animation_data, wire.animation_data.action) == ((1, 2, 3), None, before[1])
+    np.testing.assert_allclose(support.points(wire), before[0], atol=1e-5)

@@ -10,10 +10,8 @@ from ... import api
 from ...blender.narrowing import required
 from ...properties.common import with_properties
 from ...properties.object import object_settings
-from ...properties.object_enums import RESULTS
 from ...properties.scene import scene_settings
 from ...store import shapes
-from ...store.roles import role_of
 from ...tools.assists import fitting
 from ...tools.recording import motion
 from ...tools.recording import shapes as shape_recording
@@ -93,15 +91,25 @@ class RecordMotion(Recording):
             precision=3,
         ),
     ]
+    keep_others: Annotated[
+        bool,
+        BoolProperty(
+            name="Keep Others in Place",
+            description="If other things move, change Light Speed and Time only as far as this motion needs",
+            default=True,
+            options={"SKIP_SAVE"},
+        ),
+    ]
 
     def draw(self, context: Context) -> None:
         layout = required(self.layout)
         for line in getattr(self, "_question", ()):
             layout.label(text=line)
         layout.prop(self, "fit")
-        row = layout.row()
-        row.active = self.fit
-        row.prop(self, "top_speed")
+        column = layout.column()
+        column.active = self.fit
+        column.prop(self, "top_speed")
+        column.prop(self, "keep_others")
 
     def _objects(self, context: Context) -> list[Object]:
         selected = list(filter(None, map(animated.mover_of, context.selected_objects)))
@@ -120,7 +128,7 @@ class RecordMotion(Recording):
         more = f" and {len(retimed) - 1} more" if len(retimed) > 1 else ""
         self._question = [
             "Light Speed and Time belong to the whole scene.",
-            f'Fitting them also retimes "{retimed[0].name}"{more}.',
+            f'They also time "{retimed[0].name}"{more}.',
         ]
         return self.ask(context)
 
@@ -130,9 +138,9 @@ class RecordMotion(Recording):
         if not self.fit:
             yield from motion.record_in_steps(objects)
             return
-        objects = [fitting.keyed_stand_in(obj) if role_of(obj) in RESULTS else obj for obj in objects]
-        fit = yield from fitting.fit_in_steps(objects, self.top_speed)
-        self.report({"INFO"}, str(fit))
+        with fitting.keyed_stand_ins(objects) as movers:
+            fit = yield from fitting.fit_in_steps(movers, self.top_speed, self.keep_others)
+        self.report({"WARNING" if fit.hastens else "INFO"}, str(fit))
 
 
 class ClearMotion(Named):
