@@ -9,6 +9,7 @@ from drawing_kit import distances, lines, pixels, svg_lines, svg_root
 from support import EYE, points
 
 from srwire_blender import api
+from srwire_blender.results.drawing import covers, occluders
 
 TIME = 10
 
@@ -151,3 +152,95 @@ def test_the_instances_of_a_solid_hide_lines(scene):
     still = api.add_rest_frame((0, 0, 0))
     api.make_solid(holder, still)
     assert len(lines(api.make_wire(support.mesh([(-3, 0, 0), (3, 0, 0)], [(0, 1)]), still))) == 2
+
+
+def _rod_behind_a_wall(scene, speed=0.0):
+    """A wall 3 from the camera that fills the picture, and a rod 10 from it. Returns the wall's solid and the wire."""
+    scene.srwire.hidden_lines, scene.render.film_transparent = "HIDE", True
+    wall = support.mesh([(x, -7, z) for x, z in ((-4, -4), (4, -4), (4, 4), (-4, 4))], faces=[(0, 1, 2, 3)])
+    wall.data.materials.append(support.glowing((0, 0, 1)))
+    wire = api.make_wire(support.mesh([(-2, 0, 0), (2, 0, 0)], [(0, 1)]), api.add_rest_frame((0, 0, 0)))
+    wire.srwire.color, wire.srwire.thickness = (1, 0, 0), 0.3
+    rest = api.add_rest_frame((0, speed, 0), (0, -7, 0))
+    rest.srwire.sync_time = TIME - 3
+    return api.make_solid(wall, rest), wire
+
+
+def _assert_cut_as_a_render_covers(scene, wire):
+    """With a solid in front, Cycles itself shows which part of a line is hidden. Returns the drawn length."""
+    drawn = lines(wire)
+    scene.srwire.hidden_lines = "SHOW"
+    red = np.flatnonzero(support.render()[48, :, 0] > 0.3)
+    scene.srwire.hidden_lines = "HIDE"
+    length = sum(np.ptp(pixels(each)[:, 0]) for each in drawn)
+    assert length == pytest.approx(len(red), abs=4)
+    return length
+
+
+@pytest.mark.parametrize("kind", ["PERSP", "ORTHO", "PANO"])
+def test_a_wall_before_clip_start_hides_nothing(scene, kind):
+    _, wire = _rod_behind_a_wall(scene)
+    scene.camera.data.type = kind
+    assert lines(wire) == []
+    scene.camera.data.clip_start = 5
+    assert len(lines(wire)) == 1
+
+
+def test_a_wall_that_clip_start_cuts_hides_with_what_is_left(scene):
+    solid, wire = _rod_behind_a_wall(scene)
+    for vertex in solid.srwire.source.data.vertices:
+        vertex.co.y += vertex.co.x / 2
+    solid.srwire.source.data.update()
+    scene.camera.data.clip_start = 3
+    assert _assert_cut_as_a_render_covers(scene, wire) == pytest.approx(pixels(np.array([(2, 0, 0)]))[0, 0], abs=1)
+
+
+def test_a_wall_hides_if_the_clipping_range_is_widened_for_it(scene):
+    _, wire = _rod_behind_a_wall(scene, speed=0.8)
+    scene.camera.data.clip_start = 5
+    assert _assert_cut_as_a_render_covers(scene, wire) == 0
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "hides"),
+    [("visible_camera", False, False), ("is_holdout", True, True), ("hide_viewport", True, True)],
+)
+@pytest.mark.parametrize("on_source", [True, False])
+def test_a_wall_hides_if_it_stops_the_cameras_rays(scene, flag, value, hides, on_source):
+    solid, wire = _rod_behind_a_wall(scene)
+    setattr(solid.srwire.source if on_source else solid, flag, value)
+    assert (_assert_cut_as_a_render_covers(scene, wire) == 0) == hides
+
+
+@pytest.mark.parametrize("flag", ["hide_render", "visible_camera"])
+@pytest.mark.parametrize("on_source", [True, False])
+def test_a_walls_keyed_visibility_counts_on_its_own_frame(scene, tmp_path, flag, on_source):
+    support.quick_render(scene, (32, 24), 1)
+    solid, _ = _rod_behind_a_wall(scene)
+    gone = flag == "hide_render"
+    support.key(solid.srwire.source if on_source else solid, flag, {1: not gone, 2: gone, 3: not gone}, "CONSTANT")
+    scene.frame_end = 3
+    scene.frame_set(1)
+    frames = support.render_animation(tmp_path)
+    assert [bool((each[..., 0] > 0.5).any()) for each in frames] == [False, True, False]
+
+
+def test_many_small_objects_are_tried_as_few_and_hide_as_one_mesh_would(scene, monkeypatch):
+    _from_a_corner(scene)
+    places = [(x, y, 0.1 * x * y) for x in range(-2, 3) for y in range(-2, 3)]
+    rest = api.add_rest_frame((0.5, 0, 0))
+    wires = api.convert([support.cube(size=0.8, location=each) for each in places], rest).results
+    api.appear_here(rest)
+    tried = set()
+    hides = occluders._Occluder.hides
+    monkeypatch.setattr(occluders._Occluder, "hides", lambda self, *rays: tried.add(self.skin) or hides(self, *rays))
+    scene.srwire.time += 0.1
+    merged = [line for wire in wires for line in lines(wire)]
+    assert len(tried) == 1
+    monkeypatch.setattr(covers, "_SMALL", 0)
+    scene.srwire.hidden_lines = "DASH"
+    support.update()
+    scene.srwire.hidden_lines = "HIDE"
+    apart = [line for wire in wires for line in lines(wire)]
+    assert len(tried) > len(places)
+    assert max(distances(np.vstack(merged), apart).max(), distances(np.vstack(apart), merged).max()) < 0.01
