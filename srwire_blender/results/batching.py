@@ -25,7 +25,8 @@ def _is_small_wire(shape: RestShape) -> bool:
 
 def is_plain_wire(shape: RestShape, situation: Situation) -> bool:
     """Whether it is a wire that shows its edges and nothing else, all of them whole."""
-    return isinstance(shape.geometry, Edges) and not shape.style.outline and situation.settings.hidden_lines == "SHOW"
+    has_edges = isinstance(shape.geometry, Edges) and len(shape.geometry.edges) > 0
+    return has_edges and not shape.style.outline and situation.settings.hidden_lines == "SHOW"
 
 
 def _sorted_into_batches(situation: Situation, real_shapes: dict[int, RestShape]) -> list[list[RestShape]]:
