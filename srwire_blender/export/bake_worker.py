@@ -76,6 +76,9 @@ def _key_values(scene: Scene, played: Playback) -> None:
             setattr(owner, name, values.pop())
         elif name == "parent":
             _key_parents(expect(owner, Object), by_frame)
+        elif name == "influence":  # It goes with a frame's geometry, so it must not change while the shutter is open.
+            pictured = (frame + played.shutter_middle for frame in played.frames)
+            animation.key(owner, name, {(t - 0.5) * stretch: by_time.get(t, 0.0) for t in pictured}, "CONSTANT")
         else:
             animation.key(owner, name, by_frame)
     for obj, settings in played.settings.items():

@@ -4,8 +4,9 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import bpy
 import numpy as np
-from bpy.types import Object, Scene, bpy_prop_array, bpy_struct
+from bpy.types import Mesh, Object, Scene, bpy_prop_array, bpy_struct
 from mathutils import Euler, Vector
 
 from ..blender import attributes
@@ -20,7 +21,7 @@ from ..live import handlers, update
 from ..live.record import Update
 from ..materials import names, ray_map
 from ..properties.scene import scene_settings
-from ..store.roles import PART_KEY, TRANSFORM, live_geometry, parts_of, role_of, with_role
+from ..store.roles import PART_KEY, TABLE, TRANSFORM, live_geometry, parts_of, role_of, with_role
 from ..tools.context import evaluated, go_to_frame, problems
 from . import baked_light
 
@@ -28,7 +29,7 @@ from . import baked_light
 PropertyRef = tuple[bpy_struct, str]
 #: In a baked table of instances: how their transforms change in one frame.
 TRANSFORM_RATE = "srwire_transform_rate"
-_BEFORE_IT_EXISTS: dict[str, PropertyValue] = {"influence": 0.0, "hide_render": True, "hide_viewport": True}
+_BEFORE_IT_EXISTS: dict[str, PropertyValue] = {"hide_render": True, "hide_viewport": True}
 
 
 @dataclass
@@ -139,18 +140,25 @@ def _go_within(scene: Scene, frame: int, later: float) -> None:
         update.run(Update(scene, evaluated(scene), held_frame=frame * time_stretch(scene)))
 
 
+def _has_own_space(obj: Object) -> bool:
+    """Whether a solid's points are in its source's coordinates. They are not while that is scaled to nothing."""
+    constraint = obj.constraints.get(SPACE_CONSTRAINT)
+    return constraint is not None and constraint.influence > 0
+
+
 def _sample_shutter(scene: Scene, played: Playback, frame: int, copies: dict[Object, Geometry]) -> None:
     """Blender blurs a cache by its `velocity` attribute, since the topology may differ from frame to frame."""
     half = min(max(scene.render.motion_blur_shutter / 2, 0.02), 0.5)
+    spaces = {obj: _has_own_space(obj) for obj in copies}
     ends = []
     for later in (played.shutter_middle - half, played.shutter_middle + half):
         _go_within(scene, frame, later)
-        ends.append({obj: _moving_values(geometry_of(obj)) for obj in copies})
+        ends.append({obj: _moving_values(geometry_of(obj)) for obj in copies if _has_own_space(obj) == spaces[obj]})
         locations = [(owner, name) for owner, name in _live_values(scene) if name == "location"]
         _note_values(played, frame + later, locations)
     before, after = ends
     for obj, data in copies.items():
-        same_topology = len(before[obj]) == len(after[obj]) == len(attributes.positions(data))
+        same_topology = all(obj in end and len(end[obj]) == len(attributes.positions(data)) for end in ends)
         if not same_topology or role_of(obj) == "FIGURE" or np.array_equal(before[obj], after[obj]):
             continue
         if TRANSFORM in data.attributes:
@@ -158,6 +166,19 @@ def _sample_shutter(scene: Scene, played: Playback, frame: int, copies: dict[Obj
         else:
             velocity = (after[obj] - before[obj]) * frames_per_second(scene) / (2 * half)
             attributes.write(data, "velocity", velocity, "FLOAT_VECTOR")
+
+
+def _copy_of(data: Geometry) -> Geometry:
+    copy = data.copy()
+    copy.pop(PART_KEY, None)  # Or the update would take it for a prototype's data, and write the next frame into it.
+    return copy
+
+
+def _before_it_exists(obj: Object, first: Geometry) -> Geometry:
+    """The data for the frames before an object came. No table names a part then, so that may hold anything."""
+    if obj.get(PART_KEY) != TABLE and role_of(obj) == "PART":
+        return first
+    return bpy.data.meshes.new(first.name) if isinstance(first, Mesh) else bpy.data.hair_curves.new(first.name)
 
 
 def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
@@ -179,13 +200,15 @@ def record(scene: Scene, progress: Callable[[float], None]) -> Playback:
             _go_within(scene, frame, played.shutter_middle)
             _note_values(played, frame + played.shutter_middle, _live_values(scene))
         live = live_geometry(scene)
-        shared = {data: data.copy() for data in set(live.values())}
+        shared = {data: _copy_of(data) for data in set(live.values())}
         copies = {obj: shared[data] for obj, data in live.items()}
         if scene.render.use_motion_blur:
             _sample_shutter(scene, played, frame, copies)
         contents = {data: _content(data) for data in shared.values()}
         for obj, data in copies.items():
-            kept = played.geometry.setdefault(obj, [data] * done)  # No table names a part before it exists.
+            if obj not in played.geometry:
+                played.geometry[obj] = [_before_it_exists(obj, data)] * done if done else []
+            kept = played.geometry[obj]
             kept.append(kept[-1] if latest.get(obj) == contents[data] else data)
             latest[obj] = contents[data]
         progress((done + 1) / len(played.frames))
