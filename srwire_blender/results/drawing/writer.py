@@ -110,11 +110,20 @@ class _DrawnWire:
         colors = point_colors.line_colors(strands.colors.T, details, depths, shading)
         return point_colors.line_radii(strands.radii, depths, shading), colors
 
-    def _write(self, situation: Situation, strands: Strands | None) -> None:
+    def _write_nothing(self, curves: Curves, exporting: bool) -> None:
+        """Alembic and USD pass over a frame without curves, and so would go on showing the last lines."""
+        if exporting:
+            geometry.resize_curves(curves, np.array([2]))
+            attributes.write(curves, "radius", np.zeros(2))
+            attributes.write(curves, names.COLOR, np.zeros((2, 4)), "FLOAT_COLOR")
+            attributes.write_positions(curves, np.zeros((2, 3), np.float32))
+        elif len(curves.curves):
+            curves.remove_curves()
+
+    def _write(self, situation: Situation, strands: Strands | None, exporting: bool) -> None:
         curves = expect(situation.object_of(self.shape).data, Curves)
         if strands is None or not len(strands.sizes):
-            if len(curves.curves):
-                curves.remove_curves()
+            self._write_nothing(curves, exporting)
             return
         geometry.resize_curves(curves, strands.sizes)
         details = None if strands.details is None else strands.details.T
@@ -144,12 +153,12 @@ class _DrawnWire:
                 strands.points.T, strands.positions, self.shape.bounds, view.solver, situation.lens
             )
 
-    def draw(self, situation: Situation, occluders: Callable[[], Occluders]) -> None:
+    def draw(self, situation: Situation, occluders: Callable[[], Occluders], exporting: bool) -> None:
         """Write the traced lines, without those that are hidden."""
         strands, lifts, self._lifts = self._strands, self._lifts, None
         if strands and lifts is not None and situation.settings.hidden_lines != "SHOW" and occluders().triangles:
             self._strands = self._unhidden(situation, strands, lifts, occluders())
-        self._write(situation, self._strands)
+        self._write(situation, self._strands, exporting)
 
 
 def _state_of(situation: Situation) -> Hashable:
@@ -178,12 +187,17 @@ class DrawnWires:
             self._wires.pop(shape.uid, None)
 
     def write(
-        self, situation: Situation, reread: set[int], hold: bool, other_ranges: Sequence[tuple[float, float]] = ()
+        self,
+        situation: Situation,
+        reread: set[int],
+        hold: bool,
+        other_ranges: Sequence[tuple[float, float]],
+        exporting: bool = False,
     ) -> None:
         """Draw the wires that are out of date. `other_ranges` are the clipping ranges that the other results need."""
         every = (shape for shapes in situation.groups.values() for shape in shapes)
         shapes = [each for each in every if isinstance(each.geometry, Edges) and not is_plain_wire(each, situation)]
-        state = (_state_of(situation), hold) if shapes else None
+        state = (_state_of(situation), hold, exporting) if shapes else None
         is_due = state != self._written_for or not reread.isdisjoint(self._wires)
         self._written_for = state
         previous, self._wires = self._wires, {}
@@ -208,7 +222,7 @@ class DrawnWires:
 
         for wire in traced:
             with self._reporting(situation, wire.shape):
-                wire.draw(situation, occluders)
+                wire.draw(situation, occluders, exporting)
 
     def clip_ranges(self) -> list[tuple[float, float]]:
         return [wire.clip_range for wire in self._wires.values() if wire.clip_range]

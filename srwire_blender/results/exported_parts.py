@@ -1,0 +1,82 @@
+"""Instances that come and go while Alembic or USD export a solid.
+
+Those exporters follow a mesh that changes or becomes empty, but show every object on all frames. So a modifier joins
+the parts into the solid's own mesh for the time of the export. They write a mesh's materials only for its first frame,
+so parts with different materials stay objects of their own unless they are likely to come and go.
+"""
+
+from collections.abc import Iterable
+
+import bpy
+from bpy.types import NodeTree, Object
+
+from ..blender import nodes
+from ..blender.data import assign
+from ..blender.objects.merging import are_mirrors
+from ..situation.situation import Situation
+from ..sources.emptiness import may_be_empty
+from ..sources.rest_shape import Prototype, RestShape
+from ..store.roles import sources_of
+from .solids import grouping
+
+_MODIFIER = "srwire export"
+#: On a solid during an export: the frame that was written last, and the keys of the first frame's separate parts.
+_NOTE = "srwire_exported"
+
+
+def _joining() -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group("export")
+    graph.feed(output, graph.out("GeometryNodeRealizeInstances", geometry))
+    return graph.tree
+
+
+def _can_join(shape: RestShape) -> bool:
+    instances = shape.instances
+    return instances is None or (
+        instances.sizes.sum() <= grouping.EXPORT_LIMIT
+        and all(each.model is not None and each.model.kind == "MESH" for each in instances.prototypes)
+    )
+
+
+def _should_join(solid: Object, shape: RestShape, situation: Situation) -> bool:
+    """Judged on an export's first frame."""
+    source = sources_of(solid)[0]
+    if shape.instances is None or source.particle_systems:
+        return may_be_empty(source)
+    materials = {material for each in shape.instances.prototypes for material in each.materials or (None,)}
+    is_real_anyway = situation.camera_view(shape.group).static_at is None
+    is_uniform = len(materials) == 1 and not (
+        len(shape.geometry.vertices) or are_mirrors(shape.instances.matrices).any()
+    )
+    return may_be_empty(source) and is_real_anyway and is_uniform
+
+
+def follow_export(solid: Object, shape: RestShape, parts: dict[str, Prototype], situation: Situation) -> None:
+    """Join a solid's parts for this frame of an export, or else report if they are no longer the first frame's."""
+    frame, note = situation.evaluated.frame_current_final, solid.get(_NOTE)
+    is_first = note is None or frame < note["frame"]
+    if is_first:
+        end_export([solid])
+        if not solid.library and _should_join(solid, shape, situation):
+            nodes.add_modifier(solid, _MODIFIER, nodes.shared(bpy.data.node_groups, "export", _joining))
+    modifier = solid.modifiers.get(_MODIFIER)
+    is_joined = modifier is not None and _can_join(shape)
+    if modifier is not None:
+        assign(modifier, "show_render", is_joined)
+        assign(modifier, "show_viewport", is_joined)
+        if solid.modifiers[-1] != modifier:
+            solid.modifiers.move(solid.modifiers.find(_MODIFIER), len(solid.modifiers) - 1)
+    separate = "" if is_joined else "\n".join(sorted(parts))
+    first = separate if is_first else note["parts"]
+    if separate != first:
+        situation.report(solid, "some of its instances come or go, but Alembic and USD show them on all frames")
+    if is_first or frame != note["frame"]:
+        solid[_NOTE] = {"frame": frame, "parts": first}
+
+
+def end_export(solids: Iterable[Object]) -> None:
+    """Take off what an export has left on some solids."""
+    for solid in (each for each in solids if _NOTE in each):
+        del solid[_NOTE]
+        if modifier := solid.modifiers.get(_MODIFIER):
+            solid.modifiers.remove(modifier)
