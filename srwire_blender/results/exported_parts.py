@@ -76,7 +76,7 @@ def follow_export(solid: Object, shape: RestShape, parts: dict[str, Prototype], 
 
 def end_export(solids: Iterable[Object]) -> None:
     """Take off what an export has left on some solids."""
-    for solid in (each for each in solids if _NOTE in each):
+    for solid in (each for each in solids if each.get(_NOTE)):
         del solid[_NOTE]
         if modifier := solid.modifiers.get(_MODIFIER):
             solid.modifiers.remove(modifier)
