@@ -1,6 +1,8 @@
 """srwire's places in Blender's lists of handlers, which it shares with other add-ons."""
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import bpy
 from bpy.app.handlers import persistent
@@ -37,3 +39,22 @@ def surround_others(event: str, first: Handler, last: Handler) -> None:
     listed = _list(event)
     if first in listed and last in listed:
         listed[:] = [_spacer, first, *others(event, first, last), _spacer, last]
+
+
+@contextmanager
+def only_for_evaluation(handler: Handler) -> Iterator[None]:
+    """Within the block, evaluating a dependency graph calls no handler but this one.
+
+    An update may have the graph evaluated again, and other add-ons must not hear of one edit twice. A render's thread
+    leaves the lists alone, since the main thread may be using them.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    lists = [_list("depsgraph_update_pre"), _list("depsgraph_update_post")] if is_main else []
+    before = [list(each) for each in lists]
+    for listed in lists:
+        listed[:] = [each for each in listed if each is handler]
+    try:
+        yield
+    finally:
+        for listed, handlers in zip(lists, before, strict=True):
+            listed[:] = handlers

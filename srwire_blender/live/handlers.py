@@ -104,7 +104,7 @@ def _run(scene: Scene, depsgraph: Depsgraph, editing: bool) -> None:
     if _pauses:
         return
     render = renders.current() if depsgraph.mode == "RENDER" else None
-    with paused():
+    with paused(), handler_lists.only_for_evaluation(_note_changes):
         problems = _problems_of(_new_update(scene, depsgraph, editing, render))
     if render is None:
         problems = problems + cache.strip_problems
@@ -147,7 +147,7 @@ def _follow_other_handlers(scene: Scene, depsgraph: Depsgraph, event: str, last:
     """Evaluate what other add-ons' handlers have just changed. They may also have removed objects."""
     if not _pauses and _is_in_file(scene) and uses_srwire(scene) and handler_lists.others(event, _note_changes, last):
         changes = caches.of(scene).changes
-        with paused():
+        with paused(), handler_lists.only_for_evaluation(_note_changes):
             evaluate_again(depsgraph, changes.ids, changes.geometry)
 
 
