@@ -4,6 +4,8 @@ The dependency graph goes on listing a removed object until it is built again, a
 So a writer only marks what it is done with.
 """
 
+from collections.abc import Collection
+
 import bpy
 from bpy.types import Object
 
@@ -17,11 +19,18 @@ def retire(obj: Object) -> None:
     obj[_RETIRED] = True
 
 
-def remove_retired() -> None:
-    """Remove the marked objects, with the data and node groups that only they used. Use no evaluated data after it."""
-    retired = [obj for obj in bpy.data.objects if obj.get(_RETIRED) and not obj.library]
-    if retired:
-        trees = {each.node_group for obj in retired for each in nodes.modifiers_of(obj)}
-        used = {obj.data for obj in retired} | set(filter(nodes.mark_of, trees))
-        bpy.data.batch_remove(retired)
+def remove_together(objects: Collection[Object]) -> None:
+    """Remove some of srwire's own objects, with the data and node groups that only they used.
+
+    Each removal searches the whole file, so one call for all is far quicker than one for each.
+    """
+    if objects:
+        trees = {each.node_group for obj in objects for each in nodes.modifiers_of(obj)}
+        used = {obj.data for obj in objects} | set(filter(nodes.mark_of, trees))
+        bpy.data.batch_remove(objects)
         bpy.data.batch_remove([each for each in used if each is not None and each.users == 0])
+
+
+def remove_retired() -> None:
+    """Remove the marked objects. Use no evaluated data after it."""
+    remove_together([obj for obj in bpy.data.objects if obj.get(_RETIRED) and not obj.library])

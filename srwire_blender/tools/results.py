@@ -9,7 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 
-from ..blender.data import remove_object, world_position
+from ..blender.data import world_position
 from ..blender.narrowing import camera_data
 from ..live import handlers
 from ..live.upkeep import anchors, hiding
@@ -20,6 +20,7 @@ from ..properties.common import FORMAT_VERSION
 from ..properties.object import object_settings
 from ..properties.object_enums import EdgeChoice, ResultRole
 from ..properties.scene import scene_settings
+from ..results.retiring import remove_together
 from ..situation import cameras
 from ..sources import lines
 from ..sources.reading import Reader
@@ -173,10 +174,10 @@ def make_results(
                 _finish(result, reader, viewpoint, selected_only)
             except ValueError as error:
                 failures.append(str(error))
-                remove_object(result)
             else:
                 made.append(result)
         if failures:
+            remove_together(set(results) - set(made))  # Not before: the reader uses the dependency graph.
             give_back_sources(scene)
     evaluated(scene)
     return made, failures

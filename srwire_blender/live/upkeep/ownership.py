@@ -5,6 +5,7 @@ from bpy.types import Object
 
 from ...blender import nodes
 from ...results import material_swaps
+from ...results.retiring import remove_together
 from ...store.roles import role_of
 
 _LINKED_ORIGINAL = "srwire_stands_for"
@@ -32,11 +33,10 @@ def return_linked_data() -> None:
 def discard_unused_parts() -> None:
     """Remove the collections and node trees that only a result or probe used, once that has let go of them."""
     marks = ("parts", "probe", material_swaps.OF_SOLID, material_swaps.OF_WIRE)
-    unused = [tree for tree in bpy.data.node_groups if tree.users == 0 and nodes.mark_of(tree) in marks]
-    for tree in unused:
-        bpy.data.node_groups.remove(tree)
-    for collection in [each for each in bpy.data.collections if each.users == 0 and nodes.mark_of(each)]:
-        for part in [obj for obj in collection.objects if role_of(obj) == "PART" and not obj.library]:
-            if nodes.mark_of(collection) == "parts":
-                nodes.remove_with_trees(part)
-        bpy.data.collections.remove(collection)
+    if trees := [tree for tree in bpy.data.node_groups if tree.users == 0 and nodes.mark_of(tree) in marks]:
+        bpy.data.batch_remove(trees)
+    unused = [each for each in bpy.data.collections if each.users == 0 and nodes.mark_of(each)]
+    members = {obj for each in unused if nodes.mark_of(each) == "parts" for obj in each.objects}
+    if unused:
+        bpy.data.batch_remove(unused)
+        remove_together([obj for obj in members if role_of(obj) == "PART" and not obj.library])
