@@ -6,6 +6,7 @@ import bpy
 
 from .live import handlers
 from .properties.common import pointer
+from .properties.moves import MoveRecord
 from .properties.object import ObjectSettings, SourceLink
 from .properties.scene import HiddenSource, SceneSettings
 from .tools.recording import watching
@@ -25,6 +26,7 @@ from .ui.panels import gallery, lamps, main_panel, menus, object_panels, rest_fr
 from .ui.viewport import gizmos, overlay
 
 CLASSES = (
+    MoveRecord,
     SourceLink,
     ObjectSettings,
     HiddenSource,

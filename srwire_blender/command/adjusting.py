@@ -10,6 +10,7 @@ from ..blender import animation
 from ..blender.narrowing import required
 from ..core.arrays import unit
 from ..core.motion.solver import Triple
+from ..live.edits import moves
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, ResultRole
 from ..properties.scene import scene_settings
@@ -55,6 +56,7 @@ def _set_style(scene: Scene, role: ResultRole) -> None:
         for new in made:
             for name in ("view", "time_offset", "anchor", "anchor_rotation"):
                 setattr(object_settings(new), name, getattr(old_props, name))
+            moves.place_like(new, old)
         for helper in with_role(scene, "TRACKER", "GUIDE"):
             if object_settings(helper).target == old:
                 object_settings(helper).target = made[0]

@@ -11,8 +11,10 @@ from ..blender import animation, nodes
 from ..blender.data import same
 from ..blender.narrowing import required
 from ..blender.scenes.contents import in_rendered_collections, in_viewport
+from ..properties.object_enums import RESULTS
 from ..sources.light.bodies import BodyReader
 from ..sources.light.lamps import read_lamp
+from ..sources.light.parents import ConvertedParents
 from ..sources.light.records import Body, Keys, Lamp
 from ..sources.reading import Reading
 from ..store.changes import Changes
@@ -69,11 +71,13 @@ class LightInputs:
     def lamps(self) -> list[Lamp]:
         """Those that shine, now or at other times."""
         found = []
+        parents = ConvertedParents(self.objects.with_role(*RESULTS))
         for obj in (each for each in self.objects.lamps if each in self._candidates):
             is_on = self._is_drawn(obj)
             is_portal = getattr(getattr(obj.data, "cycles", None), "is_portal", False)
             if (is_on or "hide_render" in animation.animated_paths(obj)) and not is_portal:
-                found.append(read_lamp(obj, self.depsgraph, is_on, self.known.keys if self.with_keys else None))
+                keys = self.known.keys if self.with_keys else None
+                found.append(read_lamp(obj, parents.of(obj), self.depsgraph, is_on, keys))
         return [lamp for lamp in found if np.isfinite([*lamp.matrix.ravel(), lamp.energy, lamp.radius]).all()]
 
     def _unconverted(self, reader: BodyReader) -> dict[int, Body]:

@@ -11,6 +11,7 @@ from ..properties.scene import scene_settings
 from ..sources.prototypes import scene_options
 from ..store import homes
 from ..store.roles import lamp_owner_of, uses_srwire
+from . import follow_edits
 from .cache import UpkeepState
 from .record import Update
 from .upkeep import dependencies, slots
@@ -112,12 +113,16 @@ def reconcile(update: Update) -> bool:
         initialize_scene(scene)
         _evaluate_again(update)  # It may have taken over its background's settings.
         update.switches = switches_of(scene)
+    if follow_edits.take_back_operators(update):
+        _evaluate_again(update)
+        regrouped |= _find_objects(update)
     before = datablocks_in_file()
     more_to_evaluate = _run_upkeep(update, regrouped)
     if update.editing:
         homes.keep_in_order(scene)
     if more_to_evaluate or datablocks_in_file() != before:
         _evaluate_again(update)
+    follow_edits.follow_moves(update)
     if regrouped:
         update.cache.memos.keep_only(update.objects.by_uid)
     return True

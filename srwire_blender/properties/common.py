@@ -35,6 +35,11 @@ def prop(kind: Callable[..., Any], name: str, description: str = "", **options: 
     return kind(name=name, description=description, override={"LIBRARY_OVERRIDABLE"}, **{"update": tag, **options})
 
 
+def hidden(kind: Callable[..., Any], **options: Any) -> Any:  # noqa: ANN401
+    """A property for srwire's own notes. It cannot be keyed, and setting it wakes nothing."""
+    return kind(options={"HIDDEN"}, override={"LIBRARY_OVERRIDABLE"}, **options)
+
+
 switch = partial(prop, BoolProperty)
 number = partial(prop, FloatProperty)
 count = partial(prop, IntProperty)

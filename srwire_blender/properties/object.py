@@ -3,12 +3,34 @@
 import math
 from typing import TYPE_CHECKING, Annotated
 
-from bpy.props import CollectionProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 from bpy.types import Collection, Context, Mesh, Object, PropertyGroup
 from mathutils import Color, Matrix, Vector
 
 from . import object_enums as enums
-from .common import STEADY_NOTE, choice, color, count, number, pointer, prop, switch, tag, velocity, with_properties
+from .common import (
+    STEADY_NOTE,
+    choice,
+    color,
+    count,
+    hidden,
+    number,
+    pointer,
+    prop,
+    switch,
+    tag,
+    velocity,
+    with_properties,
+)
+from .moves import MoveRecord
 
 if TYPE_CHECKING:
     from bpy.types import bpy_prop_array, bpy_prop_collection_idprop
@@ -68,12 +90,15 @@ def _is_result(_self: "ObjectSettings", obj: Object) -> bool:
 @with_properties
 class SourceLink(PropertyGroup):
     object: Annotated[Object | None, pointer("Source")]
+    moves: Annotated[MoveRecord, hidden(PointerProperty, type=MoveRecord)]
 
 
 @with_properties
 class ObjectSettings(PropertyGroup):
     format_version: Annotated[int, IntProperty(options={"HIDDEN"})]
     role: Annotated[enums.Role, choice("Role", items=enums.ROLES, options={"HIDDEN"})]
+
+    moves: Annotated[MoveRecord, hidden(PointerProperty, type=MoveRecord)]
 
     # Rest frames
     velocity: Annotated[

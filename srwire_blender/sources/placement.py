@@ -1,17 +1,60 @@
-"""From a source's own coordinates to rest points."""
+"""From a source's own coordinates to rest points.
+
+    rest point = anchor⁻¹ · offset · link · the source's transform in the world · point
+
+The *offset* is the result's own transform. The *anchor* is where the rest frame stood when the result joined it, and
+its rotation counts only on a recorded path. The *link* is the identity until result and source are moved together.
+A *carrier* is what moves two of them alike, such as a parent of both. Link and anchor follow their carriers in a way
+that makes each move count once. `live/edits/moves.py` does the same for moves by hand.
+"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from bpy.types import Constraint, Depsgraph, Object
-from mathutils import Quaternion, Vector
+from mathutils import Matrix, Quaternion
 
 from ..blender.data import SPACE_CONSTRAINT, constraint_target, moves_with, transformed, world_matrix
 from ..blender.narrowing import required
+from ..blender.objects.carriers import NO_CARRIER, Carrier, shared_carrier
 from ..core.arrays import Array
 from ..materials.reads import LOCATION
-from ..properties.object import ObjectSettings, object_settings
+from ..properties.moves import MoveRecord
+from ..properties.object import object_settings
 from ..store.problems import Remedy, fault
-from ..store.roles import is_recorded
+from ..store.roles import is_recorded, lamp_owner_of, motion_owner_of
 from .rest_shape import Edges, Instances, PlacedInstances, joined
+
+if TYPE_CHECKING:
+    from bpy.types import bpy_prop_array
+
+
+class Member(NamedTuple):
+    """What is placed in a rest frame: one source of a result, or a lamp, which has no result."""
+
+    result: Object | None
+    source: Object
+    #: The rest frame or recorded object that gives it its motion.
+    owner: Object | None
+    record: MoveRecord
+
+
+def members_of(result: Object) -> Iterator[Member]:
+    """One for each of its sources."""
+    props, owner = object_settings(result), motion_owner_of(result)
+    for source, record in ((props.source, props.moves), *((each.object, each.moves) for each in props.extra_sources)):
+        if source is not None:
+            yield Member(result, source, owner, record)
+
+
+def lamp_member(lamp: Object) -> Member:
+    return Member(None, lamp, lamp_owner_of(lamp), object_settings(lamp).moves)
+
+
+def stored(values: "bpy_prop_array[float]") -> Array:
+    """A matrix of a `MoveRecord`, (4, 4)."""
+    return np.array(values[:]).reshape(4, 4)
 
 
 def space_constraint(result: Object) -> Constraint | None:
@@ -47,31 +90,115 @@ def offset_of(result: Object, depsgraph: Depsgraph) -> Array:
     )
 
 
-def rest_matrix(result: Object, source: Object, motion_owner: Object | None, depsgraph: Depsgraph) -> Array:
-    """(4, 4). Moving the result itself moves its rest shape, so a duplicate can be put anywhere."""
-    matrix = world_matrix(source, depsgraph)
-    if not moves_with(result, motion_owner):
-        matrix = offset_of(result, depsgraph) @ matrix
-    if not np.isfinite(matrix).all():
-        raise ValueError(f'the transform of "{source.name}" is not a finite number')
-    if motion_owner is None:
-        return matrix
-    return into_rest_frame(matrix, object_settings(result), motion_owner, moves_with(source, motion_owner), depsgraph)
+def link_carrier(member: Member, depsgraph: Depsgraph) -> Carrier:
+    return shared_carrier(member.source, [required(member.result)], depsgraph)
 
 
-def into_rest_frame(
-    matrix: Array, props: ObjectSettings, motion_owner: Object, is_carried: bool, depsgraph: Depsgraph
-) -> Array:
-    """Make a transform (4, 4) in the world count from a motion owner, or from the anchor if that does not carry it."""
-    if is_carried:
-        location, rotation, _ = motion_owner.evaluated_get(depsgraph).matrix_world.decompose()
-    else:
-        location = Vector(props.anchor[:])
-        rotation = Quaternion(props.anchor_rotation[:])
-    matrix[:3, 3] -= location[:]
-    if is_recorded(motion_owner):
-        matrix[:3] = np.array(rotation.to_matrix()).T @ matrix[:3]
+def link_of(member: Member, depsgraph: Depsgraph) -> Array:
+    """(4, 4). It takes out of the source's transform what the result's holds already."""
+    result, record = required(member.result), member.record
+    if not record.is_tracked:  # In older files, the offset of a rest frame's child does not count.
+        return _inverse(offset_of(result, depsgraph)) if moves_with(result, member.owner) else np.eye(4)
+    correction = stored(record.link_correction)
+    carrier = link_carrier(member, depsgraph) if record.link_carrier else NO_CARRIER
+    return correction if carrier is NO_CARRIER else correction @ _inverse(carrier.matrix)
+
+
+def _inverse(matrix: Array) -> Array:
+    return np.linalg.pinv(matrix) if np.isfinite(matrix).all() else matrix
+
+
+def _pose(matrix: Matrix) -> Array:
+    """A transform without its scale."""
+    location, rotation, _ = matrix.decompose()
+    return np.array(Matrix.LocRotScale(location, rotation, None))
+
+
+def _pose_of(owner: Object | None, depsgraph: Depsgraph) -> Array:
+    return _pose(required(owner).evaluated_get(depsgraph).matrix_world)
+
+
+def _joining_pose(member: Member) -> Array:
+    props = object_settings(member.result or member.source)
+    return np.array(Matrix.LocRotScale(props.anchor[:], Quaternion(props.anchor_rotation[:]), None))
+
+
+def is_carried_by_owner(member: Member, by_source_only: bool = False) -> bool:
+    """Whether the motion owner moves the source, or the result, as a parent does."""
+    if moves_with(member.source, member.owner):
+        return True
+    return not by_source_only and member.result is not None and moves_with(member.result, member.owner)
+
+
+def anchor_carrier(member: Member, depsgraph: Depsgraph) -> Carrier:
+    """For a member that has a motion owner."""
+    if is_carried_by_owner(member):
+        return Carrier("owner", _pose_of(member.owner, depsgraph), member.owner)
+    others = [member.source] if member.result is None else [member.source, member.result]
+    return shared_carrier(required(member.owner), others, depsgraph)
+
+
+def anchor_of(member: Member, depsgraph: Depsgraph) -> Array:
+    """(4, 4), for a member that has a motion owner."""
+    if not member.record.anchor_carrier:
+        return _pose_of(member.owner, depsgraph) if moves_with(member.source, member.owner) else _joining_pose(member)
+    carrier, correction = anchor_carrier(member, depsgraph), stored(member.record.anchor_correction)
+    return correction @ _joining_pose(member) if carrier is NO_CARRIER else carrier.matrix @ correction
+
+
+def anchor_correction(member: Member, carrier: Carrier, anchor: Array) -> Array:
+    """The correction with which `anchor_of` gives `anchor`."""
+    base = _joining_pose(member) if carrier is NO_CARRIER else carrier.matrix
+    if np.array_equal(anchor, base):
+        return np.eye(4)
+    return anchor @ _inverse(base) if carrier is NO_CARRIER else _inverse(base) @ anchor
+
+
+def _counted_from(pose: Array, owner: Object) -> Array:
+    """From the world to points that count from `pose`."""
+    matrix = np.eye(4)
+    matrix[:3, 3] = -pose[:3, 3]
+    if is_recorded(owner):
+        matrix[:3] = _pose(Matrix(pose.tolist()))[:3, :3].T @ matrix[:3]
     return matrix
+
+
+def from_rest_points(owner: Object | None, depsgraph: Depsgraph) -> Array:
+    """(4, 4), to where rest points would stand in the world if nothing were contracted or delayed."""
+    return np.eye(4) if owner is None else np.linalg.inv(_counted_from(_pose_of(owner, depsgraph), owner))
+
+
+def from_anchor(member: Member, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from the world to rest points, for what neither offset nor link applies to."""
+    return np.eye(4) if member.owner is None else _counted_from(anchor_of(member, depsgraph), member.owner)
+
+
+def to_rest_points(member: Member, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from the world in which the source stands."""
+    matrix = from_anchor(member, depsgraph)
+    if member.result is None:
+        return matrix
+    placed: Array = matrix @ offset_of(member.result, depsgraph) @ link_of(member, depsgraph)
+    return placed
+
+
+def rest_matrix(member: Member, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from the source's own coordinates to rest points."""
+    with np.errstate(invalid="ignore"):
+        matrix = to_rest_points(member, depsgraph) @ world_matrix(member.source, depsgraph)
+    if not np.isfinite(matrix).all():
+        raise ValueError(f'the transform of "{member.source.name}" is not a finite number')
+    return matrix
+
+
+def track_matrix(member: Member, is_carried: bool, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from a recorded shape's points to rest points. Carried ones count from their motion owner already."""
+    matrix = to_rest_points(member, depsgraph)
+    if member.owner is None or not is_carried:
+        return matrix
+    to_world = from_rest_points(member.owner, depsgraph)
+    matrix = matrix @ to_world
+    return np.eye(4) if barely_differs(np.eye(4), matrix, np.abs(to_world).max()) else matrix
 
 
 def barely_differs(a: Array, b: Array, reach: float) -> bool:

@@ -10,8 +10,9 @@ import bpy
 import numpy as np
 from bpy.types import Curves, Depsgraph, Material, Object
 
-from ..blender.data import moves_with, object_with_uid, same, world_matrix
+from ..blender.data import object_with_uid, same, world_matrix
 from ..blender.narrowing import required
+from ..blender.objects.carriers import NO_CARRIER
 from ..blender.objects.settings import Settings, read_settings
 from ..blender.scenes.shutter import Shutter
 from ..core.arrays import Array, lengths, ratio
@@ -27,6 +28,7 @@ from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sour
 from ..store.selected_edges import Selection
 from . import placement, probe, recordings, solid_shape
 from .lines import Lines, check_size
+from .placement import Member
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry, scene_options
 from .recordings import Playing
@@ -251,10 +253,10 @@ class Reader:
             _check_readable(result)
             if motion_owner is None:
                 reading.warnings.append(Problem("it has no rest frame, so it is shown at rest", _ADD_REST_FRAME))
-            for source in sources_of(result):
-                part = old.parts.get(source.session_uid)
-                read = self._geometry(result, source, part, reading)
-                placed = reading.parts[source.session_uid] = self._placed(result, source, motion_owner, read, part)
+            for member in placement.members_of(result):
+                part = old.parts.get(member.source.session_uid)
+                read = self._geometry(result, member.source, part, reading)
+                placed = reading.parts[member.source.session_uid] = self._placed(member, read, part)
                 if placed.playing is not None:
                     reading.warnings += placed.playing.warnings
                 reading.inputs |= read.instanced
@@ -288,23 +290,21 @@ class Reader:
         holder = shapes.holder_of(source)
         return read._replace(merged=bool(shapes.stored_on(holder)["merged"])) if holder else read
 
-    def _placed(
-        self, result: Object, source: Object, owner: Object | None, read: SourceGeometry, old: PlacedSource | None
-    ) -> PlacedSource:
-        holder = shapes.holder_of(source)
+    def _placed(self, member: Member, read: SourceGeometry, old: PlacedSource | None) -> PlacedSource:
+        holder = shapes.holder_of(member.source)
         if holder is None:
-            return PlacedSource(read, self._matrix(result, source, owner, None if old and old.playing else old))
+            return PlacedSource(read, self._matrix(member, None if old and old.playing else old))
         before = old.playing if old and old.read.options.recording == read.options.recording else None
         is_reread = old is None or read is not old.read
-        playing = recordings.playing(result, source, holder, read, owner, self.depsgraph, before, is_reread)
+        playing = recordings.playing(member, holder, read, self.depsgraph, before, is_reread)
         return PlacedSource(read, playing.matrix, playing)
 
-    def _matrix(self, result: Object, source: Object, motion_owner: Object | None, old: PlacedSource | None) -> Array:
-        if old and not self._changes.touch((source.session_uid, result.session_uid)):
+    def _matrix(self, member: Member, old: PlacedSource | None) -> Array:
+        if old and not self._changes.touch((member.source.session_uid, required(member.result).session_uid)):
             return old.matrix
-        matrix = placement.rest_matrix(result, source, motion_owner, self.depsgraph)
-        if old and moves_with(source, motion_owner):
-            reach = np.abs(world_matrix(source, self.depsgraph)).max()
+        matrix = placement.rest_matrix(member, self.depsgraph)
+        if old and member.record.anchor_carrier != NO_CARRIER.name:
+            reach = np.abs(world_matrix(member.source, self.depsgraph)).max()
             if placement.barely_differs(matrix, old.matrix, reach):
                 return old.matrix
         return matrix

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Mesh, Object
 
 from ..blender import geometry
-from ..blender.data import moves_with, same
+from ..blender.data import same
 from ..blender.narrowing import original, required
 from ..core.animation.clip import Clip
 from ..core.animation.track import Track
@@ -20,6 +20,7 @@ from ..store.verdicts import State
 from . import placement
 from .edge_colors import coloring_slots
 from .lines import Lines
+from .placement import Member
 from .probe import Listing, listing_of_plain
 from .rest_shape import Cover, Edges, Faces, Recorded
 from .source_geometry import SourceGeometry
@@ -94,15 +95,6 @@ def _keyed(holder: Mesh) -> tuple[KeyedValue, ...]:
     return tuple(found)
 
 
-def _to_rest_points(result: Object, owner: Object | None, is_carried: bool, depsgraph: Depsgraph) -> Array:
-    """(4, 4), from a track. One that is carried counts from its motion owner already."""
-    offset = np.eye(4) if moves_with(result, owner) else placement.offset_of(result, depsgraph)
-    if owner is None or (is_carried and np.array_equal(offset, np.eye(4))):
-        return offset
-    from_world = placement.into_rest_frame(np.eye(4), object_settings(result), owner, is_carried, depsgraph)
-    return from_world @ offset @ np.linalg.inv(from_world) if is_carried else from_world @ offset
-
-
 def _warnings(result: Object, source: Object, holder: Mesh, state: State, fails_to_loop: bool) -> list[str]:
     subject, uid = f'its source "{source.name}"', source.session_uid
     warnings: list[str] = []
@@ -123,18 +115,12 @@ def _warnings(result: Object, source: Object, holder: Mesh, state: State, fails_
 
 
 def playing(
-    result: Object,
-    source: Object,
-    holder: Mesh,
-    read: SourceGeometry,
-    motion_owner: Object | None,
-    depsgraph: Depsgraph,
-    old: Playing | None,
-    is_reread: bool,
+    member: Member, holder: Mesh, read: SourceGeometry, depsgraph: Depsgraph, old: Playing | None, is_reread: bool
 ) -> Playing:
     """The clip is the `old` one itself, if nothing about it differs."""
-    track, first_matrix, looks, is_carried = shapes.load(holder, shapes.carrier_of(source, motion_owner))
-    matrix = _to_rest_points(result, motion_owner, is_carried, depsgraph)
+    result, source = required(member.result), member.source
+    track, first_matrix, looks, is_carried = shapes.load(holder, shapes.carrier_of(source, member.owner))
+    matrix = placement.track_matrix(member, is_carried, depsgraph)
     if not np.isfinite(matrix).all():
         raise ValueError("its transform is not a finite number")
     if old is None or is_reread:

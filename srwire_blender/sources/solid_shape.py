@@ -4,7 +4,7 @@ import numpy as np
 from bpy.types import Depsgraph, Object
 
 from ..blender.attributes import Layer
-from ..blender.data import SPACE_CONSTRAINT, transformed, world_matrix
+from ..blender.data import SPACE_CONSTRAINT, moves_with, transformed, world_matrix
 from ..blender.objects.model import Model
 from ..blender.objects.settings import CUSTOM, Settings, read_settings, shader_property
 from ..core.arrays import Array
@@ -36,6 +36,7 @@ def has_own_space(result: Object, source: Object, is_needed: bool, parents: set[
     if result.library:
         return placement.space_constraint(result) is not None
     is_possible = SPACE_CONSTRAINT in result.constraints or result not in parents
+    is_possible &= not moves_with(source, result)
     return is_needed and is_possible and placement.is_invertible(world_matrix(source, depsgraph))
 
 

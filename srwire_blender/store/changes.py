@@ -28,12 +28,16 @@ class Changes:
     geometry: set[int] = field(default_factory=set)
     #: Objects whose settings may have changed. After some edits that is all of them.
     settings: set[int] = field(default_factory=set)
+    #: Objects that are tagged as Apply tags them: transform and geometry, but not shading.
+    applied: set[int] = field(default_factory=set)
 
     def note(self, depsgraph: Depsgraph) -> None:
         for update in depsgraph.updates:
             item = original(required(update.id))
             if update.is_updated_geometry:
                 self.geometry.add(item.session_uid)
+                if update.is_updated_transform and not update.is_updated_shading:
+                    self.applied.add(item.session_uid)
             moved_or_reshaped = update.is_updated_geometry or update.is_updated_transform
             if moved_or_reshaped or not isinstance(item, Object) or _may_differ(item):
                 self.ids.add(item.session_uid)

@@ -136,7 +136,7 @@ def carrier_of(source: Object, motion_owner: Object | None) -> Carrier | None:
 
 
 def from_carrier(chain: Array, carrier: Carrier | None) -> Array:
-    """The source's transforms (K, 4, 4) as `placement.into_rest_frame` counts them, from those (C, K, 4, 4) of all."""
+    """The source's transforms (K, 4, 4) counted from what carries it, from those (C, K, 4, 4) of all."""
     matrices: Array = chain[0].copy()
     if carrier is not None and carrier.place < len(chain):
         owner = chain[carrier.place]

@@ -65,6 +65,8 @@ def _new_result(request: Request, placing: Placing, rest: Object, pieces: int | 
         props.extra_sources.add().object = source
     if pieces is not None:
         setattr(props, "segments" if is_wire else "subdivisions", min(pieces, 2**31 - 1))
+    for record in (props.moves, *(link.moves for link in props.extra_sources)):
+        record.is_tracked = True
     # Its origin is the world's, which is no place to turn or scale it about.
     result.lock_rotation = (True, True, True)
     result.lock_scale = (True, True, True)

@@ -15,7 +15,8 @@ LAYERS = [
     *("core", "core.motion", "core.animation", "core.subdivision", "core.light", "core.drawing"),
     *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
     *("store", "materials", "materials.light", "sources", "sources.recorded", "sources.light"),
-    *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep", "live"),
+    *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep"),
+    *("live.edits", "live"),
     *(
         "tools",
         "tools.recording",

@@ -7,31 +7,38 @@ from ...properties.object import object_settings
 from ...store.roles import motion_owner_of, sources_of
 
 
-def set_anchor(result: Object) -> None:
-    """Note where a result's motion owner stands now."""
-    _anchor(result, motion_owner_of(result))
+def _note_pose(member: Object, motion_owner: Object) -> None:
+    location, rotation, _ = motion_owner.matrix_world.decompose()
+    assign(object_settings(member), "anchor", location[:])
+    assign(object_settings(member), "anchor_rotation", rotation[:])
 
 
-def _anchor(member: Object, motion_owner: Object | None) -> None:
+def _join(member: Object, motion_owner: Object | None) -> None:
     props = object_settings(member)
     assign(props, "anchored_to", motion_owner)
     if motion_owner is not None:
-        location, rotation, _ = motion_owner.matrix_world.decompose()
-        assign(props, "anchor", location[:])
-        assign(props, "anchor_rotation", rotation[:])
+        _note_pose(member, motion_owner)
+    for record in (props.moves, *(link.moves for link in props.extra_sources)):
+        record.anchor_carrier = ""
+
+
+def set_anchor(result: Object) -> None:
+    """Note where a result's motion owner stands now."""
+    _join(result, motion_owner_of(result))
 
 
 def reconcile_anchor(result: Object, editing: bool) -> None:
-    """Anchor anew on joining another rest frame, and keep up while parented, so that unparenting does not jump."""
+    """Anchor anew on joining another rest frame. While parented keep up, since textures count from the anchor too."""
     motion_owner = motion_owner_of(result)
     if motion_owner is None:
         return
-    has_joined = object_settings(result).anchored_to != motion_owner
-    keeps_up = editing and all(moves_with(each, motion_owner) for each in sources_of(result))
-    if has_joined or keeps_up:
+    if object_settings(result).anchored_to != motion_owner:
         set_anchor(result)
+    elif editing and all(moves_with(each, motion_owner) for each in sources_of(result)):
+        _note_pose(result, motion_owner)
 
 
-def reconcile_lamp_anchor(lamp: Object, motion_owner: Object, editing: bool) -> None:
-    if object_settings(lamp).anchored_to != motion_owner or (editing and moves_with(lamp, motion_owner)):
-        _anchor(lamp, motion_owner)
+def reconcile_lamp_anchor(lamp: Object, motion_owner: Object) -> None:
+    if object_settings(lamp).anchored_to != motion_owner:
+        _join(lamp, motion_owner)
+        object_settings(lamp).moves.is_tracked = True

@@ -10,10 +10,14 @@ from collections.abc import Iterator
 from typing import Literal
 
 from bpy.types import Collection, Driver, LayerCollection, Object, Scene
+from mathutils import Matrix
 
 from ...blender.animation import add_sum_driver
+from ...blender.data import SPACE_CONSTRAINT, constraint_target, moves_with
 from ...blender.narrowing import required
+from ...properties.object import object_settings
 from ...properties.scene import scene_settings
+from ...sources.placement import stored
 from ...store.roles import SHAPE_TYPES, motion_owner_of, sources_of
 
 _DRIVEN = "srwire.watch"
@@ -61,6 +65,20 @@ def depend_on(result: Object, objects: set[Object]) -> bool:
         variable.targets[0].id = obj
         variable.targets[0].data_path = "dimensions[0]" if obj.type in SHAPE_TYPES else "empty_display_size"
     return bool(missing)
+
+
+def break_cycle(solid: Object) -> bool:
+    """Stop a solid from copying the transform of a source that has become its child. Returns whether it did."""
+    constraint = solid.constraints.get(SPACE_CONSTRAINT)
+    source = constraint_target(constraint) if constraint else None
+    if constraint is None or source is None or not moves_with(source, solid) or solid.library:
+        return False
+    if constraint.influence:  # The children stay where they are.
+        copied = Matrix(stored(object_settings(solid).moves.last_world).tolist())  # The cycle has spoilt it since.
+        for child in solid.children:
+            child.matrix_parent_inverse = copied @ child.matrix_parent_inverse
+    solid.constraints.remove(constraint)
+    return True
 
 
 def depend_on_inputs(scene: Scene, results: list[Object]) -> bool:

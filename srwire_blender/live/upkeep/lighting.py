@@ -44,7 +44,7 @@ def reconcile_lighting(scene: Scene, objects: list[Object], editing: bool) -> bo
     lamps = [obj for obj in all_objects(scene) if obj.type == "LIGHT"] if bpy.data.lights else []
     owners = {lamp: owner for lamp in lamps if (owner := lamp_owner_of(lamp))}
     for lamp, owner in owners.items():
-        anchors.reconcile_lamp_anchor(lamp, owner, editing)
+        anchors.reconcile_lamp_anchor(lamp, owner)
     is_traced = switches_of(scene).ray_traced
     has_rest_frames = any(role_of(obj) in ("REST_FRAME", "SOLID") for obj in objects)
     wanted = bool(owners) or (is_traced and (has_rest_frames or bool(lamps)))

@@ -25,15 +25,17 @@ def reconcile_objects(
             scene_helpers.repair_materials(obj)
     for layer in scene.view_layers:
         flat.connect_portal_depth(layer.material_override)
+    has_new_dependencies = False
     for result in results:
         anchors.reconcile_anchor(result, editing)
+        has_new_dependencies |= dependencies.break_cycle(result)
     if scene.background_set is not None:  # That scene hides its own sources, and has its own caption and portal.
         own = set(scene.objects)
         objects = [obj for obj in objects if obj in own]
     sources = {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}
     wired = {source for obj in objects if role_of(obj) == "WIRE" for source in sources_of(obj)}
     hiding.sync(scene, sources, wired, depsgraph)
-    has_new_dependencies = dependencies.depend_on_inputs(scene, results)
+    has_new_dependencies |= dependencies.depend_on_inputs(scene, results)
     for result in results:
         visibility.follow_source(result)
     found_probes = [obj for obj in objects if role_of(obj) == "PROBE"]

@@ -11,10 +11,9 @@ from ...blender.narrowing import expect, original, required
 from ...blender.objects.lamps import energy_of, light_tree
 from ...blender.sockets import components, linked_from
 from ...core.arrays import Array, lengths
-from ...properties.object import object_settings
 from ...store.memos import Memo
-from ...store.roles import lamp_owner_of
-from ..placement import into_rest_frame
+from .. import placement
+from ..placement import Member
 from .records import Keys, Lamp
 
 _SAMPLES = 8192
@@ -106,13 +105,24 @@ def _area(light: AreaLight, matrix: Array) -> float:
     return share * light.size * height * float(lengths(np.cross(matrix[:3, 0], matrix[:3, 1])))
 
 
-def read_lamp(obj: Object, depsgraph: Depsgraph, is_on: bool, memo: Memo[Keys] | None) -> Lamp:
-    """Keys are read only with a `memo`."""
+def _rest_matrix(lamp: Member, parent: Member | None, depsgraph: Depsgraph) -> Array:
+    """(4, 4), from the lamp's own coordinates to rest points. It is placed as its converted `parent` is."""
+    matrix = world_matrix(lamp.source, depsgraph)
+    if parent is None or parent.owner != lamp.owner:
+        return placement.to_rest_points(lamp, depsgraph) @ matrix
+    result = required(parent.result)
+    if not moves_with(lamp.source, result):
+        return placement.to_rest_points(parent, depsgraph) @ matrix
+    if placement.space_constraint(result) is None:
+        return placement.from_anchor(parent, depsgraph) @ matrix
+    return placement.to_rest_points(parent, depsgraph) @ np.linalg.pinv(placement.offset_of(result, depsgraph)) @ matrix
+
+
+def read_lamp(obj: Object, parent: Member | None, depsgraph: Depsgraph, is_on: bool, memo: Memo[Keys] | None) -> Lamp:
+    """`parent` is the source or result that the lamp hangs on, if any. Keys are read only with a `memo`."""
     light = expect(obj.evaluated_get(depsgraph).data, Light)
-    owner = lamp_owner_of(obj)
-    matrix = world_matrix(obj, depsgraph)
-    if owner is not None:
-        matrix = into_rest_frame(matrix, object_settings(obj), owner, moves_with(obj, owner), depsgraph)
+    member = placement.lamp_member(obj)
+    owner, matrix = member.owner, _rest_matrix(member, parent, depsgraph)
     radius, beam = getattr(light, "shadow_soft_size", 0.0), (0.0, 0.0)
     area = 4 * math.pi * radius**2 or 4.0
     if isinstance(light, SunLight):
