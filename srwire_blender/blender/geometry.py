@@ -92,6 +92,7 @@ def set_triangles(mesh: Mesh, vertices: Array, triangles: Array) -> None:
         attributes.write(mesh, "position", vertices, "FLOAT_VECTOR")
         attributes.write(mesh, ".corner_vert", triangles, "INT", "CORNER")
         mesh.polygons.foreach_set("loop_start", np.arange(0, triangles.size, 3, dtype=np.int32))
+    mesh[attributes.WRITTEN] = attributes.position_sample(vertices[: len(mesh.vertices)])
     mesh.update(calc_edges=True)
 
 

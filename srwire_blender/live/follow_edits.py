@@ -4,8 +4,8 @@ from bpy.types import Object
 
 from ..properties.object_enums import RESULTS
 from ..sources import placement
-from ..store.roles import lamp_owner_of, motion_owner_of
-from .edits import applying, moves
+from ..store.roles import LIVE_ROLES, lamp_owner_of, motion_owner_of
+from .edits import applying, joining, moves
 from .record import Update
 
 
@@ -22,15 +22,20 @@ def _changed(update: Update, objects: list[Object]) -> list[Object]:
 
 
 def take_back_operators(update: Update) -> bool:
-    """Deal with Apply and Clear Parent. Returns whether the dependency graph has more to evaluate."""
+    """Deal with Join, Apply and Clear Parent. Returns whether the dependency graph has more to evaluate."""
     if not _is_in_viewport(update):
         return False
     changes, depsgraph = update.cache.changes, update.depsgraph
+    targets = update.objects.with_role(*LIVE_ROLES) if update.editing else []
+    joined = [obj for obj in targets if joining.rescue(obj, update.scene, depsgraph)]
+    for obj in joined:  # The slots that it has gained are not for its source.
+        update.cache.slots.pop(obj.session_uid, None)
     rest_frames = _changed(update, update.objects.with_role("REST_FRAME"))
     put_back = [obj for obj in rest_frames if applying.keep_in_place(obj, depsgraph, changes)]
     solids = _changed(update, update.objects.with_role("SOLID")) if update.editing else []
     put_back += [obj for obj in solids if applying.unbake_constraint(obj, depsgraph)]
-    return bool(put_back)
+    changes.everything |= bool(joined)
+    return bool(joined or put_back)
 
 
 def _follow_result(update: Update, result: Object, whole: bool) -> None:
@@ -41,6 +46,8 @@ def _follow_result(update: Update, result: Object, whole: bool) -> None:
     is_changed = [moves.follow(each, depsgraph, update.editing, is_applied) for each in members]
     if any(is_changed):
         changes.ids.add(result.session_uid)
+    if any(is_changed) or (members and update.editing):
+        joining.note_contents(result, depsgraph)
 
 
 def follow_moves(update: Update) -> None:
