@@ -5,7 +5,7 @@ from bpy.types import Object
 from ..properties.object_enums import RESULTS
 from ..sources import placement
 from ..store.roles import LIVE_ROLES, lamp_owner_of, motion_owner_of
-from .edits import applying, joining, moves
+from .edits import applying, joining, moves, strays
 from .record import Update
 
 
@@ -19,6 +19,13 @@ def _changed(update: Update, objects: list[Object]) -> list[Object]:
     changes = update.cache.changes
     found = objects if changes.everything else (obj for obj in objects if obj.session_uid in changes.ids)
     return [obj for obj in found if obj.evaluated_get(update.depsgraph).is_evaluated]
+
+
+def release_strays(update: Update) -> bool:
+    """For any scene that has new objects. Returns whether the dependency graph has more to evaluate."""
+    by_uid, changes = update.objects.by_uid, update.cache.changes
+    arrivals = by_uid.keys() if changes.everything else by_uid.keys() & changes.ids
+    return _is_in_viewport(update) and strays.release_strays(by_uid[uid] for uid in arrivals)
 
 
 def take_back_operators(update: Update) -> bool:

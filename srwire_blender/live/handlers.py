@@ -26,6 +26,7 @@ from ..store.problems import Remedy, about
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
 from . import handler_lists, loading, renders, threads, undo, update
+from .edits import strays
 from .handler_lists import Handler
 from .record import Update
 from .upkeep import objects as upkeep
@@ -183,6 +184,7 @@ def _edited(scene: Scene, depsgraph: Depsgraph) -> None:
 def _job_ends(scene: Scene, *_: Depsgraph | None) -> None:
     renders.end(scene)
     if renders.current() is None:  # Not a strip's scene within another render.
+        strays.show_for_render(None)
         threads.render_ends()
 
 
@@ -199,6 +201,7 @@ def _render_starts(scene: Scene, *_: Depsgraph | None) -> None:
     if in_use and scene_settings(scene).format_version <= FORMAT_VERSION:
         with paused():
             upkeep.reconcile_objects(scene, objects, None, editing=False)
+    strays.show_for_render(scene)
     renders.lock_interfaces()
 
 

@@ -106,6 +106,8 @@ def reconcile(update: Update) -> bool:
     _note_other_causes(update)
     update.switches = switches_of(scene)
     regrouped = _find_objects(update)
+    if regrouped and follow_edits.release_strays(update):
+        _evaluate_again(update)
     if not (update.objects.roles or any(update.switches) or uses_srwire(scene)):
         update.cache.take_changes()
         return False

@@ -256,6 +256,8 @@ class ObjectSettings(PropertyGroup):
     use_boundaries: Annotated[bool, switch("Boundaries", "Keep edges with only one face", default=True)]
 
     # Sources
+    #: While srwire keeps it hidden: "hidden", and the flags that it has changed for that. A copy inherits this.
+    hidden_as: Annotated[str, hidden(StringProperty)]
     #: A mesh outside the scene that holds the source's recorded shape.
     shape_recording: Annotated[Mesh | None, pointer("Recorded Shape", type=Mesh, options={"HIDDEN"})]
     loop_shape: Annotated[

@@ -4,6 +4,7 @@ import bpy
 from bpy.types import Depsgraph, Object, Scene
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
+from ...properties.object import object_settings
 from ...properties.scene import HiddenSource, scene_settings
 from ...store.roles import is_only_instanced
 from . import sampler, visibility
@@ -33,6 +34,8 @@ def _entries_elsewhere(scene: Scene, source: Object) -> list[HiddenSource]:
 def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, with_lines: bool, arrived: bool = False) -> None:
     """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
     changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
+    if marked := object_settings(source).hidden_as:
+        changed = [name for name in marked.split()[1:] if name != _EYE]
     layer = depsgraph.view_layer if depsgraph else None
     if arrived or not source.hide_get(view_layer=layer):
         changed.append(_EYE)
@@ -51,6 +54,7 @@ def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, with_lines: 
         sampler.release(old)
     if needed and entry.sampler is None:
         entry.sampler = sampler.sampler_of(source, with_lines)
+    assign(object_settings(source), "hidden_as", f"hidden {entry.changed}")
     if entry.layers == 0 or source.library:  # A file does not store changes to linked objects.
         for name, value in _hidden_state(source).items():
             assign(source, name, value)
@@ -63,14 +67,29 @@ def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, with_lines: 
         entry.layers = len(scene.view_layers)
 
 
-def _unhide(scene: Scene, source: Object, changed: list[str]) -> None:
-    if _EYE in changed:
+def show_in_renders(source: Object) -> None:
+    """Give a hidden source its own visibility in renders back, and the animation of that."""
+    changed = object_settings(source).hidden_as.split()
+    for name, value in _hidden_state(source).items():
+        if name in changed:
+            setattr(source, name, not value)
+    visibility.release(source)
+
+
+def hide_in_renders(source: Object) -> None:
+    for name, value in _hidden_state(source).items():
+        assign(source, name, value)
+    if source.animation_data:
+        visibility.hold_hidden(source)
+
+
+def _unhide(scene: Scene, source: Object, changed: str) -> None:
+    if _EYE in changed.split():
         set_viewport_hidden(scene, source, False)
     if not _entries_elsewhere(scene, source):
-        for name, value in _hidden_state(source).items():
-            if name in changed:
-                setattr(source, name, not value)
-        visibility.release(source)
+        object_settings(source).hidden_as = f"hidden {changed}"  # An older file has only the scene's entry.
+        show_in_renders(source)
+        object_settings(source).hidden_as = ""
 
 
 def sync(scene: Scene, sources: set[Object], wired: set[Object], depsgraph: Depsgraph | None) -> None:
@@ -85,7 +104,7 @@ def sync(scene: Scene, sources: set[Object], wired: set[Object], depsgraph: Deps
             _keep_hidden(scene, source, entry, source in wired)
             continue
         if source is not None and source not in sources:
-            _unhide(scene, source, entry.changed.split())
+            _unhide(scene, source, entry.changed)
         old_sampler = entry.sampler
         entry.object = entry.sampler = None
         entries.remove(index)

@@ -32,10 +32,9 @@ def _driver(obj: Object, path: str = _PATH) -> FCurve | None:
     return obj.animation_data.drivers.find(path) if obj.animation_data else None
 
 
-def _move_driver(old: Object, new: Object) -> None:
+def _copy_driver(old: Object, new: Object) -> None:
     if curve := _driver(old):
         required(new.animation_data or new.animation_data_create()).drivers.from_existing(src_driver=curve)
-        old.driver_remove(_PATH)
 
 
 def _share_action(old: AnimData | NlaStrip, new: AnimData | NlaStrip) -> None:
@@ -78,13 +77,17 @@ def release(source: Object) -> bool:
         return False
     source.driver_remove(_PATH)
     source.hide_render = player.hide_render
-    _move_driver(player, source)
-    bpy.data.objects.remove(player)
+    _copy_driver(player, source)
+    if object_settings(player).source in (source, None):  # A copy of a source points to the original's player.
+        bpy.data.objects.remove(player)
     return True
 
 
 def hold_hidden(source: Object) -> None:
     player = visibility_player(source)
+    if player is not None and object_settings(player).source not in (source, None):
+        release(source)
+        source.hide_render, player = True, None
     if not _is_animated(source, player):
         if release(source):
             source.hide_render = True
@@ -93,8 +96,10 @@ def hold_hidden(source: Object) -> None:
         player = bpy.data.objects.new(f".{source.name} Visibility", None)
         player.use_fake_user = True
         object_settings(player).role = "VISIBILITY"
-        _move_driver(source, player)
+        _copy_driver(source, player)
+        source.driver_remove(_PATH)
         animation.drive(source, _PATH, -1, player, "empty_display_size")  # That is 1.
+    assign(object_settings(player), "source", source)
     _share_animation(source, player)
 
 
