@@ -14,7 +14,7 @@ from ..store.roles import lamp_owner_of, uses_srwire
 from . import follow_edits
 from .cache import UpkeepState
 from .record import Update
-from .upkeep import dependencies, slots
+from .upkeep import dependencies, line_art, slots
 from .upkeep import objects as upkeep
 from .upkeep.scene_setup import initialize_scene
 from .upkeep.switches import switches_of
@@ -120,6 +120,8 @@ def reconcile(update: Update) -> bool:
         regrouped |= _find_objects(update)
     before = datablocks_in_file()
     more_to_evaluate = _run_upkeep(update, regrouped)
+    if update.objects.pencils and (update.editing or regrouped):
+        line_art.redirect(update.objects.pencils, update.objects.with_role(*RESULTS))
     if update.editing:
         homes.keep_in_order(scene)
     if more_to_evaluate or datablocks_in_file() != before:

@@ -5,6 +5,7 @@ from bpy.types import Depsgraph, Object, Scene
 from ..blender.data import object_with_uid
 from ..blender.narrowing import required
 from ..blender.scenes.viewports import only_previews
+from ..properties.object import object_settings
 from ..results.light import fog
 from ..situation import cameras, false_color, ray_tracing, tracking
 from ..situation.situation import Situation
@@ -12,6 +13,7 @@ from ..store.object_index import SceneObjects, objects_by_uid
 from ..store.problems import SHOW_SOURCE
 from ..store.roles import is_recorded
 from .record import Update
+from .upkeep import line_art
 
 
 def _bare_situation(update: Update) -> Situation:
@@ -49,6 +51,15 @@ def _report_readings(update: Update, situation: Situation) -> None:
                 situation.report(update.objects.by_uid[uid], message, SHOW_SOURCE)
 
 
+def _report_line_art(update: Update, situation: Situation) -> None:
+    for pencil in (each for each in update.objects.pencils if not each.hide_render):
+        for modifier in (each for each in line_art.modifiers_of(pencil) if each.show_render):
+            target = modifier.source_object if modifier.source_type == "OBJECT" else None
+            if target is not None and object_settings(target).hidden_as:
+                cure = "make a library override of it" if pencil.library else "convert that to a solid as well"
+                situation.report(pencil, f'its Line Art outlines "{target.name}", which srwire has hidden; {cure}')
+
+
 def situate(update: Update) -> Situation:
     if update.depsgraph.mode == "RENDER" and update.objects.has("PORTAL"):
         fog.move_back(update.depsgraph, [obj for obj in update.objects.by_uid.values() if obj.type == "CAMERA"])
@@ -57,6 +68,7 @@ def situate(update: Update) -> Situation:
     situation.for_export = update.exporting or update.cache.for_export
     situation.needs_real_lines = update.exporting or update.cache.needs_real_lines
     _report_readings(update, situation)
+    _report_line_art(update, situation)
     needs_observer = situation.groups or observer_can_move(update, situation)
     if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):
         situation.observer()  # Its problems come before those that follow from them.

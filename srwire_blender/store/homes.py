@@ -13,6 +13,14 @@ Kind = Literal["Rest Frames", "Helpers", "Results"]
 #: The custom property that holds a collection's kind.
 _KIND = "srwire_home"
 
+_LINE_ART = (
+    "lineart_usage",
+    "lineart_use_intersection_mask",
+    "lineart_intersection_mask",
+    "use_lineart_intersection_priority",
+    "lineart_intersection_priority",
+)
+
 
 def own_collection(parent: Collection, kind: Kind) -> Collection:
     """The one of this kind within `parent`, made on first use."""
@@ -32,11 +40,14 @@ def home(scene: Scene, kind: Kind, parent: Collection | None = None) -> Collecti
 
 
 def _follow_parents(branch: LayerCollection) -> None:
-    """Blender passes Holdout and Indirect Only on to a collection's objects, but not to its collections."""
+    """Holdout, Indirect Only and Line Art's settings reach a collection's objects, but not its collections."""
     for child in branch.children:
         if child.collection.get(_KIND) == "Results" and not branch.collection.is_embedded_data:
             assign(child, "holdout", branch.holdout)
             assign(child, "indirect_only", branch.indirect_only)
+            for name in _LINE_ART:
+                value = getattr(branch.collection, name)
+                assign(child.collection, name, value if isinstance(value, str | int) else value[:])
         _follow_parents(child)
 
 

@@ -23,6 +23,8 @@ class SceneObjects(NamedTuple):
     roles: dict[int, Role]
     #: The artist's lamps.
     lamps: Sequence[Object] = ()
+    #: The Grease Pencil objects.
+    pencils: Sequence[Object] = ()
 
     def with_role(self, *roles: Role) -> list[Object]:
         return [self.by_uid[uid] for uid, role in self.roles.items() if role in roles]
@@ -51,6 +53,7 @@ class ObjectIndex:
     in_scene: list[int] = field(default_factory=list)
     roles: dict[int, Role] = field(default_factory=dict)
     lamps: list[int] = field(default_factory=list)
+    pencils: list[int] = field(default_factory=list)
 
     def find_objects(self, scene: Scene, changes: Changes) -> tuple[SceneObjects, bool]:
         """The objects, and whether any have come, gone or changed their role. That is added to `changes` too."""
@@ -65,6 +68,7 @@ class ObjectIndex:
             changes.ids |= objects.keys() - self.in_scene
             self.in_scene = uids
             self.lamps = [uid for uid, obj in objects.items() if obj.type == "LIGHT"]
+            self.pencils = [uid for uid, obj in objects.items() if obj.type == "GREASEPENCIL"]
 
         doubtful = uids if changes.everything else objects.keys() & changes.ids
         roles = {uid: role for uid, role in self.roles.items() if uid in objects}
@@ -73,4 +77,5 @@ class ObjectIndex:
             roles = {uid: roles[uid] for uid in uids if roles.get(uid, "NONE") != "NONE"}
             regrouped |= roles != self.roles
             self.roles = roles
-        return SceneObjects(objects, self.roles, [objects[uid] for uid in self.lamps]), regrouped
+        lamps, pencils = ([objects[uid] for uid in uids] for uids in (self.lamps, self.pencils))
+        return SceneObjects(objects, self.roles, lamps, pencils), regrouped

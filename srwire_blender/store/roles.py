@@ -124,10 +124,15 @@ def is_only_instanced(obj: Object) -> bool:
     return obj.parent is not None and obj.parent.instance_type in ("VERTS", "FACES")
 
 
+def is_line_art(obj: Object) -> bool:
+    """Whether an object outlines others. It then follows their solids, and converting it would bend it twice."""
+    return obj.type == "GREASEPENCIL" and any(modifier.type == "LINEART" for modifier in obj.modifiers)
+
+
 def remaining_scenery(layer: ViewLayer, as_solid: bool = False) -> list[Object]:
     """The objects of a view layer that are rendered but not converted."""
     shown = (obj for obj in layer.objects if not obj.hide_render and obj.visible_camera and not is_only_instanced(obj))
-    sources = (obj for obj in shown if has_geometry(obj, as_solid))
+    sources = (obj for obj in shown if has_geometry(obj, as_solid) and not is_line_art(obj))
     return [obj for obj in sources if any(not each.hide_render for each in obj.users_collection)]
 
 

@@ -18,6 +18,7 @@ from ..store.roles import (
     SOLID_ONLY_TYPES,
     has_geometry,
     hidden_sources_of,
+    is_line_art,
     is_only_instanced,
     parts_of,
     remaining_scenery,
@@ -154,7 +155,8 @@ def convert_in_steps(
     else:
         name = "Scenery"
         listed = list(objects)
-    sources = _without_dependants([obj for obj in listed if has_geometry(obj, as_solid=style != "WIRE")])
+    shaped = [obj for obj in listed if has_geometry(obj, as_solid=style != "WIRE")]
+    sources = _without_dependants([obj for obj in shaped if not is_line_art(obj)] or shaped)
     if not sources:
         which = f'"{listed[0].name}" has' if len(listed) == 1 else "the selection has"
         raise ValueError(f"{which} no edges or faces to convert")

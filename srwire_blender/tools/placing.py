@@ -5,6 +5,7 @@ from bpy.types import ID, Collection, Object, Scene
 
 from ..blender.narrowing import required
 from ..blender.objects.collections import in_scenes, is_editable, link_alike, linking_collections
+from ..live.upkeep import line_art
 from ..store.homes import home
 
 
@@ -12,7 +13,9 @@ def _counts_members(user: ID, collection: Collection) -> bool:
     """Whether one more object in a collection would change what `user` makes of it, as for particles or a Boolean."""
     if isinstance(user, Object):
         linking = required(user.light_linking)
-        return collection not in (user.instance_collection, linking.receiver_collection, linking.blocker_collection)
+        outlined = [each.source_collection for each in line_art.modifiers_of(user)]
+        harmless = (user.instance_collection, linking.receiver_collection, linking.blocker_collection, *outlined)
+        return collection not in harmless
     if isinstance(user, Scene):
         world = user.rigidbody_world
         return world is not None and collection == world.collection

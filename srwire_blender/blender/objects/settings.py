@@ -16,7 +16,7 @@ _STARTS = {
     "": "color pass_index visible_ is_holdout is_shadow hide_probe_ lightgroup shadow_term display_type show_in_front",
     "cycles": "use_motion_blur motion_steps use_camera_cull use_distance_cull shadow_term ao_distance is_caustics_",
     "light_linking": "receiver_collection blocker_collection",
-    "lineart": "usage",
+    "lineart": "usage crease_threshold use_crease_override intersection_priority use_intersection_priority",
     "display": "show_shadows",
 }
 #: The part that stands for custom properties.
