@@ -17,6 +17,7 @@ from ..properties.scene import scene_settings
 from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
 from ..store.velocity import velocity_of
 from ..tools.context import evaluated
+from ..tools.convert import free_lamps
 from .console import Console
 
 
@@ -54,7 +55,7 @@ def _set_style(scene: Scene, role: ResultRole) -> None:
         except ValueError:
             continue
         for new in made:
-            for name in ("view", "time_offset", "anchor", "anchor_rotation"):
+            for name in ("view", "time_offset"):
                 setattr(object_settings(new), name, getattr(old_props, name))
             moves.place_like(new, old)
         for helper in with_role(scene, "TRACKER", "GUIDE"):
@@ -65,8 +66,8 @@ def _set_style(scene: Scene, role: ResultRole) -> None:
 
 def _convert_plain_file(scene: Scene, role: ResultRole, console: Console) -> Object:
     """Do what the Convert button does. Returns the rest frame."""
-    scenery = remaining_scenery(required(evaluated(scene).view_layer))
-    conversion = api.convert(scenery, style=role, merge=True)
+    layer = required(evaluated(scene).view_layer)
+    conversion = api.convert([*remaining_scenery(layer), *free_lamps(scene, layer.objects)], style=role, merge=True)
     for reason in conversion.skipped:
         console.warn(f"it stays unconverted, since {reason}")
     return conversion.rest_frame

@@ -41,6 +41,8 @@ class UpkeepState(NamedTuple):
     skipped: list[int]
     #: For each lamp, what it travels with.
     lamp_owners: list[int | None]
+    #: For each lamp, its parents.
+    lamp_parents: list[list[int]]
 
 
 class MaterialState(NamedTuple):

@@ -4,6 +4,7 @@ The upkeep adds and removes datablocks, and the dependency graph goes on pointin
 ends by having the graph rebuilt, and the later steps read only that one.
 """
 
+from ..blender.data import parents_and_targets
 from ..blender.scenes.contents import engine_of
 from ..blender.scenes.evaluation import datablocks_in_file, evaluate_again
 from ..properties.object_enums import RESULTS
@@ -53,6 +54,7 @@ def _upkeep_state(update: Update) -> UpkeepState:
         view_layers=len(scene.view_layers),
         skipped=skipped,
         lamp_owners=[owner.session_uid if owner else None for owner in map(lamp_owner_of, update.objects.lamps)],
+        lamp_parents=[[each.session_uid for each in parents_and_targets(lamp)] for lamp in update.objects.lamps],
     )
 
 

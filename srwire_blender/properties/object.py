@@ -73,6 +73,11 @@ def _color_changed(self: "ObjectSettings", _context: Context) -> None:
     self.use_color = True
 
 
+def _rest_frame_chosen(self: "ObjectSettings", context: Context) -> None:
+    tag(self, context)
+    self.came_along = False
+
+
 def _placement_changed(self: "ObjectSettings", context: Context) -> None:
     tag(self, context)
     if isinstance(self.id_data, Object) and self.role == "FIGURE":
@@ -160,7 +165,12 @@ class ObjectSettings(PropertyGroup):
     extra_sources: Annotated[
         "bpy_prop_collection_idprop[SourceLink]", CollectionProperty(type=SourceLink, override={"LIBRARY_OVERRIDABLE"})
     ]
-    rest_frame: Annotated[Object | None, pointer("Rest Frame", "The rest frame this moves with", poll=_is_rest_frame)]
+    rest_frame: Annotated[
+        Object | None,
+        pointer("Rest Frame", "The rest frame this moves with", poll=_is_rest_frame, update=_rest_frame_chosen),
+    ]
+    #: Of a lamp: that it got its rest frame along with its parent or its scenery, and not by choice.
+    came_along: Annotated[bool, hidden(BoolProperty)]
     #: Where the rest frame stood, and how it was turned, when this joined it.
     anchor: Annotated["bpy_prop_array[float]", prop(FloatVectorProperty, "Anchor", options={"HIDDEN"})]
     anchor_rotation: Annotated[

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from mathutils import Vector
 
-from ..blender.data import object_with_uid
+from ..blender.data import object_with_uid, world_matrix
 from ..blender.narrowing import required
 from ..core.arrays import ZERO, Array, lengths, ratio
 from ..core.light.emission import PointSource, light_ray
@@ -116,6 +116,15 @@ def _importance(traced: TracedLamp) -> tuple[bool, bool, float]:
     return lamp.kind == "SUN", lamp.motion_owner is not None or lamp.keys is not None, abs(power) * max(lamp.color)
 
 
+def _travels(situation: Situation, lamp: Lamp) -> bool:
+    """Whether its rest frame takes a lamp away from where it stands."""
+    motion = motion_of(situation, lamp)
+    if not isinstance(motion, SteadyMotion) or any(motion.beta):
+        return lamp.motion_owner is not None
+    stands = world_matrix(situation.objects.by_uid[lamp.uid], situation.depsgraph)
+    return not np.allclose(lamp.matrix[:3] + np.outer(motion.offset, (0, 0, 0, 1)), stands[:3], atol=1e-5)
+
+
 def traced_lamps(
     situation: Situation, at_home: Situation, lamps: list[Lamp], shared: SteadyMotion | None, has_rooms: bool
 ) -> list[TracedLamp]:
@@ -127,7 +136,7 @@ def traced_lamps(
         obj = situation.objects.by_uid[lamp.uid]
         if lamp.undelayed:
             situation.report(obj, f"its light is not delayed, because {lamp.undelayed}; key its power instead", SELECT)
-        if not (has_rooms or lamp.keys or lamp.motion_owner is not None):
+        if not (has_rooms or lamp.keys or _travels(situation, lamp)):
             continue
         cause = "" if traced.is_exact else "it is not in steady motion"
         if not cause and sum(each.is_exact for each in found) == MOST_LAMPS:

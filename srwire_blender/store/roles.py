@@ -103,7 +103,11 @@ def motion_owner_of(result: Object) -> Object | None:
 def lamp_owner_of(lamp: Object) -> Object | None:
     """What a lamp travels with. As for a source, a recorded parent comes before its rest frame."""
     rest_frame = object_settings(lamp).rest_frame
-    return rest_frame and next(filter(is_recorded, parents_and_targets(lamp)), rest_frame)
+    for parent in parents_and_targets(lamp) if rest_frame else ():
+        owner = motion_owner_of(parent) if role_of(parent) in RESULTS else parent
+        if is_recorded(owner):
+            return owner
+    return rest_frame
 
 
 def light_helpers(holder: Object) -> list[Object]:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from bpy.types import Collection, Mesh, Object, Scene
 
-from ..blender.data import remove_object
+from ..blender.data import moves_with, remove_object
 from ..blender.narrowing import required
 from ..core.arrays import ZERO
+from ..live.upkeep.lighting import bring_along, can_come_along
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
@@ -83,6 +84,19 @@ def _results_in_steps(
         made.skipped.extend(skipped)
 
 
+def free_lamps(scene: Scene, objects: Iterable[Object]) -> list[Object]:
+    """The lamps among some objects that scenery can take along: they have no rest frame, and no camera carries them."""
+    viewers = scene.camera, scene_settings(scene).observer
+    lamps = (obj for obj in objects if obj.type == "LIGHT" and object_settings(obj).rest_frame is None)
+    return [obj for obj in lamps if can_come_along(obj) and not any(moves_with(obj, each) for each in viewers)]
+
+
+def _bring_lamps(scene: Scene, lamps: list[Object], rest: Object) -> None:
+    for lamp in lamps:
+        bring_along(lamp, rest)
+    evaluated(scene)
+
+
 def _way_back(scene: Scene) -> Callable[[], None]:
     """A function that takes back all conversions from now on."""
     before = set(with_role(scene, "REST_FRAME", *RESULTS))
@@ -151,7 +165,7 @@ def convert_in_steps(
         )
     if isinstance(objects, Collection):
         name = objects.name
-        listed = [obj for obj in objects.all_objects if not obj.hide_render]
+        listed = [obj for obj in objects.all_objects if obj.type == "LIGHT" or not obj.hide_render]
     else:
         name = "Scenery"
         listed = list(objects)
@@ -170,6 +184,7 @@ def convert_in_steps(
         yield from _results_in_steps(requests, made.rest_frame, selected_only, edges, made)
         if not made.results:
             raise ValueError(made.skipped[0])
+        _bring_lamps(scene, free_lamps(scene, listed), made.rest_frame)
         if rest is None:
             has_instanced_lines = any(each.type == "CURVES" and parts_of(each) for each in made.results)
             if first and not (has_instanced_lines or scene_settings(scene).is_property_set("depth_cues")):
@@ -190,7 +205,7 @@ def convert(
     selected_only: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Conversion:
-    """Convert objects or a whole collection. Lights, cameras and plain Empties are passed over.
+    """Convert objects or a whole collection. Its lamps come along, and cameras and plain Empties are passed over.
 
     Without `rest`, they get a new rest frame that crosses the picture at `speed` and appears where they stand.
     If `progress` raises an exception, the scene goes back to how it was.
@@ -220,8 +235,9 @@ def _is_bare_lines(obj: Object) -> bool:
 
 def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
     scene = scene_of()
-    sources = _without_dependants(remaining_scenery(required(evaluated(scene).view_layer), as_solid=style != "WIRE"))
-    if not sources:
+    layer = required(evaluated(scene).view_layer)
+    sources = _without_dependants(remaining_scenery(layer, as_solid=style != "WIRE"))
+    if not sources and not free_lamps(scene, layer.objects):
         raise ValueError("all scenery is converted already")
     lines = [obj for obj in sources if _is_bare_lines(obj)]
     others = [obj for obj in sources if not _is_bare_lines(obj)]
@@ -230,10 +246,14 @@ def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
         made = Conversion([], add_rest_frame(ZERO), [])
         made.rest_frame.name = "Scenery at Rest"
         yield from _results_in_steps(requests, made.rest_frame, False, "ALL", made)
+        lamps = free_lamps(scene, layer_of(scene).objects)
+        _bring_lamps(scene, lamps if made.results else [], made.rest_frame)
+        for lamp in () if made.results else lamps:  # With no scenery to come along with, they are there to stay.
+            object_settings(lamp).rest_frame = made.rest_frame
         yield 1.0
     return made
 
 
 def convert_scenery(style: ConvertStyle = "SOLID", progress: Callable[[float], None] | None = None) -> Conversion:
-    """Put all remaining scenery into a rest frame with β = 0, so that a moving observer sees it aberrated."""
+    """Put all remaining scenery and lamps into a rest frame with β = 0, for a moving observer to see aberrated."""
     return finish(convert_scenery_in_steps(style), progress)

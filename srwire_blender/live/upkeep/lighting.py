@@ -1,12 +1,16 @@
-"""The Empty that instances the light helpers, and the anchors of travelling lamps."""
+"""The Empty that instances the light helpers, and the rest frames and anchors of travelling lamps."""
 
 import bpy
 from bpy.types import Object, Scene
 
-from ...blender.data import assign, remove_object
+from ...blender.data import assign, parents_and_targets, remove_object
+from ...blender.narrowing import required
 from ...blender.scenes.contents import all_objects
+from ...properties.object import object_settings
+from ...properties.object_enums import RESULTS
 from ...results.light import helpers
 from ...results.light.borrowing import borrow_settings
+from ...sources.light.parents import ConvertedParents
 from ...store.roles import lamp_owner_of, light_helpers, role_of
 from . import anchors, dependencies
 from .hiding import set_viewport_hidden
@@ -39,9 +43,45 @@ def _keep_in_place(holder: Object, scene: Scene) -> None:
         set_viewport_hidden(scene, holder, False)
 
 
-def reconcile_lighting(scene: Scene, objects: list[Object], editing: bool) -> bool:
+def bring_along(lamp: Object, rest_frame: Object | None) -> None:
+    """Let a lamp travel with a rest frame for as long as that has wires or solids."""
+    props = object_settings(lamp)
+    if props.rest_frame != rest_frame:
+        props.rest_frame = rest_frame
+        props.came_along = rest_frame is not None
+
+
+def can_come_along(lamp: Object) -> bool:
+    """Not if the artist has chosen its rest frame, or if it is instanced: a copy would shine for it only once."""
+    props = object_settings(lamp)
+    is_free = (props.rest_frame is None or props.came_along) and not lamp.library
+    return is_free and not any(collection.users_dupli_group for collection in lamp.users_collection)
+
+
+def _follow_parents(lamps: list[Object], objects: list[Object]) -> bool:
+    """Give a lamp the rest frame of what it hangs on. Returns whether any has changed its rest frame.
+
+    One that came along with scenery leaves with the last of that.
+    """
+    before = [object_settings(lamp).rest_frame for lamp in lamps]
+    results = [obj for obj in objects if role_of(obj) in RESULTS] if lamps else []
+    parents = ConvertedParents(results)
+    in_use = {object_settings(result).rest_frame for result in results}
+    for lamp in lamps:
+        props, parent = object_settings(lamp), parents.of(lamp)
+        frames = (each for each in parents_and_targets(lamp) if role_of(each) == "REST_FRAME")
+        wanted = object_settings(required(parent.result)).rest_frame if parent else next(frames, None)
+        if wanted is not None and props.rest_frame != wanted and can_come_along(lamp):
+            bring_along(lamp, wanted)
+        elif wanted is None and props.came_along and props.rest_frame not in in_use:
+            bring_along(lamp, None)
+    return before != [object_settings(lamp).rest_frame for lamp in lamps]
+
+
+def reconcile_lighting(scene: Scene, objects: list[Object]) -> bool:
     """`objects` are the scene's own that have a role. Returns whether the dependency graph has more to evaluate."""
     lamps = [obj for obj in all_objects(scene) if obj.type == "LIGHT"] if bpy.data.lights else []
+    have_changed = _follow_parents(lamps, objects)
     owners = {lamp: owner for lamp in lamps if (owner := lamp_owner_of(lamp))}
     for lamp, owner in owners.items():
         anchors.reconcile_lamp_anchor(lamp, owner)
@@ -55,8 +95,8 @@ def reconcile_lighting(scene: Scene, objects: list[Object], editing: bool) -> bo
     if not is_traced:
         borrow_settings(scene, {})
     if not wanted:
-        return False
+        return have_changed
     holder = holder or helpers.new_holder(scene)
     _keep_in_place(holder, scene)
     skipped = {owner for owner in owners.values() if dependencies.may_be_skipped(scene, owner)}
-    return bool(skipped or holder.animation_data) and dependencies.depend_on(holder, skipped)
+    return (bool(skipped or holder.animation_data) and dependencies.depend_on(holder, skipped)) or have_changed

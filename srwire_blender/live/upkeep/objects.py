@@ -41,7 +41,7 @@ def reconcile_objects(
     found_probes = [obj for obj in objects if role_of(obj) == "PROBE"]
     lasting = [obj for obj in objects if role_of(obj) not in ("PORTAL", "FIGURE", "PROBE")]  # Those may be removed.
     scene_helpers.reconcile_helpers(scene, objects)
-    has_new_dependencies |= lighting.reconcile_lighting(scene, lasting, editing)
+    has_new_dependencies |= lighting.reconcile_lighting(scene, lasting)
     has_new_dependencies |= probes.reconcile_probe(scene, found_probes)
     if editing:
         ownership.discard_unused_parts()

@@ -8,6 +8,7 @@ from bpy.types import Collection, Context, Object, Operator, Scene
 from mathutils import Color
 
 from ... import api
+from ...blender.data import assign
 from ...blender.narrowing import required
 from ...live.upkeep import hiding
 from ...properties.common import with_properties
@@ -157,13 +158,13 @@ class Convert(Converting):
 
     def finished(self, context: Context, conversion: Conversion) -> None:
         for lamp in self._lamps:
-            object_settings(lamp).rest_frame = conversion.rest_frame
+            assign(object_settings(lamp), "rest_frame", conversion.rest_frame)
         Converting.finished(self, context, conversion)
 
 
 @with_properties
 class ConvertCollection(Converting):
-    """Convert everything in the active collection. Lights, cameras and Empties stay as they are"""
+    """Convert everything in the active collection, and take its lamps along. Cameras and Empties stay as they are"""
 
     bl_idname = "srwire.convert_collection"
     bl_label = "Convert Collection"
