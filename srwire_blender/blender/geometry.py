@@ -15,6 +15,8 @@ POLY = 1
 
 
 def curve_sizes(curves: Curves) -> Array:
+    if not len(curves.curves):  # Blender counts one offset then, but has none.
+        return np.zeros(0, np.int32)
     return np.diff(attributes.gather(curves.curve_offset_data, "value", 1, np.int32))
 
 

@@ -26,7 +26,7 @@ from ..store.changes import Changes
 from ..store.problems import SHOW_SOURCE, UPDATE_ADDON, Problem, Remedy, fault, problem_of
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
-from . import placement, probe, recordings, solid_shape
+from . import emptiness, placement, probe, recordings, solid_shape
 from .lines import Lines, check_size
 from .placement import Member
 from .probe import Listing
@@ -147,7 +147,8 @@ def _placed_wire(result: Object, reading: Reading, old: Reading, style: Style) -
         edges, covers = placement.placed_edges(parts), _covers(reading)
     subject = f'its source "{sources_of(result)[0].name}"' if len(reading.parts) == 1 else "its collection"
     is_made = old.shape is not None and old.shape.style.pieces == style.pieces
-    check_size(edges, style.pieces, subject, is_made, style.outline and bool(covers))
+    is_absent = any(part.read.geometry is emptiness.NO_LINES for part in reading.parts.values())
+    check_size(edges, style.pieces, subject, is_made, is_absent or (style.outline and bool(covers)))
     return edges, covers
 
 
@@ -285,7 +286,10 @@ class Reader:
         if old and self._is_current(source, options, old.read):
             return old.read
         self.look_ahead([(result, None)])
-        read = read_source(result, source, self.listing(source), options, self._prototypes, old.read if old else None)
+        listing = self.listing(source)
+        read = read_source(result, source, listing, options, self._prototypes, old.read if old else None)
+        if read.drawn == [] and not options.recording and emptiness.is_absent(source, listing):
+            read = read._replace(geometry=emptiness.NO_LINES)
         reading.selection = read.geometry.selection if isinstance(read.geometry, Lines) else None
         holder = shapes.holder_of(source)
         return read._replace(merged=bool(shapes.stored_on(holder)["merged"])) if holder else read
@@ -320,7 +324,7 @@ class Reader:
         self, result: Object, solid: SolidGeometry, reading: Reading, old: Reading, style: Style
     ) -> tuple[Faces, PlacedInstances | None]:
         source = sources_of(result)[0]
-        if not (solid.prototypes or solid_shape.may_be_empty(source)):
+        if not (solid.prototypes or emptiness.may_be_empty(source)):
             raise ValueError(f'its source "{source.name}" has no faces to show')
         is_needed = style.pieces is None or solid_shape.own_reads(solid).object_space
         own_space = solid_shape.has_own_space(result, source, is_needed, self._parents, self.depsgraph)

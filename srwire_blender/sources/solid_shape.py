@@ -19,16 +19,10 @@ from .prototypes import SolidGeometry
 from .rest_shape import Faces, PlacedInstances, placed_faces
 
 _NOTHING = Model("MESH", np.zeros((0, 3), np.float32))
-#: A source with one of these may have nothing to show on one frame, and something on another.
-_CHANGING = ("PARTICLE_SYSTEM", "BUILD", "NODES", "FLUID", "MASK", "MESH_SEQUENCE_CACHE", "EXPLODE")
 
 
 def own_reads(geometry: SolidGeometry) -> Reads:
     return geometry.own.prototypes[0].reads if geometry.own else Reads()
-
-
-def may_be_empty(source: Object) -> bool:
-    return any(modifier.type in _CHANGING for modifier in source.modifiers)
 
 
 def has_own_space(result: Object, source: Object, is_needed: bool, parents: set[Object], depsgraph: Depsgraph) -> bool:
