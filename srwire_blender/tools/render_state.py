@@ -116,15 +116,13 @@ def _end_export(scene: Scene) -> None:
 
 
 @contextmanager
-def as_rendered(scene: Scene, real_lines: bool = False) -> Iterator[None]:
-    """Within the block, the viewport evaluates all of srwire's objects, at the render's level of detail."""
+def sources_as_rendered(scene: Scene) -> Iterator[None]:
+    """Within the block, the viewport evaluates all of srwire's objects, and sources at the render's level of detail.
+
+    It tags only what it changes, so simulations keep their caches.
+    """
     with Borrowing() as changes:
-        caches.of(scene).for_export = True
-        caches.of(scene).needs_real_lines = real_lines
-        changes.callback(_end_export, scene)
-        scene.update_tag()
         with handlers.paused():
-            changes.set(scene_settings(scene), "viewport_detail", 1.0)
             for name, other in _OF_SIMPLIFY:
                 changes.copy(scene.render, name, other)
             hidden = hidden_sources_of(scene)
@@ -136,4 +134,18 @@ def as_rendered(scene: Scene, real_lines: bool = False) -> Iterator[None]:
             for collection in (item for each in with_backgrounds(scene) for item in each.collection.children_recursive):
                 if not own.isdisjoint(collection.all_objects):
                     changes.set(collection, "hide_viewport", False)
+        yield
+
+
+@contextmanager
+def as_rendered(scene: Scene, real_lines: bool = False) -> Iterator[None]:
+    """`sources_as_rendered`, with results that are written for an export."""
+    with Borrowing() as changes:
+        caches.of(scene).for_export = True
+        caches.of(scene).needs_real_lines = real_lines
+        changes.callback(_end_export, scene)
+        scene.update_tag()
+        with handlers.paused():
+            changes.set(scene_settings(scene), "viewport_detail", 1.0)
+        changes.enter_context(sources_as_rendered(scene))
         yield
