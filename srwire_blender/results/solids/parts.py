@@ -5,15 +5,15 @@ from collections.abc import Iterable
 from functools import cached_property
 
 import bpy
-from bpy.types import Collection, Object
+from bpy.types import Collection, Mesh, Object
 
 from ...blender import nodes
 from ...blender.data import assign, object_with_uid
-from ...blender.narrowing import Geometry
+from ...blender.narrowing import Geometry, expect
 from ...blender.objects.collections import in_scenes, is_editable, link_alike, linking_collections
 from ...properties.object import object_settings
 from ...sources.rest_shape import Prototype
-from ...store.roles import PART_KEY, TABLE, new_object
+from ...store.roles import PART_KEY, TABLE, new_object, table_of
 from ..retiring import retire
 from .prototype_data import new_data
 
@@ -107,7 +107,17 @@ class Parts:
         return {key: number for number, key in enumerate(sorted(self.by_key, key=lambda key: self.by_key[key].name))}
 
 
-def drop_parts(result: Object) -> None:
-    """For a result that has no instances. The upkeep removes what it lets go of."""
-    if object_settings(result).parts is not None and not result.library:
+def drop_parts(result: Object, for_good: bool) -> None:
+    """Let a result show no instances. The upkeep removes the parts if that is `for_good`.
+
+    Otherwise only the table is emptied: a bake or an export needs the same parts on all of its frames.
+    """
+    if object_settings(result).parts is None or result.library:
+        return
+    table = table_of(result)
+    if for_good or table is None or not isinstance(table.data, Mesh):
         object_settings(result).parts = None
+    elif len(table.data.vertices):
+        parts = Parts(result)
+        expect(parts.table.data, Mesh).clear_geometry()
+        parts.new_stamp()

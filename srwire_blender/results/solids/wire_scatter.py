@@ -184,7 +184,7 @@ class WireScatters:
                 if scatter.problem:
                     situation.report(wire, scatter.problem)
             elif shape.uid in occasion.reread:
-                drop_parts(situation.object_of(shape))
+                drop_parts(situation.object_of(shape), for_good=occasion.editing and not situation.for_export)
         return rearranged
 
     def real_shapes(self) -> dict[int, RestShape]:

@@ -59,7 +59,7 @@ class Solids:
             if surface is None or type(surface) is not kind or not surface.is_intact(data):
                 surface = self._surfaces[shape.uid] = kind()
             if shape.instances is None:
-                drop_parts(result)
+                drop_parts(result, for_good=occasion.editing)
         return Job(surface, data, shape.to_local, faces.displaced)
 
     def _prepare(self, due: list[_Due], plan: Plan, situation: Situation, hold: bool) -> None:
