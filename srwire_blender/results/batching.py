@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 from ..blender.narrowing import geometry_of
+from ..situation.failures import FAILURES, failure_message
 from ..situation.situation import Situation
 from ..sources.rest_shape import Edges, RestShape
 from ..store.problems import FIXED_DETAIL, SHOW_SOURCE
@@ -60,7 +61,8 @@ class Batches:
         previous = self._batches
         self._batches = {}
         resized = set()
-        for shapes in _sorted_into_batches(situation, real_shapes):
+        waiting = _sorted_into_batches(situation, real_shapes)
+        for shapes in waiting:
             uids = tuple(shape.uid for shape in shapes)
             batch = previous.pop(uids, None)
             if batch is None or not _is_reusable(batch, shapes, situation, reread):
@@ -69,8 +71,11 @@ class Batches:
             first = situation.object_of(shapes[0])
             try:
                 batch.update(situation, hold)
-            except (ArithmeticError, MemoryError, ValueError) as error:
-                situation.report(first, f"it cannot be computed: {error}", SHOW_SOURCE)
+            except FAILURES as error:
+                if len(shapes) > 1:  # The halves are tried, so that the others are drawn and the right one is named.
+                    waiting += shapes[: len(shapes) // 2], shapes[len(shapes) // 2 :]
+                else:
+                    situation.report(first, failure_message(error), SHOW_SOURCE)
                 continue
             self._batches[uids] = batch
             if not batch.complete:
