@@ -12,7 +12,7 @@ from typing import Literal
 from bpy.types import Collection, Driver, LayerCollection, Object, Scene
 from mathutils import Matrix
 
-from ...blender.animation import add_sum_driver
+from ...blender.animation import add_sum_driver, animated_paths
 from ...blender.data import SPACE_CONSTRAINT, constraint_target, moves_with
 from ...blender.narrowing import required
 from ...properties.object import object_settings
@@ -46,24 +46,32 @@ def _driver_of(result: Object) -> Driver:
     return required(curve.driver) if curve else add_sum_driver(result, _DRIVEN)
 
 
+def _variables_for(obj: Object) -> set[tuple[Object, VariableKind, str]]:
+    """The driver variables that have all of an object evaluated: its shape, its transform and its keyed settings."""
+    settings: tuple[Object, VariableKind, str] = (obj, "SINGLE_PROP", "empty_display_size")
+    if obj.type not in SHAPE_TYPES:
+        return {settings, (obj, "TRANSFORMS", "empty_display_size")}
+    # Dimensions depend on shape and transform. Blender does not count keys on an add-on's values towards those.
+    has_keyed_settings = any(path.startswith("srwire.") and path != _DRIVEN for path in animated_paths(obj))
+    return {(obj, "SINGLE_PROP", "dimensions[0]"), *([settings] if has_keyed_settings else [])}
+
+
 def depend_on(result: Object, objects: set[Object]) -> bool:
     """Make a result or probe depend on exactly `objects`. Returns whether any were new."""
     variables = _driver_of(result).variables
-    # Dimensions depend on shape and transform. Without them it takes two: the transform, and keyed settings.
-    missing: set[tuple[Object, VariableKind]] = {(obj, "SINGLE_PROP") for obj in objects}
-    missing.update((obj, "TRANSFORMS") for obj in objects if obj.type not in SHAPE_TYPES)
+    missing = {each for obj in objects for each in _variables_for(obj)}
     for variable in list(variables):
-        present = (variable.targets[0].id, variable.type)
+        present = (variable.targets[0].id, variable.type, variable.targets[0].data_path)
         if present in missing:
             missing -= {present}
         else:
             variables.remove(variable)
-    for obj, kind in missing:
+    for obj, kind, path in missing:
         variable = variables.new()
         variable.name = f"{kind.lower()}_{obj.session_uid}"
         variable.type = kind
         variable.targets[0].id = obj
-        variable.targets[0].data_path = "dimensions[0]" if obj.type in SHAPE_TYPES else "empty_display_size"
+        variable.targets[0].data_path = path
     return bool(missing)
 
 
