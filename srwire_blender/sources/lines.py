@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Object
 
+from ..blender.animation import animated_paths
 from ..blender.attributes import Layer
 from ..blender.narrowing import original
 from ..blender.objects.merging import tiled
@@ -25,6 +26,8 @@ _LOST_EDGES = Problem(
     Remedy("Show All Edges", "FORGET_SELECTION"),
 )
 _FEATURES = setting("Use Feature Edges", "srwire.edges", "FEATURE")
+#: The settings that decide which edges a wire draws.
+_PICKING = ("edges", "fit_angle", "feature_angle", "use_sharp", "use_seams", "use_boundaries")
 #: Fewer instanced edges than this are quicker when they are real.
 _MANY_EDGES = 20_000
 _REMEDY = Problem("use a solid, which keeps instances as instances, or feature edges", _FEATURES)
@@ -135,6 +138,11 @@ def cover_of(drawings: list[Drawing], subject: str, is_made: bool) -> Cover | No
     remedy = Problem("outlines and hidden lines need every instance real", _FEATURES)
     limits.check_fits(points, limits.COVER_BYTES, subject, remedy, is_made)
     return joined_covers(parts) if parts else None
+
+
+def has_keyed_edges(wire: Object) -> bool:
+    """Whether keys or drivers choose a wire's edges, so that it may have none for a while."""
+    return not animated_paths(wire).isdisjoint(f"srwire.{name}" for name in _PICKING)
 
 
 def check_size(edges: Edges, pieces: int | None, subject: str, is_made: bool, has_outline: bool) -> None:

@@ -27,7 +27,7 @@ from ..store.problems import SHOW_SOURCE, UPDATE_ADDON, Problem, Remedy, fault, 
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
 from . import emptiness, placement, probe, recordings, solid_shape
-from .lines import Lines, check_size
+from .lines import Lines, check_size, has_keyed_edges
 from .placement import Member
 from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry, scene_options
@@ -148,6 +148,8 @@ def _placed_wire(result: Object, reading: Reading, old: Reading, style: Style) -
     subject = f'its source "{sources_of(result)[0].name}"' if len(reading.parts) == 1 else "its collection"
     is_made = old.shape is not None and old.shape.style.pieces == style.pieces
     is_absent = any(part.read.geometry is emptiness.NO_LINES for part in reading.parts.values())
+    if not len(edges.edges) and has_keyed_edges(result):
+        edges, is_absent = emptiness.NO_LINES.edges, True
     check_size(edges, style.pieces, subject, is_made, is_absent or (style.outline and bool(covers)))
     return edges, covers
 
