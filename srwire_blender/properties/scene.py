@@ -102,7 +102,8 @@ class SceneSettings(PropertyGroup):
         float,
         number(
             "Observer's Speed",
-            "How fast the observer moves, as a fraction of the speed of light. From rest it sets off straight ahead",
+            "How fast the observer moves, as a fraction of the speed of light. From rest it sets off straight ahead. "
+            "It cannot be keyed: key Velocity in the Observer panel",
             subtype="FACTOR",
             min=0,
             soft_max=0.999,
@@ -145,7 +146,7 @@ class SceneSettings(PropertyGroup):
     ]
     depth_fade: Annotated[float, factor("Fade", "How far the farthest lines fade into the paper colour", default=0.6)]
     hidden_lines: Annotated[
-        HiddenLines, choice("Hidden Lines", "What becomes of lines behind a surface", items=HIDDEN_LINES, options=set())
+        HiddenLines, choice("Hidden Lines", "What becomes of lines behind a surface", items=HIDDEN_LINES)
     ]
     caption: Annotated[bool, switch("Caption", "Show β, γ and the time in the picture")]
     caption_text: Annotated[str, prop(StringProperty, "Title", "Words in front of the caption's figures")]

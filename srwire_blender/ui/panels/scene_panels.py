@@ -9,6 +9,7 @@ from ...situation import observation
 from ...store.roles import followed_tracker, is_outside_camera, is_recorded
 from ..selection import scene_in
 from . import readouts
+from .keyframes import keyframes_note
 from .layouts import Sidebar, paragraph, switched
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class TimePanel(Sidebar):
         props = scene_settings(scene_in(context))
         layout.prop(props, "time")
         switched(layout, props, "follow_timeline", "light_speed")
+        keyframes_note(layout, context)
 
 
 class ObserverPanel(Sidebar):
@@ -74,7 +76,9 @@ class LightPanel(Sidebar):
             is_on = getattr(props, name)
             column = layout.column(align=True)
             icon: IconItems = "CHECKBOX_HLT" if is_on else "CHECKBOX_DEHLT"
-            column.operator("srwire.toggle_effect", text=text, icon=icon, depress=is_on).effect = name
+            row = column.row(align=True)
+            row.operator("srwire.toggle_effect", text=text, icon=icon, depress=is_on).effect = name
+            row.prop_decorator(props, name)  # An operator's button cannot be keyed.
             if is_on:
                 column.prop(props, f"{name}_strength")
                 strengths.append(getattr(props, f"{name}_strength"))

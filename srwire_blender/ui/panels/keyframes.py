@@ -1,0 +1,22 @@
+"""The note that says which values cannot be keyed."""
+
+from bpy.types import Context, UILayout
+
+from ...blender.narrowing import properties_of
+from ...properties.object import ObjectSettings
+from ...properties.scene import SceneSettings
+from .layouts import paragraph
+
+
+def unkeyable_names() -> list[str]:
+    """The labels of the settings that the interface shows and that Blender cannot animate."""
+    own = (prop for group in (SceneSettings, ObjectSettings) for prop in properties_of(group) if prop.is_runtime)
+    shown = (prop for prop in own if prop.description and not prop.is_hidden)
+    return [prop.name for prop in shown if not prop.is_animatable]
+
+
+def keyframes_note(layout: UILayout, context: Context) -> None:
+    header, body = layout.panel("srwire_keyframes", default_closed=True)
+    header.label(text="Keyframes")
+    if body:
+        paragraph(body, context, f"Every value can be keyed or driven, except {', '.join(unkeyable_names())}.", "INFO")
