@@ -8,7 +8,8 @@ from ..blender.geometry import new_ball
 from ..blender.narrowing import required
 from ..core.arrays import ZERO, Array
 from ..core.motion.solver import Triple
-from ..materials import names, portal, ray_map, sky
+from ..materials import names, portal, ray_map
+from ..materials.world import sky
 from ..situation import cameras
 from ..situation.situation import Situation
 from ..store.roles import new_object

@@ -4,7 +4,8 @@ from ..blender import nodes
 from ..blender.narrowing import camera_data, required
 from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, shown_layers, uses_cycles
 from ..core.motion.steady import SteadyMotion
-from ..materials import compositor, copies, sun
+from ..materials import compositor, copies
+from ..materials.world import sun
 from ..sources.light.records import Lamp
 from ..store.problems import NO_RAY_TRACING, Remedy, fault, problem_of, setting
 from ..store.roles import is_outside_camera, remaining_scenery

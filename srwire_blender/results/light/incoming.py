@@ -10,7 +10,7 @@ from ...core.light.emission import boost
 from ...core.lorentz import lorentz_matrix
 from ...core.motion.solver import Observer
 from ...materials import copies, names
-from ...materials.sky import plain_radiance
+from ...materials.world.sky import plain_radiance
 from ...situation.lamps import direction_of, in_its_frame
 from ...situation.situation import Situation
 from ...sources.light.records import Lamp

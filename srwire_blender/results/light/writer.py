@@ -22,7 +22,7 @@ from ...materials.light import passages
 from ...materials.light.lamps import Effects
 from ...materials.light.sky_light import sky_group
 from ...materials.shift import shift_group
-from ...materials.sky import plain_radiance
+from ...materials.world.sky import plain_radiance
 from ...situation import cameras
 from ...situation.failures import reporting_failure
 from ...situation.frames import Tracing

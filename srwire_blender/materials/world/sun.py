@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from bpy.types import Node, NodeSocket, ShaderNodeTexSky
 
-from ..blender import colors
-from ..blender.graph import Graph, Value
-from ..blender.narrowing import required
-from ..blender.sockets import linked_to
-from . import rewrite
+from ...blender import colors
+from ...blender.graph import Graph, Value
+from ...blender.narrowing import required
+from ...blender.sockets import linked_to
+from .. import rewrite
 
 
 class _Atmosphere(NamedTuple):

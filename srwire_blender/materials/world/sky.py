@@ -5,12 +5,13 @@ import math
 import bpy
 from bpy.types import NodeSocket, Scene, ViewLayer, World
 
-from ..blender import nodes
-from ..blender.data import assign
-from ..blender.graph import Graph
-from ..blender.scenes.contents import uses_cycles
-from ..blender.sockets import components
-from . import copies, ray_map, rewrite, sun
+from ...blender import nodes
+from ...blender.data import assign
+from ...blender.graph import Graph
+from ...blender.scenes.contents import uses_cycles
+from ...blender.sockets import components
+from .. import copies, ray_map, rewrite
+from . import sun
 
 
 def _world_slots(scene: Scene) -> list[tuple[Scene | ViewLayer, str, World | None]]:

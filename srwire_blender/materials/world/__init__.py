@@ -1,0 +1,1 @@
+"""Working copies of worlds, for a moving observer."""
