@@ -76,6 +76,21 @@ def animated_paths(owner: ID) -> set[str]:
     return {curve.data_path for curve in curves(owner) if not curve.mute}
 
 
+def property_at(item: ID, path: str) -> tuple[bpy_struct, str] | None:
+    """The owner and name of the property at a path, or None if it is gone. A custom one's name keeps its brackets."""
+    split = path.rindex('["') if path.endswith('"]') else path.rfind(".") + 1
+    start = path[:split].removesuffix(".")
+    try:
+        item.path_resolve(path)
+    except ValueError:
+        return None
+    return item.path_resolve(start) if start else item, path[split:]
+
+
+def properties_at(item: ID, paths: Iterable[str]) -> list[tuple[bpy_struct, str]]:
+    return [found for path in paths if (found := property_at(item, path))]
+
+
 def key(
     owner: bpy_struct,
     name: str,
@@ -111,9 +126,9 @@ def drive(owner: bpy_struct, path: str, index: int, source: ID, source_path: str
 
 
 def drive_alike(owner: bpy_struct, name: str, source: ID, source_path: str) -> None:
-    """`drive` for a number, or for each component of a vector."""
+    """`drive` for a number or an enum, or for each component of a vector."""
     value = getattr(owner, name)
-    if isinstance(value, float | int):
+    if isinstance(value, float | int | str):
         drive(owner, name, -1, source, source_path)
         return
     for index in range(min(len(value), len(source.path_resolve(source_path)))):
