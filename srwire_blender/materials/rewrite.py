@@ -1,14 +1,15 @@
 """Edits to the node tree of a copied material or world."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
-from bpy.types import Node, NodeSocket, Object, ShaderNodeGroup, ShaderNodeTexCoord
+from bpy.types import Node, NodeSocket, Object, ShaderNodeGroup, ShaderNodeTexCoord, bpy_struct
 
 from ..blender import animation, nodes
+from ..blender.formulas.copying import copy_nodes
 from ..blender.graph import Graph, Input, Value
-from ..blender.sockets import components, is_shader, linked_from, linked_to
-from .shift import shifted
+from ..blender.narrowing import required
+from ..blender.sockets import linked_from, linked_to
 
 #: Textures that use Generated coordinates when nothing is plugged in.
 _KINDS = "BRICK CHECKER GABOR GRADIENT MAGIC NOISE VORONOI WAVE ENVIRONMENT SKY"
@@ -17,10 +18,8 @@ _COORDINATES = {("TEX_COORD", "Generated"), ("TEX_COORD", "Object"), ("NEW_GEOME
 #: In a world these point along the ray as well.
 _DIRECTIONS = {("TEX_COORD", name) for name in ("Normal", "Reflection", "Camera")}
 _DIRECTIONS |= {("NEW_GEOMETRY", name) for name in ("Incoming", "Normal", "True Normal")}
-_COLORS = ("Color", "Base Color", "Emission Color")
-#: Their colour filters light that is shifted where it comes from.
-_FILTERS = {"BSDF_TRANSPARENT", "BSDF_GLASS", "BSDF_REFRACTION", "VOLUME_ABSORPTION", "BSDF_RAY_PORTAL"}
-_FILTERS |= {"GROUP", "GROUP_INPUT", "REROUTE"}
+#: The name of the node that `add_unedited_group` adds.
+UNEDITED = "srwire unedited"
 
 
 def has_implicit_coordinates(node: Node) -> bool:
@@ -60,6 +59,25 @@ def copy_groups(graph: Graph) -> list[Graph]:
     return graphs
 
 
+def add_unedited_group(graph: Graph) -> Node:
+    """Add a group that does what a copied world's tree does now. It gives each output node's Surface, by its name."""
+    surfaces = {node.name: node.inputs["Surface"] for node in graph.tree.nodes if node.type == "OUTPUT_WORLD"}
+    inner, _, outputs = nodes.new_group("unedited", "ShaderNodeTree", {}, dict.fromkeys(surfaces, "Shader"))
+    inner.tree[nodes.MARK] = "copy"
+    twins = copy_nodes(graph.tree, inner.tree, leave_out="OUTPUT_WORLD")
+    for socket, source in zip(outputs, map(linked_from, surfaces.values()), strict=False):
+        if source is not None:
+            node = required(source.node)
+            inner.feed(socket, twins[node].outputs[list(node.outputs).index(source)])
+    for path in animation.animated_paths(graph.tree):
+        if found := animation.property_at(inner.tree, path):
+            follow_animation(graph, path, *found)
+    for each in copy_groups(inner):  # An AOV would be written twice.
+        for node in [node for node in each.tree.nodes if node.type == "OUTPUT_AOV"]:
+            each.tree.nodes.remove(node)
+    return graph.node("ShaderNodeGroup", node_tree=inner.tree, name=UNEDITED)
+
+
 def replace_output(graph: Graph, socket: NodeSocket, replacement: Callable[[], Input]) -> None:
     """Feed all that an output feeds from `replacement()`, which may itself use that output."""
     users = linked_to(socket)
@@ -92,14 +110,21 @@ def in_object_space(graph: Graph, point: NodeSocket, obj: Object) -> NodeSocket:
     return node.outputs[0]
 
 
-def follow_animation(graph: Graph, path: str, owner: Node | NodeSocket, name: str) -> None:
+def follow_animation(graph: Graph, path: str, owner: bpy_struct, name: str) -> None:
     """If the tree's value at `path` is animated, let a property follow it.
 
     The drivers read the artist's tree: within their own, Blender would take them for a dependency cycle.
     """
     original = graph.original
-    if original is not None and path in animation.animated_paths(graph.tree):
+    if path not in animation.animated_paths(graph.tree):
+        return
+    if original is not None:
         animation.drive_alike(owner, name, original, f"node_tree.{path}" if graph.tree.is_embedded_data else path)
+    else:  # The original has no nodes, and its settings drive those of the copy.
+        for curve in (each for each in animation.curves(graph.tree) if each.data_path == path):
+            target = required(curve.driver).variables[0].targets[0]
+            index = -1 if isinstance(getattr(owner, name), float) else curve.array_index
+            animation.drive(owner, name, index, required(target.id), target.data_path)
 
 
 def take_over(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
@@ -108,72 +133,9 @@ def take_over(graph: Graph, old: NodeSocket, new: NodeSocket) -> None:
     follow_animation(graph, old.path_from_id("default_value"), new, "default_value")
 
 
-def _is_zero(graph: Graph, socket: NodeSocket) -> bool:
-    """Whether a number is zero, or a colour black, for good."""
-    is_keyed = socket.path_from_id("default_value") in animation.animated_paths(graph.tree)
-    return not (linked_from(socket) or is_keyed or any(components(socket)[:3]))
-
-
-def _needs_shift(graph: Graph, shader: Node, socket: NodeSocket) -> bool:
-    if socket.name not in _COLORS or socket.type != "RGBA" or _is_zero(graph, socket):
-        return False
-    return not (socket.name == "Emission Color" and _is_zero(graph, shader.inputs["Emission Strength"]))
-
-
-def _shift_color(graph: Graph, shader: Node, socket: NodeSocket, log_shift: Value, log_gain: Value) -> None:
-    group = shifted(graph, None, log_shift, log_gain)
-    take_over(graph, socket, group.inputs[0])
-    color = group.outputs[0]
-    emits = shader.type == "EMISSION" or socket.name == "Emission Color"
-    if emits and (source := linked_from(socket)) and source.type != "SHADER":
-        # Cycles takes a surface for a lamp unless it can prove it black, which it cannot through the shift.
-        color = graph.vector("SCALE", color, graph.math("GREATER_THAN", source, 0.0))
-    graph.replace_link(socket, color)
-
-
 def reaches_camera(graph: Graph) -> Value:
     """1 for light that goes to the camera directly or only through glass, else 0."""
     path = graph.node("ShaderNodeLightPath").outputs
     only_passed = graph.math("COMPARE", path["Ray Depth"], path["Transmission Depth"], 0.5)
     through_glass = only_passed * path["Is Transmission Ray"] * (1.0 - graph.value(path["Is Diffuse Ray"]))
     return through_glass.at_least(path["Is Camera Ray"])
-
-
-def _opaque_share(graph: Graph, shader: Node) -> Value | None:
-    """For a Principled BSDF that may be glass, how much of its Base Color is not a filter."""
-    if shader.type != "BSDF_PRINCIPLED" or _is_zero(graph, shader.inputs["Transmission Weight"]):
-        return None
-    metallic, passing = (graph.node("ShaderNodeMath", 0.0, 0.0, use_clamp=True) for _ in range(2))
-    take_over(graph, shader.inputs["Metallic"], metallic.inputs[0])
-    take_over(graph, shader.inputs["Transmission Weight"], passing.inputs[0])
-    return 1.0 - (1.0 - graph.value(metallic.outputs[0])) * passing.outputs[0]
-
-
-Effects = Callable[[Graph], Sequence[NodeSocket]]
-
-
-def shift_shaders(graph: Graph, effects: Effects, incoming: Effects | None = None) -> None:
-    """Shift the colours of all shaders by `effects(graph)`, a log shift and a log gain.
-
-    Those that reflect light get `incoming(graph)` on top. Only the camera sees the shift: light between things at
-    rest with each other is unchanged.
-    """
-    shaders = [node for node in graph.tree.nodes if is_shader(node) and node.type not in _FILTERS and not node.mute]
-    if not shaders:
-        return
-    to_camera = reaches_camera(graph)
-    emitted = reflected = [to_camera * each for each in effects(graph)]
-    if incoming is not None:
-        reflected = [
-            graph.math("MULTIPLY_ADD", to_camera, *pair) for pair in zip(incoming(graph), emitted, strict=False)
-        ]
-    for node in shaders:
-        for socket in node.inputs:
-            if _needs_shift(graph, node, socket):
-                logs = emitted if node.type == "EMISSION" or socket.name == "Emission Color" else reflected
-                share = _opaque_share(graph, node) if socket.name == "Base Color" else None
-                _shift_color(graph, node, socket, *(logs if share is None else [each * share for each in logs]))
-            elif socket.name == "Specular IOR Level":
-                dimmed = graph.node("ShaderNodeMath", reflected[1].exp().at_most(1.0), operation="MULTIPLY")
-                take_over(graph, socket, dimmed.inputs[1])
-                graph.replace_link(socket, dimmed.outputs[0])

@@ -8,14 +8,17 @@ from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from bpy.types import Node, NodeOutputs, NodeSocket, ShaderNodeAttribute, ShaderNodeTexImage
+import bpy
+from bpy.types import Node, NodeOutputs, NodeSocket, NodeTree, ShaderNodeAttribute, ShaderNodeTexImage
 
+from ..blender import nodes
 from ..blender.graph import Graph, Input, Value
 from ..blender.narrowing import expect, required
 from ..blender.sockets import linked_from, linked_to
 from . import names, reads, rewrite
 from .box_projection import replace_box_projection
 from .reads import ObjectInput, Reads
+from .shader_colors import Effects, shift_shaders
 
 
 class Wearer(NamedTuple):
@@ -30,6 +33,8 @@ class Wearer(NamedTuple):
     still: bool = False
     #: A Material Override is on unconverted objects too.
     maybe_unconverted: bool = False
+    #: Whether it is a volume, whose default material is another.
+    volume: bool = False
 
 
 class KeyedValue(NamedTuple):
@@ -142,14 +147,29 @@ def read_stored_inputs(graph: Graph, needs: Reads, wearer: Wearer) -> None:
         replace_box_projection(graph, expect(node, ShaderNodeTexImage), normal)
 
 
+def _effects_group(name: str, instanced: bool) -> NodeTree:
+    """A group whose outputs are the `Effects` that the update has stored.
+
+    Only the camera sees them: light between things at rest with each other is unchanged.
+    """
+    graph, _, outputs = nodes.new_group(name, "ShaderNodeTree", {}, dict.fromkeys(Effects._fields, "Float"))
+    to_camera = rewrite.reaches_camera(graph)
+    emitted = [to_camera * point_value(graph, each, instanced) for each in (names.LOG_SHIFT, names.LOG_GAIN)]
+    incoming = graph.node("ShaderNodeSeparateXYZ", _of_instance(graph, names.INCOMING)["Vector"]).outputs
+    reflected = [graph.math("MULTIPLY_ADD", to_camera, *pair) for pair in zip(incoming, emitted, strict=False)]
+    for output, value in zip(outputs, (*emitted, *reflected, reflected[1].exp().at_most(1.0)), strict=False):
+        graph.feed(output, value)
+    return graph.tree
+
+
 def shift_by_attributes(graph: Graph, instanced: bool) -> None:
-    def effects(_: Graph) -> tuple[NodeSocket, NodeSocket]:
-        return point_value(graph, names.LOG_SHIFT, instanced), point_value(graph, names.LOG_GAIN, instanced)
+    name = "effects of instances" if instanced else "effects"
 
-    def incoming(_: Graph) -> list[NodeSocket]:
-        return list(graph.node("ShaderNodeSeparateXYZ", _of_instance(graph, names.INCOMING)["Vector"]).outputs)
+    def effects() -> Effects:
+        group = nodes.shared(bpy.data.node_groups, name, partial(_effects_group, name, instanced))
+        return Effects(*graph.group(group).outputs)
 
-    rewrite.shift_shaders(graph, effects, incoming)
+    shift_shaders(graph, effects)
 
 
 def _keyed_sockets(graph: Graph, value: KeyedValue) -> Iterator[tuple[NodeSocket, bool]]:

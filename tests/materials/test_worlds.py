@@ -1,14 +1,17 @@
 """The World tab under a moving observer. The ray-traced view, which leaves the world as it is, is the reference."""
 
 import math
+from contextlib import suppress
 
 import bpy
 import numpy as np
 import pytest
 import support
+from node_kit import LAYOUT, every_shader_node, other_value, settings_of
 
 from srwire_blender import api
 from srwire_blender.blender import nodes
+from srwire_blender.materials import rewrite
 
 PHYSICAL_SKIES = ["NISHITA"] if bpy.app.version < (5, 0) else ["SINGLE_SCATTERING", "MULTIPLE_SCATTERING"]
 
@@ -115,3 +118,48 @@ def test_eevee_aberrates_a_sky_too(scene):
     scene.world, scene.srwire.observer_velocity = world_of(sky(sun_rotation=3)), (0, 0, 0.6)
     cycles, scene.render.engine = support.render(), support.EEVEE
     support.assert_same_picture(support.render() / cycles.max(), cycles / cycles.max(), 0.03)
+
+
+def small_sun():
+    """An HDRI whose one bright texel gives nearly all the light."""
+    pixels = np.full((32, 64, 4), 0.05, np.float32)
+    pixels[22, 44] = 500
+    picture = bpy.data.images.new("Sun", 64, 32, float_buffer=True)
+    picture.pixels.foreach_set(pixels.ravel())
+    return lambda graph: graph.out("ShaderNodeTexEnvironment", image=picture)
+
+
+@pytest.mark.parametrize("kind", ["HDRI", "plain"])
+def test_doppler_leaves_the_worlds_light_and_its_noise_as_they_were(scene, kind):
+    support.quick_render(scene, (16, 16), 2)
+    scene.world = world_of(small_sun() if kind == "HDRI" else lambda _: (0.5, 0.6, 0.7, 1))
+    scene.world.cycles.sampling_method, scene.world.cycles.sample_map_resolution = "MANUAL", 128
+    scene.camera.data.angle = 0.05
+    support.cube()
+    expected = support.render()
+    assert expected[..., 0].std() < 0.3 * expected[..., 0].mean()
+    scene.srwire.observer_velocity = (0, 0.5, 0)
+    scene.srwire.doppler = scene.srwire.searchlight = True
+    np.testing.assert_allclose(support.render(), expected, rtol=1e-3)
+    assert api.problems() == []
+
+
+@pytest.mark.slow
+def test_the_nodes_that_light_the_scene_have_every_setting_of_the_artists(scene):
+    world = world_of(lambda _: (1, 1, 1, 1))
+    for node in every_shader_node(world.node_tree):
+        for owner, prop in list(settings_of(node, LAYOUT)):
+            with suppress(TypeError, AttributeError, ValueError):
+                setattr(owner, prop.identifier, other_value(owner, prop))
+    scene.world, scene.srwire.observer_velocity = world, (0, 0.5, 0)
+    support.update()
+    twins = scene.world.node_tree.nodes[rewrite.UNEDITED].node_tree.nodes
+
+    def described(node):
+        return [
+            (prop.identifier, repr(np.array(getattr(own, prop.identifier)))) for own, prop in settings_of(node, LAYOUT)
+        ]
+
+    kept = [node for node in world.node_tree.nodes if not node.type.startswith("OUTPUT")]
+    assert len(kept) > 60
+    assert [set(described(node)) ^ set(described(twins[node.name])) for node in kept] == [set()] * len(kept)

@@ -1,23 +1,41 @@
 """The world background as a moving observer sees it."""
 
 import math
+from functools import partial
 
 import bpy
-from bpy.types import NodeSocket, Scene, ViewLayer, World
+from bpy.types import Node, NodeSocket, Scene, ViewLayer, World
 
 from ...blender import nodes
 from ...blender.data import assign
 from ...blender.graph import Graph
+from ...blender.narrowing import required
 from ...blender.scenes.contents import uses_cycles
-from ...blender.sockets import components
+from ...blender.sockets import components, linked_from
 from .. import copies, ray_map, rewrite
+from ..shader_colors import Effects, shift_shaders
 from . import sun
+
+#: Besides textures and their coordinates, the nodes whose outputs depend on the ray.
+_DIRECTIONAL = {"NEW_GEOMETRY", "CAMERA", "FRESNEL", "LAYER_WEIGHT", "BUMP", "NORMAL_MAP", "TANGENT", "SCRIPT"}
 
 
 def _world_slots(scene: Scene) -> list[tuple[Scene | ViewLayer, str, World | None]]:
     """Each owner of a world, the name of its property, and the artist's world there."""
     slots: list[tuple[Scene | ViewLayer, str, World | None]] = [(scene, "world", copies.original_of(scene.world))]
     return slots + [(layer, "world_override", copies.original_of(layer.world_override)) for layer in scene.view_layers]
+
+
+def _light_with(graph: Graph, unedited: Node) -> None:
+    """Leave the edited nodes to the camera, and let the artist's own light the scene.
+
+    Cycles skips the unused side of a Mix Shader. So its importance map, for which it evaluates the world half a
+    million times or more on each frame, costs what it did and holds the same values.
+    """
+    for light in unedited.outputs:
+        surface = graph.tree.nodes[light.name].inputs["Surface"]
+        if seen := linked_from(surface):
+            graph.feed(surface, graph.out("ShaderNodeMixShader", rewrite.reaches_camera(graph), light, seen))
 
 
 def aberrate_world(scene: Scene, shift: bool) -> None:
@@ -34,25 +52,39 @@ def aberrate_world(scene: Scene, shift: bool) -> None:
             turned = rewrite.in_object_space(graph, turned, other)
         return graph.out("ShaderNodeMix", rewrite.reaches_camera(graph), socket, turned, data_type="VECTOR")
 
-    def effects(graph: Graph) -> tuple[NodeSocket, NodeSocket]:
+    def effects(graph: Graph) -> Effects:
         outputs = ray_map.mapped(graph, scene, graph.node("ShaderNodeTexCoord").outputs["Generated"])
-        return outputs["Log Shift"], outputs["Log Gain"]
+        to_camera = rewrite.reaches_camera(graph)  # The world's volume is also met by other rays.
+        log_shift, log_gain = ((to_camera * outputs[name]).socket for name in ("Log Shift", "Log Gain"))
+        return Effects(log_shift, log_gain, log_shift, log_gain, 1.0)
 
     def edit(graph: Graph) -> None:
+        unedited = rewrite.add_unedited_group(graph) if graph.tree.is_embedded_data else None
         sun.replace_sky_textures(graph, with_disc=cycles)
         rewrite.replace_coordinates(graph, direction, directions=True)
         if shift:
-            rewrite.shift_shaders(graph, effects)
+            shift_shaders(graph, partial(effects, graph))
+        if unedited is not None:
+            _light_with(graph, unedited)
 
     for owner, name, original in _world_slots(scene):
         if original is not None:
             variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift} cycles={cycles}"
-            assign(owner, name, copies.working_copy(bpy.data.worlds, original, variant, edit))
+            copy = copies.working_copy(bpy.data.worlds, original, variant, edit)
+            if hasattr(copy, "cycles") and not has_pattern(original):  # Cycles would make no importance map for it.
+                assign(required(copy.cycles), "sampling_method", "NONE")
+            assign(owner, name, copy)
 
 
 def restore_world(scene: Scene) -> None:
     for owner, name, world in _world_slots(scene):
         assign(owner, name, world)
+
+
+def has_pattern(world: World | None) -> bool:
+    """Whether a world, or the original of a copy, may look different in different directions."""
+    kinds = (node.type for node in nodes.walk(nodes.tree_of(copies.original_of(world))))
+    return any(kind.startswith("TEX_") or kind in _DIRECTIONAL for kind in kinds)
 
 
 def plain_radiance(world: World | None) -> float:

@@ -5,6 +5,7 @@ and ozone take on the way down.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 from bpy.types import Node, NodeSocket, ShaderNodeTexSky
@@ -12,7 +13,6 @@ from bpy.types import Node, NodeSocket, ShaderNodeTexSky
 from ...blender import colors
 from ...blender.graph import Graph, Value
 from ...blender.narrowing import required
-from ...blender.sockets import linked_to
 from .. import rewrite
 
 
@@ -85,15 +85,13 @@ def has_disc(node: Node) -> bool:
     return isinstance(node, ShaderNodeTexSky) and not node.mute and node.sky_type in _MODELS and node.sun_disc
 
 
+def _turnable(graph: Graph, sky: ShaderNodeTexSky, with_disc: bool) -> NodeSocket:
+    dust = next(name for name in _DUST if hasattr(sky, name))
+    seen = _without_disc(graph, sky, dust)
+    return graph.vector("ADD", seen, _disc(graph, sky, dust)) if with_disc else seen
+
+
 def replace_sky_textures(graph: Graph, with_disc: bool) -> None:
-    """Show the camera skies that take a direction. All other rays keep the original, which lights the scene."""
+    """Replace each Sky Texture that has a sun disc by nodes that take a direction."""
     for sky in [node for node in graph.tree.nodes if isinstance(node, ShaderNodeTexSky) and has_disc(node)]:
-        color = required(sky.outputs)[0]
-        users = linked_to(color)
-        dust = next(name for name in _DUST if hasattr(sky, name))
-        seen = _without_disc(graph, sky, dust)
-        if with_disc:
-            seen = graph.vector("ADD", seen, _disc(graph, sky, dust))
-        chosen = graph.out("ShaderNodeMix", rewrite.reaches_camera(graph), color, seen, data_type="VECTOR")
-        for user in users:
-            graph.feed(user, chosen)
+        rewrite.replace_output(graph, required(sky.outputs)[0], partial(_turnable, graph, sky, with_disc))
