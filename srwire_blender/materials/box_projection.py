@@ -2,55 +2,91 @@
 
 from functools import partial
 
-from bpy.types import NodeSocket, ShaderNodeTexImage
+import bpy
+from bpy.types import Node, NodeSocket, NodeTree, ShaderNodeTexImage
 
+from ..blender import animation, nodes
+from ..blender.formulas.copying import copy_settings
 from ..blender.graph import Graph, Number, Value
 from ..blender.narrowing import required
 from ..blender.sockets import linked_from
-from .rewrite import replace_output
+from .rewrite import follow_animation, replace_output
+
+_GROUP = "box projection"
 
 
 def _either(graph: Graph, choice: Value, if_not: Number, if_so: Number) -> Value:
     return graph.value(graph.out("ShaderNodeMix", choice, if_not, if_so, data_type="FLOAT"))
 
 
-def _weights(graph: Graph, normal: list[Value], blend: float) -> list[Value]:
+def _weights(graph: Graph, normal: list[Value], blend: Value) -> list[Value]:
     """How much of the picture from each axis shows. Near an edge of the box two blend, near a corner all three."""
     sizes = [graph.math("ABSOLUTE", each) for each in normal]
     total = sizes[0] + sizes[1] + sizes[2]
     shares = [each / total for each in sizes]
-    limit = (1 + blend) / 2
-    width = max(blend, 1e-8)
-    weights = [(each * (2 - limit) + (limit - 1)) / width for each in shares]
+    margin = (1.0 - blend) / 2
+    width = blend.at_least(1e-8)
+    weights = [(each * (margin + 1.0) - margin) / width for each in shares]
     for absent in (1, 0, 2):
         first, second = (axis for axis in range(3) if axis != absent)
         both = shares[first] + shares[second]
-        weight = ((shares[first] / both - (1 - limit)) / width).at_least(0.0).at_most(1.0)
-        only_two = graph.math("LESS_THAN", shares[absent], both * (1 - limit) + 1e-6)
+        weight = ((shares[first] / both - margin) / width).at_least(0.0).at_most(1.0)
+        only_two = graph.math("LESS_THAN", shares[absent], both * margin + 1e-6)
         of_two: dict[int, Number] = {absent: 0.0, first: weight, second: 1.0 - weight}
         weights = [_either(graph, only_two, weights[axis], of_two[axis]) for axis in range(3)]
     return weights
 
 
-def replace_box_projection(graph: Graph, texture: ShaderNodeTexImage, normal: NodeSocket) -> None:
-    """Project along `normal`. Movies, sequences and textures with no coordinates plugged in stay as they are."""
-    place = linked_from(required(texture.inputs)[0])
-    if place is None or texture.image is None or texture.image.source in ("MOVIE", "SEQUENCE"):
-        return
-    x, y, z = map(graph.value, graph.node("ShaderNodeSeparateXYZ", place).outputs)
-    along = list(map(graph.value, graph.node("ShaderNodeSeparateXYZ", normal).outputs))
-    pictures = []
-    for across, up, facing in ((y, z, along[0] * -1.0), (x, z, along[1]), (y, x, along[2])):
+def _build_group() -> NodeTree:
+    """A group that gives the three pictures' coordinates, then their weights."""
+    sockets = {f"Along {axis}": "Vector" for axis in "XYZ"} | {f"Weight {axis}": "Float" for axis in "XYZ"}
+    given = {"Vector": "Vector", "Normal": "Vector", "Blend": "Float"}
+    graph, inputs, outputs = nodes.new_group(_GROUP, "ShaderNodeTree", given, sockets)
+    x, y, z = map(graph.value, graph.node("ShaderNodeSeparateXYZ", inputs["Vector"]).outputs)
+    along = list(map(graph.value, graph.node("ShaderNodeSeparateXYZ", inputs["Normal"]).outputs))
+    for axis, (across, up, facing) in enumerate(((y, z, along[0] * -1.0), (x, z, along[1]), (y, x, along[2]))):
         unmirrored = _either(graph, graph.math("GREATER_THAN", facing, 0.0), across, 1.0 - across)
-        options = {name: getattr(texture, name) for name in ("image", "interpolation", "extension")}
-        pictures.append(graph.node("ShaderNodeTexImage", graph.out("ShaderNodeCombineXYZ", unmirrored, up), **options))
-    weights = _weights(graph, along, texture.projection_blend)
+        graph.feed(outputs[axis], graph.out("ShaderNodeCombineXYZ", unmirrored, up))
+    for axis, weight in enumerate(_weights(graph, along, graph.value(inputs["Blend"]))):
+        graph.feed(outputs[3 + axis], weight)
+    return graph.tree
+
+
+def _mapped(graph: Graph, texture: ShaderNodeTexImage, place: NodeSocket) -> NodeSocket:
+    """A point after the node's own Texture Mapping."""
+    mapping = required(texture.texture_mapping)
+    steps = mapping.translation[:], mapping.rotation[:], mapping.scale[:]
+    if steps == ((0, 0, 0), (0, 0, 0), (1, 1, 1)):
+        return place
+    return graph.out("ShaderNodeMapping", place, *steps, vector_type=mapping.vector_type)
+
+
+def _flat_picture(graph: Graph, texture: ShaderNodeTexImage, place: NodeSocket) -> Node:
+    """The same image, on the same frame if it is a movie."""
+    options = {name: getattr(texture, name) for name in ("image", "interpolation", "extension")}
+    picture = graph.node("ShaderNodeTexImage", place, **options)
+    user, start = picture.image_user, f"{texture.path_from_id()}.image_user."  # type: ignore[attr-defined]
+    copy_settings(required(texture.image_user), user)
+    for path in (each for each in animation.animated_paths(graph.tree) if each.startswith(start)):
+        follow_animation(graph, path, user, path.removeprefix(start))
+    return picture
+
+
+def replace_box_projection(graph: Graph, texture: ShaderNodeTexImage, normal: NodeSocket) -> None:
+    """Project along `normal`. A texture with no coordinates plugged in stays as it is."""
+    place = linked_from(required(texture.inputs)[0])
+    if place is None or texture.image is None:
+        return
+    place = _mapped(graph, texture, place)
+    box = graph.group(nodes.shared(bpy.data.node_groups, _GROUP, _build_group), place, normal, texture.projection_blend)
+    follow_animation(graph, texture.path_from_id("projection_blend"), box.inputs["Blend"], "default_value")
+    pictures = [_flat_picture(graph, texture, each) for each in box.outputs[:3]]
 
     def blended(output: str) -> NodeSocket:
-        first, second, third = (
-            graph.vector("SCALE", each.outputs[output], weight) for each, weight in zip(pictures, weights, strict=True)
-        )
-        return graph.vector("ADD", graph.vector("ADD", first, second), third)
+        total = graph.vector("SCALE", pictures[0].outputs[output], box.outputs[3])
+        for picture, weight in zip(pictures[1:], box.outputs[4:], strict=True):
+            total = graph.vector("MULTIPLY_ADD", picture.outputs[output], weight, total)
+        return total
 
     for socket in required(texture.outputs):
         replace_output(graph, socket, partial(blended, socket.name))
