@@ -1,5 +1,6 @@
 """Making, finding and walking node trees."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, TypeVar
 
@@ -18,6 +19,7 @@ from bpy.types import (
     Object,
     ShaderNodeGroup,
     World,
+    bpy_prop_collection,
 )
 
 from .data import remove_object
@@ -82,7 +84,10 @@ def remove_with_trees(obj: Object) -> None:
 
 def shared(collection: Iterable[_Datablock], name: str, build: Callable[[], _Datablock]) -> _Datablock:
     """The file's one datablock marked `name`, built on first use."""
-    found = next((item for item in collection if item.get(MARK) == name and not item.library), None)
+    # Asking by name is many times faster than the search, which also finds one that has been renamed.
+    by_name = collection.get(f"srwire {name}") if isinstance(collection, bpy_prop_collection) else None
+    candidates = itertools.chain(filter(None, [by_name]), collection)
+    found = next((item for item in candidates if item.get(MARK) == name and not item.library), None)
     if found is None:
         found = build()
         found[MARK] = name

@@ -7,7 +7,7 @@ from ..blender.objects.settings import Settings, read_settings, take_settings
 from ..blender.scenes.contents import uses_cycles
 from ..core.arrays import ZERO
 from ..figures.objects import draw_figures
-from ..materials import override
+from ..materials import copies, override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
 from ..results.light import fog, helpers
@@ -171,6 +171,7 @@ def _remove_unused(update: Update) -> None:
     """Remove what the writers have let go of. It comes last, since the dependency graph still lists all that."""
     if update.editing:
         remove_retired()
+    copies.remove_outdated()
     if update.objects.has("LIGHTING") and not update.cache.for_export:
         helpers.discard_unused()
 

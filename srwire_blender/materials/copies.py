@@ -1,24 +1,33 @@
 """Working copies of the artist's materials and worlds. The originals are never edited."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol, TypeVar
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import TypeVar, cast
 
 import bpy
-from bpy.types import Material, NodeSocket, NodeTree, World
+import numpy as np
+from bpy.types import ID, Material, NodeSocket, NodeTree, World
 
 from ..blender import animation, nodes
 from ..blender.data import assign
-from ..blender.digest import digest, shading_digest
+from ..blender.digest import ShadingState, digest, shading_state
 from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
+from ..blender.scenes.cryptomatte import names_with_id_of
 from . import rewrite
-from .reads import reads_of
 from .shift import space_mark
-from .stored_inputs import KeyedValue, Wearer, read_keyed_values, read_stored_inputs, shift_by_attributes
 
 ORIGINAL = "srwire_original"
 _VARIANT = "srwire_variant"
 _DIGEST = "srwire_digest"
+_TARGETS = "srwire_targets"
+#: The name and the digest of a copy that has been renewed.
+_OUTDATED = ".srwire outdated"
+_SESSION = uuid.uuid4().hex
+_SUFFIX = " (srwire copy)"
+#: What is left for the original's name, of the 63 bytes that Blender 4 allows.
+_STEM_BYTES = 38
 #: How EEVEE shades a material without nodes. Cycles takes only its colour.
 WITHOUT_NODES = {
     "Base Color": "diffuse_color",
@@ -27,18 +36,12 @@ WITHOUT_NODES = {
     "Specular IOR Level": "specular_intensity",
 }
 #: Raise this when copies are built differently, so that those in saved files are made anew.
-_EDITION = "3"
+_EDITION = "4"
 
 _Shaded = TypeVar("_Shaded", Material, World)
-_Item_co = TypeVar("_Item_co", covariant=True)
-
-
-class _Collection(Protocol[_Item_co]):
-    """`bpy.data.materials` or `bpy.data.worlds`."""
-
-    def __iter__(self) -> Iterator[_Item_co]: ...
-
-    def new(self, name: str) -> _Item_co: ...
+_Datablock = TypeVar("_Datablock", bound=ID)
+#: Changes one tree of a copy: its own, or that of a group in it.
+Edit = Callable[[Graph], None]
 
 
 def _is_copy(item: Material | World) -> bool:
@@ -52,7 +55,7 @@ def original_of(item: _Shaded | None) -> _Shaded | None:
 
 def unmark(item: Material | World) -> None:
     """Make a copy an ordinary material or world."""
-    for key in (ORIGINAL, _VARIANT, _DIGEST):
+    for key in (ORIGINAL, _VARIANT, _DIGEST, _TARGETS):
         item.pop(key, None)
 
 
@@ -109,79 +112,116 @@ def _with_nodes(copy: Material | World, original: Material | World | None) -> Gr
     return graph
 
 
-def _replace(old: _Shaded, new: _Shaded) -> None:
-    """Remapping alone would leave Geometry Nodes, and what they have made, pointing to the freed material."""
-    for tree in (each for each in bpy.data.node_groups if each.type == "GEOMETRY" and nodes.mark_of(each)):
-        for socket in (each for node in tree.nodes for each in node.inputs if each.type == "MATERIAL"):
-            if getattr(socket, "default_value", None) == old:
-                assign(socket, "default_value", new)
-    old.user_remap(new)
-    discard([old])
+def _name_for(original: Material | World | None) -> str:
+    """A material's copy gets a code that gives it its original's Cryptomatte ID, so that both are one matte."""
+    if not isinstance(original, Material):
+        return f"{original.name if original else 'Default'}{_SUFFIX}"
+    start = original.name.encode()[:_STEM_BYTES].decode(errors="ignore")
+    candidates = names_with_id_of(original.name, f"{start} ", _SUFFIX)
+    return next(name for name in candidates if name not in bpy.data.materials)
 
 
-def working_copy(
-    existing: _Collection[_Shaded], original: _Shaded | None, variant: str, edit: Callable[[Graph], None]
-) -> _Shaded:
-    """The copy of `original` that `edit` has worked on, made anew if the original has changed since.
+def _take_animated_values(copy: ID, original: ID) -> None:
+    """Pass on an edit to an animated property, which no digest covers: to a component without keys, for instance."""
+    for path in animation.animated_paths(original):
+        if found := animation.property_at(copy, path):
+            owner, name = found
+            value = original.path_resolve(path)
+            value = tuple(value) if hasattr(value, "__len__") and not isinstance(value, str | set) else value
+            if not name.startswith("["):
+                assign(owner, name, value)
+            elif not np.array_equal(owner.path_resolve(name), value):
+                owner[bpy.utils.unescape_identifier(name[2:-2])] = value
+                copy.update_tag()
 
-    An original of None stands for Blender's default material.
+
+def _tree_pairs(copy: NodeTree | None, original: NodeTree | None) -> Iterator[tuple[NodeTree, NodeTree]]:
+    """A copied tree and each of its groups, with the tree that it was made of."""
+    if copy is not None and original is not None:
+        yield copy, original
+        if unedited := copy.nodes.get(rewrite.UNEDITED):
+            yield from _tree_pairs(nodes.group_tree(unedited), original)
+        for node in original.nodes:
+            if (group := nodes.group_tree(node)) and node.name in copy.nodes:
+                yield from _tree_pairs(nodes.group_tree(copy.nodes[node.name]), group)
+
+
+def _is_current(copy: Material | World, state: ShadingState) -> bool:
+    session, _, targets = copy.get(_TARGETS, "").partition(" ")
+    return bool(copy[_DIGEST] == state.digest) and (session != _SESSION or targets == state.targets)
+
+
+def _by_original_and_variant(items: Iterable[_Datablock]) -> dict[tuple[ID | None, str], _Datablock]:
+    current = (each for each in items if each.get(_DIGEST, _OUTDATED) != _OUTDATED and not each.library)
+    return {(each.get(ORIGINAL), each[_VARIANT]): each for each in current}
+
+
+class Copies:
+    """Finds, makes and renews the file's working copies. Lives for one update only.
+
+    Whatever walks the whole file is done once, so that the cost grows only with the number of copies.
     """
-    current = (shading_digest(original) if original else "") + space_mark() + _EDITION
-    kept = (each for each in existing if each.get(_VARIANT) == variant and not each.library)
-    old = next((each for each in kept if each.get(ORIGINAL) == original), None)
-    if old is not None and old[_DIGEST] == current:
-        return old
-    copy = original.copy() if original else existing.new("Default")
-    copy.use_fake_user = False
-    copy[_VARIANT] = variant
-    copy[_DIGEST] = current
-    if original:
-        copy[ORIGINAL] = original
-    for graph in rewrite.copy_groups(_with_nodes(copy, original)):
-        edit(graph)
-    if old is not None:
-        _replace(old, copy)
-    copy.name = f"{original.name if original else 'Default'} (srwire copy)"
-    return copy
+
+    @cached_property
+    def _materials(self) -> dict[tuple[ID | None, str], Material]:
+        return _by_original_and_variant(bpy.data.materials)
+
+    @cached_property
+    def _sockets(self) -> dict[ID, list[NodeSocket]]:
+        """The inputs of srwire's Geometry Nodes, by the material that they hold."""
+        found: dict[ID, list[NodeSocket]] = {}
+        for tree in (each for each in bpy.data.node_groups if each.type == "GEOMETRY" and nodes.mark_of(each)):
+            for socket in (each for node in tree.nodes for each in node.inputs if each.type == "MATERIAL"):
+                if material := getattr(socket, "default_value", None):
+                    found.setdefault(material, []).append(socket)
+        return found
+
+    def of_material(self, original: Material | None, variant: str, edit: Edit) -> Material:
+        """The copy that `edit` has worked on, made anew if `original` has changed. None is the default material."""
+        old = self._materials.get((original, variant))
+        copy = self._materials[original, variant] = self._renewed(old, original, variant, edit)
+        if old is not None and old != copy:
+            # Remapping would leave Geometry Nodes, and what they have made, pointing to the freed material.
+            for socket in self._sockets.get(old, ()):
+                assign(socket, "default_value", copy)
+        return copy
+
+    def of_world(self, original: World, variant: str, edit: Edit) -> World:
+        old = _by_original_and_variant(bpy.data.worlds).get((original, variant))
+        return self._renewed(old, original, variant, edit)
+
+    def _renewed(self, old: _Shaded | None, original: _Shaded | None, variant: str, edit: Edit) -> _Shaded:
+        state = shading_state(original) if original else ShadingState("", "")
+        state = state._replace(digest=digest([state.digest, original.name if original else "", space_mark(), _EDITION]))
+        copy: _Shaded
+        if old is not None and _is_current(old, state):
+            copy = old
+            for pair in [(copy, original), *_tree_pairs(copy.node_tree, nodes.tree_of(original))] if original else ():
+                _take_animated_values(*pair)
+        else:
+            copy = original.copy() if original else cast(_Shaded, bpy.data.materials.new("Default"))
+            copy.use_fake_user = False
+            copy[_VARIANT] = variant
+            if original:
+                copy[ORIGINAL] = original
+            for graph in rewrite.copy_groups(_with_nodes(copy, original)):
+                edit(graph)
+            copy[_DIGEST] = state.digest  # Only now, so that a copy that an error has left unfinished is not used.
+            if old is not None:
+                old.name = old[_DIGEST] = _OUTDATED
+            copy.name = _name_for(original)
+        copy[_TARGETS] = f"{_SESSION} {state.targets}"
+        return copy
 
 
-def _keyed_in(material: Material | None, keyed: Sequence[KeyedValue]) -> dict[KeyedValue, str]:
-    """Those that concern a material, each with its owner's name."""
-    if material is None or not keyed:
-        return {}
-    owners: dict[int | None, str] = {
-        each.session_uid: each.name for each in (material, *nodes.groups_in(nodes.tree_of(material)))
-    }
-    return {each: owners.get(each.owner, "") for each in keyed if each.owner is None or each.owner in owners}
-
-
-def for_result(
-    material: Material | None, wearer: Wearer | None, shift: bool, keyed: Sequence[KeyedValue] = ()
-) -> Material | None:
-    """`material` itself if it needs no change; else a copy whose textures stick, keys lag or colours shift.
-
-    A wire has no `wearer`: it carries nothing of its source's for a material to read.
-    """
-    needs = reads_of(material)
-    instanced = wearer is not None and wearer.instanced
-    stick = wearer is not None and (needs.slides or (instanced and bool(needs.inputs or needs.details)))
-    delayed = _keyed_in(material, keyed)
-    if not (stick or shift or delayed) or nodes.mark_of(material):
-        return material
-
-    def edit(graph: Graph) -> None:
-        read_keyed_values(graph, delayed)
-        if wearer is not None and stick:
-            read_stored_inputs(graph, needs, wearer)
-        if shift:
-            shift_by_attributes(graph, instanced)
-
-    variant = f"stick={stick} shift={shift}" + " instanced" * instanced
-    if wearer is not None and stick:
-        variant += " thick" * wearer.thick + " without Cycles" * (
-            not wearer.cycles and bool(needs.islands or needs.inputs)
-        )
-        variant += " still" * (wearer.still and needs.normal)
-    if delayed:
-        variant += f" keyed {digest((name, each.path, each.attribute) for each, name in delayed.items())[:8]}"
-    return working_copy(bpy.data.materials, material, variant, edit)
+def remove_outdated() -> None:
+    """Remove the copies that have been renewed. It ends an update, since evaluated data may still point to them."""
+    for items in (bpy.data.materials, bpy.data.worlds):
+        if _OUTDATED in items:
+            every: list[Material | World] = list(items)
+            current = _by_original_and_variant(every)
+            outdated = [each for each in every if each.get(_DIGEST) == _OUTDATED and not each.library]
+            for old in outdated:  # Few still have a user, such as a result in another scene.
+                if old.users and (new := current.get((old.get(ORIGINAL), old[_VARIANT]))):
+                    cast(ID, old).user_remap(new)
+            discard(outdated)

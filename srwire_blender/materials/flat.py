@@ -11,7 +11,7 @@ from ..blender.graph import Graph, Input, Value
 from ..blender.narrowing import expect, required
 from ..blender.sockets import components, constant, is_shader, linked_to
 from . import names
-from .copies import working_copy
+from .copies import Copies
 from .shift import shifted
 from .stored_inputs import affine, point_value
 
@@ -86,9 +86,9 @@ def _add_effects(graph: Graph, shift: bool) -> None:
     graph.feed(emission.inputs["Color"], graph.vector("MULTIPLY", root, root))
 
 
-def with_effects(material: Material, shift: bool) -> Material:
+def with_effects(copies: Copies, material: Material, shift: bool) -> Material:
     """A copy of an untouched flat material that fades and shifts its colours itself."""
-    return working_copy(bpy.data.materials, material, f"effects shift={shift}", partial(_add_effects, shift=shift))
+    return copies.of_material(material, f"effects shift={shift}", partial(_add_effects, shift=shift))
 
 
 def false_color_material(instanced: bool) -> Material:

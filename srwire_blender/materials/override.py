@@ -5,7 +5,6 @@ So the layer gets a working copy that does what they would have done, told by fl
 
 from typing import NamedTuple
 
-import bpy
 from bpy.types import Material, NodeSocket, Scene
 
 from ..blender.data import assign
@@ -61,7 +60,7 @@ def _copy(scene: Scene, original: Material, needs: Needs) -> Material:
 
     looks_through = needs.traced and ray_map.ray_map_of(scene).name_full
     variant = f"override {needs.stick} {needs.shift} {needs.figures} {looks_through} {uses_cycles(scene)}"
-    copy = copies.working_copy(bpy.data.materials, original, variant, edit)
+    copy = copies.Copies().of_material(original, variant, edit)
     if needs.figures:  # Or every triangle in the scene would be a lamp.
         flat.skip_light_sampling(copy)
     return copy

@@ -9,6 +9,7 @@ from ..blender import nodes
 from ..blender.data import assign, set_flag
 from ..blender.narrowing import geometry_of, required
 from ..materials import copies, flat, names
+from ..materials.for_results import for_result
 from ..materials.point_colors import ShadingSettings
 from ..materials.stored_inputs import KeyedValue, Wearer
 from ..sources.rest_shape import Faces, MotionGroup, Prototype, RestShape
@@ -64,6 +65,7 @@ class StandIns:
     for_export: bool
     #: By a solid's `session_uid`, the material that leads into its frame's room.
     doors: dict[int, Material] = field(default_factory=dict)
+    made: copies.Copies = field(default_factory=copies.Copies)
     _known: dict[tuple[Material | None, Wearer | None, tuple[KeyedValue, ...]], Material | None] = field(
         default_factory=dict
     )
@@ -71,27 +73,29 @@ class StandIns:
     def _copy(self, material: Material | None, wearer: Wearer | None, shape: RestShape) -> Material | None:
         key = material, wearer, shape.recorded.keyed if shape.recorded else ()
         if key not in self._known:
-            self._known[key] = copies.for_result(material, wearer, self.shading.shifting, key[2])
+            self._known[key] = for_result(self.made, material, wearer, self.shading.shifting, key[2])
         return self._known[key]
 
     def for_wire(self, originals: list[Material | None], shape: RestShape) -> list[Material | None]:
         return [self._copy(each, None, shape) for each in originals]
 
     def for_solid(
-        self, originals: list[Material | None], shape: RestShape, instanced: bool, thick: bool = False
+        self, originals: list[Material | None], shape: RestShape, instanced: bool, part: Prototype | None = None
     ) -> list[Material | None]:
         if shape.uid in self.doors:
             return [self.doors[shape.uid]] * len(originals)
         if self.shading.false_color != "NONE":
             return [flat.false_color_material(instanced)] * len(originals)
-        wearer = Wearer(instanced, self.cycles, thick, shape.group in self.still and shape.recorded is None)
+        still = shape.group in self.still and shape.recorded is None
+        thick, volume = (part.is_thick, part.type == "VOLUME") if part else (False, False)
+        wearer = Wearer(instanced, self.cycles, thick, still, volume=volume)
         return [self._copy(each, wearer, shape) for each in originals]
 
 
 def _shown_on_wire(originals: list[Material | None], shape: RestShape, stand_ins: StandIns) -> list[Material | None]:
     if shape.uid not in stand_ins.shaded_in_material:
         return stand_ins.for_wire(originals, shape)
-    material = flat.with_effects(required(originals[0]), stand_ins.shading.shifting)
+    material = flat.with_effects(stand_ins.made, required(originals[0]), stand_ins.shading.shifting)
     assign(material, "diffuse_color", (*(shape.style.color or stand_ins.shading.ink), 1.0))
     return [material]
 
@@ -122,15 +126,19 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
 def assign_part_materials(
     part: Object, prototype: Prototype, originals: list[Material | None], shape: RestShape, stand_ins: StandIns
 ) -> Material | None:
-    """Returns the first that the part wears."""
+    """Returns the material that the part's modifier has to set, if it has one."""
     if prototype.is_lamp or prototype.type == "GREASEPENCIL":
         return None
     set_flag(part, names.UNLIT, stand_ins.shading.false_color != "NONE")
     if prototype.stand_in != "COPY":
-        wanted = stand_ins.for_solid(originals or [None], shape, True, prototype.is_thick)
+        wanted = stand_ins.for_solid(originals or [None], shape, True, prototype)
         _set_slots(geometry_of(part).materials, [] if wanted == [None] else wanted)
         return wanted[0]
-    for slot, material in zip(part.material_slots, stand_ins.for_solid(originals, shape, True), strict=False):
+    if not part.material_slots:  # A slot cannot be added without changing the artist's data.
+        return stand_ins.for_solid([None], shape, True, prototype)[0]
+    for slot, material in zip(
+        part.material_slots, stand_ins.for_solid(originals, shape, True, prototype), strict=False
+    ):
         assign(slot, "link", "OBJECT")  # The data is the artist's.
         assign(slot, "material", material)
     return None

@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Material, NodeTree
 
 from ..blender import nodes
+from ..blender.digest import digest
 
 #: Each of the artist's materials, or an empty slot, with what is drawn instead.
 Swaps = tuple[tuple[Material | None, Material], ...]
@@ -48,8 +49,13 @@ def tree_for(swaps: Swaps, mark: str, current: NodeTree | None) -> NodeTree:
 
     if current is not None and fits(current):
         return current
-    kept = filter(fits, bpy.data.node_groups) if swaps[0][1].users else iter(())
-    return next(kept, None) or _build(swaps, mark)
+    # The name says what the tree does, so that it is found without a search.
+    name = f"srwire {mark} {digest(each.name_full if each else '' for pair in wanted for each in pair)[:8]}"
+    kept = bpy.data.node_groups.get(name)
+    if kept is None or not fits(kept):
+        kept = _build(swaps, mark)
+        kept.name = name
+    return kept
 
 
 def material_set_by(tree: NodeTree) -> Material | None:

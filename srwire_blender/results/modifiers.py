@@ -180,6 +180,16 @@ def ensure_modifiers(obj: Object, scene: Scene, swaps: Swaps | None = None) -> N
     _ensure_instancing(obj)
 
 
+def _paint_volume(part: Object, material: Material | None) -> None:
+    """A Volume object without a slot gets its stand-in from a last modifier, since its data is the artist's."""
+    modifier = _find(part, OF_WIRE)
+    if material is not None:
+        tree = material_swaps.tree_for(((None, material),), OF_WIRE, modifier.node_group if modifier else None)
+        assign(modifier or nodes.add_modifier(part, "srwire material", tree), "node_group", tree)
+    elif modifier is not None:
+        part.modifiers.remove(modifier)
+
+
 def ensure_part_modifiers(part: Object, prototype: Prototype, material: Material | None) -> None:
     """A point cloud is kept as loose vertices. What Geometry Nodes made on an object is fetched from there."""
     if prototype.stand_in == "MODEL" and required(prototype.model).kind != "POINTS":
@@ -190,6 +200,8 @@ def ensure_part_modifiers(part: Object, prototype: Prototype, material: Material
         modifier = _find(part, kind) or nodes.add_modifier(part, f"srwire {kind}", _part_tree(kind, prototype))
         if setter := required(modifier.node_group).nodes.get(_SET_MATERIAL):
             assign(setter.inputs["Material"], "default_value", material)
+    elif prototype.type == "VOLUME":
+        _paint_volume(part, material)
 
 
 def show_as_dots(wire: Object) -> None:

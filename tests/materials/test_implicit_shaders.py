@@ -74,3 +74,22 @@ def test_a_colour_in_a_worlds_output_is_shifted(scene, way):
     scene.world.cycles.sampling_method = "NONE"
     scene.srwire.observer_velocity = (0, SPEED, 0)
     assert_shifted(scene)
+
+
+def volume_from_nodes():
+    fog = {"Min": (-1, -1, -1), "Max": (1, 1, 1), "Density": 4}
+    obj = kit.with_nodes(kit.box(), lambda graph, _: graph.out("GeometryNodeVolumeCube", named=fog))
+    obj.data.materials.clear()
+
+
+def volume_object():
+    mesh = kit.box()
+    mesh.hide_render = True
+    modifier = support.add("Fog", bpy.data.volumes.new("Fog")).modifiers.new("Fog", "MESH_TO_VOLUME")
+    modifier.object, modifier.density, modifier.voxel_amount = mesh, 4, 12
+
+
+@pytest.mark.parametrize("build", [volume_from_nodes, volume_object])
+@pytest.mark.slow
+def test_a_volume_without_a_material_is_unchanged_at_rest(scene, build):
+    kit.assert_unchanged_at_rest(scene, build)

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import bpy
 from bpy.types import Node, NodeSocket, Scene, ViewLayer, World
 
 from ...blender import nodes
@@ -70,7 +69,7 @@ def aberrate_world(scene: Scene, shift: bool) -> None:
     for owner, name, original in _world_slots(scene):
         if original is not None:
             variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift} cycles={cycles}"
-            copy = copies.working_copy(bpy.data.worlds, original, variant, edit)
+            copy = copies.Copies().of_world(original, variant, edit)
             if hasattr(copy, "cycles") and not has_pattern(original):  # Cycles would make no importance map for it.
                 assign(required(copy.cycles), "sampling_method", "NONE")
             assign(owner, name, copy)
