@@ -10,7 +10,7 @@ from ..core.arrays import ZERO, Array
 from ..core.motion.solver import Triple
 from ..materials import names, portal, ray_map
 from ..materials.world import sky
-from ..situation import cameras
+from ..situation import cameras, shutter
 from ..situation.situation import Situation
 from ..store.roles import new_object
 
@@ -29,8 +29,8 @@ def new_portal(scene: Scene) -> Object:
     return obj
 
 
-def _write_ray_map(situation: Situation, to_picture: Array, origin: Array) -> None:
-    ray_map.write(situation.scene, np.linalg.inv(to_picture), origin, situation.shading)
+def _write_ray_map(situation: Situation, to_picture: Array, origin: Array, drift: Array | None = None) -> None:
+    ray_map.write(situation.scene, np.linalg.inv(to_picture), origin, situation.shading, drift)
 
 
 def update_portals(situation: Situation, camera_shift: Triple) -> None:
@@ -59,4 +59,4 @@ def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -
         sky.restore_world(situation.scene)
         return
     sky.aberrate_world(situation.scene, can_shift)
-    _write_ray_map(situation, observer.from_scene, np.array(ZERO))
+    _write_ray_map(situation, observer.from_scene, np.array(ZERO), shutter.sky_drift(situation, observer))
