@@ -9,7 +9,7 @@ from ..core.arrays import ZERO
 from ..figures.objects import draw_figures
 from ..materials import copies, override
 from ..properties.object_enums import RESULTS
-from ..results import clipping, guides, ray_traced, trackers
+from ..results import clipping, exported_parts, guides, ray_traced, trackers
 from ..results.light import fog, helpers
 from ..results.light.stand_ins import put_out_lamps
 from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
@@ -84,6 +84,16 @@ def _clip_ranges(update: Update) -> list[tuple[float, float]]:
     return cache.batches.clip_ranges() + cache.wire_scatters.clip_ranges() + cache.solids.clip_ranges()
 
 
+def _follow_export(update: Update, situation: Situation) -> None:
+    """The first update after an export reads everything again."""
+    if not update.exporting:
+        exported_parts.end_export(update.objects.by_uid[uid] for uid in update.reread)
+        return
+    for solid in update.objects.with_role("SOLID"):
+        if shape := situation.shape_of(solid):
+            exported_parts.follow_export(solid, shape, update.cache.solids.parts_in_use(shape.uid), situation)
+
+
 def _write_results(update: Update, situation: Situation, doors: dict[int, Material]) -> set[int]:
     """Geometry, then materials, then modifiers, which depend on both. Returns the results that were restyled."""
     cache = update.cache
@@ -119,7 +129,7 @@ def _write_results(update: Update, situation: Situation, doors: dict[int, Materi
     for uid in due:  # First, since only the solids that the camera sees hide lines.
         if (reading := cache.readings.get(uid)) and reading.shape is not None:
             take_settings(update.objects.by_uid[uid], reading.settings | (_OF_A_DOOR if uid in doors else {}))
-    cache.drawn_wires.write(situation, update.reread, occasion.hold, _clip_ranges(update))
+    cache.drawn_wires.write(situation, update.reread, occasion.hold, _clip_ranges(update), occasion.exporting)
     for uid, role in update.objects.roles.items() if due else ():
         if uid not in due or role not in (*RESULTS, "GUIDE"):
             continue
@@ -137,6 +147,7 @@ def _write_results(update: Update, situation: Situation, doors: dict[int, Materi
         ensure_modifiers(obj, update.scene, swaps)
         if role == "WIRE":
             _write_wire_parts(obj, update.scene)
+    _follow_export(update, situation)
     return restyled
 
 
