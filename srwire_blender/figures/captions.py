@@ -8,39 +8,52 @@ import numpy as np
 from ..core import gamma, terrell_angle
 from ..materials.point_colors import ramp
 from ..situation.situation import Situation
+from ..sources.rest_shape import MotionGroup
 from ..store.roles import is_recorded
 from .drawing import Item, Label, box, number
 from .glyphs import typeset
+from .subjects import is_measured, subjects
 
 _GAP = "     "
 
 
-def _speeds(situation: Situation) -> list[tuple[str, float]]:
-    """The names and values of the speeds to show."""
-    moving = filter(situation.motion, situation.groups)
-    velocities = {group.motion_owner: situation.velocity(group) for group in moving}
-    speeds = dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities.values())
-    named = [("β", speed) for speed in speeds if speed][:2]
+def _speed_texts(name: str, speeds: list[float], with_angle: bool) -> list[str]:
+    """β, γ and the Terrell angle, for one speed or for the ends of a range."""
+    speeds = [min(each, 1 - 1e-8) for each in speeds]
+    digits = [max(3, math.ceil(-math.log10(1 - each) - 0.01)) for each in speeds]
+    values = {
+        name: [f"{each:.{count}f}" for each, count in zip(speeds, digits, strict=True)],
+        "γ": [f"{gamma((each, 0, 0)):.3f}" for each in speeds],
+    }
+    if with_angle:
+        values["arctan(βγ)"] = [f"{math.degrees(terrell_angle(each)):.1f}°" for each in speeds]
+    return [f"{symbol} = {' to '.join(ends)}" for symbol, ends in values.items()]
+
+
+def _motion_texts(situation: Situation, groups: list[MotionGroup]) -> list[str]:
+    velocities = (situation.velocity(group) for group in groups if situation.motion(group))
+    speeds = list(filter(None, dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities)))
+    named = [("β", [each]) for each in speeds] if len(speeds) <= 2 else [("β", [min(speeds), max(speeds)])]
     observer = situation.observer()
-    on_a_path = is_recorded(situation.observer_object)
-    if observer is not None and (on_a_path or any(observer.velocity)):
-        named.append(("observer's β", float(np.linalg.norm(observer.velocity))))
-    return named or [("β", 0.0)]
+    if observer is not None and (is_recorded(situation.observer_object) or any(observer.velocity)):
+        named.append(("observer's β", [float(np.linalg.norm(observer.velocity))]))
+    with_angle = situation.settings.caption_angle
+    return [text for name, each in named or [("β", [0.0])] for text in _speed_texts(name, each, with_angle)]
 
 
-def _motion_texts(situation: Situation) -> list[str]:
-    texts = []
-    for name, speed in _speeds(situation):
-        speed = min(speed, 1 - 1e-8)
-        digits = max(3, math.ceil(-math.log10(1 - speed) - 0.01))
-        texts += [f"{name} = {speed:.{digits}f}", f"γ = {gamma((speed, 0, 0)):.3f}"]
-        if situation.settings.caption_angle:
-            texts.append(f"arctan(βγ) = {math.degrees(terrell_angle(speed)):.1f}°")
-    offsets = sorted({0.0, *(group.time_offset for group in situation.groups)})
+def _time_text(situation: Situation, groups: list[MotionGroup]) -> str:
+    """The scene's time at each moment that is shown."""
+    offsets = sorted({group.time_offset for group in groups if group.view != "REST"} or {0.0})
     shown = offsets if len(offsets) <= 6 else [offsets[0], offsets[-1]]
     observers = filter(None, map(situation.observer, shown))
     times = (", " if shown == offsets else " to ").join(number(each.time) for each in observers)
-    return texts + ([f"ct = {times}"] if times else [])
+    return times and f"ct = {times}"
+
+
+def _is_all_measured(situation: Situation, groups: list[MotionGroup]) -> bool:
+    """Results that are shown at rest do not count."""
+    views = [is_measured(situation, group) for group in groups if group.view != "REST"]
+    return all(views) if views else not groups and situation.settings.view == "MEASURED"
 
 
 def _reduced(situation: Situation) -> list[str]:
@@ -57,12 +70,13 @@ def _reduced(situation: Situation) -> list[str]:
 def caption(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     if not situation.settings.caption:
         return []
-    measured = ["measured"] if situation.settings.view == "MEASURED" else []
+    groups = list(subjects(situation))
     parts = [
         situation.settings.caption_text,
-        *_motion_texts(situation),
+        *_motion_texts(situation, groups),
+        _time_text(situation, groups),
         *situation.notes,
-        *measured,
+        "measured" * _is_all_measured(situation, groups),
         *_reduced(situation),
     ]
     text = _GAP.join(filter(None, parts))
@@ -90,4 +104,5 @@ def legend(situation: Situation, aspect: float, opaque: bool) -> list[Item]:
     values = np.geomspace(max(low, 1e-9), max(high, 1e-9), 5) if doppler else np.linspace(low, high, 5)
     for value, height in zip(values, np.linspace(bottom, top, 5), strict=True):
         items.append(Label(number(value), (left + 1.4 * size, height), shading.text, 0.9 * size))
-    return [*items, Label("Doppler D" if doppler else "Emitted ct", (left, top + 1.4 * size), shading.text, size)]
+    of_times = "Time ct" if _is_all_measured(situation, list(subjects(situation))) else "Emitted ct"
+    return [*items, Label("Doppler D" if doppler else of_times, (left, top + 1.4 * size), shading.text, size)]

@@ -1,4 +1,4 @@
-"""The chart of a rod's apparent and measured length against β, marked at the scene's speed."""
+"""The chart of a rod's apparent and measured length against β, marked at the highest speed that the observer finds."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,9 @@ import numpy as np
 
 from ..core import apparent_length, measured_length
 from ..situation.situation import Situation
+from ..sources.rest_shape import MotionGroup
 from .plot import KeyEntry, Plot
+from .subjects import subjects
 
 _CURVES: dict[KeyEntry, Callable[[float, float], float]] = {
     KeyEntry("seen coming", "red", 1.6): apparent_length,
@@ -16,8 +18,17 @@ _CURVES: dict[KeyEntry, Callable[[float, float], float]] = {
 }
 
 
+def _relative_speed(situation: Situation, group: MotionGroup) -> float:
+    observer = situation.observer(group.time_offset)
+    velocity = np.append(1, situation.velocity(group))
+    seen = velocity if observer is None else observer.from_scene @ velocity
+    return min(float(np.linalg.norm(seen[1:]) / seen[0]), 1 - 1e-8)
+
+
 def draw(plot: Plot, situation: Situation) -> None:
-    speed = max((float(np.linalg.norm(situation.velocity(group))) for group in situation.groups), default=0.0)
+    speed = max(
+        (_relative_speed(situation, group) for group in subjects(situation) if group.view != "REST"), default=0.0
+    )
     top = min(max(3.0, 1.15 * apparent_length(1, speed)), 20.0)
     plot.key(list(_CURVES))
     plot.axes((0, 0), (1, top), "β", "l / l′")

@@ -9,6 +9,7 @@ from bpy.types import Curves, Object
 
 from ..blender import attributes, geometry
 from ..blender.data import transformed, world_matrix
+from ..blender.scenes.contents import on_this_frame
 from ..core import ApparentLine, ApparentSphere
 from ..core.arrays import ZERO, Array, lengths, perpendiculars, unit
 from ..core.motion.solver import Observer, Triple
@@ -128,7 +129,10 @@ def _lines(guide: Object, props: ObjectSettings, situation: Situation) -> list[L
 
 def draw_guide(guide: Object, situation: Situation) -> None:
     props = object_settings(guide.evaluated_get(situation.depsgraph))
+    noted = len(situation.notes)
     lines = _lines(guide, props, situation) or [Line(np.zeros((2, 3)), faint=True)]
+    if any(on_this_frame(guide, situation.depsgraph, "hide_render")):  # The caption speaks only of what is shown.
+        del situation.notes[noted:]
     data = guide.data
     if not isinstance(data, Curves) or guide.mode != "OBJECT":
         return

@@ -79,16 +79,18 @@ def shown_layers(scene: Scene, layer: ViewLayer) -> list[ViewLayer]:
     return [layer, *(each.view_layers[0] for each in with_backgrounds(scene)[1:])]
 
 
+def on_this_frame(obj: Object, depsgraph: Depsgraph, *flags: str) -> list[bool]:
+    """Some of an object's flags. During a render, only the evaluated copy has the values of those that are keyed."""
+    keyed = animated_paths(obj)
+    return [getattr(obj.evaluated_get(depsgraph) if name in keyed else obj, name) for name in flags]
+
+
 def rendered_objects(depsgraph: Depsgraph, with_holdouts: bool = False) -> set[Object]:
     """Those that a render of a graph's view layer and frame shows to the camera, with those of Background Scenes."""
 
     def is_shown(obj: Object) -> bool:
-        keyed = animated_paths(obj)  # During a render, only the evaluated copy has those values.
-        hidden, visible, holdout = (
-            getattr(obj.evaluated_get(depsgraph) if name in keyed else obj, name)
-            for name in ("hide_render", "visible_camera", "is_holdout")
-        )
-        return bool(visible and not hidden and (with_holdouts or not holdout))
+        hidden, visible, holdout = on_this_frame(obj, depsgraph, "hide_render", "visible_camera", "is_holdout")
+        return visible and not hidden and (with_holdouts or not holdout)
 
     layers = shown_layers(required(depsgraph.scene), required(depsgraph.view_layer))
     return set(
