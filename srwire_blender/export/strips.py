@@ -19,11 +19,14 @@ from ..core.light.raster import least_values
 from ..figures.drawing import number
 from ..figures.glyphs import typeset
 from ..materials.point_colors import shading_of
+from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..situation.cameras import picture_size
+from ..store.roles import with_role
 from ..tools.context import problems, scene_of
+from ..tools.recording.checking import check_recordings
 from ..tools.render_state import Borrowing, as_rendered
-from ..tools.variations import at_speed, at_time
+from ..tools.variations import at_speed, at_time, runs_on_proper_time, varies_observer
 from .drawings import DRAWINGS, MARGIN, writable_path
 from .files import scratch_folder, whole
 from .pictures import PICTURES, RenderJob
@@ -48,7 +51,10 @@ def _cases(scene: Scene, speeds: Sequence[float] | None, times: Sequence[float] 
     values = [float(each) for each in (times if speeds is None else speeds) or ()]
     if not 0 < len(values) <= len(string.ascii_lowercase):
         raise ValueError(f"{scene.name}: a strip has from 1 to 26 panels, not {len(values)}")
-    name, setting = ("ct", at_time) if speeds is None else ("β", at_speed)
+    if speeds is None:
+        name, setting = "cτ" if runs_on_proper_time(scene) else "ct", at_time
+    else:
+        name, setting = "observer's β" if varies_observer(scene) else "β", at_speed
     return [
         _Case(f"({letter}) {name} = {number(value, '.7g')}", partial(setting, scene, value))
         for letter, value in zip(string.ascii_lowercase, values, strict=False)
@@ -122,15 +128,16 @@ def _row_of(texts: list[Text], size: tuple[int, int], paper: Array) -> Array:
 def _save_picture(scene: Scene, cases: list[_Case], path: Path) -> None:
     panels = []
     with scratch_folder() as folder, Borrowing() as changes:
-        changes.set(scene_settings(scene), "caption", False)
+        for figure in with_role(scene, "FIGURE"):
+            if object_settings(figure).figure == "CAPTION":
+                changes.set(figure, "hide_render", True)
         for case in cases:
             with case.setting():
                 panels.append(_rendered(scene, folder))
         texts, height = _labels(scene, cases, panels[0].shape[1])
-        paper = np.append(
-            np.array(ink_of(scene_settings(scene).paper_color[:])) / 255, not scene.render.film_transparent
-        )
         pixels = np.hstack(panels)
+        is_clear = scene.render.film_transparent and pixels[..., 3].min() < 1  # The file's format may have no alpha.
+        paper = np.append(np.array(ink_of(scene_settings(scene).paper_color[:])) / 255, not is_clear)
         pixels = np.vstack([pixels, _row_of(texts, (height, pixels.shape[1]), paper)])
         image = bpy.data.images.new("srwire strip", pixels.shape[1], pixels.shape[0], alpha=True)
         changes.callback(bpy.data.images.remove, image)
@@ -154,6 +161,7 @@ def export_strip(
     suffix = path.suffix.lower()
     if suffix not in STRIPS:
         raise ValueError(f"cannot write a strip as {path.name}: use {', '.join(STRIPS)}")
+    check_recordings(scene, thorough=True)
     if suffix == ".png":
         _save_picture(scene, cases, path)
         return

@@ -14,6 +14,7 @@ from ..core.motion.solver import IDENTITY
 from ..core.motion.steady import SteadyMotion
 from ..properties.object import object_settings
 from ..properties.scene import scene_settings
+from ..situation.observation import observer_object
 from ..situation.situation import Situation
 from ..sources.rest_shape import bounds_of
 from ..store.roles import is_recorded, with_role
@@ -53,20 +54,43 @@ def _set_speed(changes: Borrowing, situation: Situation, rest: Object, speed: fl
     props.velocity = velocity
 
 
+def _steady_frames(scene: Scene) -> tuple[list[Object], list[Object]]:
+    """The rest frames without a recorded path, and those of them that move."""
+    steady = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)]
+    return steady, [rest for rest in steady if animated_form(rest) or any(velocity_of(rest))]
+
+
+def _observer_flies(scene: Scene) -> bool:
+    """Whether the observer has a steady velocity, now or on other frames."""
+    is_keyed = "srwire.observer_velocity" in animation.animated_paths(scene)
+    is_steady = not is_recorded(observer_object(scene, scene.camera))
+    return is_steady and (is_keyed or any(scene_settings(scene).observer_velocity[:]))
+
+
+def varies_observer(scene: Scene) -> bool:
+    """Whether `at_speed` gives its speed to the observer."""
+    return _observer_flies(scene) and not _steady_frames(scene)[1]
+
+
+def runs_on_proper_time(scene: Scene) -> bool:
+    """Whether the time that `at_time` sets is that of a moving observer's own watch."""
+    moves = _observer_flies(scene) or is_recorded(observer_object(scene, scene.camera))
+    return moves and scene_settings(scene).time_base == "OBSERVER"
+
+
 @contextmanager
 def at_speed(scene: Scene, speed: float) -> Iterator[None]:
     """For every rest frame in steady motion; if there is none, for a moving observer."""
     if not 0 <= speed < 1:
         raise ValueError(f"{scene.name}: a speed lies from 0 up to, but not including, 1, not at {speed:g}")
     situation = current_situation(scene)
-    steady = [each for each in with_role(scene, "REST_FRAME") if not is_recorded(each)]
-    moving = [rest for rest in steady if animated_form(rest) or any(velocity_of(rest))]
+    steady, moving = _steady_frames(scene)
     props = scene_settings(scene)
     with Borrowing() as changes:
-        if not moving and any(props.observer_velocity[:]):
+        if varies_observer(scene):
             _mute(changes, scene, "srwire.observer_velocity")
             changes.callback(setattr, props, "observer_velocity", props.observer_velocity.copy())
-            props.observer_velocity = props.observer_velocity.normalized() * speed
+            props.observer_speed = speed
         elif not moving and (not steady or any(map(is_recorded, scene.objects))):
             raise ValueError(f"{scene.name}: speeds need a rest frame or an observer in steady motion")
         else:

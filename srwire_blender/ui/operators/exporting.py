@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _VARIED = (
     ("SPEED", "Speeds", "Each panel has another β, and things stay where they are seen now"),
-    ("TIME", "Times", "Each panel has another observation time ct"),
+    ("TIME", "Times", "Each panel has another observation time, as the Time setting counts it"),
 )
 
 
