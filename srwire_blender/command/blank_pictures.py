@@ -110,12 +110,12 @@ def all_out_of_view(scene: Scene) -> bool:
 
 def why_drawing_is_blank(scene: Scene) -> str | None:
     """None if an SVG of the current frame shows something."""
-    if any(map(is_diagram, with_role(scene, "FIGURE"))) or with_role(scene, "GUIDE"):
-        return None
-    if all_out_of_view(scene):
-        return _EMPTY
     situation = current_situation(scene)
+    if any(map(is_diagram, situation.rendered("FIGURE"))) or situation.rendered("GUIDE"):
+        return None
     wires = situation.rendered("WIRE")
+    if all_out_of_view(scene) or (with_role(scene, "WIRE") and not wires):
+        return _EMPTY
     colors_are_known = wires and all(map(situation.shape_of, wires))
     if scene.render.film_transparent or not colors_are_known:
         return None

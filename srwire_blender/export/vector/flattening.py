@@ -105,7 +105,7 @@ def items_of_mark(mark: Object, situation: Situation, projection: Projection) ->
     evaluated = mark.evaluated_get(situation.depsgraph)
     height = projection.size[1]
     clip = projection.clip(np.array(evaluated.matrix_world.translation))
-    if clip[2] < -clip[3]:
+    if abs(clip[2]) > clip[3] or not evaluated.matrix_world.median_scale:
         return []
     x, y = projection.pixels(clip) / height
     scale = float(projection.pixels_per_unit(clip)) / height

@@ -2,6 +2,7 @@
 
 from bpy.types import Scene
 
+from ...blender.animation import animated_paths
 from ...blender.narrowing import camera_data
 from ...figures.objects import is_diagram, items_of
 from ...properties.object import object_settings
@@ -33,8 +34,10 @@ def _check(situation: Situation) -> None:
         raise ValueError(f"{name}: a vector drawing needs a perspective or orthographic camera")
     if situation.settings.ray_traced:
         raise ValueError(f"{name}: the ray-traced view has no lines to export; switch it off")
-    wires = (obj for obj in situation.rendered("WIRE", "GUIDE") if obj.type == "CURVES")
-    if not (any(object_settings(obj).thickness for obj in wires) or any(map(is_diagram, situation.rendered("FIGURE")))):
+    # Those that are hidden count too: a frame on which nothing shows is an empty page.
+    wires = (obj for obj in with_role(situation.scene, "WIRE", "GUIDE") if obj.type == "CURVES")
+    has_lines = any(object_settings(obj).thickness or "srwire.thickness" in animated_paths(obj) for obj in wires)
+    if not (has_lines or any(map(is_diagram, with_role(situation.scene, "FIGURE")))):
         raise ValueError(f"{name}: there are no wires to export")
 
 
