@@ -13,6 +13,7 @@ from ..export import mp4
 from ..export.files import whole
 from ..export.pictures import choose_format, listening, make_background_opaque, of_view
 from ..tools.context import go_to_frame
+from ..tools.recording.checking import check_recordings
 from . import blank_pictures
 from .console import Console
 from .outputs import require_no_problems
@@ -76,6 +77,7 @@ def movie(scene: Scene, path: Path, console: Console) -> list[Path]:
     if is_mp4:
         mp4.make_size_even(scene)
     frames = range(scene.frame_start, scene.frame_end + 1, scene.frame_step)
+    check_recordings(scene, thorough=True)
     go_to_frame(scene, frames[0])
     for frame in range(frames.start, frames.stop):  # A handler cannot stop a render, so look for trouble first.
         scene.frame_set(frame)

@@ -10,7 +10,8 @@ from .. import api
 from ..export.drawings import DRAWINGS
 from ..export.files import whole
 from ..export.pictures import PICTURES, PictureFormat, listening, make_background_opaque, of_view
-from ..tools.context import go_to_frame
+from ..tools.context import go_to_frame, problems
+from ..tools.recording.checking import check_recordings
 from . import blank_pictures, job_stamps
 from .console import Console
 from .rendering import first_view, rendered, view_suffixes
@@ -27,7 +28,8 @@ def numbered(path: Path, frame: int) -> Path:
 
 
 def require_no_problems(scene: Scene) -> None:
-    if found := api.problems(scene):
+    """Of the current frame. Recordings have to be checked before."""
+    if found := problems(scene):
         raise ValueError(f"on frame {scene.frame_current}, {found[0]}")
 
 
@@ -56,6 +58,7 @@ def still(scene: Scene, path: Path, console: Console, crop: bool) -> list[Path]:
         if match := re.search(r"Sample (\d+)/(\d+)", status):
             console.progress("Rendering", int(match[1]) / int(match[2]))
 
+    check_recordings(scene, thorough=True)
     require_no_problems(scene)
     if path.suffix.lower() in DRAWINGS:
         if reason := blank_pictures.why_drawing_is_blank(scene):
@@ -89,6 +92,7 @@ def _frame(scene: Scene, path: Path, job: str, force: bool, crop: bool) -> tuple
 def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, console: Console, crop: bool) -> None:
     """Numbered pictures or drawings. Pictures that the same job has finished are kept."""
     blank: dict[int, str] = {}
+    check_recordings(scene, thorough=True)
     go_to_frame(scene, frames[0])
     for count, frame in enumerate(frames, 1):
         scene.frame_set(frame)
@@ -104,6 +108,7 @@ def sequence(scene: Scene, path: Path, frames: range, job: str, force: bool, con
 
 
 def blend(scene: Scene, path: Path, pack: bool) -> None:
+    check_recordings(scene, thorough=True)
     require_no_problems(scene)
     if pack:
         bpy.ops.file.pack_all()

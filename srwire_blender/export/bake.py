@@ -23,6 +23,7 @@ from ..blender.scenes.contents import engine_of, shown_by, with_backgrounds
 from ..properties.scene import scene_settings
 from ..store.roles import LIVE_ROLES, live_geometry, uses_srwire, with_role
 from ..tools.context import problems
+from ..tools.recording.checking import check_recordings
 from . import baked_light, files, snapshot
 from .trust import scripts_were_allowed
 
@@ -64,6 +65,7 @@ def _other_scenes(scene: Scene) -> list[Scene]:
 
 
 def _check_bakeable(scene: Scene) -> None:
+    check_recordings(scene, thorough=True)
     if found := problems(scene):
         raise ValueError(found[0])
     if other := next(filter(uses_srwire, _other_scenes(scene)), None):

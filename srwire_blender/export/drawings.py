@@ -9,6 +9,7 @@ from bpy.types import Scene
 
 from ..situation.cameras import picture_size
 from ..tools.context import scene_of
+from ..tools.recording.checking import check_recordings
 from ..tools.render_state import as_rendered
 from .files import check_writable, whole
 from .vector.page import Page, Panel, Text, box_around
@@ -44,6 +45,7 @@ def _beneath(panel: Panel, margin: float) -> Panel:
 def _export(scene: Scene | None, filepath: str | os.PathLike[str], suffix: str, crop: bool) -> None:
     scene = scene or scene_of()
     path = writable_path(filepath)
+    check_recordings(scene, thorough=True)
     with as_rendered(scene, real_lines=True):
         panel = panel_of(scene)
     size: tuple[float, float] = picture_size(scene)

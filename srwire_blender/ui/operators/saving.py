@@ -13,6 +13,7 @@ from ...export.pictures import MOVIES, PICTURES, RenderJob
 from ...live import handlers
 from ...properties.common import with_properties
 from ...situation.cameras import picture_size
+from ...tools.recording.checking import check_recordings
 from ..selection import scene_in
 from ..status import is_rendering
 
@@ -49,6 +50,7 @@ class Saving(Operator):
         in_window = self.options.is_invoke and not bpy.app.background
         try:
             self._job = RenderJob(scene_in(context), self.filepath, self.kinds)
+            check_recordings(scene_in(context), thorough=True)
             self._job.start(in_window)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
