@@ -25,6 +25,7 @@ def save(name: str) -> None:
     for area in presenting.viewports_in(screen):
         presenting.space_of(area).show_region_ui = True
         presenting.present(screen, area, bpy.context.scene)
+        presenting.space_of(area).shading.type = "MATERIAL"  # Blender opens Rendered as Solid, which shows no sky.
     bpy.context.scene.render.filepath = f"//{name}_"
     for space in (space for screen in bpy.data.screens for area in screen.areas for space in area.spaces):
         if space.type == "FILE_BROWSER" and space.params:
