@@ -52,9 +52,10 @@ def _cases(scene: Scene, speeds: Sequence[float] | None, times: Sequence[float] 
     if not 0 < len(values) <= len(string.ascii_lowercase):
         raise ValueError(f"{scene.name}: a strip has from 1 to 26 panels, not {len(values)}")
     if speeds is None:
-        name, setting = "cτ" if runs_on_proper_time(scene) else "ct", at_time
+        name = "cτ" if runs_on_proper_time(scene) else "ct"
     else:
-        name, setting = "observer's β" if varies_observer(scene) else "β", at_speed
+        name = "observer's β" if varies_observer(scene) else "β"
+    setting = at_time if speeds is None else at_speed
     return [
         _Case(f"({letter}) {name} = {number(value, '.7g')}", partial(setting, scene, value))
         for letter, value in zip(string.ascii_lowercase, values, strict=False)
