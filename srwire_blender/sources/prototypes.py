@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Depsgraph, FluidModifier, Material, Object, Scene
 
+from ..blender.animation import animated_paths
 from ..blender.digest import modifier_digest
 from ..blender.narrowing import original, required
 from ..blender.objects import particles
@@ -256,6 +257,5 @@ def _deepest(listing: Listing) -> list[Thing]:
 
 
 def scene_options(scene: Scene) -> SceneOptions:
-    return SceneOptions(
-        reads_of_overrides(scene), scene.render.use_freestyle, scene_settings(scene).hidden_lines != "SHOW"
-    )
+    may_hide_lines = scene_settings(scene).hidden_lines != "SHOW" or "srwire.hidden_lines" in animated_paths(scene)
+    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle, may_hide_lines)
