@@ -63,9 +63,9 @@ def _seams(data: Geometry) -> Array:
 
 def _own_count(data: Geometry) -> int | None:
     """How many of the points are those that srwire wrote. None unless others have been appended to them."""
-    written = data.get(attributes.WRITTEN)
     if not _point_count(data):
         data[attributes.WRITTEN] = [0.0]
+    written = data.get(attributes.WRITTEN)
     if written is None or _point_count(data) <= (count := int(written[0])):
         return None
     is_whole = np.allclose(attributes.position_sample(attributes.positions(data)[:count]), list(written), atol=1e-5)
