@@ -8,17 +8,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import bpy
-from bpy.types import ID, Collection, GeometryNodeTree, Material, Mesh, Object, Scene
+import numpy as np
+from bpy.types import ID, Collection, FCurve, GeometryNodeTree, Material, Mesh, Object, Scene
 
-from ...blender import animation, nodes
-from ...blender.digest import digest
+from ...blender import animation, attributes, nodes
+from ...blender.digest import Plain, digest
 from ...blender.narrowing import properties_of
 from ...blender.scenes import simulations
 from ...blender.scenes.contents import all_objects
 from ...store.roles import role_of, visibility_player
 from ...store.verdicts import Kind
 from . import looks
-from .settings import Description, Properties, artists_curves, describe, weights_digest
+from .settings import ARTISTS_ROLES, Description, Properties, artists_curves, describe, weights_digest
 
 #: The settings of a scene that simulations read.
 _PHYSICS = (
@@ -56,16 +57,29 @@ def frame_handlers() -> list[Callable[..., None]]:
     return [each for each in handlers if not f"{getattr(each, '__module__', '')}.".startswith(f"{_PACKAGE}.")]
 
 
-def frames_of_keys(items: Iterable[ID]) -> list[float]:
-    """The first and last frames of all their keys and strips."""
+def frames_of_keys(items: Iterable[ID], matters: Callable[[ID, FCurve], bool] = lambda *_: True) -> list[float]:
+    """The first and last frames of all their strips, and of the keys of each curve that `matters`."""
     frames = []
     for item in items:
         in_strips = list(animation.strips(item))
         frames += [frame for strip in in_strips for frame in (strip.frame_start, strip.frame_end)]
         if not (in_strips or isinstance(item, Scene)):
             keyed = (curve for curve in artists_curves(item) if curve.keyframe_points and not curve.driver)
-            frames += [frame for curve in keyed for frame in curve.range()[:]]
+            frames += [frame for curve in keyed if matters(item, curve) for frame in curve.range()[:]]
     return frames
+
+
+def keys_between_frames(items: Iterable[ID]) -> set[float]:
+    """The moments of their keys that are not on a whole frame."""
+    curves = (curve for item in items for curve in artists_curves(item) if not curve.driver)
+    frames = (attributes.gather(curve.keyframe_points, "co", 2, np.float32)[:, 0] for curve in curves)
+    return {frame for each in frames for frame in each[np.isfinite(each)].tolist() if frame % 1}
+
+
+def _code_of(handler: Callable[..., None]) -> Plain:
+    code = getattr(handler, "__code__", None)
+    constants = [each for each in code.co_consts if isinstance(each, str | int | float)] if code else ()
+    return getattr(handler, "__qualname__", ""), code.co_code if code else None, constants
 
 
 def _takes_part_in_physics(obj: Object) -> bool:
@@ -98,7 +112,7 @@ class Survey:
         if isinstance(item, Material):
             return self._describe_material(item)
         if isinstance(item, Collection):
-            members = [obj for obj in item.all_objects if role_of(obj) in ("NONE", "MARK", "REST_FRAME")]
+            members = [obj for obj in item.all_objects if role_of(obj) in ARTISTS_ROLES]
             hidden = [each.hide_render for each in members] + [each.hide_render for each in item.children_recursive]
             order = sorted(range(len(members)), key=lambda index: members[index].name)
             return Description({"Collection": digest([hidden, order, item.instance_offset[:]])}, [*members])
@@ -134,7 +148,7 @@ class Survey:
             for label, text in described.values.items():
                 texts.setdefault(label, []).append(text)
             for link in described.links:
-                is_output = isinstance(link, Object) and role_of(link) not in ("NONE", "MARK", "REST_FRAME")
+                is_output = isinstance(link, Object) and role_of(link) not in ARTISTS_ROLES
                 if link not in numbers and not is_output and is_wanted(link):
                     numbers[link] = len(items)
                     items.append(link)
@@ -142,20 +156,27 @@ class Survey:
         return Inputs(items, {label: "".join(each) for label, each in texts.items()}, is_opaque, False)
 
     @cached_property
+    def physics_settings(self) -> Description:
+        """Those of the scene."""
+        return describe(self.scene, self._properties, _PHYSICS)
+
+    @cached_property
     def _physics(self) -> Inputs:
         """Any body, collider or force field may affect any simulation."""
-        settings = describe(self.scene, self._properties, _PHYSICS)
+        settings = self.physics_settings
         bodies = (obj for obj in all_objects(self.scene) if role_of(obj) == "NONE" and _takes_part_in_physics(obj))
         found = self._follow([*settings.links, *bodies], lambda item: not isinstance(item, Material))
         return found._replace(values={"physics": digest([*found.values.items(), *settings.values.items()])})
 
     @cached_property
     def scene_values(self) -> dict[str, str]:
-        """What any animation may depend on: the frame rate, and other add-ons' frame handlers with their settings."""
+        """What any animation may depend on: the frame rate, Simplify, and frame handlers with their settings."""
+        render = self.scene.render
         values = {"frame rate": repr(animation.frames_per_second(self.scene))}
+        if render.use_simplify:
+            values["simplify"] = repr((render.simplify_subdivision_render, render.simplify_child_particles_render))
         if handlers := frame_handlers():
-            codes = (getattr(getattr(each, "__code__", None), "co_code", b"") for each in handlers)
-            values["handlers"] = digest([*codes, *(getattr(each, "__qualname__", "") for each in handlers)])
+            values["handlers"] = digest(map(_code_of, handlers))
             own = {each.identifier for each in properties_of(self.scene) if each.is_runtime}
             settings = describe(self.scene, self._properties, own).values
             values |= {ADD_ON + label: text for label, text in settings.items()}

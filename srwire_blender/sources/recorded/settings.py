@@ -22,9 +22,9 @@ from bpy.types import (
     Image,
     Mesh,
     MultiresModifier,
+    NlaStrip,
     Node,
     Object,
-    Scene,
     bpy_prop_collection,
     bpy_struct,
 )
@@ -33,7 +33,7 @@ from ...blender import animation, attributes
 from ...blender.digest import Plain, digest, plain
 from ...blender.narrowing import properties_of
 from ...core.arrays import Array
-from ...store.roles import visibility_player
+from ...store.roles import role_of, visibility_player
 
 #: Matched against a label: the name of a type, a dot, and the name of a property.
 _LEFT_OUT = re.compile(
@@ -42,7 +42,7 @@ _LEFT_OUT = re.compile(
     r"animation_visualization|(child_)?particles|solver_result|pixels|(empty_)?display\w*(?<!_percentage)|"
     r"internal_links|panel_states|node_warnings|paint_active_slot|texture_paint_\w+|children|collections\w*)|"
     r"(Object|PoseBone)\.(matrix(?!_parent_inverse)\w*|dimensions|color|light_linking|lineart|custom_shape\w*)|"
-    r"Mesh\.texspace_\w+|FCurve\.(color\w*|group)|NlaStrip\.(influence|strip_time)|"
+    r"Mesh\.texspace_\w+|Camera\.angle\w*|FCurve\.(color\w*|group)|NlaStrip\.(influence|strip_time)|"
     r"(AnimData\.action|\w+\.(action_slot\w*|action_suitable_slots|last_slot_identifier))"
 )
 #: Properties that cannot be set, and yet change only by an edit.
@@ -52,6 +52,10 @@ _BESIDE_ATTRIBUTES = ("materials", "layers")
 _DTYPES = {"FLOAT": np.float32, "INT": np.int32, "ENUM": np.int32, "BOOLEAN": bool}
 #: Collections that may be long, and that Blender can copy into an array.
 _POINTS = ("data", "points", "bezier_points", "keyframe_points", "sampled_points")
+#: In a data path: what Blender works out on every frame.
+_EVALUATED = re.compile(r"\b(frame_(current|float|subframe)|matrix|dimensions|bound_box|head|tail|[xyz]_axis)")
+#: The roles of objects that srwire does not write.
+ARTISTS_ROLES = ("NONE", "MARK", "REST_FRAME")
 _PATH_END = re.compile(r'(.*?)\.?(\["(?:[^"\\]|\\.)*"\]|\w+)')
 
 
@@ -197,6 +201,8 @@ class _Walk:
         self._read_custom(struct)
         if isinstance(struct, DriverTarget):
             self._read_target(struct)
+        elif isinstance(struct, NlaStrip):
+            self._read_strip(struct)
         elif isinstance(struct, FCurve):
             self.add("ActionGroup.mute", struct.group is not None and struct.group.mute)
         self.is_opaque |= isinstance(struct, MultiresModifier) or (
@@ -236,16 +242,23 @@ class _Walk:
                 animated = self.animated.get((struct.as_pointer(), f'["{bpy.utils.escape_identifier(name)}"]'), ())
                 self.add(f"{_type_name(struct)}[{name!r}]", value, animated)
 
+    def _read_strip(self, strip: NlaStrip) -> None:
+        """Blender sets these two on every frame, unless they are switched to Animated and have no keys."""
+        keyed = {curve.data_path for curve in strip.fcurves if curve.keyframe_points}
+        for name, is_own in (("influence", strip.use_animated_influence), ("strip_time", strip.use_animated_time)):
+            self.add(f"NlaStrip.{name}", getattr(strip, name) if is_own and name not in keyed else None)
+
     def _read_target(self, target: DriverTarget) -> None:
-        """A driver may read what is left out otherwise: any setting of a scene, or one of srwire's."""
-        path = target.data_path
-        owner = target.id or (bpy.context.scene if path else None)
-        if owner is None or not (isinstance(owner, Scene) or path.startswith("srwire.")):
+        """A driver may read any value, also one that is left out otherwise."""
+        owner, path = target.id or bpy.context.scene, target.data_path
+        if owner is None or not path or (isinstance(owner, Object) and role_of(owner) not in ARTISTS_ROLES):
             return
-        curves = [each for each in animation.curves(owner) if path.startswith(each.data_path)]
+        while isinstance(inner := getattr(owner, path.partition(".")[0], None), ID):
+            owner, path = inner, path.partition(".")[2]
+        curves = [each for each in animation.curves(owner) if path.startswith(each.data_path) and not each.mute]
         for curve in curves:
             self.add("DriverTarget.curves", curve)
-        if not (curves or re.match(r"frame_(current|float|subframe)", path)):
+        if path and not curves and not _EVALUATED.search(path):
             try:
                 value = owner.path_resolve(path)
             except ValueError:
