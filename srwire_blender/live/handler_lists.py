@@ -9,6 +9,10 @@ from bpy.app.handlers import persistent
 
 Handler = Callable[..., None]
 
+_PACKAGE = __name__.removesuffix(".live.handler_lists")
+#: Handlers of srwire that only read what Blender has evaluated.
+_observers: set[Handler] = set()
+
 
 @persistent
 def _spacer(*_: object) -> None:
@@ -20,25 +24,43 @@ def _list(event: str) -> list[Handler]:
     return handlers
 
 
+def _is_own(handler: Handler | None) -> bool:
+    return handler is not _spacer and f"{getattr(handler, '__module__', '')}.".startswith(f"{_PACKAGE}.")
+
+
 def add(event: str, handler: Handler) -> None:
     """`event` is the name of a list in `bpy.app.handlers`."""
     _list(event).extend((_spacer, handler))
 
 
+def add_observer(event: str, handler: Handler) -> None:
+    """`add` a handler that changes nothing, and that runs before those of other add-ons."""
+    _observers.add(handler)
+    add(event, handler)
+
+
 def remove(event: str, handler: Handler) -> None:
-    _list(event)[:] = others(event, handler)
+    """With its spacer. The other handlers keep theirs."""
+    listed = _list(event)
+    if handler in listed:
+        listed.remove(handler)
+    listed[:] = [
+        each for each, after in zip(listed, [*listed[1:], None], strict=False) if each is not _spacer or _is_own(after)
+    ]
+    _observers.discard(handler)
 
 
 def others(event: str, *handlers: Handler) -> list[Handler]:
     """The handlers of an event that are not the given ones, and so belong to other add-ons or to scripts."""
-    return [each for each in _list(event) if each is not _spacer and each not in handlers]
+    return [each for each in _list(event) if each not in (_spacer, *handlers, *_observers)]
 
 
 def surround_others(event: str, first: Handler, last: Handler) -> None:
     """Move two registered handlers so that all others run between them. The others keep their order."""
     listed = _list(event)
     if first in listed and last in listed:
-        listed[:] = [_spacer, first, *others(event, first, last), _spacer, last]
+        observers = [each for each in _observers if each in listed]
+        listed[:] = [_spacer, first, *observers, *others(event, first, last), _spacer, last]
 
 
 @contextmanager
