@@ -19,9 +19,13 @@ from ..properties.scene import scene_settings
 from ..sources.rest_shape import RestShape, vertices_of
 from ..store import paths, verdicts
 from ..store.memos import Memos
-from ..store.problems import OVERRIDE, SLOW_DOWN, Remedy, fault, setting
+from ..store.problems import OVERRIDE, SLOW_DOWN, Problem, Remedy, fault, setting
 from ..store.roles import is_recorded
 from ..store.velocity import velocity_of
+
+_STALE = Problem(
+    "its animation has changed since it was recorded; use Record Motion again", Remedy("Record Again", "RECORD")
+)
 
 
 def _box_along(axes: Triple, shapes: list[RestShape]) -> Array:
@@ -66,14 +70,10 @@ class MotionReader:
     def worldline(self, obj: Object, spin: Triple = ZERO) -> Worldline:
         scene = required(self.depsgraph.scene_eval)
         state = verdicts.state_of(required(self.depsgraph.scene), obj, "MOTION", paths.path_of(obj)["stamp"])
-        if state == "STALE" or paths.is_elsewhere(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
-            self.report(
-                obj,
-                "its animation has changed since it was recorded; use Record Motion again",
-                Remedy("Record Again", "RECORD"),
-            )
-        elif state == "UNCHECKED":
-            problem = verdicts.unchecked("its recorded motion")
+        if state != "SHORT" and paths.is_elsewhere(obj, obj.evaluated_get(self.depsgraph), scene.frame_current_final):
+            state = "STALE"
+        if state != "FRESH":
+            problem = verdicts.problem(state, "its recorded motion", paths.frame_range(obj), _STALE)
             self.report(obj, problem, problem.remedy)
         if paths.is_unsaved(obj):
             self.report(

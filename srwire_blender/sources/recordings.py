@@ -98,11 +98,10 @@ def _keyed(holder: Mesh) -> tuple[KeyedValue, ...]:
 def _warnings(result: Object, source: Object, holder: Mesh, state: State, fails_to_loop: bool) -> list[str]:
     subject, uid = f'its source "{source.name}"', source.session_uid
     warnings: list[str] = []
-    if state == "STALE":
+    if state != "FRESH":
         text = f"{subject} has changed since its shape was recorded; use Record Shape again"
-        warnings.append(Problem(text, Remedy("Record Again", "RECORD_SHAPE", target=uid)))
-    elif state == "UNCHECKED":
-        warnings.append(verdicts.unchecked(f"the recorded shape of {subject}"))
+        stale = Problem(text, Remedy("Record Again", "RECORD_SHAPE", target=uid))
+        warnings.append(verdicts.problem(state, f"the recorded shape of {subject}", shapes.frame_range(holder), stale))
     if fails_to_loop:
         first, last = shapes.frame_range(holder)
         text = f"{subject} cannot loop, as its shapes on frames {first} and {last} differ; record one whole cycle"

@@ -8,14 +8,15 @@ from bpy.types import Object, Scene
 from .problems import Problem, Remedy
 
 Kind = Literal["MOTION", "SHAPE"]
-#: UNCHECKED: something behind it was edited, and the timeline could not be played to see whether that matters.
-State = Literal["FRESH", "STALE", "UNCHECKED"]
+#: SHORT: it differs on frames that the timeline has gained. UNCHECKED: something behind it was edited, and the timeline
+#: could not be played to see whether that matters. EDITING: it was changed in Edit Mode, which has not ended.
+State = Literal["FRESH", "STALE", "SHORT", "UNCHECKED", "EDITING"]
 
 
 class StoredCheck(TypedDict):
     """Saved with a recording, so that an unedited file needs no replay."""
 
-    #: The digest of its inputs when it last matched what Blender evaluates. Empty if that is not known.
+    #: The digest of its inputs when it last matched what Blender evaluates. Empty in a file from before digests.
     key: str
     #: The labels of the settings that frame handlers write, one on each line. They are left out of the key.
     handler_writes: str
@@ -60,9 +61,16 @@ def forget() -> None:
     _verdicts.clear()
 
 
-def unchecked(subject: str) -> Problem:
-    """The warning for the state UNCHECKED."""
-    return Problem(
-        f"{subject} may be out of date; finding out means playing the timeline",
-        Remedy("Check Now", "CHECK_RECORDINGS", target="SCENE"),
-    )
+def problem(state: State, subject: str, frames: tuple[int, int], stale: Problem) -> Problem:
+    """The warning for any state but FRESH. `subject` names the recording, and `stale` is the warning for STALE."""
+    check = Remedy("Check Now", "CHECK_RECORDINGS", target="SCENE")
+    if state == "SHORT":
+        text = (
+            f"{subject} covers frames {frames[0]} to {frames[1]}, and the timeline has changed since; record it again"
+        )
+        return Problem(text, stale.remedy)
+    if state == "UNCHECKED":
+        return Problem(f"{subject} may be out of date; finding out means playing the timeline", check)
+    if state == "EDITING":
+        return Problem(f"{subject} may be out of date; leave Edit Mode to find out", check)
+    return stale

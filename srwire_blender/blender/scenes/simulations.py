@@ -63,12 +63,28 @@ def transform_between(matrices: Sequence[Array], frame: int, share: float) -> Ar
     return blended
 
 
-def _unbaked_starts(scene: Scene) -> list[int]:
+def _unbaked_caches(scene: Scene) -> list[PointCache]:
     """Hair has a cache even if it has no dynamics."""
     still = (each for obj in all_objects(scene) for each in obj.particle_systems if not each.use_hair_dynamics)
     unused = {each.point_cache for each in still if required(each.settings).type == "HAIR"}
-    caches = (each for each in point_caches(scene) if not (each.is_baked or each.use_external or each in unused))
-    return [*(each.frame_start for each in caches), *_zone_starts(scene)]
+    return [each for each in point_caches(scene) if not (each.is_baked or each.use_external or each in unused)]
+
+
+def _unbaked_starts(scene: Scene) -> list[int]:
+    return [*(each.frame_start for each in _unbaked_caches(scene)), *_zone_starts(scene)]
+
+
+def rewinding_drops_frames(scene: Scene) -> bool:
+    """Whether playing from the start would replace cached frames that the current one depends on."""
+    started = (each for each in _unbaked_caches(scene) if each.frame_start < scene.frame_current_final)
+    return any(each.is_outdated or each.is_frame_skip for each in started)
+
+
+def outdate_inexact_caches(scene: Scene) -> None:
+    """After a jump in the timeline, Blender keeps the wrong frames that it made, also when it plays from the start."""
+    for cache in _unbaked_caches(scene):
+        if cache.is_frame_skip:
+            cache.frame_step = cache.frame_step
 
 
 def needs_run_up(scene: Scene) -> bool:

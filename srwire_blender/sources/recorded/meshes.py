@@ -141,8 +141,8 @@ def _has_any(thing: Thing) -> bool:
     return thing.type != "CURVES" or thing.owner.type == "CURVES"
 
 
-def new_holder(name: str, model: Model, materials: list[Material | None]) -> Mesh:
-    mesh = bpy.data.meshes.new(name)
+def write_model(mesh: Mesh, model: Model) -> None:
+    """Into an empty mesh."""
     models.write_topology(mesh, model)
     if not len(model.topology.sizes):
         mesh.edges.add(len(model.topology.edges))
@@ -152,7 +152,12 @@ def new_holder(name: str, model: Model, materials: list[Material | None]) -> Mes
     models.write_defaults(mesh, model)
     if model.normals is not None:
         mesh.normals_split_custom_set(model.normals)
+    mesh.update()
+
+
+def new_holder(name: str, model: Model, materials: list[Material | None]) -> Mesh:
+    mesh = bpy.data.meshes.new(name)
+    write_model(mesh, model)
     for material in materials:
         mesh.materials.append(material)
-    mesh.update()
     return mesh

@@ -110,6 +110,8 @@ def _record_shape(case: _Case) -> None:
 
 
 def _check_recordings(case: _Case) -> None:
+    if active := bpy.context.object:
+        leave_edit_mode(active)
     check_recordings(case.scene, thorough=True)
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import bpy
 import numpy as np
 from bpy.types import Depsgraph, Material, Mesh, Object
 
@@ -13,6 +12,7 @@ from ...blender.data import parents_and_targets, same, world_matrix
 from ...blender.narrowing import required
 from ...blender.objects import model as models
 from ...blender.objects.model import Model
+from ...core.animation.track import Track
 from ...core.arrays import Array, lengths
 from ...core.motion.worldline import Worldline
 from ...materials import names
@@ -28,6 +28,8 @@ from .uses import Use
 _ROUNDING = 2e-6
 #: What still counts as the same: a share of a path's or shape's size, of a quaternion, and of a keyed value.
 _PATH_TOLERANCE, _SHAPE_TOLERANCE, _TURN_TOLERANCE, _VALUE_TOLERANCE = 1e-5, 5e-5, 2e-5, 1e-4
+#: Between two of its samples, a shape may be off by this share of its size.
+_BETWEEN_SAMPLES = 1e-2
 #: A path that has come to rest may drift on by this share of its top speed.
 _DRIFT = 2e-4
 #: Attributes that follow from others, or from the object's name.
@@ -35,8 +37,8 @@ _DERIVED = (names.OBJECT, names.GENERATED, names.NORMAL, names.ISLAND, RANDOM.at
 
 
 class PathComparison:
-    #: The moment within each frame that is compared too. Halfway, an eased key would equal a linear one.
-    subframe = 3 / paths.SAMPLES_PER_FRAME
+    #: The moments within each frame that are compared too. Halfway, an eased key would equal a linear one.
+    subframes: tuple[float, ...] = (3 / paths.SAMPLES_PER_FRAME,)
 
     def __init__(self, obj: Object) -> None:
         self._obj = obj
@@ -75,13 +77,9 @@ def _layers_match(recorded: Layer | None, now: Layer | None) -> bool:
     return is_alike and np.allclose(recorded.values, now.values, 0, tolerance, equal_nan=True)
 
 
-def _meshes_match(holder: Mesh, model: Model, named: set[str]) -> bool:
+def _meshes_match(holder: Mesh, trial: Mesh, named: set[str]) -> bool:
     """But for the vertices, and for attributes of points and corners that no material reads."""
-    trial = meshes.new_holder("Trial", model, [])
-    try:
-        recorded, now = models.read_mesh(holder), models.read_mesh(trial)
-    finally:
-        bpy.data.meshes.remove(trial)
+    recorded, now = models.read_mesh(holder), models.read_mesh(trial)
     read = named | {now.uv_name, now.color_name, models.RELATIVE_NORMALS}
     pairs = [
         (recorded.layers.get(recorded.uv_name), now.layers.get(now.uv_name)),
@@ -102,10 +100,20 @@ def _meshes_match(holder: Mesh, model: Model, named: set[str]) -> bool:
     )
 
 
+def _row_at(track: Track, sample: float) -> Array:
+    """All vertices (3, V), on the parabola through the three samples of a piece."""
+    if not sample % 1:
+        return track.row(int(sample))
+    piece, share = divmod(sample / 2, 1)
+    weights = (1 - share) * (1 - 2 * share), 4 * share * (1 - share), share * (2 * share - 1)
+    row: Array = np.tensordot(weights, [track.row(2 * int(piece) + index) for index in range(3)], 1)
+    return row
+
+
 class ShapeComparison:
     """It has to see the first recorded frame before any other."""
 
-    subframe = 0.5
+    subframes: tuple[float, ...] = (0.5, 0.25)
 
     def __init__(self, source: Object, use: Use) -> None:
         self._source = source
@@ -157,20 +165,26 @@ class ShapeComparison:
         is_said = all(meshes.omission(kind) in omissions for kind in meshes.other_kinds(listing, depsgraph))
         return is_said and list(filter(None, shown)) == list(filter(None, materials))
 
+    def _sample_at(self, frame: float) -> float:
+        return (frame - self._first) * 2 * self._stored["pieces_per_frame"]
+
     def _vertices_match(self, frame: float, row: Array, depsgraph: Depsgraph) -> bool:
         chain = np.array([[world_matrix(each, depsgraph)] for each in parents_and_targets(self._source)])
-        sample = round((frame - self._first) * 2 * self._stored["pieces_per_frame"])
+        sample = self._sample_at(frame)
         for carrier, loaded in self._loaded.items():
             matrix = shapes.from_carrier(chain, carrier if loaded.is_carried else None)[0]
-            recorded = loaded.track.row(sample)
+            recorded = _row_at(loaded.track, sample)
             packing = self._stored["step"] * np.abs(matrix[:3, :3]).sum(axis=1).max()
             reach = np.abs(chain[..., :3, 3]).max() + np.abs(recorded).max()
-            tolerance = _SHAPE_TOLERANCE * np.ptp(recorded, axis=1).max() + packing + _ROUNDING * reach
+            share = _BETWEEN_SAMPLES if sample % 1 else _SHAPE_TOLERANCE
+            tolerance = share * np.ptp(recorded, axis=1).max() + packing + _ROUNDING * reach
             if not np.abs(matrix[:3, :3] @ row + matrix[:3, 3:] - recorded).max() <= tolerance:
                 return False
         return True
 
     def _looks_match(self, frame: float, depsgraph: Depsgraph) -> bool:
+        if self._sample_at(frame) % 1:
+            return True
         recorded = next(iter(self._loaded.values())).looks
         for channel, wanted in self._channels:
             if isinstance(wanted, range):
@@ -192,6 +206,10 @@ class ShapeComparison:
             row is not None and self._vertices_match(nearest, row, depsgraph) and self._looks_match(nearest, depsgraph)
         )
 
-    def mesh_matches(self) -> bool:
-        """Whether the first frame had the recorded faces and attributes. It adds a mesh, which spoils listings."""
-        return self._model is None or _meshes_match(self._holder, self._model, self._named)
+    def mesh_matches(self, trial: Mesh) -> bool:
+        """Whether the first frame had the recorded faces and attributes. It overwrites the mesh `trial`."""
+        if self._model is None:
+            return True
+        trial.clear_geometry()
+        meshes.write_model(trial, self._model)
+        return _meshes_match(self._holder, trial, self._named)

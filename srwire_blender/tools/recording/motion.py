@@ -22,6 +22,7 @@ from ..steps import Steps, finish
 from . import timeline
 from .handler_writes import HandlerWrites
 from .recordings import note_recorded
+from .unkeyed import Unkeyed
 
 
 def _filled_in(matrices: list[Array]) -> Array:
@@ -41,6 +42,9 @@ class Sampled(NamedTuple):
     #: Those that rigid bodies move.
     simulated: set[Object]
     handler_writes: dict[Object, set[str]]
+    #: The datablocks that move them, by `session_uid`.
+    movers: set[int]
+    unkeyed: Unkeyed
 
 
 def _sample(
@@ -74,13 +78,15 @@ def _sample(
 
 def sample(scene: Scene, objects: list[Object], first: int, last: int) -> Steps[Sampled]:
     survey = Survey(scene, with_geometry=False)
-    simulated = {obj for obj in objects if survey.inputs(obj, "MOTION").is_simulated}
+    inputs = {obj: survey.inputs(obj, "MOTION") for obj in objects}
+    simulated = {obj for obj, each in inputs.items() if each.is_simulated}
+    movers = {item.session_uid for each in inputs.values() for item in each.items if item != scene}
     writes = HandlerWrites(scene, objects, "MOTION", (first, last))
-    with timeline.playing(scene), timeline.without_following(objects), Borrowing() as changes:
+    with timeline.playing(scene) as unkeyed, timeline.without_following(objects), Borrowing() as changes:
         for obj in (each for each in objects if each.hide_viewport):  # Blender would not evaluate it.
             changes.set(obj, "hide_viewport", False)
         poses = yield from _sample(scene, evaluated(scene), simulated, writes, first, last)
-    return Sampled(first, poses, simulated, writes.labels)
+    return Sampled(first, poses, simulated, writes.labels, movers, unkeyed)
 
 
 def note_change(scene: Scene, objects: list[Object]) -> None:
@@ -108,7 +114,10 @@ def frames_to_record(objects: list[Object], frames: tuple[int, int] | None) -> t
 
 @contextmanager
 def stored_on_trial(scene: Scene, sampled: Sampled) -> Iterator[None]:
-    """Give the objects these paths, and if the block fails their earlier ones again."""
+    """Give the objects these paths, and if the block fails their earlier ones again.
+
+    Otherwise what moves them loses its unkeyed values, which are no part of the recording.
+    """
     earlier = {obj: paths.copy_path(obj) for obj in sampled.poses}
     paths.store(sampled.poses, sampled.first, sampled.simulated)
     try:
@@ -117,6 +126,7 @@ def stored_on_trial(scene: Scene, sampled: Sampled) -> Iterator[None]:
         for obj, path in earlier.items():
             paths.set_path(obj, path)
         raise
+    sampled.unkeyed.drop(sampled.movers)
     note_recorded(scene, "MOTION", sampled.handler_writes)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from bpy.types import Object, Scene
+from bpy.types import ID, FCurve, Material, Object, Scene
 
 from ...blender.animation import animation_data
 from ...blender.digest import digest
@@ -14,6 +14,7 @@ from ...blender.scenes.contents import all_objects
 from ...live import cache as caches
 from ...properties.object import object_settings
 from ...sources.recorded.inputs import Inputs, Survey, frames_of_keys
+from ...sources.recorded.looks import names_read
 from ...store import paths, shapes, verdicts
 from ...store.paths import StoredPath
 from ...store.roles import is_recorded
@@ -53,10 +54,28 @@ class Recording:
         return self.survey.inputs(self.obj, self.kind)
 
     @cached_property
+    def _unread_looks(self) -> tuple[str, ...]:
+        """How the data paths of an object's looks begin, as far as only a driver could make it depend on them."""
+        if self.use is None:
+            return "color", "hide_", "visible_", "is_holdout", "pass_index", "empty_", "["
+        materials = [*(each for each in self.inputs.items if isinstance(each, Material)), *self.use.worn]
+        return () if "color" in names_read(materials) else ("color",)
+
+    @cached_property
+    def _read_by_drivers(self) -> set[str]:
+        drivers = (curve.driver for data in map(animation_data, self.inputs.items) if data for curve in data.drivers)
+        variables = (variable for driver in drivers if driver for variable in driver.variables)
+        return {target.data_path for variable in variables for target in variable.targets}
+
+    def _matters(self, item: ID, curve: FCurve) -> bool:
+        is_unread = isinstance(item, Object) and curve.data_path.startswith(self._unread_looks)
+        return not is_unread or any(each.startswith(curve.data_path) for each in self._read_by_drivers)
+
+    @cached_property
     def _ends(self) -> tuple[int, int, int, int]:
         """The timeline's first frame, the first key, the timeline's last frame and the last key."""
         start, end = timeline.range_of(self.survey.scene)
-        keys = [each for each in frames_of_keys(self.inputs.items) if math.isfinite(each)] or self.frames
+        keys = [each for each in frames_of_keys(self.inputs.items, self._matters) if math.isfinite(each)] or self.frames
         return math.floor(start), math.floor(min(keys)), math.ceil(end), math.ceil(max(keys))
 
     def _new_check(self, handler_writes: Iterable[str] = ()) -> StoredCheck:
@@ -97,9 +116,18 @@ class Recording:
         """Whether a frame handler of another add-on moves it."""
         return are_inputs(self._handler_writes)
 
+    @property
+    def is_opaque(self) -> bool:
+        """Whether it depends on Python, or on something else that its key does not cover."""
+        return self.inputs.is_opaque or self.is_scripted
+
+    @property
+    def identity(self) -> tuple[int, Kind, str]:
+        return self.obj.session_uid, self.kind, self._stored["stamp"]
+
     @cached_property
     def key(self) -> str:
-        """Cache key: equal keys give equal verdicts, unless it `is_scripted` or its inputs are opaque."""
+        """Cache key: equal keys give equal verdicts, unless it `is_opaque`."""
         carriers = sorted(repr(each) for each in self.use.carriers) if self.use else None
         return digest([self.inputs.key(self._handler_writes), self.wanted_frames, carriers])
 
@@ -107,17 +135,18 @@ class Recording:
     def verdict(self) -> Verdict | None:
         return verdicts.get(self.survey.scene, self.obj, self.kind, self._stored["stamp"])
 
-    def set_verdict(self, state: State, is_played: bool) -> None:
-        """The next update shows it."""
-        old = self.verdict
+    def set_verdict(self, state: State, is_played: bool, key: str | None = None) -> None:
+        """The next update shows it. `key` is the one that it had when the check began."""
+        old, key = self.verdict, self.key if key is None else key
         actions = (data.action for data in map(animation_data, self.inputs.items) if data and data.action)
         items = [*self.inputs.items, *actions, *(self.use.results if self.use else ())]
-        uids = None if self.inputs.is_simulated else frozenset(each.session_uid for each in items)
-        is_played |= old is not None and old.is_played
-        verdict = Verdict(state, self._stored["stamp"], self.key, uids, is_played)
+        uids = None if self.inputs.is_simulated or self.is_opaque else frozenset(each.session_uid for each in items)
+        if state == "FRESH" and is_played:
+            self.check["key"] = key
+        elif state in ("STALE", "SHORT") and self.check["key"] in (key, ""):
+            self.check["key"] = "stale"
+        verdict = Verdict(state, self._stored["stamp"], key, uids, is_played or (old is not None and old.is_played))
         verdicts.put(self.survey.scene, self.obj, self.kind, verdict)
-        if state == "FRESH":
-            self.check["key"] = self.key
         if state != (old.state if old else "FRESH"):
             caches.of(self.survey.scene).changes.ids.add(self.obj.session_uid)
 

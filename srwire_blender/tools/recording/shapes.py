@@ -17,7 +17,7 @@ from ...store import shapes
 from ...store.roles import has_geometry, role_of
 from ..context import evaluated, leave_edit_mode, require, scene_of
 from ..convert import converted_meanwhile
-from ..render_state import as_rendered
+from ..render_state import sources_as_rendered
 from ..steps import Steps, finish
 from . import timeline
 from .handler_writes import HandlerWrites
@@ -76,7 +76,7 @@ def count_vertices(sources: list[Object]) -> int:
     """As a recording would have them, on the current frame."""
     _check_sources(sources)
     scene = scene_of(sources[0])
-    with converted_meanwhile(scene, sources), timeline.playing(scene), as_rendered(scene):
+    with converted_meanwhile(scene, sources), timeline.playing(scene), sources_as_rendered(scene):
         return sum(Layout(listing).width for listing in listings_of(sources, evaluated(scene)) if listing)
 
 
@@ -164,7 +164,7 @@ def record_in_steps(sources: list[Object], frames: tuple[int, int] | None = None
     writes = HandlerWrites(scene, sources, "SHAPE", frames)
     holders: dict[Object, Mesh] = {}
     try:
-        with converted_meanwhile(scene, sources), timeline.playing(scene), as_rendered(scene):
+        with converted_meanwhile(scene, sources), timeline.playing(scene), sources_as_rendered(scene):
             every = yield from _sample(scene, evaluated(scene), uses, frames, writes)
         while every:
             source = every[-1].source

@@ -1,21 +1,23 @@
 """Going through frames of animation, which is what keys count, whatever Time Stretching does to the timeline."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from bpy.types import Constraint, Depsgraph, Object, Scene
+from bpy.types import Constraint, Object, Scene
 
 from ...blender.animation import time_stretch
 from ...blender.data import assign, constraint_target
 from ...blender.scenes import simulations
 from ...live import handlers
 from ...store.roles import role_of
-from ..context import evaluated
-from . import unkeyed
+from .unkeyed import Unkeyed
 
 #: The longest recording, in frames.
 FRAME_LIMIT = 100_000
+#: After Esc, simulations get so many seconds to come back to the current frame.
+_PATIENCE = 1.0
 
 
 def range_of(scene: Scene) -> tuple[float, float]:
@@ -44,41 +46,45 @@ def go_to(scene: Scene, frame: float) -> None:
 
 def run_up(scene: Scene, first: int, is_simulated: bool) -> Iterator[float]:
     """Steps that play a simulation up to the first frame."""
+    if is_simulated:
+        simulations.outdate_inexact_caches(scene)
     for frame in simulations.frames_before(scene, first) if is_simulated else ():
         scene.frame_set(frame)
         yield 0.0
 
 
+def _go_back(scene: Scene, frame: int, subframe: float, seconds: float) -> None:
+    """By way of the earlier frames if a simulation needs them, as far as there is time."""
+    until = time.monotonic() + seconds
+    for earlier in simulations.frames_before(scene, frame):
+        if time.monotonic() > until:
+            break
+        scene.frame_set(earlier)
+    scene.frame_set(frame, subframe=subframe)
+
+
 @contextmanager
-def playing(scene: Scene) -> Iterator[Depsgraph]:
-    """Within the block srwire does not follow frame changes. Afterwards the frame is as it was."""
+def playing(scene: Scene, patience: float = math.inf) -> Iterator[Unkeyed]:
+    """Within the block srwire does not follow frame changes.
+
+    Afterwards all is as it was: the frame, the active camera, and values that were set but not keyed. Simulations get
+    `patience` seconds to come back.
+    """
     frame, subframe = scene.frame_current, scene.frame_subframe
-    stretched = scene.render.frame_map_new
+    stretched, camera = scene.render.frame_map_new, scene.camera
     with handlers.paused():
-        depsgraph = evaluated(scene)
+        unkeyed = Unkeyed(scene)
         try:
             assign(scene.render, "frame_map_new", scene.render.frame_map_old)
-            yield depsgraph
+            yield unkeyed
+        except (GeneratorExit, KeyboardInterrupt):
+            patience = min(patience, _PATIENCE)
+            raise
         finally:
             assign(scene.render, "frame_map_new", stretched)
-            scene.frame_set(frame, subframe=subframe)
-
-
-@contextmanager
-def replaying(scene: Scene) -> Iterator[None]:
-    """`playing` that the artist has not asked for. Simulations and values that were set but not keyed come back too."""
-    values = unkeyed.animated_values(evaluated(scene))
-    frame, subframe = scene.frame_current, scene.frame_subframe
-    try:
-        with playing(scene):
-            yield
-    finally:
-        with handlers.paused():
-            if earlier := simulations.frames_before(scene, frame):
-                for each in earlier:
-                    scene.frame_set(each)
-                scene.frame_set(frame, subframe=subframe)
-            unkeyed.put_back(scene, values)
+            _go_back(scene, frame, subframe, patience)
+            assign(scene, "camera", camera)
+            unkeyed.put_back()
 
 
 def following_constraints(obj: Object) -> list[Constraint]:

@@ -10,23 +10,26 @@ from ...blender.digest import digest
 from ...blender.narrowing import original, required
 from ...blender.scenes import simulations
 from ...blender.scenes.contents import shown_by
-from ...live import handlers, renders
+from ...live import handler_lists, handlers, renders
 from ...sources.recorded.inputs import Survey
 from ...store import verdicts
 from ...store.roles import uses_srwire
+from ...store.verdicts import Verdict
 from ..context import evaluated
-from . import checking, timeline
+from . import checking, edit_mode, replaying, timeline, unkeyed
 from .recordings import Recording, recordings_in
 
-#: In seconds: the wait after an edit, and the longest that one part of a check holds up the window.
-_PAUSE, _PART = 0.4, 0.2
-#: The same for a recording from an older file in a scene with simulations, which cannot be played in parts.
-_FIRST_CHECK = 5.0
+#: In seconds: the wait after an edit, and how long one part of a check plays the timeline.
+_PAUSE, _PART = 0.4, 0.06
+#: In seconds: the one try that a scene with simulations gets, since those cannot be played in parts.
+_TRY = 0.5
 
 #: The datablocks that were edited since the last check, and for each scene what its settings were then.
 _edited: set[int] = set()
 _scene_keys: dict[int, str] = {}
-_progress: checking.Progress = {}
+_progress: dict[int, replaying.Progress] = {}
+#: The scenes whose simulations have taken longer than that try.
+_too_slow: set[int] = set()
 
 
 def _is_main_thread() -> bool:
@@ -48,28 +51,48 @@ def _is_busy() -> bool:
     return False
 
 
-def _touched(survey: Survey) -> list[Recording]:
-    """The recordings that the latest edits may concern."""
-    recordings = recordings_in(survey)
+def _touched(survey: Survey, recordings: list[Recording]) -> list[Recording]:
+    """Those that the latest edits may concern. A mere click counts as an edit of the scene."""
     uid = survey.scene.session_uid
-    key = digest([*survey.scene_values.items(), timeline.range_of(survey.scene)]) if recordings else ""
+    key = digest(
+        [*survey.scene_values.items(), *survey.physics_settings.values.items(), timeline.range_of(survey.scene)]
+    )
     if key != _scene_keys.get(uid):
         _scene_keys[uid] = key
         return recordings
-    known = ((each, each.verdict and each.verdict.inputs) for each in recordings)
-    return [each for each, inputs in known if not inputs or not inputs.isdisjoint(_edited)]
+
+    def is_touched(verdict: Verdict | None) -> bool:
+        if verdict is None or verdict.state == "EDITING":
+            return True
+        return bool(_edited - {uid}) if verdict.inputs is None else not verdict.inputs.isdisjoint(_edited)
+
+    return [each for each in recordings if is_touched(each.verdict)]
 
 
-def _check_in_part(scene: Scene) -> list[Recording]:
-    """Returns the recordings that need more time. A simulation is not played unasked, since that may take long."""
-    due = [each for each in _touched(Survey(scene)) if checking.needs_replay(each, thorough=False)]
-    if due and not simulations.needs_run_up(scene):
-        return checking.replay(scene, due, _PART, _progress)
-    if older := [each for each in due if not (each.check["key"] or each.verdict)]:
-        checking.replay(scene, older, _FIRST_CHECK)
+def _check_with_simulations(scene: Scene, due: list[Recording]) -> None:
+    """They are played unasked only if that is quick, and leaves their caches as they are."""
+    if scene.session_uid not in _too_slow and not simulations.rewinding_drops_frames(scene):
+        due = replaying.replay(scene, due, _TRY)
+        if due:
+            _too_slow.add(scene.session_uid)
     checking.put_off(due)
+
+
+def _check_in_part(scene: Scene) -> bool:
+    """Returns whether there is more to do."""
+    survey, earlier = Survey(scene), _progress.pop(scene.session_uid, {})
+    if not (recordings := recordings_in(survey)):
+        return False
+    touched = dict.fromkeys(_touched(survey, recordings) if _edited or not earlier else ())
+    unfinished = [each for each in recordings if each.identity in earlier and each not in touched]
+    progress = {each.identity: earlier[each.identity] for each in unfinished}
+    due = [each for each in touched if checking.needs_replay(each, thorough=True)] + unfinished
+    if due and simulations.needs_run_up(scene):
+        _check_with_simulations(scene, due)
+    elif due and replaying.replay(scene, due, _PART, progress):
+        _progress[scene.session_uid] = progress
     evaluated(scene)
-    return []
+    return scene.session_uid in _progress
 
 
 def check_when_idle() -> float | None:
@@ -77,12 +100,9 @@ def check_when_idle() -> float | None:
     if _is_busy():
         return _PAUSE
     shown = dict.fromkeys(window.scene for window in required(bpy.context.window_manager).windows)
-    unfinished = [each for scene in shown if uses_srwire(scene) for each in _check_in_part(scene)]
+    unfinished = [scene for scene in shown if uses_srwire(scene) and _check_in_part(scene)]
     _edited.clear()
-    _edited.update(each.obj.session_uid for each in unfinished)
-    if not unfinished:
-        _progress.clear()
-    return _PART / 2 if unfinished else None
+    return _PART if unfinished else None
 
 
 def _start_timer() -> None:
@@ -95,15 +115,19 @@ def _note_edit(scene: Scene, depsgraph: Depsgraph) -> None:
     if depsgraph.mode != "VIEWPORT" or handlers.is_paused() or not _is_main_thread() or not uses_srwire(scene):
         return
     for update in depsgraph.updates if verdicts.exist() else ():
+        item = original(required(update.id))
         # After a change of selection, Blender lists every object with neither flag.
-        if update.is_updated_transform or update.is_updated_geometry or not isinstance(update.id, Object):
-            _edited.add(original(required(update.id)).session_uid)
+        if update.is_updated_transform or update.is_updated_geometry or not isinstance(item, Object):
+            _edited.add(item.session_uid)
+        if update.is_updated_geometry:
+            edit_mode.note_update(item)
     _start_timer()
 
 
 @persistent
 def _look_at_all(*_: bpy_struct | str | None) -> None:
     _scene_keys.clear()
+    _progress.clear()
     _start_timer()
 
 
@@ -112,6 +136,9 @@ def _file_closes(*_: bpy_struct | str | None) -> None:
     verdicts.forget()
     _edited.clear()
     _progress.clear()
+    _too_slow.clear()
+    edit_mode.forget()
+    unkeyed.stop_putting_back()
 
 
 @persistent
@@ -129,15 +156,13 @@ def _render_starts(scene: Scene, *_: Depsgraph | None) -> None:
     if renders.current() is not None or handlers.is_paused() or scene not in list(bpy.data.scenes):
         return
     for each in filter(uses_srwire, shown_by(scene)):
-        due = [one for one in recordings_in(Survey(each)) if checking.needs_replay(one, thorough=False)]
-        if due and _is_main_thread():
-            checking.replay(each, due)
+        if _is_main_thread():
+            checking.check_recordings(each)
         else:
-            checking.put_off(due)
+            checking.put_off([one for one in recordings_in(Survey(each)) if checking.needs_replay(one, thorough=False)])
 
 
 _HANDLERS = (
-    ("depsgraph_update_post", _note_edit),
     ("undo_post", _look_at_all),
     ("redo_post", _look_at_all),
     ("load_pre", _file_closes),
@@ -147,17 +172,16 @@ _HANDLERS = (
 
 
 def register() -> None:
-    """After the update's handlers. Edits are noted before the update, which may remove what the graph lists."""
+    handler_lists.add_observer("depsgraph_update_post", _note_edit)
     for name, handler in _HANDLERS:
-        listed = getattr(bpy.app.handlers, name)
-        listed.insert(0 if handler is _note_edit else len(listed), handler)
+        handler_lists.add(name, handler)
     _look_at_all()
 
 
 def unregister() -> None:
-    for name, handler in _HANDLERS:
-        if handler in getattr(bpy.app.handlers, name):
-            getattr(bpy.app.handlers, name).remove(handler)
-    if bpy.app.timers.is_registered(check_when_idle):
-        bpy.app.timers.unregister(check_when_idle)
+    for name, handler in (("depsgraph_update_post", _note_edit), *_HANDLERS):
+        handler_lists.remove(name, handler)
+    for timer in (check_when_idle, unkeyed.stop_putting_back):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
     _file_closes()

@@ -13,9 +13,10 @@ from support import key
 
 from srwire_blender import api
 from srwire_blender.live import cache, handlers
-from srwire_blender.store import paths, shapes
+from srwire_blender.sources.recorded.inputs import Inputs
+from srwire_blender.store import paths, shapes, verdicts
 from srwire_blender.tools.assists.remedies import apply_remedy
-from srwire_blender.tools.recording import checking, watching
+from srwire_blender.tools.recording import checking, replaying, timeline, watching
 
 LAST = 8
 
@@ -31,14 +32,16 @@ def stage(scene):
 
 @pytest.fixture
 def replays(monkeypatch):
-    """Gets an item for each time that the timeline is played for a check."""
-    calls, replay = [], checking.replay
-    monkeypatch.setattr(checking, "replay", lambda *args: calls.append(1) or replay(*args))
+    """Gets an item for each time that a new key has the timeline played. Second looks are off, so keys must tell."""
+    calls, replay = [], replaying.replay
+    monkeypatch.setattr(replaying, "replay", lambda *args: calls.append(1) or replay(*args))
+    monkeypatch.setattr(checking, "_look_again", lambda *_: None)
     return calls
 
 
 def change(owner, name, value):
     old = getattr(owner, name)
+    old = old[:] if isinstance(old, bpy.types.bpy_prop_array) else old
     old = old if isinstance(old, str) or not hasattr(old, "copy") or isinstance(old, bpy.types.ID) else old.copy()
     yield
     setattr(owner, name, value)
@@ -136,6 +139,46 @@ def strip_influence(scene, rest, source):
     fly(rest)
     push_down(rest)
     return change(rest.animation_data.nla_tracks[0].strips[0], "scale", 2)
+
+
+def influence_without_keys(scene, rest, source):
+    fly(rest)
+    push_down(rest)
+    strip = rest.animation_data.nla_tracks[0].strips[0]
+    strip.use_animated_influence = True
+    strip.fcurves[0].keyframe_points.clear()
+    strip.influence = 1
+    return change(strip, "influence", 0.5)
+
+
+def key_between_frames(scene, rest, source):
+    key(rest, "location", dict.fromkeys((1, 4.5, 4.875, LAST), (0, 0, 0)))
+    yield
+    key(rest, "location", {4.75: (0, 0, 0.1)})
+
+
+def color_in_a_driver(scene, rest, source):
+    other = support.add("Other")
+    drive_by(rest, "location", 2, "(frame - 1) * var / 10", other, "color[0]")
+    return change(other, "color", (0.5, 1, 1, 1))
+
+
+def keys_of_a_lens_in_a_driver(scene, rest, source):
+    key(scene.camera.data, "lens", {1: 30, LAST: 31})
+    drive_by(rest, "location", 2, "var - 30", scene.camera, "data.lens")
+    yield
+    key(scene.camera.data, "lens", {4: 30})
+
+
+def symmetric_easing(scene, rest, source):
+    key(morph(source), "value", {4: 0, 5: 1})
+    return change(next(support.curves(source.data.shape_keys)).keyframe_points[1], "interpolation", "BEZIER")
+
+
+def simplify(scene, rest, source):
+    source.modifiers.new("Smooth", "SUBSURF")
+    scene.render.simplify_subdivision_render = 0
+    return change(scene.render, "use_simplify", True)
 
 
 def key_before_the_timeline(scene, rest, source):
@@ -273,11 +316,12 @@ MOTION_EDITS = [
     *(tilt, late_constraint, object_property, scene_property, frame_rate_in_a_driver, python_function),
     *(easing_between_frames, noise_on_later_frames, strip_influence, key_before_the_timeline, time_stretching),
     *(moved_before_the_frame, moved_after_the_frame, new_handler, gravity, obstacle),
+    *(influence_without_keys, key_between_frames, color_in_a_driver, keys_of_a_lens_in_a_driver),
 ]
 SHAPE_EDITS = [
     *(unused_shape_key, seconds_in_nodes, texture_of_a_modifier, wave_height, smooth_shading, texture_coordinates),
     *(instanced_object, deformed_by_a_handler, wind_on_cloth, longer_simulation, later_color),
-    *(keys_of_a_material_removed, first_keys_of_a_material),
+    *(keys_of_a_material_removed, first_keys_of_a_material, symmetric_easing, simplify),
 ]
 
 
@@ -455,17 +499,132 @@ def test_the_window_checks_in_parts(stage, replays, monkeypatch):
     block.name = "Smile"
     push_down(rest)
     assert idle(scene) == []
-    assert len(replays) > LAST
+    assert len(replays) > 3
     key(block, "value", {7: 0})
     assert "has changed since" in idle(scene)[0]
 
 
-def test_the_window_plays_no_simulation_unasked(stage, replays):
-    scene, _, source = stage
-    source.modifiers.new("Cloth", "CLOTH")
-    api.record_shape(source)
-    source.vertex_groups.new()
+def test_the_window_plays_a_simulation_only_if_that_is_quick_and_keeps_its_cache(stage, replays, monkeypatch):
+    scene, rest, _ = stage
+    fly(rest)
+    api.record_motion(rest)
+    cloth = support.cube().modifiers.new("Cloth", "CLOTH")
+    for frame in (*range(1, 20), 5):
+        scene.frame_set(frame)
+    cached = cloth.point_cache.info
+    push_down(rest)
+    assert (idle(scene), replays, cloth.point_cache.info) == ([], [1], cached)
+
+    cloth.settings.mass = 2
+    support.update()
+    cached = cloth.point_cache.info
+    rest.constraints.new("LIMIT_LOCATION")
     (problem,) = idle(scene)
-    assert ("may be out of date" in problem, replays) == (True, [])
+    assert ("may be out of date" in problem, replays, cloth.point_cache.info) == (True, [1], cached)
     apply_remedy(scene, problem)
     assert idle(scene) == []
+
+    monkeypatch.setattr(watching, "_TRY", 0)
+    for _ in range(2):
+        rest.constraints.new("LIMIT_LOCATION")
+        assert ("may be out of date" in idle(scene)[0], len(replays)) == (True, 3)
+
+
+def test_the_window_follows_what_a_handler_reads(stage):
+    scene, rest, _ = stage
+    goal = support.add("Goal", location=(0.1, 0, 0))
+    bpy.app.handlers.frame_change_pre.append(
+        lambda scene, *_: setattr(rest, "location", goal.location * (scene.frame_current - 1))
+    )
+    api.record_motion(rest)
+    assert idle(scene) == []
+    goal.location.z = 0.1
+    assert "has changed since" in idle(scene)[0]
+
+
+@pytest.mark.parametrize(("kind", "edit"), [("motion", python_function), ("shape", deformed_by_a_handler)])
+def test_a_render_sees_what_only_python_knows(stage, kind, edit):
+    scene, rest, source = stage
+    support.quick_render(scene, (8, 8), 1)
+    steps = edit(*stage)
+    next(steps)
+    record(kind, rest, source)
+    for count in (1, 0):
+        next(steps, None)
+        handlers.render_problems.clear()
+        bpy.ops.render.render()
+        assert len(handlers.render_problems) == count
+
+
+def test_an_edit_that_no_key_shows_is_found_when_asked(stage, monkeypatch):
+    scene, rest, _ = stage
+    monkeypatch.setattr(Inputs, "key", lambda *_: "")
+    fly(rest)
+    api.record_motion(rest)
+    for height, count in ((1, 1), (0, 0)):
+        key(rest, "location", {LAST: (1, 0, height)})
+        scene.frame_set(1)
+        assert len(api.problems()) == count
+    frames = []
+    monkeypatch.setattr(timeline, "go_to", lambda _, frame: frames.append(frame))
+    assert (api.problems(), frames) == ([], [])
+
+
+@pytest.mark.parametrize("expression", [None, "sin(frame)"])
+def test_keys_of_looks_beyond_the_timeline_do_not_concern_a_motion(stage, expression):
+    _, rest, _ = stage
+    kit.drive(rest, "location", expression, 0) if expression else fly(rest)
+    api.record_motion(rest)
+    key(rest, "color", {1: (1, 0, 0, 1), 60: (0, 0, 1, 1)})
+    assert api.problems() == []
+
+
+def test_a_jump_in_a_simulation_spoils_neither_a_recording_nor_its_check(stage):
+    scene, _, source = stage
+    source.modifiers.new("Cloth", "CLOTH")
+    stamps = []
+    for frame in (1, 6):
+        scene.frame_set(frame)
+        api.record_shape(source)
+        stamps.append(shapes.stored_on(shapes.holder_of(source))["stamp"])
+        scene.frame_set(1)
+        source.vertex_groups.new()
+        for each in (1, 5):
+            scene.frame_set(each)
+        assert api.problems() == []
+        source.update_tag()
+        scene.frame_set(1)
+    assert stamps[0] == stamps[1]
+
+
+def test_a_camera_that_is_disabled_in_viewports_is_checked_too(stage):
+    scene, _, _ = stage
+    fly(camera := support.add("Flying", scene.camera.data, collection=(collection := bpy.data.collections.new("Off"))))
+    scene.collection.children.link(collection)
+    api.record_motion(camera)
+    collection.hide_viewport = True
+    for height, state in ((0, "FRESH"), (1, "STALE")):
+        key(camera, "location", {LAST: (1, 0, height)})
+        camera.constraints.new("LIMIT_LOCATION")
+        checking.check_recordings(scene)
+        assert verdicts.state_of(scene, camera, "MOTION", paths.path_of(camera)["stamp"]) == state
+    assert collection.hide_viewport
+
+
+def test_a_change_in_edit_mode_is_said_for_a_shape_but_not_for_a_motion(stage):
+    _, _, source = stage
+    fly(source)
+    api.record_motion(source)
+    source.hide_set(False)
+    bpy.context.view_layer.objects.active = source
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.subdivide()
+    assert api.problems() == []
+    api.record_shape(source)
+    bpy.ops.object.mode_set(mode="EDIT")
+    bpy.ops.mesh.select_all(action="SELECT")
+    assert api.problems() == []
+    bpy.ops.mesh.subdivide()
+    assert "leave Edit Mode" in api.problems()[0]
+    bpy.ops.object.mode_set(mode="OBJECT")
+    assert "has changed since" in api.problems()[0]
