@@ -34,7 +34,7 @@ def _switched(place, frames, there, gone=lambda graph, mesh: None, source=None):
         is_there = graph.math("ADD", 0.0, 0.0)
         for each in frames:
             is_there += graph.math("COMPARE", frame, float(each), 0.499)
-        return graph.out("GeometryNodeSwitch", is_there, gone(graph, mesh), there(graph, mesh))
+        return graph.out("GeometryNodeSwitch", is_there, gone(graph, mesh), there(graph, mesh), input_type="GEOMETRY")
 
     return kit.with_nodes(source or _cube(place), build)
 

@@ -96,6 +96,7 @@ def _output_settings(scene: Scene) -> Iterator[tuple[bpy_struct, str]]:
     for managed in (scene, render.image_settings):
         yield required(managed.display_settings), "display_device"
         yield from ((required(managed.view_settings), name) for name in ("view_transform", "look", "exposure", "gamma"))
+    yield required(render.image_settings.linear_colorspace_settings), "name"
     if uses_cycles(scene):
         yield required(scene.cycles), "use_denoising"
 
