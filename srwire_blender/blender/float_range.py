@@ -20,6 +20,12 @@ def check_numbers(*numbers: float) -> None:
         raise OverflowError(OUT_OF_RANGE)
 
 
+def check_squares(values: Array) -> None:
+    """Raise OverflowError unless a 32-bit float can hold a sum of their squares, as a shader's distances need."""
+    if not (np.abs(values) < 1e18).all():
+        raise OverflowError(OUT_OF_RANGE)
+
+
 def _as_float32(values: Array) -> Array:
     if values.dtype == np.float32:
         return np.ascontiguousarray(values)

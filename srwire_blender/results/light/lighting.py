@@ -7,6 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...blender.animation import frames_per_second
+from ...blender.float_range import check_squares
 from ...blender.formulas.trees import Formula
 from ...core.arrays import Array, lengths, ratio
 from ...core.light.casters import grown
@@ -145,6 +146,7 @@ class Lighting:
     def prepare(self, site: Site) -> LampInRoom:
         """Write the sheets that it needs in a room."""
         lamp, source = self.traced.lamp, self.traced.source
+        check_squares(np.append(source.place, lamp.radius))
         in_room = LampInRoom(self.situation.objects.by_uid[lamp.uid], site, self.traced.is_exact, [], None)
         if lamp.kind != "SUN" or not (self.traced.is_exact and lamp.casts_shadows):
             return in_room

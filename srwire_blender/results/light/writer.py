@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Material, Object
 
+from ...blender.float_range import check_squares
 from ...blender.formulas.trees import Formula
 from ...blender.narrowing import required
 from ...blender.objects.collections import LINKING_LIMIT, Linking, own_collections
@@ -86,6 +87,7 @@ class TracedLight:
         self._bodies = bodies
         self._kept = kept
         self._sites = lay_out(tracing, bodies)
+        check_squares(np.array([(*site.outer_box, site.room.eye) for site in self._sites]))
         self._walls: list[Object] = []
         self._twins: dict[int, Object] = {}
 
