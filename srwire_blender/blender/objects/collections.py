@@ -24,6 +24,12 @@ def linking_collections() -> set[Collection]:
     return {each for obj in bpy.data.objects for each in own_collections(obj) if each}
 
 
+def instanced_objects() -> set[Object]:
+    """Those in a collection that some object instances. Asking each one would walk the whole file each time."""
+    collections = {obj.instance_collection for obj in bpy.data.objects}
+    return {obj for collection in collections if collection for obj in collection.all_objects}
+
+
 def in_scenes() -> set[Collection]:
     return {each for scene in bpy.data.scenes for each in scene.collection.children_recursive}
 

@@ -6,6 +6,7 @@ from bpy.types import Light
 
 from ...blender.data import world_matrix
 from ...blender.narrowing import expect
+from ...blender.objects.collections import instanced_objects
 from ...blender.objects.lamps import is_out, put_out
 from ...situation.failures import reporting_failure
 from ...situation.lamps import seen_transform
@@ -50,8 +51,7 @@ def put_out_lamps(situation: Situation, replaced: Collection[int], editing: bool
         situation.depsgraph.update()
     for lamp in situation.objects.lamps:
         put_out(lamp, situation.depsgraph, lamp.data in lights)
-    for lamp in (
-        each for each in originals if any(collection.users_dupli_group for collection in each.users_collection)
-    ):
+    instanced = instanced_objects() if originals else ()
+    for lamp in (each for each in originals if each in instanced):
         situation.report(lamp, "a copy shines in its place, so its instances are dark; instance another lamp")
     return {each.session_uid for each in situation.objects.lamps if each.data in lights}
