@@ -17,7 +17,9 @@ from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
 from ..results.retiring import remove_retired
 from ..results.solids.object_space import leave_space
 from ..results.solids.occasion import Occasion
+from ..results.solids.workbench_colors import write_workbench_colors
 from ..situation import render_checks
+from ..situation.failures import reporting_failure
 from ..situation.situation import Situation
 from ..sources.reading import materials_of
 from ..sources.rest_shape import Prototype, RestShape
@@ -192,11 +194,14 @@ def write(update: Update, situation: Situation) -> None:
     _write_surroundings(update, situation)
     replaced_lamps = _write_with_light(update, situation)
     cache = update.cache
+    write_workbench_colors(situation)
     ranges = _clip_ranges(update) + cache.drawn_wires.clip_ranges()
     clipping.widen(situation, [] if situation.ray_traced and not situation.portal_is_idle else ranges)
     for guide in update.objects.with_role("GUIDE"):
-        guides.draw_guide(guide, update.tracing.at_home if update.tracing else situation)
-    draw_figures(situation)
+        with reporting_failure(situation, guide):
+            guides.draw_guide(guide, update.tracing.at_home if update.tracing else situation)
+    with reporting_failure(situation, update.scene, subject="its caption or a diagram"):
+        draw_figures(situation)
     render_checks.check(situation)
     # These two may have Blender evaluate again, after which the situation's evaluated data is gone.
     cache.lamps_out = put_out_lamps(situation, replaced_lamps, update.editing)

@@ -12,6 +12,8 @@ from ..core.spectrum import searchlight_gain, shift_in_space
 from ..properties.scene import FalseColor, SceneSettings
 from . import names
 
+#: The attribute that holds the finished colours of a solid or a tube while Workbench shows the effects.
+FOR_WORKBENCH = "srwire_workbench_color"
 #: With depth cues, no line is wider in the picture than this many times its width at middle depth.
 WIDEST = 2.5
 #: Linear sRGB from low to high. Doppler: red, grey, blue. Time: dark violet to yellow.

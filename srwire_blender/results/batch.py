@@ -17,6 +17,7 @@ from ..core.subdivision.pixel_error import Lens, PixelError
 from ..materials import names
 from ..materials.point_colors import ShadingSettings
 from ..situation.situation import Situation
+from ..situation.workbench import colors_by_attribute
 from ..sources.rest_shape import RestShape, bounds_of
 from ..store.roles import POINT_LIMIT
 from . import clipping
@@ -123,7 +124,7 @@ class Batch(ABC):
         details = first.style.details or shading.needs_details
         state, is_still = self._view_state(situation, details)
         needs_lens = shading.has_cues or (pieces is None and not is_still)
-        self.shades_in_material = situation.shades_in_material(first)
+        self.shades_in_material = situation.shades_in_material(first) and not colors_by_attribute(situation)
         inputs = _Inputs(
             view=state,
             lens=situation.lens if needs_lens else None,

@@ -8,8 +8,11 @@ from bpy.types import Collection, Curves, Material, NodesModifier, NodeTree, Nod
 
 from ..blender import nodes
 from ..blender.data import assign, object_with_uid
+from ..blender.graph import Input
 from ..blender.narrowing import Geometry, expect, geometry_of, required
 from ..blender.scenes.contents import uses_cycles
+from ..materials import names
+from ..materials.point_colors import FOR_WORKBENCH
 from ..properties.object import object_settings
 from ..sources.rest_shape import Prototype
 from ..store.roles import PART_INDEX, TRANSFORM, table_of
@@ -22,7 +25,7 @@ _PARTS_MODIFIER = "srwire parts"
 #: The names of two nodes.
 _PARTS, _SET_MATERIAL = "parts", "material"
 
-Kind = Literal["live", "tubes", "dots", "parts", "points", "component"]
+Kind = Literal["live", "tubes", "colored tubes", "dots", "parts", "points", "component"]
 
 
 def _pass_through() -> NodeTree:
@@ -38,6 +41,17 @@ def _tubes() -> NodeTree:
     if "Scale" in tubes.inputs:
         graph.feed(tubes.inputs["Scale"], graph.out("GeometryNodeInputRadius"))
     graph.feed(outputs[0], graph.out("GeometryNodeSetMaterial", tubes.outputs[0], named={"Material": inputs[1]}))
+    return graph.tree
+
+
+def _colored_tubes() -> NodeTree:
+    """Storing a colour makes it the active attribute of the new mesh."""
+    graph, curves, output = nodes.new_geometry_group("colored tubes")
+    circle = graph.out("GeometryNodeCurvePrimitiveCircle", 6, 1.0)
+    tubes = graph.out("GeometryNodeCurveToMesh", curves, circle, named={"Scale": graph.out("GeometryNodeInputRadius")})
+    color = graph.out("GeometryNodeInputNamedAttribute", names.COLOR, data_type="FLOAT_COLOR")
+    stored: dict[str, Input] = {"Name": FOR_WORKBENCH, "Value": color}
+    graph.feed(output, graph.out("GeometryNodeStoreNamedAttribute", tubes, named=stored, data_type="FLOAT_COLOR"))
     return graph.tree
 
 
@@ -111,6 +125,17 @@ def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
     assign(tubes, "show_render", in_render)
     if draws_hair:
         _pass_material_on(obj, tubes, shown_material(obj))
+
+
+def show_colored_tubes(wire: Object, is_wanted: bool) -> bool:
+    """Render a wire as a mesh, since Workbench shows no colour attribute of curves. Returns whether it is one now."""
+    tubes = _find(wire, "colored tubes")
+    if tubes is None and is_wanted and not wire.library and _find(wire, "dots") is None:
+        tubes = _add(wire, "colored tubes", _colored_tubes)
+        tubes.show_viewport = False
+    elif tubes is not None and not is_wanted and not wire.library:
+        wire.modifiers.remove(tubes)
+    return is_wanted and tubes is not None
 
 
 def _instancing(parts: Collection, table: Object) -> NodeTree:

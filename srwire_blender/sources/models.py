@@ -16,6 +16,7 @@ from ..blender.objects import random_values
 from ..blender.objects.model import Model
 from ..core.arrays import Array, ratio
 from ..materials import names
+from ..materials.point_colors import FOR_WORKBENCH
 from ..materials.reads import Reads
 from ..store.roles import PART_INDEX, TRANSFORM
 from .probe import Thing
@@ -24,7 +25,7 @@ from .probe import Thing
 _WRITTEN = {
     *names.DETAILS,
     *(names.LOG_SHIFT, names.LOG_GAIN, names.POSITION, names.SHOWN, attributes.KEPT_VELOCITY),
-    *(PART_INDEX, TRANSFORM),
+    *(PART_INDEX, TRANSFORM, FOR_WORKBENCH),
 }
 
 

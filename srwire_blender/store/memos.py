@@ -49,6 +49,8 @@ class Memos:
     boxes: Memo[Array] = field(default_factory=Memo)
     #: That a guide has been written.
     guides: Memo[None] = field(default_factory=Memo)
+    #: That a result has no colour attribute for Workbench.
+    without_workbench_colors: Memo[None] = field(default_factory=Memo)
 
     def keep_only(self, uids: Container[int | None]) -> None:
         for memo in vars(self).values():

@@ -51,6 +51,8 @@ class Model:
     color_name: str = ""
     #: The middle and half size of the box that Generated coordinates span.
     texture_space: tuple[tuple[float, ...], tuple[float, ...]] | None = None
+    #: The colour attribute that Workbench shows, if that is another than `color_name`.
+    active_color_name: str = ""
 
     @property
     def _axes(self) -> Array:
@@ -125,7 +127,9 @@ def read_mesh(
         )
     space = mesh.texspace_location[:], mesh.texspace_size[:]
     color_name = mesh.color_attributes.default_color_name
-    return Model("MESH", attributes.positions(mesh), topology, layers, normals, uv_name, color_name, space)
+    active = mesh.color_attributes.active_color_name or ""
+    active = "" if active == color_name else active
+    return Model("MESH", attributes.positions(mesh), topology, layers, normals, uv_name, color_name, space, active)
 
 
 def read_curves(curves: Curves) -> Model:
@@ -179,6 +183,8 @@ def write_defaults(data: Geometry, model: Model) -> None:
         data.uv_layers.active.active_render = True
     if model.color_name in model.layers:
         data.color_attributes.default_color_name = data.color_attributes.active_color_name = model.color_name
+    if model.active_color_name in model.layers:
+        data.color_attributes.active_color_name = model.active_color_name
     if model.texture_space is not None:
         data.use_auto_texspace = False
         data.texspace_location, data.texspace_size = map(Vector, model.texture_space)

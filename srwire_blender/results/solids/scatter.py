@@ -65,6 +65,13 @@ class Scatter:
     def exports_shear(self) -> bool:
         return self._grouping.keeps_rows
 
+    @property
+    def shares_meshes(self) -> bool:
+        """Whether any mesh is shown by an affine instance."""
+        instances = required(self._instances)
+        shown = (instances.prototypes[each].model for each in np.unique(instances.which[self._grouping.affine]))
+        return any(model is not None and model.kind == "MESH" for model in shown)
+
     def _show_group(self, parts: Parts, instances: PlacedInstances, group: Group, plan: Plan, hold: bool) -> None:
         prototype = instances.prototypes[group.prototype]
         key = _key(prototype, group)

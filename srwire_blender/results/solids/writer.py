@@ -6,6 +6,7 @@ from typing import NamedTuple
 from bpy.types import Mesh
 
 from ...blender.narrowing import expect, geometry_of
+from ...situation import workbench
 from ...situation.failures import FAILURES, failure_message
 from ...situation.situation import Situation
 from ...sources.rest_shape import Faces, Prototype, RestShape, bounds_of
@@ -115,7 +116,7 @@ class Solids:
                 return set()
         return {uid for shape in shapes for uid in self._write_or_report([shape], situation, occasion)}
 
-    def _report(self, situation: Situation) -> None:
+    def _report(self, situation: Situation, for_workbench: bool) -> None:
         by_uid = situation.objects.by_uid
         for uid, surface in self._surfaces.items():
             if not surface.complete:
@@ -125,7 +126,11 @@ class Solids:
                     FIXED_DETAIL,
                 )
         for uid, scatter in self._scatters.items():
-            if scatter.exports_shear:
+            shape = situation.shape_of(by_uid[uid]) if for_workbench and scatter.shares_meshes else None
+            if shape is not None and workbench.changes_color(situation, shape.group):
+                message = "Workbench cannot show colour effects on instances that share a mesh"
+                situation.report(by_uid[uid], message, workbench.use_eevee())
+            elif scatter.exports_shear:
                 situation.report(
                     by_uid[uid],
                     "it is exported with sheared instances, which only USD holds, with Xform Ops set to Matrix",
@@ -145,6 +150,9 @@ class Solids:
         """Write every solid that is out of date. Returns those whose parts have changed."""
         # A bake needs every part that any frame has used.
         occasion = occasion._replace(editing=occasion.editing and not situation.for_export)
+        for_workbench = workbench.colors_by_attribute(situation)
+        if for_workbench:  # Instances that share a mesh share its colours. So they are made real, as for an export.
+            occasion = occasion._replace(exporting=True)
         rearranged = set()
         solids = set()
         instancers = set()
@@ -166,7 +174,7 @@ class Solids:
             self._prototype_data.keep_only(
                 each for scatter in self._scatters.values() for each in scatter.prototypes.values()
             )
-        self._report(situation)
+        self._report(situation, for_workbench)
         return rearranged
 
     def clip_ranges(self) -> list[tuple[float, float]]:
