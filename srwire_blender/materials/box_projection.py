@@ -1,6 +1,11 @@
-"""An Image Texture's Box projection as plain nodes. Blender's own takes no normal, so it slides on a bent solid."""
+"""An Image Texture's Box projection as plain nodes. Blender's own takes no normal, so it slides on a bent solid.
+
+From a texture's coordinates to its colour, no link converts one type of socket to another. Cycles 4 puts off each
+conversion until it has begun all other textures, and would hold all their values on its stack at once.
+"""
 
 from functools import partial
+from math import pi
 
 import bpy
 from bpy.types import Node, NodeSocket, NodeTree, ShaderNodeTexImage
@@ -12,7 +17,9 @@ from ..blender.narrowing import required
 from ..blender.sockets import linked_from
 from .rewrite import follow_animation, replace_output
 
-_GROUP = "box projection"
+_GROUP = "box weights"
+#: For the picture along each axis, the Euler angles that bring its two coordinates to X and Y.
+_TURNS = {"X": (-pi / 2, -pi / 2, 0.0), "Y": (-pi / 2, 0.0, 0.0), "Z": (pi, 0.0, pi / 2)}
 
 
 def _either(graph: Graph, choice: Value, if_not: Number, if_so: Number) -> Value:
@@ -38,17 +45,19 @@ def _weights(graph: Graph, normal: list[Value], blend: Value) -> list[Value]:
 
 
 def _build_group() -> NodeTree:
-    """A group that gives the three pictures' coordinates, then their weights."""
-    sockets = {f"Along {axis}": "Vector" for axis in "XYZ"} | {f"Weight {axis}": "Float" for axis in "XYZ"}
-    given = {"Vector": "Vector", "Normal": "Vector", "Blend": "Float"}
-    graph, inputs, outputs = nodes.new_group(_GROUP, "ShaderNodeTree", given, sockets)
-    x, y, z = map(graph.value, graph.node("ShaderNodeSeparateXYZ", inputs["Vector"]).outputs)
+    """A group that gives each picture's offset and scale, which mirror it, then two factors that mix the three."""
+    sockets = {f"{name} {axis}": "Vector" for axis in "XYZ" for name in ("Offset", "Scale")}
+    sockets |= {"Mix Y": "Float", "Mix Z": "Float"}
+    graph, inputs, outputs = nodes.new_group(_GROUP, "ShaderNodeTree", {"Normal": "Vector", "Blend": "Float"}, sockets)
     along = list(map(graph.value, graph.node("ShaderNodeSeparateXYZ", inputs["Normal"]).outputs))
-    for axis, (across, up, facing) in enumerate(((y, z, along[0] * -1.0), (x, z, along[1]), (y, x, along[2]))):
-        unmirrored = _either(graph, graph.math("GREATER_THAN", facing, 0.0), across, 1.0 - across)
-        graph.feed(outputs[axis], graph.out("ShaderNodeCombineXYZ", unmirrored, up))
-    for axis, weight in enumerate(_weights(graph, along, graph.value(inputs["Blend"]))):
-        graph.feed(outputs[3 + axis], weight)
+    for axis, facing, across in zip("XYZ", (along[0] * -1.0, along[1], along[2]), (1, 0, 1), strict=True):
+        is_mirrored = graph.math("GREATER_THAN", facing, 0.0)
+        scale = [1.0 - is_mirrored * 2.0 if each == across else 1.0 for each in range(3)]
+        graph.feed(outputs[f"Offset {axis}"], graph.out("ShaderNodeCombineXYZ", is_mirrored))
+        graph.feed(outputs[f"Scale {axis}"], graph.out("ShaderNodeCombineXYZ", *scale))
+    x, y, z = _weights(graph, along, graph.value(inputs["Blend"]))
+    graph.feed(outputs["Mix Y"], y / (x + y))
+    graph.feed(outputs["Mix Z"], z)
     return graph.tree
 
 
@@ -78,15 +87,19 @@ def replace_box_projection(graph: Graph, texture: ShaderNodeTexImage, normal: No
     if place is None or texture.image is None:
         return
     place = _mapped(graph, texture, place)
-    box = graph.group(nodes.shared(bpy.data.node_groups, _GROUP, _build_group), place, normal, texture.projection_blend)
+    group = nodes.shared(bpy.data.node_groups, _GROUP, _build_group)
+    box = graph.group(group, normal, texture.projection_blend)
     follow_animation(graph, texture.path_from_id("projection_blend"), box.inputs["Blend"], "default_value")
-    pictures = [_flat_picture(graph, texture, each) for each in box.outputs[:3]]
+    pictures = []
+    for axis, turn in _TURNS.items():
+        flat = graph.out("ShaderNodeMapping", place, box.outputs[f"Offset {axis}"], turn, box.outputs[f"Scale {axis}"])
+        pictures.append(_flat_picture(graph, texture, flat))
 
-    def blended(output: str) -> NodeSocket:
-        total = graph.vector("SCALE", pictures[0].outputs[output], box.outputs[3])
-        for picture, weight in zip(pictures[1:], box.outputs[4:], strict=True):
-            total = graph.vector("MULTIPLY_ADD", picture.outputs[output], weight, total)
-        return total
+    def blended(output: NodeSocket) -> NodeSocket:
+        x, y, z = (each.outputs[output.name] for each in pictures)
+        kind = "RGBA" if output.type == "RGBA" else "FLOAT"
+        first_two = graph.out("ShaderNodeMix", box.outputs["Mix Y"], x, y, data_type=kind)
+        return graph.out("ShaderNodeMix", box.outputs["Mix Z"], first_two, z, data_type=kind)
 
     for socket in required(texture.outputs):
-        replace_output(graph, socket, partial(blended, socket.name))
+        replace_output(graph, socket, partial(blended, socket))
