@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
 from ..blender import attributes, nodes
-from ..blender.narrowing import original, required
+from ..blender.narrowing import expect, original, required
 from ..blender.scenes.shutter import Shutter
 from ..core.subdivision.faces import even_vertex_count
 from ..properties.object import ObjectSettings
@@ -23,6 +23,9 @@ from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry
 
 _OVERRIDE = Problem("make a library override of it", OVERRIDE)
+
+#: By `session_uid`, each material's name and library when they were last listed.
+_material_names: dict[int, tuple[str, str | None]] = {}
 
 
 class ReadOptions(NamedTuple):
@@ -82,9 +85,19 @@ def material_inputs(materials: Iterable[Material | None]) -> set[int]:
     return {each.session_uid for each in (*used, *groups)}
 
 
+def _material_with(uid: int) -> Material | None:
+    """Found by the name that it had, since a search among all would make each result cost as much as all of them."""
+    found = bpy.data.materials.get(_material_names[uid]) if uid in _material_names else None  # type: ignore[call-overload]
+    if found is not None and found.session_uid == uid:
+        return expect(found, Material)
+    every = {each.session_uid: each for each in bpy.data.materials}
+    _material_names.clear()
+    _material_names.update({key: (each.name, each.library and each.library.filepath) for key, each in every.items()})
+    return every.get(uid)
+
+
 def materials_by_uid(uids: Iterable[int | None]) -> list[Material | None]:
-    known: dict[int | None, Material] = {each.session_uid: each for each in bpy.data.materials}
-    return [known.get(uid) for uid in uids]
+    return [None if uid is None else _material_with(uid) for uid in uids]
 
 
 def _instanced(listing: Listing, source: Object) -> frozenset[int]:
