@@ -29,6 +29,7 @@ from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
 from .record import Update
 from .situate import observer_can_move
+from .upkeep import cryptomatte
 from .upkeep.slots import slots_of
 from .write_light import LightWriter
 
@@ -203,6 +204,7 @@ def write(update: Update, situation: Situation) -> None:
     with reporting_failure(situation, update.scene, subject="its caption or a diagram"):
         draw_figures(situation)
     render_checks.check(situation)
+    cryptomatte.follow_results(update.scene, update.objects, cache.solids.parts_in_use)
     # These two may have Blender evaluate again, after which the situation's evaluated data is gone.
     cache.lamps_out = put_out_lamps(situation, replaced_lamps, update.editing)
     if update.depsgraph.mode == "RENDER" and any(cache.camera_shift):

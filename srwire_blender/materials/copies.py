@@ -114,10 +114,10 @@ def _with_nodes(copy: Material | World, original: Material | World | None) -> Gr
 
 def _name_for(original: Material | World | None) -> str:
     """A material's copy gets a code that gives it its original's Cryptomatte ID, so that both are one matte."""
-    if not isinstance(original, Material):
-        return f"{original.name if original else 'Default'}{_SUFFIX}"
-    start = original.name.encode()[:_STEM_BYTES].decode(errors="ignore")
-    candidates = names_with_id_of(original.name, f"{start} ", _SUFFIX)
+    if isinstance(original, World):
+        return f"{original.name}{_SUFFIX}"
+    start = original.name.encode()[:_STEM_BYTES].decode(errors="ignore") if original else "Default"
+    candidates = names_with_id_of(original.name if original else "default_surface", f"{start} ", _SUFFIX)
     return next(name for name in candidates if name not in bpy.data.materials)
 
 

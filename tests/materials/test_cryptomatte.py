@@ -53,3 +53,55 @@ def test_a_material_is_found_on_its_copies_also_after_renaming(scene, name):
     assert_matte(expected)
     material.name = node.matte_id = "Renamed"
     assert_matte(expected)
+
+
+def test_the_default_material_is_found(scene):
+    kit.box().data.materials.clear()
+    show_matte(scene, "Material", "default_surface")
+    expected = matte()
+    kit.convert_all()
+    scene.srwire.doppler = True
+    assert_matte(expected)
+
+
+def car():
+    """A body with a wheel as its child, and a car that is not picked."""
+    body, wheel, other = (kit.box(location=(x, 0, z), size=1.5) for x, z in ((-2, 0), (2, 0), (0, 2)))
+    body.name, wheel.name, other.name = "Body", "Wheel", "Other"
+    wheel.parent = body
+    return body, wheel, other
+
+
+def instanced_car():
+    kit.instance(kit.collection(*car()))
+
+
+def scattered_by_nodes():
+    body, *_ = car()
+    kit.with_nodes(body, lambda g, _: kit.on_grid(g, g.out("GeometryNodeMeshCube"), 2, 2))
+
+
+@pytest.mark.parametrize("build", [car, instanced_car, scattered_by_nodes])
+@pytest.mark.parametrize("kind", ["Object", "Asset"])
+def test_an_object_or_asset_is_found_on_its_results_until_they_are_restored(scene, kind, build):
+    build()
+    node = show_matte(scene, kind, "Body")
+    expected = matte()
+    results = kit.convert_all().results
+    assert_matte(expected)
+    results[0].name = "Renamed, with a comma"
+    assert_matte(expected)
+    api.restore(*results)
+    assert_matte(expected)
+    assert node.matte_id == "Body"
+
+
+def test_a_result_comes_and_goes_with_the_pick_of_its_source(scene):
+    car()
+    node = show_matte(scene, "Object", "Body")
+    kit.convert_all()
+    support.update()
+    assert node.matte_id == "Body,Body Solid"
+    node.matte_id = "Body Solid,Wheel"
+    support.update()
+    assert node.matte_id == "Wheel,Wheel Solid"

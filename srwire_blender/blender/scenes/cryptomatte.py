@@ -6,6 +6,7 @@ undone, so four characters of a name can be chosen to give it any ID.
 
 import itertools
 import string
+import struct
 from collections.abc import Iterator
 
 _MASK = 2**32 - 1
@@ -43,6 +44,15 @@ def _unstepped(state: int) -> int:
 def _unfinished_id(text: bytes) -> int:
     """The hash before its last steps. Those are one-to-one, so equal values here give equal IDs."""
     return _after(0, text) ^ _scrambled(_blocks(text)[1]) ^ len(text)
+
+
+def id_of(name: str) -> float:
+    """As a render stores it: the hash's bits as a float, whose exponent is kept clear of infinity and zero."""
+    state = _unfinished_id(name.encode())
+    for shift, factor in ((16, 0x85EBCA6B), (13, 0xC2B2AE35), (16, 1)):
+        state = (state ^ state >> shift) * factor & _MASK
+    exponent = min(max(state >> 23 & 255, 1), 254)
+    return float(struct.unpack("<f", struct.pack("<I", state & ~(255 << 23) | exponent << 23))[0])
 
 
 def names_with_id_of(name: str, start: str, end: str) -> Iterator[str]:
