@@ -8,10 +8,11 @@ so parts with different materials stay objects of their own unless they are like
 from collections.abc import Iterable
 
 import bpy
-from bpy.types import NodeTree, Object
+from bpy.types import NodeSocket, NodeTree, Object
 
 from ..blender import nodes
 from ..blender.data import assign
+from ..blender.graph import Graph
 from ..blender.objects.merging import are_mirrors
 from ..situation.situation import Situation
 from ..sources.emptiness import may_be_empty
@@ -24,9 +25,25 @@ _MODIFIER = "srwire export"
 _NOTE = "srwire_exported"
 
 
+def _under_one_name(graph: Graph, mesh: NodeSocket) -> NodeSocket:
+    """Blender 5 exports each name that an object's mesh has had as another object.
+
+    A joined mesh is named after its first part, and none at all after the object's data. So a point goes first and is
+    deleted again, and where nothing else is there, the point's dual is an empty mesh.
+    """
+    point = graph.out("GeometryNodeMeshLine", 1)
+    is_first = graph.math("LESS_THAN", graph.out("GeometryNodeInputIndex"), 0.5)
+    renamed = graph.out("GeometryNodeDeleteGeometry", graph.joined([mesh, point]), is_first)
+    size = graph.out("GeometryNodeAttributeDomainSize", mesh)
+    return graph.out(
+        "GeometryNodeSwitch", size, graph.out("GeometryNodeDualMesh", point), renamed, input_type="GEOMETRY"
+    )
+
+
 def _joining() -> NodeTree:
     graph, geometry, output = nodes.new_geometry_group("export")
-    graph.feed(output, graph.out("GeometryNodeRealizeInstances", geometry))
+    joined = graph.out("GeometryNodeRealizeInstances", geometry)
+    graph.feed(output, joined if bpy.app.version < (5, 0) else _under_one_name(graph, joined))
     return graph.tree
 
 

@@ -74,6 +74,7 @@ def export(path):
 @pytest.mark.parametrize(("style", "suffix"), [("SOLID", "abc"), ("WIRE", "usdc")])
 def test_alembic_and_usd_show_each_thing_on_its_frames(scene, tmp_path, style, suffix):
     results = kit.build(scene, style, MESHES, SOME)
+    first = np.concatenate([points for each in results for points in support.drawn(each)])
     export(tmp_path / f"out.{suffix}")
     support.update()
     assert api.problems() == []
@@ -85,6 +86,13 @@ def test_alembic_and_usd_show_each_thing_on_its_frames(scene, tmp_path, style, s
     load(filepath=str(tmp_path / f"out.{suffix}"), set_frame_range=False)
     scene.camera = camera
     assert_there_as_planned(kit.film(tmp_path / "loaded"), MESHES, SOME)
+    scene.frame_set(1)
+    loaded = [
+        support.points(each)
+        for each in scene.objects
+        if each.type == "MESH" or (style == "WIRE" and each.type == "CURVES")
+    ]
+    support.assert_same_set(np.concatenate([each for each in loaded if len(each) > 2]), first, atol=0.02)
 
 
 def test_an_export_names_what_it_cannot_leave_out(scene, tmp_path, capfd):
