@@ -47,8 +47,9 @@ _LEFT_OUT = re.compile(
 )
 #: Properties that cannot be set, and yet change only by an edit.
 _READ_ONLY = re.compile(r"\w+\.(is_bound|is_bind|is_baked)|Bone\.(head_local|tail_local|matrix_local|use_connect)")
-#: Of geometry that has attributes, the other collections only repeat those.
-_BESIDE_ATTRIBUTES = ("materials", "layers")
+#: Of geometry that has attributes, the other collections and structs only repeat those. And merely reading some, such
+#: as the pins of a UV map, makes Blender add attributes and move the others in memory.
+_BESIDE_ATTRIBUTES = ("materials", "layers", "animation_data", "shape_keys", "texture_mesh", "texco_mesh", "surface")
 _DTYPES = {"FLOAT": np.float32, "INT": np.int32, "ENUM": np.int32, "BOOLEAN": bool}
 #: Collections that may be long, and that Blender can copy into an array.
 _POINTS = ("data", "points", "bezier_points", "keyframe_points", "sampled_points")
@@ -141,10 +142,10 @@ class Properties(dict[int, list[_Property]]):
         has_attributes = isinstance(struct, ID) and hasattr(struct, "attributes")
         for prop in properties_of(struct):
             name, label = prop.identifier, f"{_type_name(struct)}.{prop.identifier}"
-            if prop.type == "COLLECTION":
+            if prop.type in ("COLLECTION", "POINTER"):
                 is_wanted = not has_attributes or name in _BESIDE_ATTRIBUTES
             else:
-                is_wanted = prop.type == "POINTER" or not prop.is_readonly or bool(_READ_ONLY.fullmatch(label))
+                is_wanted = not prop.is_readonly or bool(_READ_ONLY.fullmatch(label))
             if is_wanted and name not in skipped and not _LEFT_OUT.fullmatch(label):
                 is_file = prop.type == "STRING" and prop.subtype == "FILE_PATH"
                 yield _Property(name, label, prop.type, getattr(prop, "array_length", 0), is_file)

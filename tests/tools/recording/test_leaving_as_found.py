@@ -94,3 +94,14 @@ def test_a_recorded_motion_drops_only_its_own_unkeyed_values(scene, source):
     source.location.z = 2
     api.record_motion(source)
     assert (source.location.z, scene.objects["Posed"].location.y, api.problems()) == (0, 3, [])
+
+
+def test_reading_the_settings_adds_no_attribute_to_a_mesh(scene):
+    scene.frame_end, scene.srwire.light_speed = 2, 60
+    cube = support.cube()
+    cube.data.color_attributes.new("Paint", "BYTE_COLOR", "CORNER")
+    api.make_solid(cube, api.add_rest_frame((0, 0, 0)), 0)
+    before = cube.data.attributes.keys()
+    api.record_motion(cube)
+    api.record_shape(cube)
+    assert (api.problems(), cube.data.attributes.keys()) == ([], before)
