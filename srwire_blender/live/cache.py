@@ -22,6 +22,7 @@ from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
+from .held_light import HeldLight
 from .light_inputs import KnownLight
 from .upkeep.slots import Slots
 from .upkeep.switches import Switches
@@ -103,6 +104,7 @@ class SceneCache:
     solids: Solids = field(default_factory=Solids)
     twins: Solids = field(default_factory=Solids)
     light: LightCache = field(default_factory=LightCache)
+    held_light: HeldLight | None = None
     #: The lamps that are put out, and the twins whose materials are in place.
     lamps_out: set[int] = field(default_factory=set)
     styled_twins: set[int] = field(default_factory=set)

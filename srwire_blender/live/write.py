@@ -27,6 +27,7 @@ from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
+from .held_light import HeldLight, layout_of
 from .record import Update
 from .situate import observer_can_move
 from .upkeep import cryptomatte
@@ -178,7 +179,29 @@ def _write_with_light(update: Update, situation: Situation) -> set[int]:
     restyled = _write_results(update, light.at_home, light.doors)
     if light.twins or update.cache.styled_twins:
         _write_twins(update, situation, light.twins, restyled)
-    return light.finish()
+    replaced = light.finish()
+    doors = {uid: door.session_uid for uid, door in light.doors.items()}
+    update.cache.held_light = HeldLight(_view_layer_name(update), layout_of(update.tracing), doors, replaced)
+    return replaced
+
+
+def _view_layer_name(update: Update) -> str:
+    return required(update.depsgraph.view_layer).name
+
+
+def _held_light(update: Update) -> HeldLight | None:
+    """The light to keep, if this is a subframe and either it or its frame is ray-traced."""
+    held = update.cache.held_light
+    if held is None or update.held_frame is None or held.view_layer != _view_layer_name(update):
+        return None
+    return held if held.layout or update.tracing else None
+
+
+def _write_with_held_light(update: Update, situation: Situation, held: HeldLight) -> set[int]:
+    """Write the results, and leave the light helpers as they are. Returns the lamps to put out."""
+    doors = dict(zip(held.doors, map(required, materials_by_uid(held.doors.values())), strict=True))
+    _write_results(update, update.tracing.at_home if update.tracing else situation, doors)
+    return held.replaced_lamps
 
 
 def _remove_unused(update: Update) -> None:
@@ -191,9 +214,12 @@ def _remove_unused(update: Update) -> None:
 
 
 def write(update: Update, situation: Situation) -> None:
+    held = _held_light(update)
+    if held and held.layout != layout_of(update.tracing):
+        return  # A switch changes while the shutter is open. Blur between its two pictures would mean nothing.
     _store_selections(update)
     _write_surroundings(update, situation)
-    replaced_lamps = _write_with_light(update, situation)
+    replaced_lamps = _write_with_held_light(update, situation, held) if held else _write_with_light(update, situation)
     cache = update.cache
     write_workbench_colors(situation)
     ranges = _clip_ranges(update) + cache.drawn_wires.clip_ranges()
