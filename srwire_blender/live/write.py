@@ -9,7 +9,7 @@ from ..core.arrays import ZERO
 from ..figures.objects import draw_figures
 from ..materials import copies, override
 from ..properties.object_enums import RESULTS
-from ..results import clipping, exported_parts, guides, ray_traced, trackers
+from ..results import clipping, guides, ray_traced, trackers
 from ..results.light import fog, helpers
 from ..results.light.stand_ins import put_out_lamps
 from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
@@ -30,7 +30,7 @@ from .cache import MaterialState
 from .held_light import HeldLight, layout_of
 from .record import Update
 from .situate import observer_can_move
-from .upkeep import cryptomatte
+from .upkeep import cryptomatte, exporting
 from .upkeep.slots import slots_of
 from .write_light import LightWriter
 
@@ -91,11 +91,11 @@ def _clip_ranges(update: Update) -> list[tuple[float, float]]:
 def _follow_export(update: Update, situation: Situation) -> None:
     """The first update after an export reads everything again."""
     if not update.exporting:
-        exported_parts.end_export(update.objects.by_uid[uid] for uid in update.reread)
+        exporting.end_export(update.objects.by_uid[uid] for uid in update.reread)
         return
-    for solid in update.objects.with_role("SOLID"):
-        if shape := situation.shape_of(solid):
-            exported_parts.follow_export(solid, shape, update.cache.solids.parts_in_use(shape.uid), situation)
+    for result in update.objects.with_role(*RESULTS):
+        if shape := situation.shape_of(result):
+            exporting.follow_export(result, shape, update.cache.solids.parts_in_use(shape.uid), situation)
 
 
 def _write_results(update: Update, situation: Situation, doors: dict[int, Material]) -> set[int]:

@@ -96,6 +96,9 @@ def test_alembic_and_usd_show_each_thing_on_its_frames(scene, tmp_path, style, s
 
 
 def test_an_export_names_what_it_cannot_leave_out(scene, tmp_path, capfd):
-    kit.build(scene, "SOLID", [kit.emptied_hair], ["late"])
+    kit.build(scene, "SOLID", [kit.emptied_hair, kit.keyed_source, kit.particles], ["late"])
     export(tmp_path / "out.abc")
-    assert "emptied_hair late Solid: some of its instances come or go" in capfd.readouterr().err
+    said = capfd.readouterr().err
+    assert "emptied_hair late Solid: some of its instances come or go" in said
+    assert "keyed_source late Solid: its visibility is animated" in said
+    assert "particles" not in said

@@ -1,8 +1,9 @@
-"""Instances that come and go while Alembic or USD export a solid.
+"""Results and instances that come and go during an Alembic or USD export.
 
 Those exporters follow a mesh that changes or becomes empty, but show every object on all frames. So a modifier joins
 the parts into the solid's own mesh for the time of the export. They write a mesh's materials only for its first frame,
-so parts with different materials stay objects of their own unless they are likely to come and go.
+so parts with different materials stay objects of their own unless they are likely to come and go. They pass over
+a hidden object altogether, so that can only be reported.
 """
 
 from collections.abc import Iterable
@@ -10,18 +11,19 @@ from collections.abc import Iterable
 import bpy
 from bpy.types import NodeSocket, NodeTree, Object
 
-from ..blender import nodes
-from ..blender.data import assign
-from ..blender.graph import Graph
-from ..blender.objects.merging import are_mirrors
-from ..situation.situation import Situation
-from ..sources.emptiness import may_be_empty
-from ..sources.rest_shape import Prototype, RestShape
-from ..store.roles import sources_of
-from .solids import grouping
+from ...blender import nodes
+from ...blender.data import assign
+from ...blender.graph import Graph
+from ...blender.objects.merging import are_mirrors
+from ...blender.scenes.contents import on_this_frame
+from ...results.solids import grouping
+from ...situation.situation import Situation
+from ...sources.emptiness import may_be_empty
+from ...sources.rest_shape import Faces, Prototype, RestShape
+from ...store.roles import sources_of
 
 _MODIFIER = "srwire export"
-#: On a solid during an export: the frame that was written last, and the keys of the first frame's separate parts.
+#: On a result during an export: the frame that was written last, and what there was on the first.
 _NOTE = "srwire_exported"
 
 
@@ -68,32 +70,35 @@ def _should_join(solid: Object, shape: RestShape, situation: Situation) -> bool:
     return may_be_empty(source) and is_real_anyway and is_uniform
 
 
-def follow_export(solid: Object, shape: RestShape, parts: dict[str, Prototype], situation: Situation) -> None:
-    """Join a solid's parts for this frame of an export, or else report if they are no longer the first frame's."""
-    frame, note = situation.evaluated.frame_current_final, solid.get(_NOTE)
+def follow_export(result: Object, shape: RestShape, parts: dict[str, Prototype], situation: Situation) -> None:
+    """Join a solid's parts for this frame of an export, and report what else is no longer as on the first frame."""
+    frame, note = situation.evaluated.frame_current_final, result.get(_NOTE)
     is_first = note is None or frame < note["frame"]
     if is_first:
-        end_export([solid])
-        if not solid.library and _should_join(solid, shape, situation):
-            nodes.add_modifier(solid, _MODIFIER, nodes.shared(bpy.data.node_groups, "export", _joining))
-    modifier = solid.modifiers.get(_MODIFIER)
+        end_export([result])
+        if isinstance(shape.geometry, Faces) and not result.library and _should_join(result, shape, situation):
+            nodes.add_modifier(result, _MODIFIER, nodes.shared(bpy.data.node_groups, "export", _joining))
+    modifier = result.modifiers.get(_MODIFIER)
     is_joined = modifier is not None and _can_join(shape)
     if modifier is not None:
         assign(modifier, "show_render", is_joined)
         assign(modifier, "show_viewport", is_joined)
-        if solid.modifiers[-1] != modifier:
-            solid.modifiers.move(solid.modifiers.find(_MODIFIER), len(solid.modifiers) - 1)
+        if result.modifiers[-1] != modifier:
+            result.modifiers.move(result.modifiers.find(_MODIFIER), len(result.modifiers) - 1)
     separate = "" if is_joined else "\n".join(sorted(parts))
-    first = separate if is_first else note["parts"]
+    (is_hidden,) = on_this_frame(result, situation.depsgraph, "hide_render")
+    first, was_hidden = (separate, is_hidden) if is_first else (note["parts"], note["hidden"])
+    if is_hidden != was_hidden:
+        situation.report(result, "its visibility is animated, but Alembic and USD may show it on all frames")
     if separate != first:
-        situation.report(solid, "some of its instances come or go, but Alembic and USD show them on all frames")
+        situation.report(result, "some of its instances come or go, but Alembic and USD show them on all frames")
     if is_first or frame != note["frame"]:
-        solid[_NOTE] = {"frame": frame, "parts": first}
+        result[_NOTE] = {"frame": frame, "parts": first, "hidden": was_hidden}
 
 
-def end_export(solids: Iterable[Object]) -> None:
-    """Take off what an export has left on some solids."""
-    for solid in (each for each in solids if each.get(_NOTE)):
-        del solid[_NOTE]
-        if modifier := solid.modifiers.get(_MODIFIER):
-            solid.modifiers.remove(modifier)
+def end_export(results: Iterable[Object]) -> None:
+    """Take off what an export has left on some results."""
+    for result in (each for each in results if each.get(_NOTE)):
+        del result[_NOTE]
+        if modifier := result.modifiers.get(_MODIFIER):
+            result.modifiers.remove(modifier)
