@@ -13,6 +13,7 @@ from bpy.types import Scene
 from ..properties.scene import FalseColor
 from ..results.batching import Batches
 from ..results.drawing.writer import DrawnWires
+from ..results.light.held import HeldLight
 from ..results.light.writer import LightCache
 from ..results.solids.wire_scatter import WireScatters
 from ..results.solids.writer import Solids
@@ -22,7 +23,6 @@ from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
-from .held_light import HeldLight
 from .light_inputs import KnownLight
 from .upkeep.slots import Slots
 from .upkeep.switches import Switches

@@ -11,6 +11,7 @@ from ..materials import copies, override
 from ..properties.object_enums import RESULTS
 from ..results import clipping, guides, ray_traced, trackers
 from ..results.light import fog, helpers
+from ..results.light.held import HeldLight, layout_of
 from ..results.light.stand_ins import put_out_lamps
 from ..results.material_slots import StandIns, assign_materials, assign_part_materials, share_materials
 from ..results.modifiers import ensure_modifiers, ensure_part_modifiers
@@ -27,7 +28,6 @@ from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
-from .held_light import HeldLight, layout_of
 from .record import Update
 from .situate import observer_can_move
 from .upkeep import cryptomatte, exporting

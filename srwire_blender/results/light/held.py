@@ -7,7 +7,7 @@ if one has been replaced by then, or is no longer used.
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from ..situation.frames import Tracing
+from ...situation.frames import Tracing
 
 
 class HeldLight(NamedTuple):
