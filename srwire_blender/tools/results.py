@@ -21,6 +21,7 @@ from ..properties.object import object_settings
 from ..properties.object_enums import EdgeChoice, ResultRole
 from ..properties.scene import scene_settings
 from ..results.retiring import remove_together
+from ..results.solids.object_space import add_constraints
 from ..situation import cameras
 from ..sources import lines
 from ..sources.reading import Reader
@@ -167,7 +168,8 @@ def make_results(
             draw_round_lines(scene)
         placing = Placing(scene)
         results = [_new_result(request, placing, rest, pieces, edges) for request in requests]
-        reconcile_objects(scene, [obj for obj in scene.objects if role_of(obj) != "NONE"], None, False, results)
+        add_constraints([each for each in results if role_of(each) == "SOLID" and pieces is None])
+        reconcile_objects(scene, [obj for obj in scene.objects if role_of(obj) != "NONE"], False, results)
         reader = Reader(evaluated(scene))
         reader.look_ahead((result, None) for result in results)
         viewpoint = _viewpoint(scene, reader.depsgraph)

@@ -1,7 +1,7 @@
 """Giving a solid its source's transform, so that whatever Blender does in object space comes out alike."""
 
 import numpy as np
-from bpy.types import CopyTransformsConstraint, Mesh, Object
+from bpy.types import Constraint, CopyTransformsConstraint, Mesh, Object
 from mathutils import Matrix
 
 from ...blender import attributes
@@ -15,16 +15,31 @@ from ...store.roles import TRANSFORM, role_of, table_of
 _TO_LOCAL = "srwire_to_local"
 
 
+def _new_constraint(solid: Object) -> Constraint:
+    constraint = expect(solid.constraints.new("COPY_TRANSFORMS"), CopyTransformsConstraint)
+    constraint.name = SPACE_CONSTRAINT
+    constraint.mix_mode = "AFTER_FULL"
+    constraint.show_expanded = False
+    return constraint
+
+
+def add_constraints(solids: list[Object]) -> None:
+    """Give new solids their constraints, still without a target.
+
+    Naming a constraint makes Blender search the whole file for paths to it, and copying one does not.
+    """
+    if solids:
+        first = _new_constraint(solids[0])
+        for solid in solids[1:]:
+            solid.constraints.copy(first)
+
+
 def set_space(result: Object, shape: RestShape, own_space: bool) -> None:
     """The source's transform comes on top of the result's own, which still moves its rest shape."""
     constraint = result.constraints.get(SPACE_CONSTRAINT)
     if result.library or role_of(result) == "TWIN" or (constraint is None and not own_space):
         return
-    if constraint is None:
-        constraint = expect(result.constraints.new("COPY_TRANSFORMS"), CopyTransformsConstraint)
-        constraint.name = SPACE_CONSTRAINT
-        constraint.mix_mode = "AFTER_FULL"
-        constraint.show_expanded = False
+    constraint = constraint or _new_constraint(result)
     assign(constraint, "target", object_settings(result).source)
     assign(constraint, "influence", float(own_space))
     if result.constraints[-1] != constraint:
