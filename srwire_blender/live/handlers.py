@@ -200,7 +200,7 @@ def _render_starts(scene: Scene, *_: Depsgraph | None) -> None:
     in_use = objects or any(switches_of(scene))
     if in_use and scene_settings(scene).format_version <= FORMAT_VERSION:
         with paused():
-            upkeep.reconcile_objects(scene, objects, None, editing=False)
+            upkeep.reconcile_objects(scene, objects, editing=False)
     strays.show_for_render(scene)
     renders.lock_interfaces()
 

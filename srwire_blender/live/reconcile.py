@@ -91,7 +91,7 @@ def _run_upkeep(update: Update, regrouped: bool) -> bool:
     with_a_role = [by_uid[uid] for uid in update.objects.roles]
     more_to_evaluate = _pass_on_materials(update, touched)
     more_to_evaluate |= upkeep.reconcile_objects(
-        update.scene, with_a_role, update.depsgraph, update.editing, [by_uid[uid] for uid in touched]
+        update.scene, with_a_role, update.editing, [by_uid[uid] for uid in touched]
     )
     cache.upkeep_state = state
     update.touched = set(touched)

@@ -30,8 +30,9 @@ def _stop_following(scene: Scene, helpers: list[Object]) -> None:
 
 def give_back_sources(scene: Scene) -> None:
     """Hide the sources that have results, and give back the rest."""
+    evaluated(scene)
     objects = [obj for obj in scene.objects if role_of(obj) != "NONE"]
-    reconcile_objects(scene, objects, evaluated(scene), editing=True)
+    reconcile_objects(scene, objects, editing=True)
 
 
 def _results_for(scene: Scene, objects: tuple[Object, ...]) -> list[Object]:

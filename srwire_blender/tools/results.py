@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 
 from ..blender.data import world_position
-from ..blender.narrowing import camera_data
+from ..blender.narrowing import camera_data, required
 from ..live import handlers
 from ..live.upkeep import anchors, hiding
 from ..live.upkeep.objects import reconcile_objects
@@ -133,12 +133,9 @@ def _finish(result: Object, reader: Reader, viewpoint: _Viewpoint | None, select
         object_settings(result).thickness = _thickness(shape, edge_count, result, viewpoint)
 
 
-def _hide_sources(scene: Scene, sources: list[Object], wired: set[Object]) -> None:
-    depsgraph = evaluated(scene)
-    hidden = hidden_sources_of(scene)
-    for source in sources:
-        if source.session_uid not in hidden:
-            hiding.hide(scene, source, depsgraph, source in wired)
+def _note_visibility(scene: Scene, sources: list[Object]) -> None:
+    layer, hidden = required(evaluated(scene).view_layer), hidden_sources_of(scene)
+    hiding.note_visibility(scene, [source for source in sources if source.session_uid not in hidden], layer)
 
 
 def make_results(
@@ -162,7 +159,7 @@ def make_results(
     made = []
     failures = []
     with handlers.paused():
-        _hide_sources(scene, sources, {source for each in requests if each.role == "WIRE" for source in each.sources})
+        _note_visibility(scene, sources)
         if any(each.role == "WIRE" for each in requests) and not with_role(scene, "WIRE"):
             draw_thickness(scene)
             draw_round_lines(scene)

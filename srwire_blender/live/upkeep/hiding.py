@@ -1,9 +1,12 @@
 """Hiding sources while they have a result, and giving them back as they were."""
 
+from collections.abc import Collection, Iterable
+
 import bpy
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Object, Scene, ViewLayer
 
 from ...blender.data import INDIRECT_VISIBILITY, assign
+from ...blender.narrowing import required
 from ...properties.object import object_settings
 from ...properties.scene import HiddenSource, scene_settings
 from ...store.roles import is_only_instanced
@@ -20,40 +23,43 @@ def _hidden_state(source: Object) -> dict[str, bool]:
     return {} if is_only_instanced(source) else {"hide_render": True}
 
 
-def set_viewport_hidden(scene: Scene, source: Object, hidden: bool, first_layer: int = 0) -> None:
-    for layer in scene.view_layers[first_layer:]:
-        if layer.objects.get(source.name) == source:
-            source.hide_set(hidden, view_layer=layer)
+def set_viewport_hidden(scene: Scene, objects: Iterable[Object], hidden: bool, first_layer: int = 0) -> None:
+    """Close or open the eyes of some objects, in each view layer that has them."""
+    chosen = set(objects)
+    for layer in scene.view_layers[first_layer:] if chosen else ():
+        for obj in chosen.intersection(layer.objects):
+            obj.hide_set(hidden, view_layer=layer)
 
 
-def _entries_elsewhere(scene: Scene, source: Object) -> list[HiddenSource]:
+def _hidden_elsewhere(scene: Scene) -> dict[Object | None, str]:
+    """The sources that other scenes keep hidden, with what was changed for that."""
     others = (each for each in bpy.data.scenes if each != scene)
-    return [entry for each in others for entry in scene_settings(each).hidden_sources if entry.object == source]
+    return {entry.object: entry.changed for each in others for entry in scene_settings(each).hidden_sources}
 
 
-def hide(scene: Scene, source: Object, depsgraph: Depsgraph | None, with_lines: bool, arrived: bool = False) -> None:
-    """Hide a source and note how. One that `arrived` with its result from another file counts as visible."""
+def _changes_for(source: Object, layer: ViewLayer | None, arrived: bool) -> str:
+    """What hiding a source will change, as `HiddenSource.changed` has it."""
     changed = [name for name, value in _hidden_state(source).items() if arrived or getattr(source, name) != value]
     if marked := object_settings(source).hidden_as:
         changed = [name for name in marked.split()[1:] if name != _EYE]
-    layer = depsgraph.view_layer if depsgraph else None
-    if arrived or not source.hide_get(view_layer=layer):
-        changed.append(_EYE)
-    elsewhere = _entries_elsewhere(scene, source)
-    entry = scene_settings(scene).hidden_sources.add()
-    entry.object = source
-    entry.changed = elsewhere[0].changed if elsewhere else " ".join(changed)
-    _keep_hidden(scene, source, entry, with_lines)
+    return " ".join([*changed, _EYE] if arrived or not source.hide_get(view_layer=layer) else changed)
 
 
-def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, with_lines: bool) -> None:
-    old = entry.sampler
-    needed = sampler.is_needed(source)
-    if old is not None and not (needed and sampler.is_current(old, source, with_lines)):
-        entry.sampler = None
-        sampler.release(old)
-    if needed and entry.sampler is None:
-        entry.sampler = sampler.sampler_of(source, with_lines)
+def _add_entries(scene: Scene, sources: Collection[Object], layer: ViewLayer | None, arrived: bool) -> None:
+    """Sources that have `arrived` with their results from another file count as visible."""
+    elsewhere = _hidden_elsewhere(scene) if sources else {}
+    for source in sources:
+        entry = scene_settings(scene).hidden_sources.add()
+        entry.object = source
+        entry.changed = elsewhere[source] if source in elsewhere else _changes_for(source, layer, arrived)
+
+
+def note_visibility(scene: Scene, sources: Collection[Object], layer: ViewLayer) -> None:
+    """Note how new sources are shown now, to give that back later. The next `sync` hides them."""
+    _add_entries(scene, sources, layer, arrived=False)
+
+
+def _keep_hidden_in_renders(source: Object, entry: HiddenSource) -> None:
     assign(object_settings(source), "hidden_as", f"hidden {entry.changed}")
     if entry.layers == 0 or source.library:  # A file does not store changes to linked objects.
         for name, value in _hidden_state(source).items():
@@ -62,9 +68,16 @@ def _keep_hidden(scene: Scene, source: Object, entry: HiddenSource, with_lines: 
         assign(source, "hide_render", False)
     if source.animation_data:
         visibility.hold_hidden(source)
-    if entry.layers != len(scene.view_layers):
-        set_viewport_hidden(scene, source, True, entry.layers)
-        entry.layers = len(scene.view_layers)
+
+
+def _hide_in_new_layers(scene: Scene, entries: dict[Object, HiddenSource]) -> None:
+    """An eye is closed only once, so that the artist can open it again."""
+    count = len(scene.view_layers)
+    for known in {entry.layers for entry in entries.values()} - {count}:
+        due = {source: entry for source, entry in entries.items() if entry.layers == known}
+        set_viewport_hidden(scene, due, True, known)
+        for entry in due.values():
+            entry.layers = count
 
 
 def show_in_renders(source: Object) -> None:
@@ -83,32 +96,35 @@ def hide_in_renders(source: Object) -> None:
         visibility.hold_hidden(source)
 
 
-def _unhide(scene: Scene, source: Object, changed: str) -> None:
-    if _EYE in changed.split():
-        set_viewport_hidden(scene, source, False)
-    if not _entries_elsewhere(scene, source):
-        object_settings(source).hidden_as = f"hidden {changed}"  # An older file has only the scene's entry.
+def _unhide(scene: Scene, changes: dict[Object, str]) -> None:
+    """`changes` says for each source what hiding it has changed."""
+    set_viewport_hidden(scene, (source for source, changed in changes.items() if _EYE in changed.split()), False)
+    for source in changes.keys() - _hidden_elsewhere(scene) if changes else ():
+        object_settings(source).hidden_as = f"hidden {changes[source]}"  # An older file has only the scene's entry.
         show_in_renders(source)
         object_settings(source).hidden_as = ""
 
 
-def sync(scene: Scene, sources: set[Object], wired: set[Object], depsgraph: Depsgraph | None) -> None:
+def sync(scene: Scene, sources: set[Object], wired: set[Object]) -> None:
     """Make `sources` exactly the objects that srwire keeps hidden in this scene. Those in `wired` have a wire."""
-    entries = scene_settings(scene).hidden_sources
-    missing = set(sources)
-    for index in reversed(range(len(entries))):
-        entry = entries[index]  # Removing one may move the others in memory.
+    listed = scene_settings(scene).hidden_sources
+    samplers = {entry.sampler for entry in listed}
+    missing, given_back = set(sources), {}
+    for index in reversed(range(len(listed))):
+        entry = listed[index]  # Removing one may move the others in memory.
         source = entry.object
         if source is not None and source in missing:
             missing.remove(source)
-            _keep_hidden(scene, source, entry, source in wired)
             continue
         if source is not None and source not in sources:
-            _unhide(scene, source, entry.changed)
-        old_sampler = entry.sampler
+            given_back[source] = entry.changed
         entry.object = entry.sampler = None
-        entries.remove(index)
-        if old_sampler is not None:
-            sampler.release(old_sampler)
-    for source in missing:
-        hide(scene, source, depsgraph, source in wired, arrived=True)
+        listed.remove(index)
+    _unhide(scene, given_back)
+    _add_entries(scene, missing, None, arrived=True)
+    entries = {required(entry.object): entry for entry in listed}
+    sampler.give_samplers(entries, wired)
+    sampler.remove_unused(samplers - {entry.sampler for entry in listed})
+    for source, entry in entries.items():
+        _keep_hidden_in_renders(source, entry)
+    _hide_in_new_layers(scene, entries)

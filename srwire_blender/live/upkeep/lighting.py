@@ -40,7 +40,7 @@ def _keep_in_place(holder: Object, scene: Scene) -> None:
     assign(holder, "hide_render", False)
     assign(holder, "hide_viewport", False)
     if any(holder.hide_get(view_layer=layer) for layer in scene.view_layers if holder.name in layer.objects):
-        set_viewport_hidden(scene, holder, False)
+        set_viewport_hidden(scene, [holder], False)
 
 
 def bring_along(lamp: Object, rest_frame: Object | None) -> None:

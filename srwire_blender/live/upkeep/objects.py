@@ -1,6 +1,6 @@
 """The whole upkeep of a scene, after duplicates, deleted results, appended objects or switches."""
 
-from bpy.types import Depsgraph, Object, Scene
+from bpy.types import Object, Scene
 
 from ...materials import copies, flat
 from ...properties.object_enums import RESULTS
@@ -9,9 +9,7 @@ from . import anchors, dependencies, hiding, lighting, ownership, probes, scene_
 from .scene_setup import initialize_scene
 
 
-def reconcile_objects(
-    scene: Scene, objects: list[Object], depsgraph: Depsgraph | None, editing: bool, touched: list[Object] | None = None
-) -> bool:
+def reconcile_objects(scene: Scene, objects: list[Object], editing: bool, touched: list[Object] | None = None) -> bool:
     """`objects` are those with a role, and `touched` those of them that may have changed (by default all).
 
     Returns whether the dependency graph has more to evaluate now.
@@ -34,7 +32,7 @@ def reconcile_objects(
         objects = [obj for obj in objects if obj in own]
     sources = {source for obj in objects if role_of(obj) in RESULTS for source in sources_of(obj)}
     wired = {source for obj in objects if role_of(obj) == "WIRE" for source in sources_of(obj)}
-    hiding.sync(scene, sources, wired, depsgraph)
+    hiding.sync(scene, sources, wired)
     has_new_dependencies |= dependencies.depend_on_inputs(scene, results)
     for result in results:
         visibility.follow_source(result)

@@ -53,5 +53,5 @@ def reconcile_probe(scene: Scene, probes: list[Object]) -> bool:
     if is_hidden:
         assign(probe, "hide_render", False)
         assign(probe, "hide_viewport", False)
-        set_viewport_hidden(scene, probe, False)
+        set_viewport_hidden(scene, [probe], False)
     return depend_on(probe, wanted) or is_hidden

@@ -4,15 +4,17 @@ import bpy
 from bpy.types import NodeSocket, Object
 
 from ...blender import nodes
+from ...blender.data import assign
 from ...blender.graph import Graph
 from ...properties.object import object_settings
-from ...properties.scene import scene_settings
+from ...properties.scene import HiddenSource, scene_settings
+from ...results.retiring import remove_together
 from ...store.roles import SOLID_ONLY_TYPES
 
 _NAME = ".srwire sampler"
 
 
-def is_needed(source: Object) -> bool:
+def _is_needed(source: Object) -> bool:
     """Whether a source may be more than one mesh."""
     if source.type == "META":  # Blender does not instance a metaball by itself.
         return False
@@ -24,9 +26,11 @@ def _mark(with_lines: bool) -> str:
     return "instances and lines" if with_lines else "instances"
 
 
-def is_current(sampler: Object, source: Object, with_lines: bool) -> bool:
-    marks = [nodes.mark_of(modifier.node_group) for modifier in nodes.modifiers_of(sampler)]
-    return object_settings(sampler).source == source and marks == [_mark(with_lines)]
+def _purpose(sampler: Object) -> tuple[Object | None, tuple[str | None, ...]]:
+    """Its source, and the marks of its node groups."""
+    return object_settings(sampler).source, tuple(
+        nodes.mark_of(each.node_group) for each in nodes.modifiers_of(sampler)
+    )
 
 
 def _lines(graph: Graph, source: Object) -> NodeSocket:
@@ -50,13 +54,23 @@ def _new_sampler(source: Object, with_lines: bool) -> Object:
     return sampler
 
 
-def sampler_of(source: Object, with_lines: bool) -> Object:
-    known = (obj for obj in bpy.data.objects if obj.name.startswith(_NAME) and not obj.library)
-    return next((obj for obj in known if is_current(obj, source, with_lines)), None) or _new_sampler(source, with_lines)
+def give_samplers(entries: dict[Object, HiddenSource], wired: set[Object]) -> None:
+    """Point the entry of each hidden source to the sampler that it needs, if any. Those in `wired` have a wire."""
+    due = {}
+    for source, entry in entries.items():
+        purpose = source, (_mark(source in wired),)
+        if not _is_needed(source):
+            assign(entry, "sampler", None)
+        elif entry.sampler is None or _purpose(entry.sampler) != purpose:
+            due[source] = purpose
+    in_file = (obj for obj in bpy.data.objects if obj.name.startswith(_NAME) and not obj.library)
+    known = {_purpose(obj): obj for obj in in_file} if due else {}  # Scenes that share a source share its sampler.
+    for source, purpose in due.items():
+        entries[source].sampler = known.get(purpose) or _new_sampler(source, source in wired)
 
 
-def release(sampler: Object) -> None:
-    """Remove a sampler that no scene uses any more."""
-    entries = (entry for scene in bpy.data.scenes for entry in scene_settings(scene).hidden_sources)
-    if all(entry.sampler != sampler for entry in entries):
-        nodes.remove_with_trees(sampler)
+def remove_unused(samplers: set[Object | None]) -> None:
+    """Remove those of some samplers that no scene uses any more."""
+    if any(samplers):
+        used = {entry.sampler for scene in bpy.data.scenes for entry in scene_settings(scene).hidden_sources}
+        remove_together([each for each in samplers - used if each is not None])

@@ -73,8 +73,7 @@ def _select(case: _Case) -> _Selection:
 def _show_source(case: _Case) -> _Selection:
     leave_edit_mode(case.object)
     sources = sources_of(case.object)
-    for source in sources:
-        hiding.set_viewport_hidden(case.scene, source, False)
+    hiding.set_viewport_hidden(case.scene, sources, False)
     return sources or [case.object]
 
 

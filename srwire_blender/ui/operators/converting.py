@@ -222,8 +222,7 @@ class ShowSource(ResultOperator):
         if context.mode != "OBJECT":
             raise ValueError("Leave Edit Mode first")
         hide = not sources[0].hide_get()
-        for source in sources:
-            hiding.set_viewport_hidden(scene_in(context), source, hide)
+        hiding.set_viewport_hidden(scene_in(context), sources, hide)
         select_only(context, [result] if hide else sources)
 
 
