@@ -67,5 +67,5 @@ def extend_picks(scene: Scene, stand_ins: Callable[[str], set[tuple[str, str]]])
             assign(node, "matte_id", ",".join(chosen + added))
         if added:
             node[_ADDED] = added
-        elif _ADDED in node:
+        elif added_before:
             del node[_ADDED]
