@@ -138,8 +138,11 @@ def drive_alike(owner: bpy_struct, name: str, source: ID, source_path: str) -> N
 def drive_by_transform(owner: bpy_struct, path: str, source: Object, channels: Iterable[Channel]) -> None:
     """Make a vector copy an object's location, rotation (as XYZ Euler angles) or scale in the world."""
     for index, channel in enumerate(channels):
-        variable = add_sum_driver(owner, path, index).variables.new()
-        variable.type = "TRANSFORMS"
+        driver = add_sum_driver(owner, path, index)
+        variable = driver.variables.new()
+        variable.name, variable.type = "v", "TRANSFORMS"
+        # It keeps NaN and infinity out. Blender works out so simple an expression without Python.
+        driver.type, driver.expression = "SCRIPTED", "clamp(v, -1e30, 1e30) if v == v else 0"
         target = variable.targets[0]
         target.id = source
         target.transform_type = channel

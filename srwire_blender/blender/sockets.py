@@ -1,8 +1,10 @@
 """Reading node sockets: their constants and their links."""
 
+import numpy as np
 from bpy.types import Node, NodeLink, NodeSocket
 
 from .data import PropertyValue
+from .float_range import LARGEST, saturated
 from .narrowing import required
 
 
@@ -19,6 +21,9 @@ def components(socket: NodeSocket) -> tuple[float, ...]:
 
 
 def set_constant(socket: NodeSocket, value: PropertyValue) -> None:
+    """NaN becomes 0, and infinity a large number."""
+    if isinstance(value, float | tuple) and not all(abs(each) <= LARGEST for each in np.ravel(value).tolist()):
+        value = saturated(np.array(value)).reshape(np.shape(value)).tolist()
     socket.default_value = value  # type: ignore[attr-defined]
 
 

@@ -11,6 +11,7 @@ from ..core.motion.solver import Triple
 from ..materials import names, portal, ray_map
 from ..materials.world import sky
 from ..situation import cameras, shutter
+from ..situation.failures import reporting_failure
 from ..situation.situation import Situation
 from ..store.roles import new_object
 
@@ -38,8 +39,9 @@ def update_portals(situation: Situation, camera_shift: Triple) -> None:
     motion = situation.traced_motion
     radius = eyes = 0.0
     if motion is not None:
-        solver = motion.solver(required(situation.observer()))
-        _write_ray_map(situation, solver.boost, solver.eye[1:] + motion.offset)
+        with reporting_failure(situation, situation.scene, subject="its ray-traced view"):
+            solver = motion.solver(required(situation.observer()))
+            _write_ray_map(situation, solver.boost, solver.eye[1:] + motion.offset)
         camera = required(situation.evaluated_camera)
         eyes = cameras.eye_distance(camera, situation.evaluated)
         beside = eyes + cameras.aperture(camera, situation.evaluated)
@@ -48,8 +50,9 @@ def update_portals(situation: Situation, camera_shift: Triple) -> None:
         set_flag(obj, names.PORTAL, True)
         set_flag(obj, names.STEREO, eyes > 0)
         assign(obj, "visible_camera", not situation.portal_is_idle)
-        assign(obj, "location", tuple(np.add(situation.lens.position, camera_shift).tolist()))
-        assign(obj, "scale", (0.0 if situation.is_from_background(obj) else radius,) * 3)
+        with reporting_failure(situation, situation.scene, subject="its ray-traced view"):
+            assign(obj, "location", tuple(np.add(situation.lens.position, camera_shift).tolist()))
+            assign(obj, "scale", (0.0 if situation.is_from_background(obj) else radius,) * 3)
 
 
 def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -> None:
@@ -59,4 +62,5 @@ def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -
         sky.restore_world(situation.scene)
         return
     sky.aberrate_world(situation.scene, can_shift)
-    _write_ray_map(situation, observer.from_scene, np.array(ZERO), shutter.sky_drift(situation, observer))
+    with reporting_failure(situation, situation.scene, subject="its sky"):
+        _write_ray_map(situation, observer.from_scene, np.array(ZERO), shutter.sky_drift(situation, observer))
