@@ -51,9 +51,10 @@ def for_result(
         if wearer is not None and stick:
             read_stored_inputs(graph, needs, wearer)
         if shift:
-            shift_by_attributes(graph, instanced)
+            shift_by_attributes(graph, wearer is not None and wearer.has_rows)
 
     variant = f"stick={stick} shift={shift}" + " instanced" * instanced + " volume" * is_default_volume
+    variant += " merged" * (wearer is not None and wearer.merged)
     if wearer is not None and stick:
         variant += " thick" * wearer.thick + " without Cycles" * (
             not wearer.cycles and bool(needs.islands or needs.inputs)

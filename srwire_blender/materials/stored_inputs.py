@@ -35,6 +35,13 @@ class Wearer(NamedTuple):
     maybe_unconverted: bool = False
     #: Whether it is a volume, whose default material is another.
     volume: bool = False
+    #: Whether its instances were made real, so that all their values are on its points.
+    merged: bool = False
+
+    @property
+    def has_rows(self) -> bool:
+        """Whether an instance may hold values as a whole. Each of those takes one of EEVEE's few object attributes."""
+        return self.instanced and not self.merged
 
 
 class KeyedValue(NamedTuple):
@@ -85,7 +92,7 @@ def _coordinate(graph: Graph, socket: NodeSocket, needs: Reads, wearer: Wearer) 
             position = graph.vector("ADD", position, in_world)
     if not rewrite.is_in_world(socket):
         return local
-    if wearer.instanced:
+    if wearer.has_rows:
         by_rows = graph.out("ShaderNodeCombineXYZ", *(affine(graph, row, local) for row in names.POSITION_ROWS))
         position = graph.vector("ADD", position, by_rows)
     other = rewrite.coordinate_object(socket)
@@ -99,6 +106,8 @@ def _normal(graph: Graph) -> NodeSocket:
 
 
 def _object_value(graph: Graph, wanted: ObjectInput, wearer: Wearer) -> NodeSocket:
+    if wearer.merged:
+        return graph.attribute(wanted.attribute, "Vector")
     whole = _of_instance(graph, wanted.attribute)["Vector"]
     return graph.vector("ADD", whole, graph.attribute(wanted.attribute, "Vector")) if wearer.instanced else whole
 
@@ -119,7 +128,7 @@ def _stored(graph: Graph, node: Node, socket: NodeSocket, wearer: Wearer) -> Nod
     if (node.type, socket.name) == ("NEW_GEOMETRY", "Random Per Island") and wearer.cycles:
         return graph.attribute(names.ISLAND)
     if isinstance(node, ShaderNodeAttribute) and node.attribute_name in names.DETAILS and socket.name != "Alpha":
-        return point_value(graph, node.attribute_name, True) if wearer.instanced else None
+        return point_value(graph, node.attribute_name, True) if wearer.has_rows else None
     return None
 
 
@@ -170,6 +179,12 @@ def shift_by_attributes(graph: Graph, instanced: bool) -> None:
         return Effects(*graph.group(group).outputs)
 
     shift_shaders(graph, effects)
+
+
+def object_attributes_of_instances(needs: Reads) -> int:
+    """At most how many Object and Instancer attributes the colour-shifting copy of an instance's material reads."""
+    linear = 2 + len(needs.attributes.intersection(names.DETAILS))
+    return len(needs.inputs) + len(names.POSITION_ROWS) * needs.position + linear + 1  # The last is `INCOMING`.
 
 
 def _keyed_sockets(graph: Graph, value: KeyedValue) -> Iterator[tuple[NodeSocket, bool]]:

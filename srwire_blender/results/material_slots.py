@@ -88,7 +88,7 @@ class StandIns:
             return [flat.false_color_material(instanced)] * len(originals)
         still = shape.group in self.still and shape.recorded is None
         thick, volume = (part.is_thick, part.type == "VOLUME") if part else (False, False)
-        wearer = Wearer(instanced, self.cycles, thick, still, volume=volume)
+        wearer = Wearer(instanced, self.cycles, thick, still, volume=volume, merged=instanced and part is None)
         return [self._copy(each, wearer, shape) for each in originals]
 
 
