@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeVar, cast
 
@@ -16,12 +17,15 @@ from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
 from ..blender.scenes.cryptomatte import names_with_id_of
 from . import rewrite
+from .limits.excess import excess_of
 from .shift import space_mark
 
 ORIGINAL = "srwire_original"
 _VARIANT = "srwire_variant"
 _DIGEST = "srwire_digest"
 _TARGETS = "srwire_targets"
+#: By engine, what a copy needs more of than there is. Most have no such property.
+_EXCESS = "srwire_excess"
 #: The name and the digest of a copy that has been renewed.
 _OUTDATED = ".srwire outdated"
 _SESSION = uuid.uuid4().hex
@@ -55,8 +59,15 @@ def original_of(item: _Shaded | None) -> _Shaded | None:
 
 def unmark(item: Material | World) -> None:
     """Make a copy an ordinary material or world."""
-    for key in (ORIGINAL, _VARIANT, _DIGEST, _TARGETS):
+    for key in (ORIGINAL, _VARIANT, _DIGEST, _TARGETS, _EXCESS):
         item.pop(key, None)
+
+
+def beyond_limits(cycles: bool) -> dict[ID, str]:
+    """The copies that are too large for Cycles, or else for EEVEE, each with what it needs."""
+    engine = "CYCLES" if cycles else "EEVEE"
+    marked = (each for each in materials_and_worlds() if has_property(each, _EXCESS))
+    return {each: each[_EXCESS][engine] for each in marked if engine in each[_EXCESS]}
 
 
 def _copied_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
@@ -129,7 +140,8 @@ def _take_animated_values(copy: ID, original: ID) -> None:
             value = original.path_resolve(path)
             value = tuple(value) if hasattr(value, "__len__") and not isinstance(value, str | set) else value
             if not name.startswith("["):
-                assign(owner, name, value)
+                with suppress(OverflowError):  # The key or driver gives the copy that value by itself.
+                    assign(owner, name, value)
             elif not np.array_equal(owner.path_resolve(name), value):
                 owner[bpy.utils.unescape_identifier(name[2:-2])] = value
                 copy.update_tag()
@@ -192,7 +204,8 @@ class Copies:
 
     def _renewed(self, old: _Shaded | None, original: _Shaded | None, variant: str, edit: Edit) -> _Shaded:
         state = shading_state(original) if original else ShadingState("", "")
-        state = state._replace(digest=digest([state.digest, original.name if original else "", space_mark(), _EDITION]))
+        name = original.name if original else ""
+        state = state._replace(digest=digest([state.digest, name, space_mark(), _EDITION, bpy.app.version[:2]]))
         copy: _Shaded
         if old is not None and _is_current(old, state):
             copy = old
@@ -206,6 +219,8 @@ class Copies:
                 copy[ORIGINAL] = original
             for graph in rewrite.copy_groups(_with_nodes(copy, original)):
                 edit(graph)
+            if excess := excess_of(required(copy.node_tree), nodes.tree_of(original)):
+                copy[_EXCESS] = excess
             copy[_DIGEST] = state.digest  # Only now, so that a copy that an error has left unfinished is not used.
             if old is not None:
                 old.name = old[_DIGEST] = _OUTDATED

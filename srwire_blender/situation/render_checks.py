@@ -1,10 +1,17 @@
 """Warnings for those of Blender's settings under which the picture cannot be right."""
 
-import bpy
+from collections.abc import Iterator
 
+import bpy
+from bpy.types import ID, Material, Object, World
+
+from ..blender import nodes
 from ..blender.animation import animated_paths
-from ..blender.scenes.contents import freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
+from ..blender.scenes.contents import engine_of, freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
+from ..materials import copies
+from ..properties.object_enums import RESULTS
 from ..store.problems import Remedy, scene_setting, setting
+from ..store.roles import parts_of
 from . import cameras
 from .situation import Situation
 
@@ -92,6 +99,33 @@ def _grease_pencil(situation: Situation) -> None:
                 )
 
 
+def _shaders_of(result: Object) -> Iterator[ID | None]:
+    """The materials in the slots of a result and its parts, and those that their modifiers put in."""
+    for obj in (result, *parts_of(result)):
+        yield from (slot.material for slot in obj.material_slots)
+        for node in (node for modifier in nodes.modifiers_of(obj) for node in nodes.walk(modifier.node_group)):
+            yield from (getattr(each, "default_value", None) for each in node.inputs if each.type == "MATERIAL")
+
+
+def _shader_limits(situation: Situation) -> None:
+    scene = situation.scene
+    too_large = copies.beyond_limits(uses_cycles(scene)) if engine_of(scene) != "BLENDER_WORKBENCH" else {}
+    if not too_large:
+        return
+    overrides = (each for layer in rendered_layers(scene) for each in (layer.material_override, layer.world_override))
+    users: dict[ID | None, ID] = dict.fromkeys((scene.world, *overrides), scene)
+    users |= {each: result for result in situation.objects.with_role(*RESULTS) for each in _shaders_of(result)}
+    for copy, need in too_large.items():
+        if copy in users and isinstance(copy, Material | World):
+            original = copy.get(copies.ORIGINAL)
+            text = f'with the nodes that srwire adds, "{original.name if original else copy.name}" needs {need}'
+            if uses_cycles(scene):
+                situation.report(users[copy], f"{text}; simplify it, or bake some of its textures")
+            else:
+                remedy = scene_setting("Use Cycles", "render.engine", "CYCLES")
+                situation.report(users[copy], f"{text}; simplify it, or use Cycles", remedy)
+
+
 def check(situation: Situation) -> None:
     _freestyle(situation)
     _curves(situation)
@@ -99,3 +133,4 @@ def check(situation: Situation) -> None:
     _motion_blur(situation)
     _background(situation)
     _multi_view(situation)
+    _shader_limits(situation)

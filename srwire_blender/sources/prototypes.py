@@ -15,8 +15,10 @@ from ..blender.objects import particles
 from ..blender.objects.collections import in_scenes, linking_collections
 from ..blender.objects.model import Model
 from ..blender.objects.settings import read_settings
+from ..blender.scenes.contents import engine_of
 from ..blender.scenes.shutter import Shutter
 from ..core.arrays import Array, lengths
+from ..materials.limits import eevee
 from ..materials.override import reads_of_overrides
 from ..materials.reads import Reads, reads_of, together
 from ..properties.scene import scene_settings
@@ -37,6 +39,8 @@ class SceneOptions(NamedTuple):
     of_overrides: Reads = Reads()
     freestyle: bool = False
     hides_lines: bool = False
+    #: Whether colour effects may be on in an EEVEE that limits object attributes.
+    shifts_in_eevee: bool = False
 
 
 class SolidGeometry(NamedTuple):
@@ -258,4 +262,9 @@ def _deepest(listing: Listing) -> list[Thing]:
 
 def scene_options(scene: Scene) -> SceneOptions:
     may_hide_lines = scene_settings(scene).hidden_lines != "SHOW" or "srwire.hidden_lines" in animated_paths(scene)
-    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle, may_hide_lines)
+    effects = (
+        getattr(scene_settings(scene), name) or f"srwire.{name}" in animated_paths(scene)
+        for name in ("doppler", "searchlight")
+    )
+    shifts_in_eevee = eevee.LIMITS_OBJECT_ATTRIBUTES and "EEVEE" in engine_of(scene) and any(effects)
+    return SceneOptions(reads_of_overrides(scene), scene.render.use_freestyle, may_hide_lines, shifts_in_eevee)

@@ -8,9 +8,11 @@ import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
 from ..blender import attributes, nodes
-from ..blender.narrowing import expect, original, required
+from ..blender.narrowing import original, required
 from ..blender.scenes.shutter import Shutter
 from ..core.subdivision.faces import even_vertex_count
+from ..materials.limits import eevee
+from ..materials.stored_inputs import object_attributes_of_instances
 from ..properties.object import ObjectSettings
 from ..store import limits
 from ..store.changes import Changes
@@ -20,10 +22,11 @@ from . import lines, realizing, subframes
 from .lines import Drawing, Lines
 from .mesh_arrays import Features
 from .probe import Listing
-from .prototypes import PrototypeReader, SolidGeometry
+from .prototypes import PrototypeReader, SceneOptions, SolidGeometry
 
 _OVERRIDE = Problem("make a library override of it", OVERRIDE)
 
+_MOST_POINTS_FOR_EEVEE = 2_000_000
 #: By `session_uid`, each material's name and library when they were last listed.
 _material_names: dict[int, tuple[str, str | None]] = {}
 
@@ -87,12 +90,13 @@ def material_inputs(materials: Iterable[Material | None]) -> set[int]:
 
 def _material_with(uid: int) -> Material | None:
     """Found by the name that it had, since a search among all would make each result cost as much as all of them."""
-    found = bpy.data.materials.get(_material_names[uid]) if uid in _material_names else None  # type: ignore[call-overload]
+    found = bpy.data.materials.get(_material_names[uid]) if uid in _material_names else None
     if found is not None and found.session_uid == uid:
-        return expect(found, Material)
+        return found
     every = {each.session_uid: each for each in bpy.data.materials}
     _material_names.clear()
-    _material_names.update({key: (each.name, each.library and each.library.filepath) for key, each in every.items()})
+    for key, each in every.items():
+        _material_names[key] = each.name, each.library.filepath if each.library else None
     return every.get(uid)
 
 
@@ -118,6 +122,13 @@ def _subframe(reader: PrototypeReader, options: ReadOptions, old: SourceGeometry
     return reader.shutter if can_hold and reader.shutter and reader.shutter.seconds else None
 
 
+def _needs_values_on_points(geometry: SolidGeometry, options: SceneOptions) -> bool:
+    """Whether EEVEE has too few object attributes for a solid's instances, and it is cheap enough to make them real."""
+    prototypes = geometry.instances.prototypes if geometry.instances and options.shifts_in_eevee else ()
+    needed = max((object_attributes_of_instances(each.reads) for each in prototypes), default=0)
+    return needed > eevee.LIMITS.object_attributes and realizing.mesh_size(geometry)[0] <= _MOST_POINTS_FOR_EEVEE
+
+
 def _read_solid(
     result: Object,
     source: Object,
@@ -131,6 +142,9 @@ def _read_solid(
     levels = options.levels
     merging = levels is not None or result.library is not None or bool(options.recording)
     drawn = geometry = reader.read(source, listing, merging, known)
+    if not merging and _needs_values_on_points(geometry, reader.options):
+        merging = True
+        drawn = geometry = reader.read(source, listing, merging, known)
     if (shutter := _subframe(reader, options, old)) and old and isinstance(old.drawn, SolidGeometry):
         drawn, geometry = old.drawn, subframes.held_solid(old.drawn, geometry, shutter)
     if not merging:

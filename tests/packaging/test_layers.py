@@ -14,7 +14,8 @@ PACKAGE = ROOT / "srwire_blender"
 LAYERS = [
     *("core", "core.motion", "core.animation", "core.subdivision", "core.light", "core.drawing"),
     *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
-    *("store", "materials", "materials.world", "materials.light", "sources", "sources.recorded", "sources.light"),
+    *("store", "materials.limits", "materials", "materials.world", "materials.light"),
+    *("sources", "sources.recorded", "sources.light"),
     *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep"),
     *("live.edits", "live"),
     *(
