@@ -152,6 +152,12 @@ def smooth_samples(path: StoredPath) -> tuple[Array, Array]:
     return without_rounding(samples[:, :3]), without_rounding(quaternions)
 
 
+def samples_of(obj: Object, memos: Memos) -> tuple[Array, Array]:
+    """`smooth_samples` of an object's path, remembered."""
+    path = path_of(obj)
+    return memos.samples.get(obj.session_uid, path["stamp"], lambda: smooth_samples(path))
+
+
 def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] = ZERO) -> Worldline:
     """In the scene's frame. Frame f of the recording is at time light_speed × f ÷ fps."""
     path = path_of(obj)
@@ -160,7 +166,7 @@ def worldline(obj: Object, memos: Memos, scene: Scene, spin: tuple[float, ...] =
 
     def build() -> Worldline:
         check_light_speed(light_speed, "a recorded path")
-        positions, quaternions = memos.samples.get(obj.session_uid, path["stamp"], lambda: smooth_samples(path))
+        positions, quaternions = samples_of(obj, memos)
         times = (path["first"] + np.arange(len(positions)) / SAMPLES_PER_FRAME) * light_speed / fps
         return Worldline(times, positions, quaternions, spin)
 

@@ -5,7 +5,7 @@ custom property of it has all that changes. So Blender appends, links and undoes
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, NotRequired, TypedDict
 
 import bpy
@@ -99,13 +99,12 @@ def stored_on(holder: Mesh) -> StoredShape:
     return stored
 
 
-def set_holder(source: Object, holder: Mesh | None) -> None:
-    """Removes the earlier one, unless a duplicate of the source shares it."""
-    props = object_settings(source)
-    old = props.shape_recording
-    props.shape_recording = holder
-    if old is not None and old.users == 0 and not old.library:
-        bpy.data.meshes.remove(old)
+def set_holders(holders: Mapping[Object, Mesh | None]) -> None:
+    """By source. Removes the earlier ones, unless a duplicate of a source shares one."""
+    earlier = {object_settings(source).shape_recording for source in holders}
+    for source, holder in holders.items():
+        object_settings(source).shape_recording = holder
+    bpy.data.batch_remove([each for each in earlier if each is not None and each.users == 0 and not each.library])
 
 
 def frame_range(holder: Mesh) -> tuple[int, int]:
@@ -185,7 +184,8 @@ def forget_unused() -> None:
 def load(holder: Mesh, carrier: Carrier | None) -> Loaded:
     key = stored_on(holder)["stamp"], carrier
     if key not in _loaded:
-        forget_unused()
+        if len(_loaded).bit_count() == 1:  # It looks at every mesh, so not for each of many recordings.
+            forget_unused()
         _loaded[key] = _load(holder, carrier)
     return _loaded[key]
 

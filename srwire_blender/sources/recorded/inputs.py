@@ -95,7 +95,7 @@ class Survey:
         """Without geometry it is quick and calls no numpy, and only the `items` of inputs are complete."""
         self.scene = scene
         self._with_geometry = with_geometry
-        self._properties = Properties()
+        self._properties = Properties(only_links=not with_geometry)
         self._descriptions: dict[ID, Description] = {}
         self._weights: dict[Mesh, str] = {}
 

@@ -129,10 +129,17 @@ def _file_state(path: str, item: ID) -> Plain:
 class Properties(dict[int, list[_Property]]):
     """The properties worth reading, by the address of their type. Types come and go, so keep it only briefly."""
 
+    def __init__(self, only_links: bool = False) -> None:
+        """With `only_links`, just those that may lead to other datablocks."""
+        super().__init__()
+        self._only_links = only_links
+
     def of(self, struct: bpy_struct) -> list[_Property]:
         address = struct.bl_rna.as_pointer()
         if address not in self:
-            self[address] = list(self._chosen(struct))
+            self[address] = [
+                each for each in self._chosen(struct) if not self._only_links or each.type in ("POINTER", "COLLECTION")
+            ]
         return self[address]
 
     @staticmethod
@@ -284,13 +291,18 @@ class _Walk:
 def describe(
     item: ID, properties: Properties, only: Container[str] | None = None, with_arrays: bool = True
 ) -> Description:
-    """All settings of a datablock and its curves, or `only` some of its own properties and what lies in those."""
+    """All settings of a datablock and its curves, or `only` some of its own properties and what lies in those.
+
+    Without arrays, it has only the links.
+    """
     walk = _Walk(item, properties, with_arrays)
     for curve in artists_curves(item) if only is None else ():
         walk.add("curves", curve)
     for struct in walk.structs:
         walk.read(struct, only if struct is item else None)
-    if only is None and with_arrays:
+    if not with_arrays:
+        return Description({}, walk.links, walk.is_opaque)
+    if only is None:
         walk.read_attributes()
     return Description({label: digest(each) for label, each in walk.values.items()}, walk.links, walk.is_opaque)
 

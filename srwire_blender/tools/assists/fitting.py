@@ -87,7 +87,7 @@ class _Rims:
 def _paces(scene: Scene, obj: Object, rims: _Rims) -> Array:
     """In scene units a second, for each step of a recording: how fast its fastest point moves."""
     try:
-        positions, quaternions = paths.smooth_samples(required(paths.copy_path(obj)))
+        positions, quaternions = paths.samples_of(obj, caches.of(scene).memos)
     except ValueError as error:
         raise ValueError(f"{obj.name}: {error}") from None
     steps = lengths(np.diff(positions, axis=0))
@@ -220,12 +220,10 @@ def _fit(scene: Scene, sampled: Sampled, top_speed: float, keep_others: bool) ->
     earlier = props.light_speed
     has_clock = 0 < earlier < math.inf and math.isfinite(props.time)
     places = timing.KeptPlaces(scene, dependants) if keep_others and has_clock and dependants.objects else None
-    with recording.stored_on_trial(scene, sampled), ExitStack() as undo:
+    with handlers.paused(), recording.stored_on_trial(scene, sampled), ExitStack() as undo:
         for name in ("light_speed", "time", "follow_timeline"):
             undo.callback(assign, props, name, getattr(props, name))
-        with handlers.paused():
-            paces = _set_light_speed(scene, sampled, top_speed, places is not None)
-        recording.note_change(scene, objects)
+        paces = _set_light_speed(scene, sampled, top_speed, places is not None)
         times = _fitting_times(scene, paces)
         flying = list(filter(is_recorded, timing.observers_of(scene)))
         if flying and (places is None or any(each in sampled.poses for each in flying)):
@@ -256,12 +254,9 @@ def fit_in_steps(objects: list[Object], top_speed: float, keep_others: bool = Tr
         raise ValueError(f"{scene.name}: its Light Speed or Time is animated, so they cannot be fitted")
     sampled = yield from recording.sample(scene, objects, first, last)
     try:
-        fit = _fit(scene, sampled, top_speed, keep_others)
-    except BaseException:
+        return _fit(scene, sampled, top_speed, keep_others)
+    finally:
         recording.note_change(scene, objects)
-        raise
-    evaluated(scene)
-    return fit
 
 
 def record_to_fit(obj: Object, top_speed: float = 0.9) -> Fit:

@@ -93,7 +93,9 @@ def note_change(scene: Scene, objects: list[Object]) -> None:
     for obj in objects:
         paths.keep_on_override(obj)
         obj.update_tag()
+    samples = caches.of(scene).memos.samples
     caches.forget()
+    caches.of(scene).memos.samples = samples  # They are slow to smooth, and their key is complete.
     evaluated(scene)
 
 
@@ -169,8 +171,10 @@ def record_motion(obj: Object | Iterable[Object], frames: tuple[int, int] | None
     finish(record_in_steps(listed(obj), frames))
 
 
-def clear_motion(obj: Object) -> None:
-    """Forget a recorded path. The animation itself stays."""
-    require(obj, "an object")
-    if obj.pop(PATH, None) is not None:
-        note_change(scene_of(obj), [obj])
+def clear_motion(obj: Object | Iterable[Object]) -> None:
+    """Forget the recorded path of one object or of several. The animation itself stays."""
+    objects = listed(obj)
+    for each in objects:
+        require(each, "an object")
+    if cleared := [each for each in objects if each.pop(PATH, None) is not None]:
+        note_change(scene_of(cleared[0]), cleared)

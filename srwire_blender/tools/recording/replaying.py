@@ -11,7 +11,9 @@ from bpy.types import Depsgraph, Scene
 
 from ...blender.narrowing import required
 from ...blender.scenes import simulations
-from ...sources.recorded.inputs import keys_between_frames
+from ...live import cache as caches
+from ...live import handlers
+from ...sources.recorded.inputs import frame_handlers, keys_between_frames
 from ...sources.recorded.meshes import listings_of
 from ...store import paths
 from ...store.verdicts import Kind, State
@@ -181,6 +183,10 @@ def replay(
             with sources_as_rendered(scene):
                 shapes.run(until)
             shapes.compare_meshes(new)
+    if not (simulations.needs_run_up(scene) or frame_handlers()):
+        with handlers.paused():
+            context.evaluated(scene)
+        caches.of(scene).take_changes()  # All is as it was, so the results are too.
     states: dict[Recording, State] = {each: "FRESH" for each in recordings if not due[each]}
     states |= motions.states | shapes.states
     for recording, state in states.items():

@@ -175,8 +175,7 @@ def record_in_steps(sources: list[Object], frames: tuple[int, int] | None = None
         raise
     else:
         initialize_scene(scene)
-        for source, holder in holders.items():
-            shapes.set_holder(source, holder)
+        shapes.set_holders(holders)
         note_recorded(scene, "SHAPE", writes.labels)
     finally:
         _note_change(scene)
@@ -192,12 +191,13 @@ def record_shape(source: Object | Iterable[Object], frames: tuple[int, int] | No
     finish(record_in_steps(listed(source), frames))
 
 
-def clear_shape(source: Object) -> None:
-    """Forget a recorded shape. The animation itself stays."""
-    require(source, "an object")
-    if shapes.holder_of(source) is None:
-        return
-    if source.library:
-        raise ValueError(f"{source.name}: it is linked; clear it in its own file, or make a library override")
-    shapes.set_holder(source, None)
-    _note_change(scene_of(source))
+def clear_shape(source: Object | Iterable[Object]) -> None:
+    """Forget the recorded shape of one source or of several. The animation itself stays."""
+    sources = listed(source)
+    for each in sources:
+        require(each, "an object")
+        if each.library and shapes.holder_of(each):
+            raise ValueError(f"{each.name}: it is linked; clear it in its own file, or make a library override")
+    if recorded := list(filter(shapes.holder_of, sources)):
+        shapes.set_holders(dict.fromkeys(recorded))
+        _note_change(scene_of(recorded[0]))

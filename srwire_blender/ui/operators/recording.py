@@ -233,5 +233,4 @@ class ClearShape(Named):
     bl_label = "Clear Recorded Shape"
 
     def run(self, context: Context) -> None:
-        for source in _sources(context, self.name):
-            api.clear_shape(source)
+        api.clear_shape(_sources(context, self.name))
