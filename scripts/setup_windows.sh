@@ -6,7 +6,7 @@ source scripts/common.sh
 mkdir -p "$1"
 home=$(realpath "$1")
 
-packages="wine wine64 xvfb xauth libgl1 libgl1-mesa-dri"
+packages="wine wine64 xvfb xauth libgl1 libgl1-mesa-dri fonts-dejavu-core"
 if ! { command -v wine && command -v xvfb-run; } >/dev/null; then
   # shellcheck disable=SC2086
   apt_install --no-install-recommends $packages || fail "Wine or Xvfb is missing. On Debian run: sudo apt-get install $packages"
@@ -26,4 +26,8 @@ python3 -m pip install --quiet --upgrade --no-warn-conflicts --only-binary :all:
 
 # A new prefix may claim to be Windows 7, which neither Python 3.11 nor Blender supports.
 WINEPREFIX=$home/wine WINEDEBUG=-all WINEDLLOVERRIDES="mscoree=;mshtml=" xvfb-run --auto-servernum winecfg -v win10
+# Wine comes without fonts, and the tests that look at an SVG's text need one.
+font=/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf
+[ -e "$font" ] || apt_install fonts-dejavu-core || fail "$font is missing. On Debian run: sudo apt-get install $packages"
+cp "$font" "$home/wine/drive_c/windows/Fonts/"
 touch "$home/ready"
