@@ -23,6 +23,7 @@ from ..sources.rest_shape import MotionGroup
 from ..store.changes import Changes
 from ..store.memos import Memos
 from ..store.object_index import ObjectIndex
+from ..store.problems import Problem
 from .light_inputs import KnownLight
 from .upkeep.slots import Slots
 from .upkeep.switches import Switches
@@ -91,6 +92,8 @@ class SceneCache:
     known_light: KnownLight = field(default_factory=KnownLight)
 
     # Situate
+    #: Those of unconverted objects that use a source. None until they have been looked for.
+    source_user_problems: list[Problem] | None = None
     #: Whether no viewport could show the ray-traced view at the last update.
     previewing: bool = False
     #: Whether it is ray-traced in one moving rest frame, so that lamps without one travel along.

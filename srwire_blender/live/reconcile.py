@@ -130,5 +130,6 @@ def reconcile(update: Update) -> bool:
         _evaluate_again(update)
     follow_edits.follow_moves(update)
     if regrouped:
+        update.cache.source_user_problems = None
         update.cache.memos.keep_only(update.objects.by_uid)
     return True

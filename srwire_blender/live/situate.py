@@ -5,15 +5,14 @@ from bpy.types import Depsgraph, Object, Scene
 from ..blender.data import object_with_uid
 from ..blender.narrowing import required
 from ..blender.scenes.viewports import only_previews
-from ..properties.object import object_settings
 from ..results.light import fog
 from ..situation import cameras, false_color, ray_tracing, tracking
 from ..situation.situation import Situation
 from ..store.object_index import SceneObjects, objects_by_uid
 from ..store.problems import SHOW_SOURCE
 from ..store.roles import is_recorded
+from . import source_users
 from .record import Update
-from .upkeep import line_art
 
 
 def _bare_situation(update: Update) -> Situation:
@@ -51,13 +50,11 @@ def _report_readings(update: Update, situation: Situation) -> None:
                 situation.report(update.objects.by_uid[uid], message, SHOW_SOURCE)
 
 
-def _report_line_art(update: Update, situation: Situation) -> None:
-    for pencil in (each for each in update.objects.pencils if not each.hide_render):
-        for modifier in (each for each in line_art.modifiers_of(pencil) if each.show_render):
-            target = modifier.source_object if modifier.source_type == "OBJECT" else None
-            if target is not None and object_settings(target).hidden_as:
-                cure = "make a library override of it" if pencil.library else "convert that to a solid as well"
-                situation.report(pencil, f'its Line Art outlines "{target.name}", which srwire has hidden; {cure}')
+def _report_source_users(update: Update, situation: Situation) -> None:
+    cache = update.cache
+    if update.editing or cache.source_user_problems is None:
+        cache.source_user_problems = source_users.find_problems(update.objects)
+    situation.problems.extend(cache.source_user_problems)
 
 
 def situate(update: Update) -> Situation:
@@ -68,7 +65,7 @@ def situate(update: Update) -> Situation:
     situation.for_export = update.exporting or update.cache.for_export
     situation.needs_real_lines = update.exporting or update.cache.needs_real_lines
     _report_readings(update, situation)
-    _report_line_art(update, situation)
+    _report_source_users(update, situation)
     needs_observer = situation.groups or observer_can_move(update, situation)
     if needs_observer or update.objects.with_role("PORTAL", "TRACKER", "GUIDE", "FIGURE"):
         situation.observer()  # Its problems come before those that follow from them.
