@@ -76,6 +76,43 @@ def test_a_colour_in_a_worlds_output_is_shifted(scene, way):
     assert_shifted(scene)
 
 
+def glowing_group(graph):
+    return graph.group(group_of(lambda inner, given: inner.out("ShaderNodeEmission", given, 0.5)), rgb(graph)).outputs[
+        0
+    ]
+
+
+def one_side_left_open(graph):
+    def mixed(inner, given):
+        return inner.out("ShaderNodeMixShader", 0.5, given, inner.out("ShaderNodeEmission", (*COLOR, 1)))
+
+    return graph.group(group_of(mixed, "Shader")).outputs[0]
+
+
+@pytest.mark.parametrize("way", [rgb, WAYS["mix shader"], WAYS["into a group"], glowing_group, one_side_left_open])
+def test_a_travelling_lamp_shines_like_the_emission_that_its_nodes_amount_to(scene, way):
+    """In the ray-traced view, where a copy of the lamp works out its own shift."""
+    support.quick_render(scene, (4, 4), 8)
+    scene.camera.data.angle = 0.02
+    api.make_solid(kit.box(kit.matte((0.8, 0.8, 0.8)), (0, 0, 0)), api.add_rest_frame((0, 0, 0)))
+    sun = support.add("Sun", bpy.data.lights.new("Sun", "SUN"))
+    sun.rotation_euler.x, sun.data.color = 1.5, (1, 0.8, 0.9)
+    if bpy.app.version < (5, 1):
+        sun.data.use_nodes = True
+    graph = kit.graph_of(sun.data)
+    surface, emission = graph.tree.nodes["Light Output"].inputs[0], graph.tree.nodes["Emission"]
+    white = support.render()[2, 2, :3]
+    graph.feed(surface, way(graph))
+    emission.inputs[0].default_value = (*support.render()[2, 2, :3] / white, 1)
+    sun.srwire.rest_frame = api.add_rest_frame((0, SPEED, 0))
+    scene.srwire.ray_traced = scene.srwire.doppler = scene.srwire.searchlight = True
+    found = support.render()[2, 2, :3]
+    graph.feed(surface, emission.outputs[0])
+    np.testing.assert_allclose(found, support.render()[2, 2, :3], rtol=0.01)
+    assert found.max() > 1.3 * (white * emission.inputs[0].default_value[:3]).max()
+    assert api.problems() == []
+
+
 def volume_from_nodes():
     fog = {"Min": (-1, -1, -1), "Max": (1, 1, 1), "Density": 4}
     obj = kit.with_nodes(kit.box(), lambda graph, _: graph.out("GeometryNodeVolumeCube", named=fog))

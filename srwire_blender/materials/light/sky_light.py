@@ -13,6 +13,7 @@ from ...blender.narrowing import required
 from ...blender.sockets import linked_from
 from .. import rewrite
 from ..shift import shifted, space_mark
+from ..world.one_emission import as_one_emission
 
 _DIGEST = "srwire_sky"
 
@@ -31,10 +32,11 @@ def _world_shader(graph: Graph, world: World) -> NodeSocket | None:
     return shader and copies[required(shader.node)].outputs[shader.name]
 
 
-def _build(world: World) -> NodeTree:
+def _build(world: World, mark: str) -> NodeTree:
     sockets = {"Direction": "Vector", "Log Shift": "Float", "Log Gain": "Float"}
     graph, inputs, outputs = nodes.new_group("sky", "ShaderNodeTree", sockets, {"Shader": "Shader"})
     graph.feed(outputs[0], _world_shader(graph, world))
+    as_one_emission(graph, outputs[0], mark)
     rewrite.replace_coordinates(graph, lambda _graph, _socket: inputs[0])
     for node in [each for each in graph.tree.nodes if each.type in ("BACKGROUND", "EMISSION")]:
         group = shifted(graph, None, inputs[1], inputs[2])
@@ -46,6 +48,6 @@ def _build(world: World) -> NodeTree:
 def sky_group(world: World, mark: str) -> NodeTree:
     current = shading_digest(world) + space_mark()
     tree = next((each for each in bpy.data.node_groups if each.get(_DIGEST) == current and not each.library), None)
-    tree = tree or _build(world)
+    tree = tree or _build(world, mark)
     tree[_DIGEST], tree[nodes.MARK] = current, mark
     return tree

@@ -12,7 +12,7 @@ from ...blender.narrowing import required
 from ...blender.scenes.contents import uses_cycles
 from ...blender.sockets import components, linked_from
 from .. import copies, ray_map, rewrite
-from ..shader_colors import Effects, shift_shaders
+from ..shader_colors import Effects, implicit_emissions, shift_shaders
 from . import sun
 
 #: Besides textures and their coordinates, the nodes whose outputs depend on the ray.
@@ -91,8 +91,10 @@ def plain_radiance(world: World | None) -> float:
     tree = nodes.tree_of(world)
     if world is None or tree is None:
         return sum(world.color[:]) / 3 if world else 0.0
-    backgrounds = (node for node in tree.nodes if node.type == "BACKGROUND" and node.outputs[0].is_linked)
-    return sum(
-        math.prod(1.0 if each.is_linked else max(components(each)[:3]) for each in node.inputs[:2])
-        for node in backgrounds
+    emitters = (
+        node for node in nodes.walk(tree) if node.type in ("BACKGROUND", "EMISSION") and node.outputs[0].is_linked
     )
+    explicit = sum(
+        math.prod(1.0 if each.is_linked else max(components(each)[:3]) for each in node.inputs[:2]) for node in emitters
+    )
+    return explicit + sum(len(implicit_emissions(each)) for each in (tree, *nodes.groups_in(tree)))

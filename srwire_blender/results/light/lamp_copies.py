@@ -18,6 +18,7 @@ from ...blender.sockets import linked_to
 from ...core.arrays import Array
 from ...materials import rewrite
 from ...materials.light import lamps as shaders
+from ...materials.world.one_emission import as_one_emission
 from ...sources.light.records import Lamp
 from .helpers import LINKING, MARK, Helpers
 from .linking import Reach
@@ -77,6 +78,8 @@ def _with_group(light: Light, lamp: Lamp, as_point: bool) -> Light:
         graph.node("ShaderNodeOutputLight", graph.out("ShaderNodeEmission"))
     else:
         graph = Graph(required(copy.node_tree), light)
+        if output := required(light_tree(copy)).get_output_node("CYCLES"):
+            as_one_emission(graph, output.inputs[0], MARK)
     group = nodes.new_group("lamp", "ShaderNodeTree", shaders.INPUTS, shaders.OUTPUTS)[0].tree
     group[nodes.MARK] = MARK
     _route_through(graph, group, lamp)
