@@ -52,3 +52,25 @@ def test_format_1_with_instances(scene):
     scene.objects["Plane"].show_instancer_for_render = False
     scene.objects["Seed Solid"].hide_render = scene.objects["Turned Solid"].hide_render = True
     assert 0 < support.render()[55:, :, 3].sum() < shown[55:].sum()
+
+
+def test_format_1_with_moved_and_parented_objects(scene, tmp_path):
+    """Sources, results and rest frames that were moved, parented and keyed together, and a travelling lamp.
+
+    The scene's property "shown" has the box around each result on each frame, as that release drew it.
+    """
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("format-1-moved.blend")))
+    for _ in ("as released", "as saved again"):
+        scene = bpy.context.scene
+        assert len(scene["shown"]) == 42
+        for key, box in scene["shown"].items():
+            name, frame = key.rsplit(" ", 1)
+            if scene.frame_current != int(frame):
+                scene.frame_set(int(frame))
+            points = support.points(scene.objects[name])
+            np.testing.assert_allclose([*points.min(axis=0), *points.max(axis=0)], box, atol=2e-3, err_msg=key)
+        lamps = (each for each in bpy.context.evaluated_depsgraph_get().object_instances if each.object.type == "LIGHT")
+        places = [each.matrix_world.translation[:] for each in lamps if each.object.data.energy]
+        assert any(np.allclose(place, (-1.19861, 2, 4), atol=1e-4) for place in places)
+        assert api.problems() == []
+        support.reopen(tmp_path / "again.blend")
