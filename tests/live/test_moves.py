@@ -237,3 +237,44 @@ def test_what_is_recorded_moves_once_too(scene, recorded):
     select(wire, rest)
     bpy.ops.transform.translate(value=UP)
     assert_picture(before + UP)
+
+
+@pytest.mark.parametrize("link", [False, True], ids=["append", "link"])
+@pytest.mark.parametrize("group", [("result",), ("result", "rest"), PARTS], ids="+".join)
+def test_what_was_moved_arrives_in_another_file_where_it_was(flight, tmp_path, group, link):
+    select(*flight.pick(PARTS))
+    bpy.ops.transform.translate(value=UP)
+    support.update()
+    files = [{"name": obj.name} for obj in flight.pick(group)]
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"), copy=True)
+    support.fresh_scene()
+    (bpy.ops.wm.link if link else bpy.ops.wm.append)(directory=f"{tmp_path}/library.blend/Object/", files=files)
+    assert_picture(flight.seen(UP))
+    support.reopen(tmp_path / "user.blend")
+    assert_picture(flight.seen(UP))
+    if not link:
+        select(*(obj for obj in bpy.context.scene.objects if obj.srwire.role in ("WIRE", "SOLID", "REST_FRAME")))
+        bpy.ops.transform.translate(value=UP)
+        assert_picture(flight.seen(2 * UP))
+
+
+@pytest.mark.parametrize("group", [("result",), ("result", "rest"), PARTS], ids="+".join)
+def test_linked_into_another_scene_they_move_once_in_both(scene, flight, group):
+    other = bpy.data.scenes.new("Other")
+    other.camera, other.srwire.follow_timeline, other.srwire.time = scene.camera, False, 10
+    select(*flight.pick(group), scene.camera)
+    bpy.ops.object.make_links_scene(scene="Other")
+    bpy.context.window.scene = other
+    assert_picture(flight.seen())
+    select(*flight.pick(group))
+    bpy.ops.transform.translate(value=UP)
+    assert_picture(flight.seen(UP))
+    bpy.context.window.scene = scene
+    assert_picture(flight.seen(UP))
+
+
+@each_group
+def test_restoring_after_a_move_gives_the_source_back_where_it_stands(flight, group):
+    select(*flight.pick(group))
+    bpy.ops.transform.translate(value=UP)
+    through_undo_and_redo(lambda: api.restore(*bpy.context.selected_objects), flight.corners + UP * ("source" in group))

@@ -18,7 +18,8 @@ from ...blender.narrowing import required
 from ...properties.object import object_settings
 from ...properties.scene import scene_settings
 from ...sources.placement import stored
-from ...store.roles import SHAPE_TYPES, motion_owner_of, sources_of
+from ...store.homes import home
+from ...store.roles import SHAPE_TYPES, motion_owner_of, role_of, sources_of
 
 _DRIVEN = "srwire.watch"
 
@@ -99,4 +100,7 @@ def depend_on_inputs(scene: Scene, results: list[Object]) -> bool:
         needed = set(sources_of(result)) | (skipped & {motion_owner, observer})
         if not result.library:  # A linked result brings its own driver.
             any_new |= depend_on(result, needed)
+        elif motion_owner in skipped and role_of(motion_owner) == "REST_FRAME" and not motion_owner.users_scene:
+            home(scene, "Rest Frames").objects.link(motion_owner)  # That driver may not name it.
+            any_new = True
     return any_new
