@@ -3,11 +3,14 @@
 So its slots keep the originals, and those are what the Material tab shows and edits.
 """
 
+from functools import partial
+
 import bpy
-from bpy.types import Material, NodeTree
+from bpy.types import Material, NodeSocket, NodeTree
 
 from ..blender import nodes
 from ..blender.digest import digest
+from ..blender.sockets import set_constant
 
 #: Each of the artist's materials, or an empty slot, with what is drawn instead.
 Swaps = tuple[tuple[Material | None, Material], ...]
@@ -19,9 +22,13 @@ def swaps_of(originals: list[Material | None], shown: list[Material | None]) -> 
     return tuple({old: new for old, new in zip(originals, shown, strict=True) if new and new != old}.items())
 
 
-def _pairs(tree: NodeTree) -> list[list[Material | None]]:
+def _sockets(tree: NodeTree) -> list[list[NodeSocket]]:
     steps = (node for node in tree.nodes if node.type in ("REPLACE_MATERIAL", "SET_MATERIAL"))
-    return [[getattr(each, "default_value", None) for each in node.inputs if each.type == "MATERIAL"] for node in steps]
+    return [[each for each in node.inputs if each.type == "MATERIAL"] for node in steps]
+
+
+def _pairs(tree: NodeTree) -> list[list[Material | None]]:
+    return [[getattr(each, "default_value", None) for each in step] for step in _sockets(tree)]
 
 
 def _wanted_pairs(swaps: Swaps, mark: str) -> list[list[Material | None]]:
@@ -29,15 +36,23 @@ def _wanted_pairs(swaps: Swaps, mark: str) -> list[list[Material | None]]:
     return [list(pair) for pair in swaps] if mark == OF_SOLID else [[swaps[0][1]]]
 
 
-def _build(swaps: Swaps, mark: str) -> NodeTree:
-    graph, geometry, output = nodes.new_geometry_group(mark)
-    if mark == OF_WIRE:
-        geometry = graph.out("GeometryNodeSetMaterial", geometry, named={"Material": swaps[0][1]})
-    else:
-        for old, new in swaps:
-            geometry = graph.out("GeometryNodeReplaceMaterial", geometry, old, new)
+def _template(name: str, mark: str, steps: int) -> NodeTree:
+    graph, geometry, output = nodes.new_geometry_group(name)
+    for _ in range(steps):
+        geometry = graph.out("GeometryNodeSetMaterial" if mark == OF_WIRE else "GeometryNodeReplaceMaterial", geometry)
     graph.feed(output, geometry)
     return graph.tree
+
+
+def _build(pairs: list[list[Material | None]], mark: str) -> NodeTree:
+    """As a copy of an empty one, since Blender visits all the file's trees for each link that is made."""
+    name = f"{mark} template {len(pairs)}"
+    tree = nodes.shared(bpy.data.node_groups, name, partial(_template, name, mark, len(pairs))).copy()
+    tree[nodes.MARK] = mark
+    for sockets, materials in zip(_sockets(tree), pairs, strict=True):
+        for socket, material in zip(sockets, materials, strict=True):
+            set_constant(socket, material)
+    return tree
 
 
 def tree_for(swaps: Swaps, mark: str, current: NodeTree | None) -> NodeTree:
@@ -53,7 +68,7 @@ def tree_for(swaps: Swaps, mark: str, current: NodeTree | None) -> NodeTree:
     name = f"srwire {mark} {digest(each.name_full if each else '' for pair in wanted for each in pair)[:8]}"
     kept = bpy.data.node_groups.get(name)
     if kept is None or not fits(kept):
-        kept = _build(swaps, mark)
+        kept = _build(wanted, mark)
         kept.name = name
     return kept
 

@@ -1,5 +1,7 @@
 """What the Material tab shows on a result is the artist's own material."""
 
+import re
+
 import numpy as np
 import pytest
 import support
@@ -56,7 +58,7 @@ def test_a_material_picked_for_a_solid_goes_to_its_source(scene):
 
 def test_false_colour_and_the_default_material_never_reach_the_source(scene):
     source, solid = approaching(scene, "SOLID", None)
-    assert support.drawn_materials(solid)[0].name == "Default (srwire copy)"
+    assert re.fullmatch(r"Default \w+ \(srwire copy\)", support.drawn_materials(solid)[0].name)
     for scene.srwire.false_color in ("DOPPLER", "NONE"):
         solid.location.x += 0.1
         support.update()
