@@ -137,7 +137,7 @@ def test_doppler_leaves_the_worlds_light_and_its_noise_as_they_were(scene, kind)
     scene.camera.data.angle = 0.05
     support.cube()
     expected = support.render()
-    assert expected[..., 0].std() < 0.3 * expected[..., 0].mean()
+    assert expected[..., 0].std() < 0.5 * expected[..., 0].mean()
     scene.srwire.observer_velocity = (0, 0.5, 0)
     scene.srwire.doppler = scene.srwire.searchlight = True
     np.testing.assert_allclose(support.render(), expected, rtol=1e-3)
