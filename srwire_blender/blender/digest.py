@@ -83,7 +83,8 @@ class _Contents:
         self.values.append(sorted(paths))
         animated = {(owner.as_pointer(), name) for owner, name in animation.properties_at(item, paths)}
         for name, value in sorted(item.items()):
-            if not (name == "cycles" or (item.as_pointer(), f'["{name}"]') in animated):
+            is_declared = name in item.bl_rna.properties  # Blender 4 stores an add-on's here, once they are read.
+            if not (is_declared or (item.as_pointer(), f'["{name}"]') in animated):
                 self.values.append(name)
                 self._add_custom(value)
         self.add(item, animated)

@@ -61,6 +61,10 @@ def update_sky(situation: Situation, observer_can_move: bool, can_shift: bool) -
     if situation.ray_traced or observer is None:
         sky.restore_world(situation.scene)
         return
-    sky.aberrate_world(situation.scene, can_shift)
+    for world in sky.aberrate_world(situation.scene, can_shift):
+        situation.report(
+            situation.scene,
+            f'new links or keys in the working copy of "{world.name}" do not last; make them in that world itself',
+        )
     with reporting_failure(situation, situation.scene, subject="its sky"):
         _write_ray_map(situation, observer.from_scene, np.array(ZERO), shutter.sky_drift(situation, observer))

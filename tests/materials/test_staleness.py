@@ -48,6 +48,11 @@ def test_layout_and_keyed_values_leave_the_digest_alone(scene):
     assert shading_digest(material) == before
 
 
+def test_taking_a_digest_does_not_change_it(scene):
+    world = bpy.data.worlds.new("World")
+    assert shading_digest(world) == shading_digest(world)
+
+
 class Stage:
     """A material or world that glows through a group. Each edit below changes its colour."""
 
@@ -166,6 +171,25 @@ def test_a_copy_follows_each_edit(scene, kind, edits):
     assert (np.abs(np.diff(seen, axis=0)).max(axis=1) > 0.05).sum() >= len(seen) - 2
     assert len(copies_in_file()) == 1
     assert api.problems() == []
+
+
+def test_values_set_on_a_worlds_copy_reach_the_world_and_new_links_are_named(scene):
+    """`scene.world` is that copy."""
+    support.quick_render(scene, (4, 4), 1)
+    scene.world = world = bpy.data.worlds.new("World")
+    graph, surface = nodes.blank(world)
+    graph.feed(surface, graph.out("ShaderNodeBackground", (1, 0, 0, 1), name="Sky"))
+    scene.srwire.observer_velocity, scene.srwire.doppler = (1e-4, 0, 0), True
+    support.update()
+    color, strength = scene.world.node_tree.nodes["Sky"].inputs[:2]
+    color.default_value, strength.default_value = (0, 1, 0, 1), 0.5
+    np.testing.assert_allclose(color_at_middle(), (0, 0.5, 0), atol=0.01)
+    assert world.node_tree.nodes["Sky"].inputs[1].default_value == 0.5
+    assert api.problems() == []
+    copied = kit.graph_of(scene.world)
+    copied.feed(copied.tree.nodes["Sky"].inputs[0], copied.out("ShaderNodeTexMagic"))
+    (problem,) = api.problems()
+    assert 'working copy of "World"' in problem
 
 
 def test_no_copy_is_removed_before_the_last_writer_has_run(scene, monkeypatch):

@@ -13,7 +13,7 @@ from ...blender.scenes.contents import uses_cycles
 from ...blender.sockets import components, linked_from
 from .. import copies, ray_map, rewrite
 from ..shader_colors import Effects, implicit_emissions, shift_shaders
-from . import sun
+from . import edited_copies, sun
 
 #: Besides textures and their coordinates, the nodes whose outputs depend on the ray.
 _DIRECTIONAL = {"NEW_GEOMETRY", "CAMERA", "FRESNEL", "LAYER_WEIGHT", "BUMP", "NORMAL_MAP", "TANGENT", "SCRIPT"}
@@ -37,8 +37,11 @@ def _light_with(graph: Graph, unedited: Node) -> None:
             graph.feed(surface, graph.out("ShaderNodeMixShader", rewrite.reaches_camera(graph), light, seen))
 
 
-def aberrate_world(scene: Scene, shift: bool) -> None:
-    """Give the scene and its view layers working copies of their worlds that look through the ray map."""
+def aberrate_world(scene: Scene, shift: bool) -> list[World]:
+    """Give the scene and its view layers working copies of their worlds that look through the ray map.
+
+    Returns the worlds whose copies the artist has linked or keyed by hand.
+    """
     cycles = uses_cycles(scene)  # EEVEE draws no sun disc.
 
     def direction(graph: Graph, socket: NodeSocket) -> NodeSocket:
@@ -66,13 +69,19 @@ def aberrate_world(scene: Scene, shift: bool) -> None:
         if unedited is not None:
             _light_with(graph, unedited)
 
+    rewired = []
     for owner, name, original in _world_slots(scene):
         if original is not None:
             variant = f"{ray_map.ray_map_of(scene).name_full} shift={shift} cycles={cycles}"
-            copy = copies.Copies().of_world(original, variant, edit)
+            shown, copy = getattr(owner, name), copies.Copies().of_world(original, variant, edit)
+            if copy == shown and edited_copies.pass_values_back(copy, original):
+                copy = copies.Copies().of_world(original, variant, edit)
+            if edited_copies.is_rewired(copy):
+                rewired.append(original)
             if hasattr(copy, "cycles") and not has_pattern(original):  # Cycles would make no importance map for it.
                 assign(required(copy.cycles), "sampling_method", "NONE")
             assign(owner, name, copy)
+    return rewired
 
 
 def restore_world(scene: Scene) -> None:

@@ -25,7 +25,7 @@ class WorldPanel(Panel):
         world = required(original_of(scene_in(context).world))
         box = required(self.layout).box()
         box.label(text=f'Edit "{world.name}" here.', icon="INFO")
-        box.label(text="Edits to its copy below do not last.", icon="BLANK1")
+        box.label(text="New links in its copy below do not last.", icon="BLANK1")
         box.use_property_split = True
         tree = nodes.tree_of(world)
         output = tree.get_output_node("ALL") if isinstance(tree, ShaderNodeTree) else None
