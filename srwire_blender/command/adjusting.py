@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from bpy.types import Object, Scene
+from bpy.types import Object, PropertyGroup, Scene
 from mathutils import Vector
 
 from .. import api
@@ -19,6 +19,17 @@ from ..store.velocity import velocity_of
 from ..tools.context import evaluated
 from ..tools.convert import free_lamps
 from .console import Console
+
+#: What a wire and a solid both have.
+_SHARED_SETTINGS = ("view", "time_offset")
+
+
+def override(settings: PropertyGroup, name: str, value: float | str) -> None:
+    """Set a value for every frame, by muting its keys and drivers."""
+    for curve in animation.curves(required(settings.id_data)):
+        if curve.data_path == settings.path_from_id(name):
+            curve.mute = True
+    setattr(settings, name, value)
 
 
 def velocity_from(beta: Triple, current: Triple) -> Triple:
@@ -46,6 +57,19 @@ def _set_velocity(scene: Scene, beta: Triple) -> None:
         object_settings(rest).velocity = Vector(velocity)
 
 
+def _take_animation(new: Object, old: Object) -> None:
+    """Give a new result the action of the one that it replaces, and the drivers of the settings that both have."""
+    if old.animation_data is None:
+        return
+    data = required(new.animation_data or new.animation_data_create())
+    data.action = old.animation_data.action
+    if data.action is not None:
+        data.action_slot = old.animation_data.action_slot
+    for curve in old.animation_data.drivers:
+        if curve.data_path.removeprefix("srwire.") in _SHARED_SETTINGS:
+            data.drivers.from_existing(src_driver=curve)
+
+
 def _set_style(scene: Scene, role: ResultRole) -> None:
     """Turn wires into solids or the reverse. Lines that have no surface stay wires."""
     for old in [each for each in with_role(scene, *RESULTS) if role_of(each) != role]:
@@ -55,9 +79,10 @@ def _set_style(scene: Scene, role: ResultRole) -> None:
         except ValueError:
             continue
         for new in made:
-            for name in ("view", "time_offset"):
+            for name in _SHARED_SETTINGS:
                 setattr(object_settings(new), name, getattr(old_props, name))
             moves.place_like(new, old)
+            _take_animation(new, old)
         for helper in with_role(scene, "TRACKER", "GUIDE"):
             if object_settings(helper).target == old:
                 object_settings(helper).target = made[0]
@@ -76,9 +101,8 @@ def _convert_plain_file(scene: Scene, role: ResultRole, console: Console) -> Obj
 def adjust(scene: Scene, options: Namespace, animated: bool, console: Console) -> None:
     props = scene_settings(scene)
     if options.time is not None:
-        animation.remove_curves(scene, "srwire.time")
-        props.time = options.time
-        props.follow_timeline = animated
+        override(props, "time", options.time)
+        override(props, "follow_timeline", animated)
     role: ResultRole = "SOLID" if options.style == "solid" else "WIRE"
     new_rest_frame = None
     if not props.format_version and (options.beta or options.style):
@@ -90,4 +114,4 @@ def adjust(scene: Scene, options: Namespace, animated: bool, console: Console) -
     if new_rest_frame:
         api.appear_here(new_rest_frame)
     for wire in with_role(scene, "WIRE") if options.edges else ():
-        object_settings(wire).edges = options.edges.upper()
+        override(object_settings(wire), "edges", options.edges.upper())

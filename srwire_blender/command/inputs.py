@@ -113,7 +113,7 @@ def prepare(options: Namespace, path: Path | None, console: Console) -> Scene:
         if not _has_viewpoint(scene):
             framing.frame_results(scene)
     if options.hidden:
-        scene_settings(scene).hidden_lines = options.hidden.upper()
+        adjusting.override(scene_settings(scene), "hidden_lines", options.hidden.upper())
     if options.samples:
         required(scene.cycles).samples = required(scene.eevee).taa_render_samples = options.samples
     return scene
