@@ -1,4 +1,4 @@
-"""The note that says which values cannot be keyed."""
+"""The Keyframes sections: which values cannot be keyed, and checkboxes for those that have only a button."""
 
 from bpy.types import Context, UILayout
 
@@ -20,3 +20,13 @@ def keyframes_note(layout: UILayout, context: Context) -> None:
     header.label(text="Keyframes")
     if body:
         paragraph(body, context, f"Every value can be keyed or driven, except {', '.join(unkeyable_names())}.", "INFO")
+
+
+def keyable_effects(layout: UILayout, props: SceneSettings) -> None:
+    """Checkboxes for Doppler Colour and Searchlight. Their buttons are operators, which cannot be keyed."""
+    header, body = layout.panel("srwire_keyed_effects", default_closed=True)
+    header.label(text="Keyframes")
+    if body:
+        body.use_property_decorate = True
+        body.prop(props, "doppler")
+        body.prop(props, "searchlight")

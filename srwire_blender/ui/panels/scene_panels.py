@@ -9,7 +9,7 @@ from ...situation import observation
 from ...store.roles import followed_tracker, is_outside_camera, is_recorded
 from ..selection import scene_in
 from . import readouts
-from .keyframes import keyframes_note
+from .keyframes import keyable_effects, keyframes_note
 from .layouts import Sidebar, paragraph, switched
 
 if TYPE_CHECKING:
@@ -76,9 +76,7 @@ class LightPanel(Sidebar):
             is_on = getattr(props, name)
             column = layout.column(align=True)
             icon: IconItems = "CHECKBOX_HLT" if is_on else "CHECKBOX_DEHLT"
-            row = column.row(align=True)
-            row.operator("srwire.toggle_effect", text=text, icon=icon, depress=is_on).effect = name
-            row.prop_decorator(props, name)  # An operator's button cannot be keyed.
+            column.operator("srwire.toggle_effect", text=text, icon=icon, depress=is_on).effect = name
             if is_on:
                 column.prop(props, f"{name}_strength")
                 strengths.append(getattr(props, f"{name}_strength"))
@@ -95,6 +93,7 @@ class LightPanel(Sidebar):
         if props.ray_traced:
             text = "Material Preview shows its shapes and colours. Exact shadows show in renders and Rendered shading."
             paragraph(layout, context, text, "INFO")
+        keyable_effects(layout, props)
 
 
 class TeachingPanel(Sidebar):
