@@ -40,9 +40,9 @@ def new_material(name: str) -> Material:
 
 
 def discard_unused() -> None:
-    """Remove what helpers have let go of. Each kind may hold those after it."""
+    """Remove what helpers have let go of. Each kind may hold those after it, and a group may hold groups."""
     data = bpy.data
-    for listed in (data.collections, data.lights, data.materials, data.node_groups, data.images):
+    for listed in (data.collections, data.lights, data.materials, data.node_groups, data.node_groups, data.images):
         if unused := [each for each in listed if each.users == 0 and nodes.mark_of(each) == MARK]:
             data.batch_remove(unused)
 

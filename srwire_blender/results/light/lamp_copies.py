@@ -142,7 +142,7 @@ class LampCopies:
         model = expect(first.data, Light)
         groups = [required(each.node_tree) for each in group_nodes(model)]
         for group in groups[:1]:
-            formula.write(group)
+            formula.write(group, MARK)
         keyed = animation.animated_paths(self._light) - {"energy", *_NEUTRAL}
         values = {name: getattr(self._evaluated.data, name) for name in keyed if hasattr(model, name)} | values
         objects = [

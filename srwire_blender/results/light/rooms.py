@@ -18,7 +18,7 @@ from ...materials.light.spacetime import Room
 from ...situation.frames import TracedFrame, Tracing
 from ...sources.light.records import Body
 from ...sources.rest_shape import RestShape
-from .helpers import Helpers, new_material
+from .helpers import MARK, Helpers, new_material
 
 #: Of a box with `corners_of`, facing outwards.
 _BOX_FACES = np.array([(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)])
@@ -112,7 +112,7 @@ def _surface(helpers: Helpers, key: str, formulas: list[Formula], rays: tuple[st
     """An object with a material for each formula. It shows the first."""
     obj = helpers.get(key, lambda: _new_mesh(key, len(formulas)), "".join(each.edition for each in formulas))
     for formula, material in zip(formulas, materials_of(obj), strict=True):
-        formula.write(required(material.node_tree))
+        formula.write(required(material.node_tree), MARK)
     assign(obj, "display_type", "BOUNDS")
     visible_only_to(obj, *rays)
     return obj
