@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from bpy.types import Image, NodeTree
 
-from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, node
+from ...blender.formulas.terms import Output, Scalar, Term, Vector, along, branch, calculate, chosen, node
+from ...blender.narrowing import required
 from ...core.arrays import Array
 from ...core.light.casters import radius_of
 from ...core.light.sight import Cone
 from .. import names
-from .spacetime import Event, Ray, Room, boosted, either, looked_up, seen, through_box, transparent
+from .spacetime import Event, Ray, Room, after, boosted, either, looked_up, seen, through_box, transparent
 
 #: The range of ln D × strength that the table of tints spans, on each side of 0.
 TINT_RANGE = 4.0
@@ -60,9 +61,14 @@ class _Turn(NamedTuple):
     stretch: Scalar
 
 
-def _turn(ray: Ray, source: Room, target: Room) -> _Turn:
-    step = boosted(Event(-1.0, ray.direction), source.beta, target.beta)
+def _turned(step: Event, source: Room, target: Room) -> _Turn:
+    """For one unit along a ray, which goes back in time."""
+    step = boosted(step, source.beta, target.beta)
     return _Turn(step.place.unit(), calculate("MULTIPLY", step.time, -1.0))
+
+
+def _turn(ray: Ray, source: Room, target: Room) -> _Turn:
+    return _turned(Event(-1.0, ray.direction), source, target)
 
 
 def _portal(origin: Vector, turn: _Turn, light: Light, tinted: bool) -> Output:
@@ -187,13 +193,20 @@ def mirror_formula(own: Room, others: list[Room], gap: float, light: Light) -> l
     ray = Ray()
     start = seen(ray.end - own.eye)
     nearest = _cast(ray.end, ray.direction, own)
-    shader = transparent()
+    is_elsewhere = None
+    origin, turn = ray.end, _Turn(ray.direction, calculate("ADD", 1.0, 0.0))
     for room in others:
-        origin = boosted(start, own.beta, room.beta).place + room.eye
-        turn = _turn(ray, own, room)
-        reach = _cast(origin, turn.direction, room)
-        distance = reach / turn.stretch
-        before_hit = along(origin, turn.direction, (reach - 0.01 * radius_of(room.box)).at_least(0.0))
-        shader = branch((distance < nearest) * (reach < 1e15), shader, _portal(before_hit, turn, light, tinted=True))
+        place = boosted(after(is_elsewhere, start), own.beta, room.beta).place + room.eye
+        there = _turned(after(is_elsewhere, Event(-1.0, ray.direction)), own, room)
+        reach = _cast(place, there.direction, room)
+        distance = reach / there.stretch
+        is_first = (distance < nearest) * (reach < 1e15)
+        before_hit = (reach - 0.01 * radius_of(room.box)).at_least(0.0) * is_first
+        origin = chosen(is_first, origin, along(place, there.direction, before_hit))
+        turn = _Turn(chosen(is_first, turn.direction, there.direction), chosen(is_first, turn.stretch, there.stretch))
         nearest = nearest.at_most(distance)
+        # Always 1. It makes Cycles settle this room's ray before it goes on, which keeps its stack short.
+        is_settled = (origin.dot(turn.direction) * turn.stretch).at_most(0.0) < 1.0
+        is_elsewhere = either(is_first, *filter(None, [is_elsewhere])) * is_settled
+    shader = branch(required(is_elsewhere), transparent(), _portal(origin, turn, light, tinted=True))
     return [node("OutputMaterial", branch(ray.length < 300 * gap, transparent(), shader))]

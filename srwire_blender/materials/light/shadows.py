@@ -6,10 +6,11 @@ import numpy as np
 from bpy.types import Image
 
 from ...blender.formulas.terms import Number, Scalar, Vector, along, calculate, chosen, combine, joined
+from ...blender.narrowing import required
 from ...core.arrays import Array, lengths
 from ...core.light.shadow_maps import OVERSCAN, LampViews, SunView
 from ...core.motion.solver import Triple
-from .spacetime import Event, boosted, either, looked_up
+from .spacetime import Event, after, boosted, either, looked_up
 
 _COVERAGE, _DEPTH = (1.0, 0.0, 0.0), (0.0, 255 * 256 / 65535, 255 / 65535)
 #: In a map's range of depths: how far behind a surface its shadow begins.
@@ -140,13 +141,23 @@ def lamplit(
 
     It has come the way `light` from the lamp's middle to the event `lit`, both in `frame`, or from `beside` that.
     """
-    near, blocked = [], []
-    for beta, eye, maps in casters:
-        end = boosted(lit, frame, beta).place + eye
-        way = boosted(light, frame, beta).place
+
+    def beam_in(shadows: LampShadows, earlier: Scalar | None) -> _Beam:
+        start, step = after(earlier, lit), after(earlier, light)
+        end = boosted(start, frame, shadows.beta).place + shadows.eye
+        way = boosted(step, frame, shadows.beta).place
         way = way if beside is None else way - beside
-        beam = _Beam(end - way, way.unit(), way.length())
-        for views, image in maps:
-            near.append(_comes_near(views, beam))
-            blocked.append(near[-1] * _under_lamp(views, image, beam, beside is None and not any(views.along)))
-    return either(*near), 1.0 - either(*blocked)
+        return _Beam(end - way, way.unit(), way.length())
+
+    near = blocked = None
+    for shadows in casters:
+        beam = beam_in(shadows, near)
+        near = either(*filter(None, [near]), *(_comes_near(views, beam) for views, _ in shadows.maps))
+    for shadows in casters:
+        beam = beam_in(shadows, blocked)
+        for views, image in shadows.maps:
+            is_sharp = beside is None and not any(views.along)
+            blocked = either(
+                *filter(None, [blocked]), _comes_near(views, beam) * _under_lamp(views, image, beam, is_sharp)
+            )
+    return required(near), 1.0 - required(blocked)

@@ -33,6 +33,17 @@ def seen(place: Vector) -> Event:
     return Event(place.length() * -1.0, place)
 
 
+def after(share: Scalar | None, event: Event) -> Event:
+    """The same event, but Cycles can work on it only once it knows a `share`, which is at most 1.
+
+    Cycles starts on all that it can at once, and has a stack of 255 numbers. A shader that needs more renders black.
+    """
+    if share is None:
+        return event
+    one = share < 2.0
+    return Event(one * event.time, event.place * one)
+
+
 def _to_scene(event: Event, beta: Array) -> Event:
     """t′ = γ t + u·x and x′ = x + u (t + t′) ÷ (γ + 1), where u = γ β."""
     if not beta.any():

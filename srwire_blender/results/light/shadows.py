@@ -16,7 +16,7 @@ from .rooms import Site
 
 #: A sun's map has no texels smaller than this share of a pixel.
 _FINEST = 0.4
-#: In one lamp's shader. Cycles has little room for the numbers that a shader holds at once.
+#: In one lamp's shader. Each takes about 130 nodes and a map, for every room.
 MOST_LAMP_SHADOWS = 14
 
 

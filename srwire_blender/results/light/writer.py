@@ -44,8 +44,6 @@ from .twins import place_twins
 _Value = TypeVar("_Value")
 #: How many shadow maps one frame may have for each lamp and room.
 _MOST_CASTERS = 4
-#: How many other frames a mirror looks into. Cycles has little room for the numbers that a shader holds at once.
-_MOST_MIRRORED = 12
 _TEXELS_PER_PIXEL, _FEWEST_TEXELS, _MOST_TEXELS = 24, 768**2, 2048**2
 #: Cycles counts each passage between rooms as a transparent surface, and would end rays there by chance.
 #: A shadow ray also crosses each sheet twice. The last is the most that Cycles allows.
@@ -123,13 +121,10 @@ class TracedLight:
         for site, caster in mirrors:
             if caster is not None:
                 gap = 1e-4 * radius_of(caster.box) + 4e-6 * 2 ** np.ceil(np.log2(np.abs(site.room.box).max()))
-                others = [each.room for each in self._sites if each is not site][:_MOST_MIRRORED]
+                others = [each.room for each in self._sites if each is not site]
                 corners = self._kept.get((caster, gap), partial(film_over, caster, gap))
                 formula = Formula(passages.mirror_formula(site.room, others, gap, light))
                 write_film(self._helpers, site, corners, formula)
-                if len(others) < len(self._sites) - 1:
-                    message = f"its mirrors show only {_MOST_MIRRORED} other rest frames"
-                    self._situation.report(self._situation.scene, message, NO_RAY_TRACING)
         return any(caster for _, caster in mirrors)
 
     def _suns(self) -> list[Cone]:
