@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Literal
 
 import bpy
-from bpy.types import Collection, Curves, Material, NodesModifier, NodeTree, NodeTreeInterfaceSocket, Object, Scene
+from bpy.types import Curves, Material, NodesModifier, NodeTree, Object, Scene
 
 from ..blender import nodes
 from ..blender.data import assign, object_with_uid
 from ..blender.graph import Input
-from ..blender.narrowing import Geometry, expect, geometry_of, required
+from ..blender.narrowing import Geometry, geometry_of, required
+from ..blender.objects.modifier_inputs import set_input
 from ..blender.scenes.contents import uses_cycles
 from ..materials import names
 from ..materials.point_colors import FOR_WORKBENCH
@@ -22,10 +23,10 @@ from .material_swaps import OF_SOLID, OF_WIRE, Swaps
 #: Above this, the viewport keeps Blender's own quick but rough drawing of curves.
 VIEWPORT_TUBE_LIMIT = 400_000
 _PARTS_MODIFIER = "srwire parts"
-#: The names of two nodes.
-_PARTS, _SET_MATERIAL = "parts", "material"
+#: The name of a node.
+_SET_MATERIAL = "material"
 
-Kind = Literal["live", "tubes", "colored tubes", "dots", "parts", "points", "component"]
+Kind = Literal["live", "tubes", "colored tubes", "dots", "points", "component"]
 
 
 def _pass_through() -> NodeTree:
@@ -67,15 +68,6 @@ def _add(obj: Object, kind: Kind, build: Callable[[], NodeTree]) -> NodesModifie
 
 def has_tubes(obj: Object) -> bool:
     return _find(obj, "tubes") is not None
-
-
-def _pass_material_on(obj: Object, tubes: NodesModifier, material: Material | None) -> None:
-    """Blender 4.3 does not pass a curve's material on to its tube."""
-    sockets = required(required(tubes.node_group).interface).items_tree
-    identifier = expect(sockets["Material"], NodeTreeInterfaceSocket).identifier
-    if tubes.get(identifier) != material:
-        tubes[identifier] = material
-        obj.update_tag()
 
 
 def shown_material(wire: Object) -> Material | None:
@@ -124,7 +116,7 @@ def _ensure_tubes(obj: Object, curves: Curves, scene: Scene) -> None:
     assign(tubes, "show_viewport", in_viewport)
     assign(tubes, "show_render", in_render)
     if draws_hair:
-        _pass_material_on(obj, tubes, shown_material(obj))
+        set_input(tubes, "Material", shown_material(obj))  # Blender 4.3 does not pass it on from the curves.
 
 
 def show_colored_tubes(wire: Object, is_wanted: bool) -> bool:
@@ -138,10 +130,12 @@ def show_colored_tubes(wire: Object, is_wanted: bool) -> bool:
     return is_wanted and tubes is not None
 
 
-def _instancing(parts: Collection, table: Object) -> NodeTree:
-    graph, geometry, output = nodes.new_geometry_group("parts")
-    rows = graph.node("GeometryNodeObjectInfo", table).outputs["Geometry"]
-    every = graph.out("GeometryNodeCollectionInfo", parts, True, True, name=_PARTS)
+def _instancing() -> NodeTree:
+    sockets = {**nodes.GEOMETRY, "Parts": "Collection", "Table": "Object"}
+    graph, inputs, outputs = nodes.new_group("instancing", "GeometryNodeTree", sockets, nodes.GEOMETRY)
+    geometry, output = inputs[0], outputs[0]
+    rows = graph.node("GeometryNodeObjectInfo", inputs["Table"]).outputs["Geometry"]
+    every = graph.out("GeometryNodeCollectionInfo", inputs["Parts"], True, True)
     index = graph.out("GeometryNodeInputNamedAttribute", PART_INDEX, data_type="INT")
     transform = graph.out("GeometryNodeInputNamedAttribute", TRANSFORM, data_type="FLOAT4X4")
     instances = graph.out("GeometryNodeInstanceOnPoints", rows, None, every, True, index)
@@ -151,8 +145,11 @@ def _instancing(parts: Collection, table: Object) -> NodeTree:
     return graph.tree
 
 
+def _shared_instancing() -> NodeTree:
+    return nodes.shared(bpy.data.node_groups, "instancing", _instancing)
+
+
 def _ensure_instancing(result: Object) -> None:
-    """Each result has a tree of its own, since Blender 5 has changed how a modifier takes its inputs."""
     parts, table = object_settings(result).parts, table_of(result)
     modifier = result.modifiers.get(_PARTS_MODIFIER)
     if result.library:  # It cannot point to local parts, so its instances are made real.
@@ -165,11 +162,12 @@ def _ensure_instancing(result: Object) -> None:
             result.modifiers.remove(modifier)
         return
     if not isinstance(modifier, NodesModifier):
-        nodes.add_modifier(result, _PARTS_MODIFIER, _instancing(parts, table)).show_expanded = False
-        return
-    node = modifier.node_group.nodes.get(_PARTS) if modifier.node_group else None
-    if node is None or getattr(node.inputs[0], "default_value", None) != parts:
-        modifier.node_group = _instancing(parts, table)
+        modifier = nodes.add_modifier(result, _PARTS_MODIFIER, _shared_instancing())
+        modifier.show_expanded = False
+    elif nodes.mark_of(modifier.node_group) != "instancing":  # In older files each result has a tree of its own.
+        modifier.node_group = _shared_instancing()
+    set_input(modifier, "Parts", parts)
+    set_input(modifier, "Table", table)
 
 
 def _part_tree(kind: Kind, prototype: Prototype) -> NodeTree:

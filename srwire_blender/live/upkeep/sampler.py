@@ -1,17 +1,27 @@
 """Samplers: objects outside the scene, each of which instances one hidden source for the probe to list."""
 
 import bpy
-from bpy.types import NodeSocket, Object
+from bpy.types import NodeSocket, NodeTree, Object
 
 from ...blender import nodes
 from ...blender.data import assign
 from ...blender.graph import Graph
+from ...blender.objects.modifier_inputs import set_input
 from ...properties.object import object_settings
 from ...properties.scene import HiddenSource, scene_settings
 from ...results.retiring import remove_together
 from ...store.roles import SOLID_ONLY_TYPES
 
 _NAME = ".srwire sampler"
+#: The marks of the two node groups that all samplers share, without and with lines.
+_MARKS = ("shared sampler", "shared sampler with lines")
+#: Whether a group gives lines, by its mark. In older files each sampler has a group of its own.
+_HAS_LINES: dict[str | None, bool] = {
+    _MARKS[0]: False,
+    _MARKS[1]: True,
+    "instances": False,
+    "instances and lines": True,
+}
 
 
 def _is_needed(source: Object) -> bool:
@@ -22,18 +32,13 @@ def _is_needed(source: Object) -> bool:
     return has_nodes or source.type in ("EMPTY", "CURVES", *SOLID_ONLY_TYPES) or source.instance_type != "NONE"
 
 
-def _mark(with_lines: bool) -> str:
-    return "instances and lines" if with_lines else "instances"
+def _purpose(sampler: Object) -> tuple[Object | None, tuple[bool | None, ...]]:
+    """Its source, and for each of its node groups whether that gives lines."""
+    marks = (nodes.mark_of(each.node_group) for each in nodes.modifiers_of(sampler))
+    return object_settings(sampler).source, tuple(map(_HAS_LINES.get, marks))
 
 
-def _purpose(sampler: Object) -> tuple[Object | None, tuple[str | None, ...]]:
-    """Its source, and the marks of its node groups."""
-    return object_settings(sampler).source, tuple(
-        nodes.mark_of(each.node_group) for each in nodes.modifiers_of(sampler)
-    )
-
-
-def _lines(graph: Graph, source: Object) -> NodeSocket:
+def _lines(graph: Graph, source: NodeSocket) -> NodeSocket:
     """The source's curves as edges, still instanced. Python cannot read the curves that Geometry Nodes make."""
     point_count = graph.node("GeometryNodeSplineLength").outputs["Point Count"]
     geometry = graph.node("GeometryNodeObjectInfo", source).outputs["Geometry"]
@@ -41,13 +46,20 @@ def _lines(graph: Graph, source: Object) -> NodeSocket:
     return graph.out("GeometryNodeGeometryToInstance", graph.out("GeometryNodeCurveToMesh", curves))
 
 
+def _tree(mark: str, with_lines: bool) -> NodeTree:
+    sockets = {**nodes.GEOMETRY, "Source": "Object"}
+    graph, inputs, outputs = nodes.new_group(mark, "GeometryNodeTree", sockets, nodes.GEOMETRY)
+    parts = [graph.node("GeometryNodeObjectInfo", inputs["Source"], True).outputs["Geometry"]]
+    graph.feed(outputs[0], graph.joined([*parts, _lines(graph, inputs["Source"])] if with_lines else parts))
+    return graph.tree
+
+
 def _new_sampler(source: Object, with_lines: bool) -> Object:
-    graph, _, output = nodes.new_geometry_group(_mark(with_lines))
-    parts = [graph.node("GeometryNodeObjectInfo", source, True).outputs["Geometry"]]
-    graph.feed(output, graph.joined([*parts, _lines(graph, source)] if with_lines else parts))
+    mark = _MARKS[with_lines]
+    tree = nodes.shared(bpy.data.node_groups, mark, lambda: _tree(mark, with_lines))
     sampler = bpy.data.objects.new(_NAME, bpy.data.meshes.new("srwire sampler"))
     sampler.hide_render = sampler.hide_viewport = True
-    nodes.add_modifier(sampler, "srwire sampler", graph.tree)
+    set_input(nodes.add_modifier(sampler, "srwire sampler", tree), "Source", source)
     props = object_settings(sampler)
     props.role = "SAMPLER"
     props.source = source
@@ -58,7 +70,7 @@ def give_samplers(entries: dict[Object, HiddenSource], wired: set[Object]) -> No
     """Point the entry of each hidden source to the sampler that it needs, if any. Those in `wired` have a wire."""
     due = {}
     for source, entry in entries.items():
-        purpose = source, (_mark(source in wired),)
+        purpose = source, (source in wired,)
         if not _is_needed(source):
             assign(entry, "sampler", None)
         elif entry.sampler is None or _purpose(entry.sampler) != purpose:

@@ -1,6 +1,11 @@
 """What kind of update the solids are written in."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+from bpy.types import Collection
+
+from .parts import linking_for_parts
 
 
 class Occasion(NamedTuple):
@@ -11,3 +16,5 @@ class Occasion(NamedTuple):
     editing: bool
     #: Whether Alembic, USD or the like is reading. Those follow no object that comes or goes.
     exporting: bool
+    #: What `Parts` takes. A writer of many results caches it.
+    linking: Callable[[], list[Collection]] = linking_for_parts

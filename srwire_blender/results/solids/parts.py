@@ -1,7 +1,7 @@
 """A result's parts: the objects that it instances, and the table that says where. No scene holds them."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 import bpy
@@ -23,7 +23,7 @@ _stamps = itertools.count(1)
 
 
 def _own_collection(result: Object) -> Collection:
-    """A duplicate or a library override starts afresh. The result and its node tree are the only users."""
+    """A duplicate or a library override starts afresh. The result and its modifier are the only users."""
     props = object_settings(result)
     if props.parts is None or props.parts.library or props.parts.users > 2:
         props.parts = bpy.data.collections.new(f".{result.name} Parts")
@@ -43,10 +43,17 @@ def _copy_of(owner: Object) -> Object:
     return part
 
 
+def linking_for_parts() -> list[Collection]:
+    """The collections for light linking that parts can join. One that a scene holds would show the part itself."""
+    return list(filter(is_editable, linking_collections() - in_scenes()))
+
+
 class Parts:
     """Lives for one update only."""
 
-    def __init__(self, result: Object) -> None:
+    def __init__(self, result: Object, linking: Callable[[], list[Collection]] = linking_for_parts) -> None:
+        """Many results can share one cached `linking`, which walks the whole file."""
+        self._linking = linking
         self._collection = _own_collection(result)
         self.by_key: dict[str, Object] = {obj.get(PART_KEY): obj for obj in self._collection.objects}
         if TABLE not in self.by_key:
@@ -67,10 +74,14 @@ class Parts:
 
     def _add(self, key: str, part: Object) -> None:
         """Blender numbers a collection's instances by their names."""
-        number = max((int(each.name[1:7]) for each in self.by_key.values() if each.name[1:7].isdigit()), default=-1) + 1
-        part.name = f".{number:06} {key}"[:50]
+        part.name = f".{next(self._free_numbers):06} {key}"[:50]
         part[PART_KEY] = key
         self.by_key[key] = part
+
+    @cached_property
+    def _free_numbers(self) -> Iterator[int]:
+        taken = (int(each.name[1:7]) for each in self.by_key.values() if each.name[1:7].isdigit())
+        return itertools.count(max(taken, default=-1) + 1)
 
     def ensure(self, key: str, prototype: Prototype, shared: Geometry | None = None) -> Object:
         """A part has data of its own unless it is given `shared` data."""
@@ -85,16 +96,11 @@ class Parts:
             self._collection.objects.link(part)
         else:
             part = new_object("part", shared or new_data(prototype.model), "PART", self._collection)
-        for collection in self._linking:
+        for collection in self._linking():
             if owner.name in collection.objects:
                 link_alike(part, owner, collection)
         self._add(key, part)
         return part
-
-    @cached_property
-    def _linking(self) -> list[Collection]:
-        """One that a scene holds would show the part itself."""
-        return list(filter(is_editable, linking_collections() - in_scenes()))
 
     def remove_others(self, keys: Iterable[str]) -> None:
         for key in self.by_key.keys() - {TABLE, *keys}:

@@ -173,7 +173,7 @@ class Scatter:
     ) -> list[Job]:
         """Write the table, and return the bent parts for their points to be moved."""
         instances = required(shape.instances)
-        parts = Parts(result)
+        parts = Parts(result, occasion.linking)
         if parts.stamp != self._stamp:
             self._instances = None
             self.surfaces, self._faces = {}, {}

@@ -6,6 +6,7 @@ as wide as real ones. Thickness and colours that vary from point to point are an
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from bpy.types import Curves, Mesh, Object
@@ -130,7 +131,7 @@ class WireScatter:
         self._stamp = parts.new_stamp()
         self._written_for = None
 
-    def update(self, wire: Object, shape: RestShape, situation: Situation, hold: bool) -> bool:
+    def update(self, wire: Object, shape: RestShape, situation: Situation, occasion: Occasion) -> bool:
         """Returns whether the parts have changed."""
         view = situation.camera_view(shape.group)
         obstacle = _obstacle(shape, situation)
@@ -139,10 +140,10 @@ class WireScatter:
             criterion = plan_for(situation, shape.group, shape.bounds, situation.shading_of_points, False).first
             span = replace(criterion, tolerance=_TOLERANCE) if isinstance(criterion, Span) else None
             obstacle = None if span else "look at steady motion through the observer's own camera"
-        parts = Parts(wire)
+        parts = Parts(wire, occasion.linking)
         wanted = shape, span, obstacle, situation.shading.ink, situation.shading.on_white
         instances = required(shape.instances)
-        is_held = hold and np.array_equal(instances.which, self._which)
+        is_held = occasion.hold and np.array_equal(instances.which, self._which)
         is_current = self._arranged_for[:1] == (shape,) if is_held else wanted == self._arranged_for
         rearranged = parts.stamp != self._stamp or self._stamp is None or not is_current
         if rearranged:
@@ -170,6 +171,7 @@ class WireScatters:
     def write(self, situation: Situation, occasion: Occasion) -> set[int]:
         """Returns the wires whose parts have changed."""
         previous, self._scatters = self._scatters, {}
+        occasion = occasion._replace(linking=cache(occasion.linking))
         rearranged = set()
         for shape in (
             each for shapes in situation.groups.values() for each in shapes if isinstance(each.geometry, Edges)
@@ -178,7 +180,7 @@ class WireScatters:
                 wire = situation.object_of(shape)
                 scatter = previous.get(shape.uid) or WireScatter()
                 with reporting_failure(situation, wire, SHOW_SOURCE):
-                    if scatter.update(wire, shape, situation, occasion.hold):
+                    if scatter.update(wire, shape, situation, occasion):
                         rearranged.add(shape.uid)
                     self._scatters[shape.uid] = scatter
                 if scatter.problem:

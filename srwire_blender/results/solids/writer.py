@@ -1,6 +1,7 @@
 """Writing all of a scene's solids, and keeping from one update to the next what spares work."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 from bpy.types import Mesh
@@ -149,7 +150,9 @@ class Solids:
     def write(self, situation: Situation, occasion: Occasion) -> set[int]:
         """Write every solid that is out of date. Returns those whose parts have changed."""
         # A bake needs every part that any frame has used.
-        occasion = occasion._replace(editing=occasion.editing and not situation.for_export)
+        occasion = occasion._replace(
+            editing=occasion.editing and not situation.for_export, linking=cache(occasion.linking)
+        )
         for_workbench = workbench.colors_by_attribute(situation)
         if for_workbench:  # Instances that share a mesh share its colours. So they are made real, as for an export.
             occasion = occasion._replace(exporting=True)
