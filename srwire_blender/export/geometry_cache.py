@@ -107,9 +107,9 @@ def _mark_as_still(datas: Iterable[Geometry]) -> None:
 
 
 def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], None]) -> None:
-    moving = [
+    moving = dict.fromkeys(
         obj for obj, datas in played.geometry.items() if len(set(datas)) > 1 or TRANSFORM_RATE in datas[0].attributes
-    ]
+    )
     for obj, datas in played.geometry.items():
         obj.data = datas[0]
         is_changing_figure = role_of(obj) == "FIGURE" and obj in moving
@@ -120,8 +120,11 @@ def cache_geometry(scene: Scene, played: Playback, progress: Callable[[float], N
     stretch = time_stretch(scene)
     # A zone caches only whole frames, and between them it would blend the rows of a table.
     between_frames = stretch != 1 or played.shutter_middle
-    in_zones = [obj for obj in moving if not between_frames and role_of(obj) not in ("PART", "TWIN", "LIGHT_HELPER")]
-    for obj in (each for each in moving if each not in in_zones):
-        _put_first(obj, _frame_switch_tree(obj, played, stretch))
+    in_zones = []
+    for obj in moving:
+        if between_frames or role_of(obj) in ("PART", "TWIN", "LIGHT_HELPER"):
+            _put_first(obj, _frame_switch_tree(obj, played, stretch))
+        else:
+            in_zones.append(obj)
     if in_zones:
         _bake_zones(scene, played, in_zones, progress)

@@ -85,6 +85,8 @@ def widen(situation: Situation, needed: list[tuple[float, float]]) -> None:
     nears, fars = zip(cameras.clip_range(camera), *needed, strict=True)
     keyed = animated_paths(original(camera))
     for name, value in (("clip_start", min(nears)), ("clip_end", max(fars))):
+        if not math.isfinite(value):  # The camera's own transform is not finite, which is reported elsewhere.
+            continue
         if name not in keyed:
             assign(camera, name, value)
         elif not math.isclose(value, getattr(camera, name), rel_tol=1e-3):
