@@ -74,3 +74,17 @@ def test_format_1_with_moved_and_parented_objects(scene, tmp_path):
         assert any(np.allclose(place, (-1.19861, 2, 4), atol=1e-4) for place in places)
         assert api.problems() == []
         support.reopen(tmp_path / "again.blend")
+
+
+def test_format_1_with_recordings(scene):
+    """Recorded shapes of a shape key with a keyed colour and of cloth, and paths of a rigid body and of the camera."""
+    bpy.ops.wm.open_mainfile(filepath=str(Path(__file__).with_name("format-1-recordings.blend")))
+    scene = bpy.context.scene
+    assert api.problems() == []
+    as_saved = {"Morph": (-0.4474, 0, -0.0367), "Cloth": (2.5179, 0, -0.146), "Falling": (-3.5435, 0, -0.2683)}
+    for name, centre in as_saved.items():
+        np.testing.assert_allclose(support.points(scene.objects[f"{name} Solid"]).mean(axis=0), centre, atol=5e-4)
+    scene.objects["Morph"].data.shape_keys.key_blocks[1].data[3].co.z += 1
+    assert ["Morph" in each for each in api.problems()] == [True]
+    scene.frame_end = 40
+    assert any(each.startswith("Camera") for each in api.problems())
