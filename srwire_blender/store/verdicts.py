@@ -33,6 +33,8 @@ class Verdict(NamedTuple):
     inputs: frozenset[int] | None
     #: Whether the timeline has been played for it since the file was opened.
     is_played: bool
+    #: The keys that it has matched under since then, so that an undo needs no replay.
+    matched: frozenset[str]
 
 
 _verdicts: dict[tuple[int, int, Kind], Verdict] = {}

@@ -80,11 +80,19 @@ def rewinding_drops_frames(scene: Scene) -> bool:
     return any(each.is_outdated or each.is_frame_skip for each in started)
 
 
-def outdate_inexact_caches(scene: Scene) -> None:
-    """After a jump in the timeline, Blender keeps the wrong frames that it made, also when it plays from the start."""
-    for cache in _unbaked_caches(scene):
-        if cache.is_frame_skip:
-            cache.frame_step = cache.frame_step
+def reset_spoilt_caches(scene: Scene) -> None:
+    """Make the next run from the start an exact one. It may change the frame.
+
+    After a jump in the timeline, Blender keeps the wrong frames that it made, also when it plays from the start. And
+    particles are turned otherwise on the frame that resets them than when that frame is read from their cache.
+    """
+    caches = _unbaked_caches(scene)
+    for cache in (each for each in caches if each.is_frame_skip):
+        cache.frame_step = cache.frame_step
+    of_particles = {each.point_cache for obj in all_objects(scene) for each in obj.particle_systems}
+    for start in sorted({each.frame_start for each in caches if each in of_particles}):
+        scene.frame_set(start)
+        scene.frame_set(start + 1)
 
 
 def needs_run_up(scene: Scene) -> bool:

@@ -34,7 +34,7 @@ def needs_replay(recording: Recording, thorough: bool) -> bool:
         return True
     if old is not None and old.key == recording.key and old.state != "UNCHECKED" and recording.check["key"]:
         return False
-    if recording.check["key"] != recording.key:
+    if not recording.has_matched:
         return True
     recording.set_verdict("FRESH", is_played=False)
     return False
@@ -45,7 +45,7 @@ def put_off(recordings: list[Recording]) -> None:
     for recording in recordings:
         old = recording.verdict
         if old is None or old.key != recording.key:
-            is_trusted = recording.check["key"] == recording.key or (old is None and not recording.check["key"])
+            is_trusted = recording.has_matched or (old is None and not recording.check["key"])
             recording.set_verdict("FRESH" if is_trusted else "UNCHECKED", is_played=False)
 
 

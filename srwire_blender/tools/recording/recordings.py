@@ -135,17 +135,26 @@ class Recording:
     def verdict(self) -> Verdict | None:
         return verdicts.get(self.survey.scene, self.obj, self.kind, self._stored["stamp"])
 
+    @property
+    def has_matched(self) -> bool:
+        """Whether it was found to match Blender's evaluation when its inputs had the key that they have now."""
+        return self.check["key"] == self.key or (self.verdict is not None and self.key in self.verdict.matched)
+
     def set_verdict(self, state: State, is_played: bool, key: str | None = None) -> None:
         """The next update shows it. `key` is the one that it had when the check began."""
         old, key = self.verdict, self.key if key is None else key
         actions = (data.action for data in map(animation_data, self.inputs.items) if data and data.action)
         items = [*self.inputs.items, *actions, *(self.use.results if self.use else ())]
         uids = None if self.inputs.is_simulated or self.is_opaque else frozenset(each.session_uid for each in items)
-        if state == "FRESH" and is_played:
+        matched = old.matched if old else frozenset()
+        if state == "FRESH" and (is_played or key in matched):
             self.check["key"] = key
-        elif state in ("STALE", "SHORT") and self.check["key"] in (key, ""):
-            self.check["key"] = "stale"
-        verdict = Verdict(state, self._stored["stamp"], key, uids, is_played or (old is not None and old.is_played))
+            matched |= {key}
+        elif state in ("STALE", "SHORT"):
+            matched -= {key}
+            if self.check["key"] in (key, ""):
+                self.check["key"] = "stale"
+        verdict = Verdict(state, self._stored["stamp"], key, uids, is_played or bool(old and old.is_played), matched)
         verdicts.put(self.survey.scene, self.obj, self.kind, verdict)
         if state != (old.state if old else "FRESH"):
             caches.of(self.survey.scene).changes.ids.add(self.obj.session_uid)

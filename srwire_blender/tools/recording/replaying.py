@@ -176,7 +176,7 @@ def replay(
     with timeline.playing(scene, patience=seconds):
         until = time.monotonic() + seconds
         if any(each.inputs.is_simulated for each in new):
-            simulations.outdate_inexact_caches(scene)
+            simulations.reset_spoilt_caches(scene)
         with timeline.without_following(each.obj for each in of_motions), _enabled_in_viewports(scene, [*of_motions]):
             motions.run(until)
         if of_shapes:

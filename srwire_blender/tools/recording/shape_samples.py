@@ -1,5 +1,7 @@
 """What is gathered of one source while its shape is recorded. Times are frames since the first."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from bpy.types import Depsgraph, Material, Object
 
@@ -160,8 +162,11 @@ class ShapeSamples:
         rounding = 1e-6 * max(np.abs(self._matrices[time][:, :3, 3]).max() for time in moments)
         return box, float(max(_TOLERANCE * size, rounding))
 
-    def trial_times(self, frame_time: float) -> list[float]:
-        """Moments between its samples at which its parabolas may be too far off. None if it is too fast anyway."""
+    def trial_times(self, frame_time: float, keys: Iterable[float]) -> list[float]:
+        """Moments between its samples at which its parabolas may be too far off. None if it is too fast anyway.
+
+        `keys` are the frames of keys that lie between whole ones. Its samples may pass those by.
+        """
         if self.is_simulated or self.pieces_per_frame == _MOST_PIECES:
             return []
         box, tolerance = self._box_and_tolerance()
@@ -178,6 +183,8 @@ class ShapeSamples:
         # A corner on a whole frame makes a large difference too, but no error.
         doubtful = np.flatnonzero(errors > tolerance)
         tried = np.union1d(doubtful[np.argsort(errors[doubtful])[-_TRIALS:]], thinned(doubtful, _TRIALS))
+        keyed = [int((key - self.first) * self.pieces_per_frame) for key in keys if 0 < key - self.first < self.length]
+        tried = np.union1d(tried, thinned(np.unique(np.array(keyed, int)), _TRIALS))
         return [(piece + eighth / 8) / self.pieces_per_frame for piece in tried.tolist() for eighth in range(1, 8)]
 
     def _errors(self, trials: list[float], pieces_per_frame: int, box: Array) -> Array:

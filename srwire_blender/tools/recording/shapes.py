@@ -11,7 +11,7 @@ from ...core.animation.clip import Clip
 from ...live import cache as caches
 from ...live.upkeep.scene_setup import initialize_scene
 from ...properties.object_enums import RESULTS
-from ...sources.recorded.inputs import Survey, frames_of_keys
+from ...sources.recorded.inputs import Survey, frames_of_keys, keys_between_frames
 from ...sources.recorded.meshes import Layout, listings_of
 from ...store import shapes
 from ...store.roles import has_geometry, role_of
@@ -110,7 +110,9 @@ def _sample(
     except ValueError as error:
         raise ValueError(f"{next(iter(uses)).name}: {error}") from None
     survey = Survey(scene, with_geometry=False)
-    simulated = {source for source in uses if survey.inputs(source, "SHAPE").is_simulated}
+    inputs = {source: survey.inputs(source, "SHAPE") for source in uses}
+    simulated = {source for source in uses if inputs[source].is_simulated}
+    keys = {source: keys_between_frames(inputs[source].items) for source in uses}
     yield from timeline.run_up(scene, frames[0], bool(simulated))
     timeline.go_to(scene, frames[0])
     every = [
@@ -126,7 +128,7 @@ def _sample(
     before = [time - _JUST_BEFORE for time in whole[1:]]
     yield from _visit(scene, depsgraph, {each: each.times() + before * each.has_looks for each in every}, 0.35, 0.7)
     done, coarse = 0.7, every
-    while trials := {each: times for each in coarse if (times := each.trial_times(frame_time))}:
+    while trials := {each: times for each in coarse if (times := each.trial_times(frame_time, keys[each.source]))}:
         yield from _visit(scene, depsgraph, trials, done, done)
         coarse = [each for each, times in trials.items() if each.is_too_coarse(times)]
         for each in coarse:

@@ -47,7 +47,7 @@ def go_to(scene: Scene, frame: float) -> None:
 def run_up(scene: Scene, first: int, is_simulated: bool) -> Iterator[float]:
     """Steps that play a simulation up to the first frame."""
     if is_simulated:
-        simulations.outdate_inexact_caches(scene)
+        simulations.reset_spoilt_caches(scene)
     for frame in simulations.frames_before(scene, first) if is_simulated else ():
         scene.frame_set(frame)
         yield 0.0

@@ -467,16 +467,65 @@ def test_a_render_checks_first_and_a_checked_file_needs_no_replay(stage, replays
         assert (len(handlers.render_problems), len(replays)) == (lift, 1 + lift)
 
 
-def test_undo_clears_the_warning(stage):
+def test_undo_clears_the_warning_without_a_replay(stage, replays):
     _, rest, _ = stage
     fly(rest)
     api.record_motion(rest)
+    rest.constraints.new("LIMIT_LOCATION")
     bpy.ops.ed.undo_push()
+    assert api.problems() == []
     key(rest, "location", {LAST: (0, 1, 0)})
     bpy.ops.ed.undo_push()
     assert len(api.problems()) == 1
     bpy.ops.ed.undo()
+    assert (api.problems(), len(replays)) == ([], 2)
+
+
+def test_a_shape_is_sampled_at_its_keys_between_frames(stage):
+    _, _, source = stage
+    key(morph(source), "value", {4: 0, 4.25: 0.3, 4.5: 0, LAST: 0})
+    api.record_shape(source)
+    heights = shapes.load(shapes.holder_of(source), None).track.positions[2, :, 0]
+    assert heights.min() == pytest.approx(-1.15, abs=1e-3)
+    source.vertex_groups.new()
     assert api.problems() == []
+
+
+def test_exports_check_first(stage, tmp_path):
+    scene, rest, source = stage
+    api.make_wire(source, rest)
+    fly(rest)
+    api.record_motion(rest)
+    key(rest, "location", {5: (0, 0, 0.2)})
+    scene.frame_set(1)
+    for export, name in ((api.export_svg, "a.svg"), (api.export_pdf, "a.pdf"), (api.bake, "a.blend")):
+        verdicts.forget()
+        cache.forget()
+        with pytest.raises(ValueError, match="has changed since"):
+            export(scene, tmp_path / name)
+
+
+@pytest.mark.slow
+def test_the_command_line_fails_after_a_real_edit_only(stage, tmp_path):
+    scene, rest, source = stage
+    kit.drive(rest, "location", "sin(frame / 3)", 0)
+    block = morph(source)
+    api.record_motion(rest)
+    api.record_shape(source)
+    support.quick_render(scene, (32, 32), 1)
+
+    def outcome(command, output, *options):
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "edited.blend"), copy=True)
+        done = support.srwire(command, tmp_path / "edited.blend", "-o", tmp_path / output, *options)
+        return done.returncode, done.stderr
+
+    block.name = "Smile"
+    assert outcome("bake", "baked.blend")[0] == 0
+    status, errors = outcome("render", "a##.png", "--frames", "11..12")
+    assert (status, "covers frames 1 to 8" in errors) == (1, True)
+    key(block, "value", {7: 0})
+    status, errors = outcome("render", "a.png")
+    assert (status, "has changed since" in errors) == (1, True)
 
 
 def idle(scene):
@@ -579,14 +628,18 @@ def test_keys_of_looks_beyond_the_timeline_do_not_concern_a_motion(stage, expres
     assert api.problems() == []
 
 
-def test_a_jump_in_a_simulation_spoils_neither_a_recording_nor_its_check(stage):
+@pytest.mark.parametrize("kind", ["CLOTH", "PARTICLE_SYSTEM"])
+def test_a_jump_in_a_simulation_spoils_neither_a_recording_nor_its_check(stage, kind):
     scene, _, source = stage
-    source.modifiers.new("Cloth", "CLOTH")
-    stamps = []
+    source.modifiers.new("Simulation", kind)
+    for settings in (each.settings for each in source.particle_systems):
+        settings.count, settings.frame_end, settings.render_type = 3, 1, "OBJECT"
+        settings.instance_object = support.cube(size=0.1)
+    recorded = []
     for frame in (1, 6):
         scene.frame_set(frame)
         api.record_shape(source)
-        stamps.append(shapes.stored_on(shapes.holder_of(source))["stamp"])
+        recorded.append(shapes.load(shapes.holder_of(source), None).track.positions)
         scene.frame_set(1)
         source.vertex_groups.new()
         for each in (1, 5):
@@ -594,7 +647,7 @@ def test_a_jump_in_a_simulation_spoils_neither_a_recording_nor_its_check(stage):
         assert api.problems() == []
         source.update_tag()
         scene.frame_set(1)
-    assert stamps[0] == stamps[1]
+    np.testing.assert_allclose(*recorded, atol=1e-4)
 
 
 def test_a_camera_that_is_disabled_in_viewports_is_checked_too(stage):
