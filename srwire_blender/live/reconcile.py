@@ -15,7 +15,8 @@ from ..store.roles import lamp_owner_of, uses_srwire
 from . import follow_edits
 from .cache import UpkeepState
 from .record import Update
-from .upkeep import dependencies, line_art, slots
+from .redirects import line_art
+from .upkeep import dependencies, slots
 from .upkeep import objects as upkeep
 from .upkeep.scene_setup import initialize_scene
 from .upkeep.switches import switches_of

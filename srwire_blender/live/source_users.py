@@ -10,7 +10,7 @@ from ..blender.narrowing import required
 from ..properties.object import object_settings
 from ..store.object_index import SceneObjects
 from ..store.problems import Problem, about
-from .upkeep import line_art
+from .redirects import line_art
 
 
 def _is_source(obj: Object | None) -> bool:

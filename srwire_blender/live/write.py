@@ -29,8 +29,9 @@ from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
 from .cache import MaterialState
 from .record import Update
+from .redirects import cryptomatte
 from .situate import observer_can_move
-from .upkeep import cryptomatte, exporting
+from .upkeep import exporting
 from .upkeep.slots import slots_of
 from .write_light import LightWriter
 

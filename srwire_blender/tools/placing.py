@@ -5,7 +5,7 @@ from bpy.types import ID, Collection, Object, Scene
 
 from ..blender.narrowing import required
 from ..blender.objects.collections import in_scenes, is_editable, link_alike, linking_collections
-from ..live.upkeep import line_art
+from ..live.redirects import line_art
 from ..store.homes import home
 
 

@@ -17,7 +17,7 @@ LAYERS = [
     *("store", "materials.limits", "materials", "materials.world", "materials.light"),
     *("sources", "sources.recorded", "sources.light"),
     *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep"),
-    *("live.edits", "live"),
+    *("live.redirects", "live.edits", "live"),
     *(
         "tools",
         "tools.recording",

@@ -1,0 +1,1 @@
+"""Pointing what refers to a source at its results, and back again."""
