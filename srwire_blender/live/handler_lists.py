@@ -12,6 +12,8 @@ Handler = Callable[..., None]
 _PACKAGE = __name__.removesuffix(".live.handler_lists")
 #: Handlers of srwire that only read what Blender has evaluated.
 _observers: set[Handler] = set()
+#: By event, the order of its handlers before each `surround_others` that is in force. Events can be nested.
+_orders: dict[str, list[list[Handler]]] = {}
 
 
 @persistent
@@ -56,11 +58,22 @@ def others(event: str, *handlers: Handler) -> list[Handler]:
 
 
 def surround_others(event: str, first: Handler, last: Handler) -> None:
-    """Move two registered handlers so that all others run between them. The others keep their order."""
+    """Move two registered handlers so that all others run between them, until `last` calls `put_back`."""
     listed = _list(event)
     if first in listed and last in listed:
-        observers = [each for each in _observers if each in listed]
+        _orders.setdefault(event, []).append(list(listed))
+        observers = [item for each in _observers if each in listed for item in (_spacer, each)]
         listed[:] = [_spacer, first, *observers, *others(event, first, last), _spacer, last]
+
+
+def put_back(event: str) -> None:
+    """Give the handlers their order from before `surround_others`. Those that have come or gone since stay so.
+
+    Only the last handler may call it: Blender walks the list by index, and its length does not change.
+    """
+    if _orders.get(event):
+        listed, before = _list(event), _orders[event].pop()
+        listed[:] = [*(each for each in before if each in listed), *(each for each in listed if each not in before)]
 
 
 @contextmanager

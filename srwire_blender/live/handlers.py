@@ -165,6 +165,7 @@ def _frame_changes(*_: Scene | Depsgraph | None) -> None:
 
 @persistent
 def _frame_changed(scene: Scene, depsgraph: Depsgraph) -> None:
+    handler_lists.put_back("frame_change_post")
     _follow_other_handlers(scene, depsgraph, "frame_change_post", _frame_changed)
     _run(scene, depsgraph, editing=False)
 
@@ -176,6 +177,7 @@ def _evaluation_starts(*_: Scene | Depsgraph | None) -> None:
 
 @persistent
 def _edited(scene: Scene, depsgraph: Depsgraph) -> None:
+    handler_lists.put_back("depsgraph_update_post")
     _follow_other_handlers(scene, depsgraph, "depsgraph_update_post", _edited)
     _run(scene, depsgraph, editing=True)
 

@@ -99,6 +99,17 @@ def test_a_failed_render_leaves_the_interpreter_and_handlers_as_they_were(scene,
     assert (sys.getswitchinterval(), {name: list(getattr(handlers, name)) for name in EVENTS}) == before
 
 
+def test_the_handlers_keep_their_order(scene, moving_cube):
+    for listed in (handlers.frame_change_post, handlers.depsgraph_update_post):
+        listed.insert(0, lambda *_: None)
+        listed.append(lambda *_: None)
+    before = {name: list(getattr(handlers, name)) for name in EVENTS}
+    support.quick_render(scene, (8, 8), 1)
+    for action in (bpy.ops.ed.undo_push, scene.update_tag, support.update, bpy.ops.render.render):
+        action()
+        assert {name: list(getattr(handlers, name)) for name in EVENTS} == before
+
+
 def test_disabling_leaves_only_the_handlers_of_others(scene, moving_cube):
     handlers.frame_change_post.extend([lambda *_: None, lambda *_: None])
     theirs = handlers.frame_change_post[-2:]
