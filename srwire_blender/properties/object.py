@@ -75,7 +75,7 @@ def _color_changed(self: "ObjectSettings", _context: Context) -> None:
 
 def _rest_frame_chosen(self: "ObjectSettings", context: Context) -> None:
     tag(self, context)
-    self.came_along = False
+    self.came_along, self.chose_no_rest_frame = False, self.rest_frame is None
 
 
 def _placement_changed(self: "ObjectSettings", context: Context) -> None:
@@ -171,6 +171,10 @@ class ObjectSettings(PropertyGroup):
     ]
     #: Of a lamp: that it got its rest frame along with its parent or its scenery, and not by choice.
     came_along: Annotated[bool, hidden(BoolProperty)]
+    #: Of a lamp: that the artist has taken its rest frame away.
+    chose_no_rest_frame: Annotated[bool, hidden(BoolProperty)]
+    #: Of a rest frame: that Convert Remaining Scenery made it. Lamps that are added later join it.
+    takes_new_lamps: Annotated[bool, hidden(BoolProperty)]
     #: Where the rest frame stood, and how it was turned, when this joined it.
     anchor: Annotated["bpy_prop_array[float]", prop(FloatVectorProperty, "Anchor", options={"HIDDEN"})]
     anchor_rotation: Annotated[

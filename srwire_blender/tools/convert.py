@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from bpy.types import Collection, Mesh, Object, Scene
 
-from ..blender.data import moves_with, remove_object
+from ..blender.data import remove_object
 from ..blender.narrowing import required
 from ..core.arrays import ZERO
-from ..live.upkeep.lighting import bring_along, can_come_along
+from ..live.upkeep.lighting import bring_along, can_come_along, is_headlamp
 from ..properties.object import object_settings
 from ..properties.object_enums import RESULTS, EdgeChoice, ResultRole
 from ..properties.scene import ConvertStyle, scene_settings
@@ -85,10 +85,12 @@ def _results_in_steps(
 
 
 def free_lamps(scene: Scene, objects: Iterable[Object]) -> list[Object]:
-    """The lamps among some objects that scenery can take along: they have no rest frame, and no camera carries them."""
-    viewers = scene.camera, scene_settings(scene).observer
-    lamps = (obj for obj in objects if obj.type == "LIGHT" and object_settings(obj).rest_frame is None)
-    return [obj for obj in lamps if can_come_along(obj) and not any(moves_with(obj, each) for each in viewers)]
+    """The lamps among some objects that scenery can take along."""
+    return [obj for obj in objects if obj.type == "LIGHT" and can_come_along(obj) and not is_headlamp(scene, obj)]
+
+
+def _remaining_lamps(scene: Scene) -> list[Object]:
+    return [lamp for lamp in free_lamps(scene, layer_of(scene).objects) if object_settings(lamp).rest_frame is None]
 
 
 def _bring_lamps(scene: Scene, lamps: list[Object], rest: Object) -> None:
@@ -237,7 +239,7 @@ def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
     scene = scene_of()
     layer = required(evaluated(scene).view_layer)
     sources = _without_dependants(remaining_scenery(layer, as_solid=style != "WIRE"))
-    if not sources and not free_lamps(scene, layer.objects):
+    if not sources and not _remaining_lamps(scene):
         raise ValueError("all scenery is converted already")
     lines = [obj for obj in sources if _is_bare_lines(obj)]
     others = [obj for obj in sources if not _is_bare_lines(obj)]
@@ -245,8 +247,9 @@ def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
     with _undone_unless_finished(scene):
         made = Conversion([], add_rest_frame(ZERO), [])
         made.rest_frame.name = "Scenery at Rest"
+        object_settings(made.rest_frame).takes_new_lamps = True
         yield from _results_in_steps(requests, made.rest_frame, False, "ALL", made)
-        lamps = free_lamps(scene, layer_of(scene).objects)
+        lamps = _remaining_lamps(scene)
         _bring_lamps(scene, lamps if made.results else [], made.rest_frame)
         for lamp in () if made.results else lamps:  # With no scenery to come along with, they are there to stay.
             object_settings(lamp).rest_frame = made.rest_frame

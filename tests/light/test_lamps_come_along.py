@@ -47,9 +47,20 @@ def test_a_moving_observer_sees_a_lamp_where_the_scenery_around_it_is(scene):
     assert rest.srwire.role == "REST_FRAME"
 
 
-def test_a_lamp_that_is_added_later_is_remaining_scenery(scene):
+def test_a_new_lamp_joins_the_scenery_unless_the_camera_carries_it_or_the_artist_says_no(scene):
     support.cube()
-    api.convert_scenery()
+    rest = api.convert_scenery().rest_frame
+    lamps = plain, on_camera, set_free = [add_lamp() for _ in range(3)]
+    support.update()
+    assert [each.srwire.rest_frame for each in lamps] == [rest] * 3
+    on_camera.parent, set_free.srwire.rest_frame = scene.camera, None
+    support.update()
+    assert [each.srwire.rest_frame for each in lamps] == [rest, None, None]
+    assert api.convert([support.cube(), plain]).rest_frame == plain.srwire.rest_frame != rest
+
+
+def test_a_lamp_alone_is_remaining_scenery(scene):
+    api.make_solid(support.cube(), api.add_rest_frame((0, 0, 0)))
     lamp = add_lamp()
     assert api.convert_scenery().rest_frame == lamp.srwire.rest_frame
     with pytest.raises(ValueError, match="converted already"):

@@ -3,11 +3,12 @@
 import bpy
 from bpy.types import Object, Scene
 
-from ...blender.data import assign, parents_and_targets, remove_object
+from ...blender.data import assign, moves_with, parents_and_targets, remove_object
 from ...blender.narrowing import required
 from ...blender.scenes.contents import all_objects
 from ...properties.object import object_settings
 from ...properties.object_enums import RESULTS
+from ...properties.scene import scene_settings
 from ...results.light import helpers
 from ...results.light.borrowing import borrow_settings
 from ...sources.light.parents import ConvertedParents
@@ -48,18 +49,28 @@ def bring_along(lamp: Object, rest_frame: Object | None) -> None:
     props = object_settings(lamp)
     if props.rest_frame != rest_frame:
         props.rest_frame = rest_frame
-        props.came_along = rest_frame is not None
+        props.came_along = True
+
+
+def _is_undecided(lamp: Object) -> bool:
+    """Whether the artist has never chosen its rest frame, or that it has none."""
+    props = object_settings(lamp)
+    return props.came_along or (props.rest_frame is None and not props.chose_no_rest_frame)
 
 
 def can_come_along(lamp: Object) -> bool:
     """Not if the artist has chosen its rest frame, or if it is instanced: a copy would shine for it only once."""
-    props = object_settings(lamp)
-    is_free = (props.rest_frame is None or props.came_along) and not lamp.library
+    is_free = (object_settings(lamp).rest_frame is None or _is_undecided(lamp)) and not lamp.library
     return is_free and not any(collection.users_dupli_group for collection in lamp.users_collection)
 
 
-def _follow_parents(lamps: list[Object], objects: list[Object]) -> bool:
-    """Give a lamp the rest frame of what it hangs on. Returns whether any has changed its rest frame.
+def is_headlamp(scene: Scene, lamp: Object) -> bool:
+    """Whether the camera or the observer carries a lamp."""
+    return any(moves_with(lamp, each) for each in (scene.camera, scene_settings(scene).observer))
+
+
+def _choose_rest_frames(scene: Scene, lamps: list[Object], objects: list[Object]) -> bool:
+    """Give a lamp the rest frame of what it hangs on, or else of the scenery. Returns whether any has changed.
 
     One that came along with scenery leaves with the last of that.
     """
@@ -67,21 +78,24 @@ def _follow_parents(lamps: list[Object], objects: list[Object]) -> bool:
     results = [obj for obj in objects if role_of(obj) in RESULTS] if lamps else []
     parents = ConvertedParents(results)
     in_use = {object_settings(result).rest_frame for result in results}
-    for lamp in lamps:
-        props, parent = object_settings(lamp), parents.of(lamp)
+    of_scenery = next((obj for obj in objects if obj in in_use and object_settings(obj).takes_new_lamps), None)
+    for lamp, present in zip(lamps, before, strict=True):
+        parent = parents.of(lamp)
         frames = (each for each in parents_and_targets(lamp) if role_of(each) == "REST_FRAME")
         wanted = object_settings(required(parent.result)).rest_frame if parent else next(frames, None)
-        if wanted is not None and props.rest_frame != wanted and can_come_along(lamp):
+        if wanted is None and not _is_undecided(lamp):
+            continue
+        if wanted is None and not is_headlamp(scene, lamp):
+            wanted = present if present is not None and present in in_use else of_scenery
+        if wanted != present and (wanted is None or can_come_along(lamp)):
             bring_along(lamp, wanted)
-        elif wanted is None and props.came_along and props.rest_frame not in in_use:
-            bring_along(lamp, None)
     return before != [object_settings(lamp).rest_frame for lamp in lamps]
 
 
 def reconcile_lighting(scene: Scene, objects: list[Object]) -> bool:
     """`objects` are the scene's own that have a role. Returns whether the dependency graph has more to evaluate."""
     lamps = [obj for obj in all_objects(scene) if obj.type == "LIGHT"] if bpy.data.lights else []
-    have_changed = _follow_parents(lamps, objects)
+    have_changed = _choose_rest_frames(scene, lamps, objects)
     owners = {lamp: owner for lamp in lamps if (owner := lamp_owner_of(lamp))}
     for lamp, owner in owners.items():
         anchors.reconcile_lamp_anchor(lamp, owner)
