@@ -17,6 +17,8 @@ FOLDER = Path(__file__).parent
 Steps = Iterator[None]
 Place = tuple[int, int]
 _serial = itertools.count()
+#: A key that types a number must bring its character.
+DIGITS = {"THREE": "3"}
 
 
 def say(text: str) -> None:
@@ -71,8 +73,9 @@ def move(x: int, y: int, target: Window | None = None) -> Steps:
 def press(key: str, x: int, y: int, target: Window | None = None, **modifiers: bool) -> Steps:
     yield from move(x, y, target)
     yield from rest(0.1)
-    for value in ("PRESS", "RELEASE"):
-        (target or window()).event_simulate(key, value, x=x, y=y, **modifiers)
+    typed = {"unicode": DIGITS[key]} if key in DIGITS else {}
+    (target or window()).event_simulate(key, "PRESS", x=x, y=y, **typed, **modifiers)
+    (target or window()).event_simulate(key, "RELEASE", x=x, y=y, **modifiers)
     yield from rest()
 
 

@@ -157,6 +157,49 @@ def undo_while_modelling() -> Steps:
     yield from screenshot("undone")
 
 
+def everyday_edits() -> Steps:
+    """G, Shift+D, Ctrl+J and X on a solid together with its rest frame, and Ctrl+Z after each."""
+
+    def heights() -> list[float]:
+        solids = [obj for obj in window().scene.objects if obj.srwire.role == "SOLID"]
+        return sorted(round(max((obj.matrix_world @ each.co).z for each in obj.data.vertices), 2) for obj in solids)
+
+    def three_up(key: str, **modifiers: bool) -> Steps:
+        yield from press_in_viewport(key, **modifiers)
+        yield from press_in_viewport("Z")
+        yield from press_in_viewport("THREE")
+        yield from press_in_viewport("RET")
+
+    def expect(wanted: list[float], what: str) -> Steps:
+        yield from until(lambda: heights() == wanted and problems() == [], what, 30)
+
+    yield from converted(style="SOLID")
+    named("Camera").hide_select = named("Light").hide_select = True
+    window().scene.srwire.view = "MEASURED"
+    yield from press_in_viewport("A")
+    (top,) = heights()
+    moved, both = [round(top + 3, 2)], [round(top + 3, 2), round(top + 6, 2)]
+    yield from three_up("G")
+    yield from expect(moved, "G")
+    yield from press_in_viewport("Z", ctrl=True)
+    yield from expect([top], "Undo")
+    yield from press_in_viewport("Z", ctrl=True, shift=True)
+    yield from expect(moved, "Redo")
+    yield from three_up("D", shift=True)
+    yield from expect(both, "Shift+D")
+    yield from press_in_viewport("A")
+    window().view_layer.objects.active = named("Cube Solid")
+    yield from press_in_viewport("J", ctrl=True)
+    yield from until(lambda: "Cube Solid.001" not in window().view_layer.objects.selected, "Ctrl+J")
+    yield from expect(both, "Ctrl+J")
+    yield from screenshot("joined")
+    yield from press_in_viewport("A")
+    yield from press_in_viewport("DEL")
+    yield from until(lambda: heights() == [] and not named("Cube").hide_render, "Delete")
+    yield from press_in_viewport("Z", ctrl=True)
+    yield from expect(both, "Undo")
+
+
 def speed_and_slide() -> Steps:
     yield from converted()
     props = named("Rest Frame").srwire
@@ -270,7 +313,8 @@ def record_motion() -> Steps:
 
     api = module("api")
     api.make_wire(api.add_primitive("SPHERE", 1, (0, 0, 2)), api.add_rest_frame((0.5, 0, 0)))
-    before = scene.srwire.light_speed = scene.srwire.light_speed * 0.95
+    scene.srwire.light_speed *= 0.95
+    before = scene.srwire.light_speed
     place = yield from find("srwire.record_motion")
     yield from press("LEFTMOUSE", *place)
     yield from screenshot_as_it_is("asking")
@@ -433,6 +477,7 @@ STEPS = (
     undo_and_play,
     undo_an_effect,
     undo_while_modelling,
+    everyday_edits,
     speed_and_slide,
     measured,
     examples,
