@@ -22,7 +22,8 @@ NOT_RENDERED = {"Scene": {"viewport_detail"}, "Object": {"watch"}}
 
 def own_properties(struct, prefix=""):
     """Those that srwire adds to a type, with their paths from `.srwire`. Lists are bookkeeping."""
-    for prop in (each for each in struct.properties if each.is_runtime and each.type != "COLLECTION"):
+    added = (each for each in struct.properties if each.identifier not in struct.base.properties)
+    for prop in (each for each in added if each.type != "COLLECTION"):
         if prop.type == "POINTER" and prop.fixed_type.base.identifier == "PropertyGroup":
             yield from own_properties(prop.fixed_type, f"{prefix}{prop.identifier}.")
         else:

@@ -40,7 +40,8 @@ def test_each_property_is_registered_with_its_declared_type(scene, cls):
     rna = getattr(bpy.ops.srwire, cls.bl_idname.partition(".")[2]).get_rna_type() if is_operator else cls.bl_rna
     kinds = dict(declared(cls))
     registered = {prop.identifier for prop in rna.properties if prop.is_runtime}
-    assert registered - kinds.keys() <= {"check_existing"}  # That one may come from Blender's ExportHelper.
+    # Blender's ExportHelper may add the first. From 5.3, the name that every group has counts as added too.
+    assert registered - kinds.keys() <= {"check_existing" if is_operator else "name"}
     assert kinds.keys() <= registered
     for name, kind in kinds.items():
         prop = rna.properties[name]

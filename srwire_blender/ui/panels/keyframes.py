@@ -10,7 +10,8 @@ from .layouts import paragraph
 
 def unkeyable_names() -> list[str]:
     """The labels of the settings that the interface shows and that Blender cannot animate."""
-    own = (prop for group in (SceneSettings, ObjectSettings) for prop in properties_of(group) if prop.is_runtime)
+    groups = (SceneSettings, ObjectSettings)
+    own = (prop for group in groups for prop in properties_of(group) if prop.identifier in group.__annotations__)
     shown = (prop for prop in own if prop.description and not prop.is_hidden)
     return [prop.name for prop in shown if not prop.is_animatable]
 
