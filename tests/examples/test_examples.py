@@ -16,7 +16,9 @@ FOLDER = support.ROOT / "blend_examples"
 def settings_of(owner):
     names = {prop.identifier for prop in owner.srwire.bl_rna.properties}
     names -= {"rna_type", "watch", "hidden_sources", "extra_sources"}
-    return {name: plain(getattr(owner.srwire, name)) for name in names}
+    values = {name: getattr(owner.srwire, name) for name in names}
+    # Groups are bookkeeping, which a file that was saved earlier gets as it opens.
+    return {name: plain(each) for name, each in values.items() if not isinstance(each, bpy.types.PropertyGroup)}
 
 
 def describe(scene):
@@ -34,6 +36,12 @@ def describe(scene):
         if obj.type in ("MESH", "CURVES") and obj.srwire.role != "FIGURE" and len(own := points(obj)):
             found[obj.name]["extent"] = [own.min(axis=0).tolist(), own.max(axis=0).tolist()]
     return found
+
+
+def assert_opens_on_the_picture():
+    (space,) = [area.spaces.active for area in bpy.data.screens["Layout"].areas if area.type == "VIEW_3D"]
+    assert (space.shading.type, space.shading.use_scene_world) == ("MATERIAL", True)
+    assert space.region_3d.view_perspective == "CAMERA"
 
 
 def about(value):
@@ -59,6 +67,7 @@ def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
         assert api.problems() == []
     bpy.ops.wm.open_mainfile(filepath=str(FOLDER / f"{name}.blend"))
     assert flat(describe(bpy.context.scene)) == expected, "run `make examples`"
+    assert_opens_on_the_picture()
     assert (FOLDER / f"{name}.blend").stat().st_size < 600_000
     assert examples.summary(name) in (FOLDER / "README.md").read_text("utf-8"), "run `make gallery`"
     assert (FOLDER / "pictures" / f"{name}.webp").exists()
@@ -204,3 +213,8 @@ def test_the_promised_colours_are_there(scene, name):
     red, green, blue, _ = np.moveaxis(support.render(), 2, 0)
     assert ((blue > 1.3 * np.maximum(red, green)) & (blue > 0.05)).sum() > 20
     assert ((red > 1.8 * np.maximum(blue, green)) & (red > 0.03)).sum() > 20
+
+
+def test_a_file_with_only_a_sky_shows_it_when_opened(scene):
+    bpy.ops.wm.open_mainfile(filepath=str(FOLDER / "star-field.blend"), load_ui=True)
+    assert_opens_on_the_picture()

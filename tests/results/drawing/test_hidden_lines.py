@@ -173,7 +173,7 @@ def _assert_cut_as_a_render_covers(scene, wire):
     red = np.flatnonzero(support.render()[48, :, 0] > 0.3)
     scene.srwire.hidden_lines = "HIDE"
     length = sum(np.ptp(pixels(each)[:, 0]) for each in drawn)
-    assert length == pytest.approx(len(red), abs=4)
+    assert length == pytest.approx(len(red), abs=7)  # Blender 5 gives a line round ends.
     return length
 
 
