@@ -6,7 +6,7 @@ from bpy.types import Depsgraph, Object
 from ..blender.attributes import Layer
 from ..blender.data import SPACE_CONSTRAINT, moves_with, transformed, world_matrix
 from ..blender.objects.model import Model
-from ..blender.objects.settings import CUSTOM, Settings, read_settings, shader_property
+from ..blender.objects.settings import CUSTOM, Settings, property_name, read_settings, shader_property
 from ..core.arrays import Array
 from ..materials import names
 from ..materials.reads import LOCATION, RANDOM, Reads
@@ -55,7 +55,7 @@ def settings_of(source: Object, entry: HiddenSource | None, reads: Reads, overri
         if wanted == RANDOM:
             settings[f"{CUSTOM}.{RANDOM.attribute}"] = float(random_of(listing_of_plain(source), source)[0])
         elif wanted.kind in ("OBJECT", "INSTANCER") and (value := shader_property((source, source.data), wanted.name)):
-            settings[f"{CUSTOM}.{wanted.name[:63]}"] = value
+            settings[f"{CUSTOM}.{property_name(wanted.name)}"] = value
     if overridden:
         settings[f"{CUSTOM}.{names.CONVERTED}"] = 1.0
     return settings

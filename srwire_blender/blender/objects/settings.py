@@ -1,5 +1,6 @@
 """The settings by which an object renders, apart from its shape and place."""
 
+import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
@@ -23,6 +24,8 @@ _STARTS = {
 CUSTOM = "custom"
 #: On an object that takes another's settings: a text for each one that it last took.
 _TAKEN = "srwire_taken"
+#: Of a custom property, in bytes of UTF-8.
+_LONGEST_NAME = 63
 
 
 class Pointer(NamedTuple):
@@ -102,9 +105,19 @@ def _set(obj: Object, key: str, settings: Settings) -> None:
         assign(owner, name, value)
 
 
+def property_name(name: str) -> str:
+    """As much of a name as a custom property can have."""
+    return name.encode()[:_LONGEST_NAME].decode(errors="ignore")
+
+
+def _short(key: str) -> str:
+    """A name for a custom property that tells a key from all others."""
+    return key if property_name(key) == key else hashlib.sha1(key.encode(), usedforsecurity=False).hexdigest()
+
+
 def take_settings(obj: Object, settings: Settings) -> None:
     """Give an object those of the settings that have changed since it last took any. What was set on it stays."""
-    texts = {key[:63]: f"{key}={value!r}" for key, value in settings.items()}
+    texts = {_short(key): f"{key}={value!r}" for key, value in settings.items()}
     taken = dict(obj.get(_TAKEN, {}))
     if texts != taken:
         for text in set(texts.values()) ^ set(taken.values()):
