@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .arrays import ZERO, Array, dots, finite, point_array, vector
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=8192)
 def _gamma(*velocity: float) -> float:
     # Exact arithmetic: in floats, 1 − β² loses as many digits as β has nines.
     remainder = 1 - sum(Fraction(component) ** 2 for component in velocity)
@@ -35,7 +35,7 @@ def boosts(proper_velocity: Array) -> Array:
     return matrix
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=8192)
 def _boost(*velocity: float) -> Array:
     return boosts(_gamma(*velocity) * np.array(velocity))
 
