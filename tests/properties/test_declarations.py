@@ -25,6 +25,8 @@ def declared(cls):
 
 
 def python_type(prop):
+    if prop.type == "POINTER" and isinstance(prop.fixed_type, bpy.types.PropertyGroup):
+        return next(each for each in WITH_PROPERTIES if each.__name__ == prop.fixed_type.identifier)
     if prop.type == "POINTER":
         return getattr(bpy.types, prop.fixed_type.identifier) | None
     if prop.type == "COLLECTION":

@@ -128,9 +128,8 @@ def linked(tmp_path):
 
 
 def override(tmp_path):
-    obj = from_library(tmp_path).override_create()
+    obj = linked(tmp_path).override_create(remap_local_usages=True)
     obj.override_library.is_system_override = False
-    bpy.context.scene.collection.objects.link(obj)
     obj.location.z = 1
     return obj
 

@@ -30,10 +30,10 @@ def linked_asset(scene, tmp_path, override=True):
     scene = support.fresh_scene()
     with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (_, wanted):
         wanted.collections = ["Asset"]
+    scene.collection.children.link(wanted.collections[0])
     if override:
         wanted.collections[0].override_hierarchy_create(scene, scene.view_layers[0], do_fully_editable=True)
-    else:
-        scene.collection.children.link(wanted.collections[0])
+        scene.collection.children.unlink(wanted.collections[0])
     assert api.problems() == []
     return scene
 
