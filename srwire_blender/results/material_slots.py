@@ -117,6 +117,8 @@ def assign_materials(result: Object, originals: list[Material | None], shape: Re
         originals = originals if any(originals) else [flat.wire_material(result.name)]
         shown = _shown_on_wire(originals, shape, stand_ins)
     _set_slots(slots, [] if shown == [None] else shown if in_slots else originals)
+    if len(result.material_slots) > len(slots):  # After `pop` of the last, Blender keeps a slot that crashes Ctrl+J.
+        slots.clear()
     if not isinstance(shape.geometry, Faces) and shape.uid not in stand_ins.shaded_in_material:
         _set_viewport_color(result, slots, shape.style.color or shading.ink)
     drawn = len(shown) if isinstance(shape.geometry, Faces) else 1

@@ -46,6 +46,16 @@ def test_a_model_joined_into_a_solid_that_has_only_instances(scene):
     through_undo_and_redo(join(model, solid), picture())
 
 
+def test_a_solid_that_has_lost_its_last_material_can_be_joined(scene):
+    source = support.cube()
+    source.data.materials.append(support.glowing((1, 0, 0)))
+    solid = api.make_solid(source, api.add_rest_frame((0, 0, 0)))
+    source.data.materials.clear()
+    support.update()
+    assert len(solid.material_slots) == len(solid.data.materials) == 0
+    through_undo_and_redo(join(support.cube(location=(0, 0, 4)), solid), picture())
+
+
 @pytest.mark.parametrize("style", ["WIRE", "SOLID"])
 def test_joined_results_keep_their_picture_and_their_sources(scene, style):
     sources = [support.cube(size=1, location=(x, 0, 0)) for x in (-2, 0, 2)]
