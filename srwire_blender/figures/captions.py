@@ -15,16 +15,19 @@ from .glyphs import typeset
 from .subjects import is_measured, subjects
 
 _GAP = "     "
+_FASTEST = 1 - 1e-8
+
+
+def _beta(speed: float) -> str:
+    """With as many digits as tell it from 1."""
+    speed = min(speed, _FASTEST)
+    return f"{speed:.{max(3, math.ceil(-math.log10(1 - speed) - 0.01))}f}"
 
 
 def _speed_texts(name: str, speeds: list[float], with_angle: bool) -> list[str]:
     """β, γ and the Terrell angle, for one speed or for the ends of a range."""
-    speeds = [min(each, 1 - 1e-8) for each in speeds]
-    digits = [max(3, math.ceil(-math.log10(1 - each) - 0.01)) for each in speeds]
-    values = {
-        name: [f"{each:.{count}f}" for each, count in zip(speeds, digits, strict=True)],
-        "γ": [f"{gamma((each, 0, 0)):.3f}" for each in speeds],
-    }
+    speeds = [min(each, _FASTEST) for each in speeds]
+    values = {name: [_beta(each) for each in speeds], "γ": [f"{gamma((each, 0, 0)):.3f}" for each in speeds]}
     if with_angle:
         values["arctan(βγ)"] = [f"{math.degrees(terrell_angle(each)):.1f}°" for each in speeds]
     return [f"{symbol} = {' to '.join(ends)}" for symbol, ends in values.items()]
@@ -32,7 +35,8 @@ def _speed_texts(name: str, speeds: list[float], with_angle: bool) -> list[str]:
 
 def _motion_texts(situation: Situation, groups: list[MotionGroup]) -> list[str]:
     velocities = (situation.velocity(group) for group in groups if situation.motion(group))
-    speeds = list(filter(None, dict.fromkeys(round(float(np.linalg.norm(each)), 7) for each in velocities)))
+    every = filter(None, (round(float(np.linalg.norm(each)), 7) for each in velocities))
+    speeds = list({_beta(each): each for each in every}.values())  # Those that read alike count as one.
     named = [("β", [each]) for each in speeds] if len(speeds) <= 2 else [("β", [min(speeds), max(speeds)])]
     observer = situation.observer()
     if observer is not None and (is_recorded(situation.observer_object) or any(observer.velocity)):

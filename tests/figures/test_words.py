@@ -92,7 +92,10 @@ def test_figures_leave_out_what_is_not_rendered(scene):
 
 
 def test_a_caption_gives_the_range_of_many_speeds(scene):
-    for speed in (0.3, 0.8, 0.6):
+    for speed in (0.6, 0.60001, 0.60002):
+        rod((speed, 0, 0))
+    assert caption(scene) == ["β = 0.600", "γ = 1.250", "ct = 10.00"]
+    for speed in (0.3, 0.8):
         rod((speed, 0, 0))
     assert caption(scene)[:2] == ["β = 0.300 to 0.800", "γ = 1.048 to 1.667"]
 
