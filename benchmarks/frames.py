@@ -76,7 +76,7 @@ CASES: dict[str, tuple[Callable[[int], None], int]] = {
     "solids": (objects, 200),
     "wires": (partial(objects, style="WIRE"), 200),
     "instancers": (instancers, 50),
-    "rest frames": (rest_frames, 50),
+    "rest frames": (rest_frames, 20),
     "travelling lamps": (lamps, 100),
     "ray-traced, solids": (partial(ray_traced, objects), 100),
     "ray-traced, instancers": (partial(ray_traced, instancers), 20),
