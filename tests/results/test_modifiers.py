@@ -2,6 +2,7 @@
 
 import bpy
 import pytest
+import scenery_kit as kit
 import support
 
 from srwire_blender import api
@@ -41,3 +42,15 @@ def test_a_removed_modifier_comes_back(scene, moving_cube, kind):
     obj.modifiers.clear()
     support.update()
     assert kinds(obj) == ["live"]
+
+
+def test_more_instancers_need_no_more_node_groups(scene):
+    """Each change to a group makes Blender go through all the others."""
+    group, rest = kit.collection(kit.box(size=0.1)), api.add_rest_frame((0, 0, 0))
+    counts = []
+    for height in range(3):
+        solid = api.make_solid(kit.instance(group, (0, 0, height)), rest)
+        (points,) = support.drawn(solid)
+        assert points[:, 2].mean() == pytest.approx(1.1 + height, abs=1e-4)
+        counts.append(len(bpy.data.node_groups))
+    assert counts[0] == counts[2]
