@@ -119,13 +119,15 @@ def _set_quietly(
 
     Returns those that it could not set: Blender passes over a linked object, and gives the next one its value.
     """
-    chosen = [obj.is_evaluated and original(obj).session_uid in uids for obj in objects]
-    if not any(chosen) or any(obj.library or obj.override_library for obj in map(original, objects)):
-        return list(itertools.compress(objects, chosen))
+    chosen = np.array([obj.is_evaluated and original(obj).session_uid in uids for obj in objects], bool)
+    if not chosen.any():
+        return []
+    is_writable = np.array([not obj.is_property_readonly(flag) for obj in objects], bool)
     old = gather(objects, flag, 1, bool)
-    objects.foreach_set(flag, np.where(chosen, value, old))
-    undo.callback(objects.foreach_set, flag, old)
-    return []
+    writable_first = np.argsort(~is_writable, kind="stable")
+    objects.foreach_set(flag, np.where(chosen, value, old)[writable_first])
+    undo.callback(objects.foreach_set, flag, old[writable_first])
+    return list(itertools.compress(objects, chosen & ~is_writable))
 
 
 def _would_render(entry: HiddenSource, depsgraph: Depsgraph) -> bool:
