@@ -222,6 +222,9 @@ class Reader:
         holder = shapes.holder_of(source)
         return options._replace(recording=shapes.stored_on(holder)["stamp"]) if holder else options
 
+    def _on_frame(self, old: PlacedSource | None, options: ReadOptions) -> SourceGeometry | None:
+        return old.read.back_on_frame(self._prototypes.shutter, options) if old else None
+
     def look_ahead(self, due: Iterable[tuple[Object, Reading | None]]) -> None:
         """List in one pass the instances of all sources that reading these results will need."""
         wanted = set()
@@ -229,7 +232,7 @@ class Reader:
             for source in filter(self._has_sampler, sources_of(result)):
                 part = old.parts.get(source.session_uid) if old else None
                 options = self._options(result, source)
-                is_known = options.recording or source.session_uid in self._listings
+                is_known = options.recording or source.session_uid in self._listings or self._on_frame(part, options)
                 if not is_known and not (part and self._is_current(source, options, part.read)):
                     wanted.add(source)
         if wanted:
@@ -285,6 +288,8 @@ class Reader:
 
     def _geometry(self, result: Object, source: Object, old: PlacedSource | None, reading: Reading) -> SourceGeometry:
         options = self._options(result, source)
+        if on_frame := self._on_frame(old, options):
+            return on_frame
         if old and self._is_current(source, options, old.read):
             return old.read
         self.look_ahead([(result, None)])

@@ -62,6 +62,15 @@ class SourceGeometry(NamedTuple):
     #: What motion blur draws, for its subframes to hold on to; and the moment that this reading is for.
     drawn: SolidGeometry | list[Drawing] | None = None
     shutter: Shutter | None = None
+    #: For a subframe: the reading of the frame itself.
+    on_frame: "SourceGeometry | None" = None
+
+    def back_on_frame(self, shutter: Shutter | None, options: ReadOptions) -> "SourceGeometry | None":
+        """The frame's own reading, if EEVEE is back there. Listing the source again would copy the evaluated scene."""
+        known = self.on_frame or self
+        if shutter is None or not shutter.is_back or known.options != options:
+            return None
+        return known if known.shutter == shutter._replace(is_back=False) else None
 
     def is_for_another(self, shutter: Shutter | None) -> bool:
         """Whether it has to be read again for a moment of motion blur, even if its source has not changed."""
@@ -204,6 +213,7 @@ def read_source(
         instances_children=source.instance_type in ("VERTS", "FACES"),
         drawn=drawn,
         shutter=reader.shutter,
+        on_frame=(old.on_frame or old) if old and _subframe(reader, options, old) else None,
     )
 
 

@@ -174,3 +174,60 @@ def test_a_velocity_attribute_blurs_in_flight_as_the_same_deformation_does(scene
     deforming = in_flight(scene, kit.with_nodes(glowing_box(), rising), "solid")
     support.assert_same_picture(in_flight(scene, with_velocity(glowing_box()), "solid"), deforming)
     assert np.ptp(np.flatnonzero(deforming[..., 3].any(axis=0))) > 14  # Sharp, it is 11 pixels wide.
+
+
+@pytest.mark.parametrize(("domain", "kind"), [("POINT", "solid"), ("INSTANCE", "solid"), ("POINT", "wire")])
+def test_attributes_with_the_names_that_blender_or_srwire_use_change_nothing(scene, domain, kind):
+    def with_attributes(graph, geometry):
+        for name in ("velocity", "radius", "doppler", "srwire_color", "srwire_log_gain", "srwire_transform"):
+            geometry = kit.stored(graph, geometry, name, (0, 0, 0.001), domain=domain)
+        return geometry
+
+    scene.srwire.searchlight = True
+    plain = in_flight(scene, row(sways=False), kind)
+    support.assert_same_picture(in_flight(scene, kit.with_nodes(row(sways=False), with_attributes), kind), plain)
+
+
+def scene_copies_within_a_frame():
+    """How often Blender copies the evaluated scene anew between the subframes of a render."""
+    marks = []
+
+    def mark(_scene, depsgraph):
+        if depsgraph.mode == "RENDER" and (marks or depsgraph.scene_eval.frame_subframe):
+            marks.append("mark" in depsgraph.scene_eval)
+            depsgraph.scene_eval["mark"] = True
+
+    bpy.app.handlers.frame_change_post.append(mark)
+    try:
+        picture()
+    finally:
+        bpy.app.handlers.frame_change_post.remove(mark)
+    assert len(marks) > 1
+    return marks[1:].count(False)
+
+
+def test_the_evaluated_scene_lasts_through_the_shutter(scene):
+    """EEVEE keeps a pointer into it. Cycles goes through subframes too, and is quicker here."""
+    scene.srwire.follow_timeline, rest = True, api.add_rest_frame((0.3, 0, 0))
+    kit.stage(scene)
+    support.quick_render(scene, (8, 6), 1)
+    bpy.data.objects["Sun"].srwire.rest_frame = rest
+    wire = api.make_wire(glowing_box(), rest)
+    api.make_solid(glowing_box(), rest)
+    api.add_guide(wire)
+    api.follow(wire)
+    api.add_diagram()
+    own = scene.srwire
+    own.caption = own.doppler = own.searchlight = True
+    own.observer_velocity, own.hidden_lines = (0, 0.3, 0), "DASH"
+    assert scene_copies_within_a_frame() == 0
+
+
+@pytest.mark.slow
+def test_eevee_blurs_instancers_at_rest_as_before(scene):
+    """It ends by going back to the frame, and reads freed memory if sources are listed again then."""
+    scene.render.engine, scene.eevee.taa_render_samples = support.EEVEE, 1
+    prototypes_shared_with_a_still_scatter()
+    before = picture()
+    kit.convert_all()
+    support.assert_same_picture(picture(), before, 0.01)

@@ -16,6 +16,8 @@ class Shutter(NamedTuple):
     cycles: bool
     #: The frames of animation at which it opens and closes. None if only a Vector pass may be sampled.
     span: tuple[float, float] | None
+    #: Whether EEVEE is back on the frame. It ends so, and crashes if the evaluated scene is then copied anew.
+    is_back: bool = False
 
 
 def shutter_middle(scene: Scene) -> float:
@@ -36,4 +38,5 @@ def shutter_of(scene: Scene, rendered_frame: float | None) -> Shutter:
         seconds=0.0 if is_drawn else (now - middle) / stretch / frames_per_second(scene),
         cycles=uses_cycles(scene),
         span=(middle - half, middle + half) if scene.render.use_motion_blur else None,
+        is_back=is_drawn and rendered_frame is not None and scene.render.use_motion_blur and not uses_cycles(scene),
     )
