@@ -25,9 +25,10 @@ from ..properties.scene import scene_settings
 from ..store.problems import Remedy, about
 from ..store.roles import role_of, uses_srwire
 from . import cache as caches
-from . import handler_lists, loading, renders, threads, undo, update
+from . import loading, renders, update
 from .edits import strays
-from .handler_lists import Handler
+from .process import handler_lists, threads, undo
+from .process.handler_lists import Handler
 from .record import Update
 from .upkeep import objects as upkeep
 from .upkeep import ownership

@@ -11,8 +11,8 @@ from ..situation.situation import Situation
 from ..store.object_index import SceneObjects, objects_by_uid
 from ..store.problems import SHOW_SOURCE
 from ..store.roles import is_recorded
-from . import source_users
 from .record import Update
+from .redirects import source_users
 
 
 def _bare_situation(update: Update) -> Situation:

@@ -19,7 +19,6 @@ from ..results.retiring import remove_retired
 from ..results.solids.object_space import leave_space
 from ..results.solids.occasion import Occasion
 from ..results.solids.workbench_colors import write_workbench_colors
-from ..situation import render_checks
 from ..situation.failures import reporting_failure
 from ..situation.situation import Situation
 from ..sources.reading import materials_of
@@ -27,6 +26,7 @@ from ..sources.rest_shape import Prototype, RestShape
 from ..sources.source_geometry import materials_by_uid
 from ..store import selected_edges
 from ..store.roles import PART_KEY, parts_of
+from . import render_checks
 from .cache import MaterialState
 from .record import Update
 from .redirects import cryptomatte

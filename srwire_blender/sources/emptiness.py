@@ -5,8 +5,8 @@ from bpy.types import Object
 
 from ..blender.animation import animated_paths
 from ..store.roles import SOLID_ONLY_TYPES
+from .instances.probe import Listing
 from .lines import Lines
-from .probe import Listing
 from .rest_shape import Edges
 
 #: The modifiers that may leave nothing on one frame, and something on another.

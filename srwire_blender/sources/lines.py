@@ -16,9 +16,9 @@ from ..store import limits, selected_edges
 from ..store.problems import AUTOMATIC_DETAIL, SHOW_SOURCE, Problem, Remedy, fault, setting
 from ..store.roles import role_of
 from ..store.selected_edges import Selection
+from .instances.probe import Listing
 from .mesh_arrays import Features, MeshEdges, read_edges
 from .models import mesh_of
-from .probe import Listing
 from .rest_shape import END_COLORS, FROM_SOURCE, Cover, Edges, Instances, Prototype, joined, joined_covers, repeated
 
 _LOST_EDGES = Problem(

@@ -19,7 +19,7 @@ from ..materials import names
 from ..materials.point_colors import FOR_WORKBENCH
 from ..materials.reads import Reads
 from ..store.roles import PART_INDEX, TRANSFORM
-from .probe import Thing
+from .instances.probe import Thing
 
 #: A source has these if it was once a result itself, or by chance.
 _WRITTEN = {

@@ -25,9 +25,9 @@ from ..properties.scene import scene_settings
 from ..store import limits
 from ..store.problems import Problem, setting
 from ..store.roles import role_of
-from .instance_values import CAN_READ_ATTRIBUTES, values_of
+from .instances.instance_values import CAN_READ_ATTRIBUTES, values_of
+from .instances.probe import DEEPEST, Listing, Thing
 from .models import ModelOptions, read_model, with_coordinates, without_special_names
-from .probe import DEEPEST, Listing, Thing
 from .rest_shape import LAMP_TYPES, Instances, Prototype, StandIn
 
 _COPIED_TYPES = (*LAMP_TYPES, "VOLUME", "GREASEPENCIL")

@@ -26,10 +26,11 @@ from ..store.changes import Changes
 from ..store.problems import SHOW_SOURCE, UPDATE_ADDON, Problem, Remedy, fault, problem_of
 from ..store.roles import hidden_sources_of, motion_owner_of, source_slots, sources_of
 from ..store.selected_edges import Selection
-from . import emptiness, placement, probe, recordings, solid_shape
+from . import emptiness, placement, recordings, solid_shape
+from .instances import probe
+from .instances.probe import Listing
 from .lines import Lines, check_size, has_keyed_edges
 from .placement import Member
-from .probe import Listing
 from .prototypes import PrototypeReader, SolidGeometry, scene_options
 from .recordings import Playing
 from .rest_shape import Clock, Cover, Edges, Faces, MotionGroup, PlacedInstances, RestShape, Style, joined_covers

@@ -19,9 +19,9 @@ from ..store.problems import Problem, Remedy, setting
 from ..store.verdicts import State
 from . import placement
 from .edge_colors import coloring_slots
+from .instances.probe import Listing, listing_of_plain
 from .lines import Lines
 from .placement import Member
-from .probe import Listing, listing_of_plain
 from .rest_shape import Cover, Edges, Faces, Recorded
 from .source_geometry import SourceGeometry
 

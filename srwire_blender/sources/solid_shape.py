@@ -12,9 +12,9 @@ from ..materials import names
 from ..materials.reads import LOCATION, RANDOM, Reads
 from ..properties.scene import HiddenSource
 from . import placement
-from .instance_values import random_of
+from .instances.instance_values import random_of
+from .instances.probe import listing_of_plain
 from .mesh_arrays import HAND, hand_of
-from .probe import listing_of_plain
 from .prototypes import SolidGeometry
 from .rest_shape import Faces, PlacedInstances, placed_faces
 

@@ -19,9 +19,9 @@ from ..store.changes import Changes
 from ..store.problems import AUTOMATIC_DETAIL, OVERRIDE, Problem
 from ..store.roles import role_of
 from . import lines, realizing, subframes
+from .instances.probe import Listing
 from .lines import Drawing, Lines
 from .mesh_arrays import Features
-from .probe import Listing
 from .prototypes import PrototypeReader, SceneOptions, SolidGeometry
 
 _OVERRIDE = Problem("make a library override of it", OVERRIDE)

@@ -44,7 +44,7 @@ _known: Memo[Status | None] = Memo()
 
 
 def is_rendering() -> bool:
-    """numpy would then let the render's thread in while the interface draws; see `live.threads`."""
+    """numpy would then let the render's thread in while the interface draws; see `live.process.threads`."""
     return bool(bpy.app.is_job_running("RENDER"))  # type: ignore[func-returns-value]
 
 

@@ -10,8 +10,8 @@ from node_kit import LAYOUT, every_shader_node, other_value, settings_of
 from srwire_blender import api
 from srwire_blender.blender import animation, nodes
 from srwire_blender.blender.digest import shading_digest
+from srwire_blender.live import render_checks
 from srwire_blender.materials import copies
-from srwire_blender.situation import render_checks
 
 
 @pytest.mark.slow

@@ -7,7 +7,7 @@ import scenery_kit as kit
 import support
 
 from srwire_blender import api
-from srwire_blender.results.solids import grouping
+from srwire_blender.results.instances import grouping
 from srwire_blender.situation import workbench
 
 ORANGE, TEAL = (0.3, 0.1, 0.02), (0.02, 0.2, 0.25)

@@ -15,9 +15,9 @@ LAYERS = [
     *("core", "core.motion", "core.animation", "core.subdivision", "core.light", "core.drawing"),
     *("properties", "blender", "blender.objects", "blender.scenes", "blender.formulas"),
     *("store", "materials.limits", "materials", "materials.world", "materials.light"),
-    *("sources", "sources.recorded", "sources.light"),
-    *("situation", "results", "results.solids", "results.light", "results.drawing", "figures", "live.upkeep"),
-    *("live.redirects", "live.edits", "live"),
+    *("sources.instances", "sources", "sources.recorded", "sources.light"),
+    *("situation", "results", "results.instances", "results.solids", "results.light", "results.drawing", "figures"),
+    *("live.process", "live.upkeep", "live.redirects", "live.edits", "live"),
     *(
         "tools",
         "tools.recording",

@@ -262,7 +262,7 @@ def export_usd(path):
 def test_a_forest_too_large_to_be_made_real_is_exported_as_instances(scene, tmp_path, monkeypatch, capfd):
     bpy.utils.expose_bundled_modules()
     usd, geometry = (importlib.import_module(f"pxr.{name}") for name in ("Usd", "UsdGeom"))
-    monkeypatch.setattr("srwire_blender.results.solids.grouping.EXPORT_LIMIT", 100)
+    monkeypatch.setattr("srwire_blender.results.instances.grouping.EXPORT_LIMIT", 100)
     scene.srwire.follow_timeline, scene.srwire.light_speed, scene.render.resolution_x = True, 4, 480
     solid, scene.frame_end = api.make_solid(forest(count=7, size=60.0), api.add_rest_frame(BETA)), 80
     export_usd(str(tmp_path / "out.usdc"))

@@ -1,1 +1,1 @@
-"""Pointing what refers to a source at its results, and back again."""
+"""Pointing what refers to a source at its results and back again, and naming what cannot be."""

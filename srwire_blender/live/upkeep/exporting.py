@@ -16,7 +16,7 @@ from ...blender.data import assign
 from ...blender.graph import Graph
 from ...blender.objects.merging import are_mirrors
 from ...blender.scenes.contents import on_this_frame
-from ...results.solids import grouping
+from ...results.instances import grouping
 from ...situation.situation import Situation
 from ...sources.emptiness import may_be_empty
 from ...sources.rest_shape import Faces, Prototype, RestShape

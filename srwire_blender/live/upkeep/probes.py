@@ -6,7 +6,7 @@ from bpy.types import Collection, Object, Scene
 from ...blender import nodes
 from ...blender.data import assign
 from ...properties.scene import scene_settings
-from ...sources.probe import SAMPLERS
+from ...sources.instances.probe import SAMPLERS
 from ...store.roles import new_object
 from .dependencies import depend_on
 from .hiding import set_viewport_hidden

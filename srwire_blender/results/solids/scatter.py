@@ -13,9 +13,9 @@ from ...materials import names
 from ...situation.situation import CameraView, Situation
 from ...sources.rest_shape import Faces, PlacedInstances, Prototype, RestShape
 from ...store.roles import PART_INDEX, TRANSFORM
-from . import grouping
-from .affine import NO_SHADING, AffineInstances
-from .grouping import MIRROR, Group, Grouping
+from ..instances import grouping
+from ..instances.affine import NO_SHADING, AffineInstances
+from ..instances.grouping import MIRROR, Group, Grouping
 from .moving import Job, state_of
 from .occasion import Occasion
 from .parts import Parts

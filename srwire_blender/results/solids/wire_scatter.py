@@ -22,8 +22,8 @@ from ...situation.situation import Situation
 from ...sources.rest_shape import END_COLORS, Edges, PlacedInstances, Prototype, RestShape, joined, repeated
 from ...store.problems import SHOW_SOURCE, Problem, Remedy, problem_of
 from ...store.roles import PART_INDEX, POINT_LIMIT, TRANSFORM
+from ..instances.affine import NO_SHADING, AffineInstances
 from ..wires import end_colors
-from .affine import NO_SHADING, AffineInstances
 from .moving import state_of
 from .occasion import Occasion
 from .parts import Parts, drop_parts

@@ -16,10 +16,10 @@ from ...core.arrays import Array
 from ...materials.override import reads_of_overrides
 from ...materials.reads import RANDOM, Reads, reads_of, together
 from ...store.roles import hidden_sources_of, role_of
-from .. import probe
-from ..instance_values import values_of
+from ..instances import probe
+from ..instances.instance_values import values_of
+from ..instances.probe import Listing, Thing
 from ..models import ModelOptions, mesh_of, whole_model
-from ..probe import Listing, Thing
 from ..realizing import with_slots
 from ..source_geometry import materials_by_uid
 

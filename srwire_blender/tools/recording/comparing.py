@@ -17,7 +17,7 @@ from ...core.arrays import Array, lengths
 from ...core.motion.worldline import Worldline
 from ...materials import names
 from ...materials.reads import RANDOM
-from ...sources.probe import Listing
+from ...sources.instances.probe import Listing
 from ...sources.recorded import looks, meshes
 from ...sources.recorded.looks import Channel
 from ...store import paths, shapes

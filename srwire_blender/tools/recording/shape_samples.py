@@ -14,7 +14,7 @@ from ...core.arrays import Array, column_lengths, thinned
 from ...core.light.casters import corners_of
 from ...materials import names
 from ...materials.reads import attribute_names
-from ...sources.probe import Listing
+from ...sources.instances.probe import Listing
 from ...sources.recorded import looks, meshes
 from ...sources.recorded.looks import Numbers
 from ...store import limits, shapes

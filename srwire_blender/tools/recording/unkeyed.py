@@ -9,7 +9,8 @@ from bpy.types import ID, Depsgraph, Scene
 from ...blender import animation
 from ...blender.digest import Plain, plain
 from ...blender.narrowing import original
-from ...live import handler_lists, handlers
+from ...live import handlers
+from ...live.process import handler_lists
 from ...sources.recorded.settings import split_path
 from ..context import evaluated
 

@@ -10,7 +10,8 @@ from ...blender.digest import digest
 from ...blender.narrowing import original, required
 from ...blender.scenes import simulations
 from ...blender.scenes.contents import shown_by
-from ...live import handler_lists, handlers, renders
+from ...live import handlers, renders
+from ...live.process import handler_lists
 from ...sources.recorded.inputs import Survey
 from ...store import verdicts
 from ...store.roles import uses_srwire

@@ -13,14 +13,14 @@ import bpy
 import numpy as np
 from bpy.types import ID, Collection, Depsgraph, DepsgraphObjectInstance, Material, Object, ParticleSystem
 
-from ..blender.attributes import gather
-from ..blender.narrowing import original, required
-from ..blender.objects.random_values import NO_ID
-from ..core.arrays import Array
-from ..properties.object import object_settings
-from ..properties.object_enums import RESULTS
-from ..properties.scene import HiddenSource
-from ..store.roles import role_of, visibility_player, with_role
+from ...blender.attributes import gather
+from ...blender.narrowing import original, required
+from ...blender.objects.random_values import NO_ID
+from ...core.arrays import Array
+from ...properties.object import object_settings
+from ...properties.object_enums import RESULTS
+from ...properties.scene import HiddenSource
+from ...store.roles import role_of, visibility_player, with_role
 
 if TYPE_CHECKING:
     from bpy.types import bpy_prop_collection

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import bpy
 from bpy.types import Collection, Object
 
-from ..blender import nodes
-from ..blender.narrowing import required
-from ..properties.object import object_settings
-from ..store.object_index import SceneObjects
-from ..store.problems import Problem, about
-from .redirects import line_art
+from ...blender import nodes
+from ...blender.narrowing import required
+from ...properties.object import object_settings
+from ...store.object_index import SceneObjects
+from ...store.problems import Problem, about
+from . import line_art
 
 
 def _is_source(obj: Object | None) -> bool:

@@ -9,7 +9,7 @@ from bpy.app.handlers import persistent
 
 Handler = Callable[..., None]
 
-_PACKAGE = __name__.removesuffix(".live.handler_lists")
+_PACKAGE = __name__.removesuffix(".live.process.handler_lists")
 #: Handlers of srwire that only read what Blender has evaluated.
 _observers: set[Handler] = set()
 #: By event, the order of its handlers before each `surround_others` that is in force. Events can be nested.

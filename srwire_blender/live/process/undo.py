@@ -7,7 +7,7 @@ With Global Undo off, Blender trusts nothing and reads the whole step. So it is 
 
 import bpy
 
-from ..blender.narrowing import required
+from ...blender.narrowing import required
 
 _is_switched_off = False
 

@@ -6,13 +6,13 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 from bpy.types import ID, Object, PointCloud
 
-from ..blender import attributes
-from ..blender.narrowing import original
-from ..blender.objects import random_values
-from ..blender.objects.particles import particle_info
-from ..blender.objects.settings import shader_property
-from ..core.arrays import Array
-from ..materials.reads import ObjectInput
+from ...blender import attributes
+from ...blender.narrowing import original
+from ...blender.objects import random_values
+from ...blender.objects.particles import particle_info
+from ...blender.objects.settings import shader_property
+from ...core.arrays import Array
+from ...materials.reads import ObjectInput
 from .probe import Listing
 
 #: Blender 4.3 gives Python no way to the attributes of instances.

@@ -10,10 +10,10 @@ from ..blender.animation import animated_paths
 from ..blender.scenes.contents import engine_of, freestyle_line_sets, rendered_layers, uses_cycles, with_backgrounds
 from ..materials import copies
 from ..properties.object_enums import RESULTS
+from ..situation import cameras
+from ..situation.situation import Situation
 from ..store.problems import Remedy, scene_setting, setting
 from ..store.roles import parts_of
-from . import cameras
-from .situation import Situation
 
 
 def _background(situation: Situation) -> None:

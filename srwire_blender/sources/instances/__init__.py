@@ -1,0 +1,1 @@
+"""Listing what Blender would draw for a hidden source, and the values of each instance."""
