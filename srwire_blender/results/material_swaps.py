@@ -32,14 +32,19 @@ def _pairs(tree: NodeTree) -> list[list[Material | None]]:
 
 
 def _wanted_pairs(swaps: Swaps, mark: str) -> list[list[Material | None]]:
-    """Replace Material passes over curves, so a wire's one material is set outright."""
-    return [list(pair) for pair in swaps] if mark == OF_SOLID else [[swaps[0][1]]]
+    """The materials of each node: two for Replace Material, and one for Set Material.
+
+    A wire takes both. Before Blender 5.3, Replace Material passes over curves. From then on, Set Material adds a
+    slot to them, and Cycles draws the first.
+    """
+    return [list(pair) for pair in swaps] if mark == OF_SOLID else [list(swaps[0]), [swaps[0][1]]]
 
 
 def _template(name: str, mark: str, steps: int) -> NodeTree:
     graph, geometry, output = nodes.new_geometry_group(name)
-    for _ in range(steps):
-        geometry = graph.out("GeometryNodeSetMaterial" if mark == OF_WIRE else "GeometryNodeReplaceMaterial", geometry)
+    for step in range(steps):
+        is_set = mark == OF_WIRE and step == steps - 1
+        geometry = graph.out("GeometryNodeSetMaterial" if is_set else "GeometryNodeReplaceMaterial", geometry)
     graph.feed(output, geometry)
     return graph.tree
 
@@ -75,4 +80,4 @@ def tree_for(swaps: Swaps, mark: str, current: NodeTree | None) -> NodeTree:
 
 def material_set_by(tree: NodeTree) -> Material | None:
     """For a wire's tree."""
-    return next((pair[0] for pair in _pairs(tree)), None)
+    return next((pair[-1] for pair in _pairs(tree)), None)
