@@ -49,6 +49,11 @@ benchmark: setup
 	$(PYTHON) benchmarks/shapes.py
 	$(PYTHON) benchmarks/stills.py
 	$(PYTHON) benchmarks/light.py
+	$(PYTHON) benchmarks/scaling.py
+	$(PYTHON) benchmarks/recordings.py
+	$(PYTHON) benchmarks/frames.py
+	$(PYTHON) benchmarks/materials.py
+	$(PYTHON) benchmarks/sky.py
 
 examples: setup
 	$(PYTHON) scripts/build_examples.py
