@@ -16,7 +16,7 @@ def settings():
     signal.set_wakeup_fd(wakeup)
     child = [sys.executable, "-I", "-S", "-c", "import os; print(sorted(os.environ.items()))"]
     return {
-        "signal handlers": ([signal.getsignal(each) for each in signal.Signals], wakeup),
+        "signal handlers": ([signal.getsignal(each) for each in sorted(signal.valid_signals())], wakeup),
         "environment": dict(os.environ),
         "environment of C": subprocess.run(child, capture_output=True).stdout,
         "working directory": os.getcwd(),

@@ -74,6 +74,8 @@ def test_the_command_works_outside_the_checkout(tmp_path, origin):
         built = python("-m", "build", "--no-isolation", copy)
         assert built.returncode == 0, built.stdout + built.stderr
         (source,) = (copy / "dist").glob("*.whl")
+    elif not shutil.which("git"):
+        pytest.skip("it takes Git")
     else:
         for step in (
             ["init"],
@@ -90,9 +92,8 @@ def test_the_command_works_outside_the_checkout(tmp_path, origin):
     assert (site / "srwire_blender" / "core" / "point.py").exists()
     assert not list(site.glob("core*"))
     options = ("--size", "96x64", "--samples", "2")
-    done = python(
-        site / "bin" / "srwire", "render", "ball", "-o", "x.png", *options, cwd=tmp_path, env={"PYTHONPATH": str(site)}
-    )
+    (launcher,) = site.glob("bin/srwire*")  # On Windows it is an .exe, which Python also runs, as a zip file.
+    done = python(launcher, "render", "ball", "-o", "x.png", *options, cwd=tmp_path, env={"PYTHONPATH": str(site)})
     assert done.returncode == 0, done.stderr
     assert support.read_png(tmp_path / "x.png")[..., 1].min() < 0.7
 
