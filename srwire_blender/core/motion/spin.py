@@ -111,9 +111,8 @@ class SpinningSolver(Solver):
     def _tangents(self, points: Array, velocities: Array) -> Array:
         delay, x, y, _ = self._emission(points, np.dtype(np.float64))
         forward, sideways, axial = self._axes @ velocities
-        turned = (forward + 1j * sideways) * np.exp(1j * self._rate * (self.now - delay)) + 1j * self._rate * (
-            x + 1j * y
-        )
+        angle = self._rate * (self.now - delay)
+        turned = (forward + 1j * sideways) * (np.cos(angle) + 1j * np.sin(angle)) + 1j * self._rate * (x + 1j * y)
         tangents: Array = self._to_scene @ np.array([np.ones_like(x), turned.real, turned.imag, axial])
         return tangents
 
