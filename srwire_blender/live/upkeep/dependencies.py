@@ -13,7 +13,7 @@ from bpy.types import Collection, Driver, LayerCollection, Object, Scene
 from mathutils import Matrix
 
 from ...blender.animation import add_sum_driver, animated_paths
-from ...blender.data import SPACE_CONSTRAINT, constraint_target, moves_with
+from ...blender.data import SPACE_CONSTRAINT, assign, constraint_target, moves_with
 from ...blender.narrowing import required
 from ...properties.object import object_settings
 from ...properties.scene import scene_settings
@@ -86,6 +86,7 @@ def break_cycle(solid: Object) -> bool:
         copied = Matrix(stored(object_settings(solid).moves.last_world).tolist())  # The cycle has spoilt it since.
         for child in solid.children:
             child.matrix_parent_inverse = copied @ child.matrix_parent_inverse
+    assign(constraint, "target", None)  # Removing a constraint does not make Blender drop its dependency.
     solid.constraints.remove(constraint)
     return True
 
