@@ -119,9 +119,9 @@ def _clear_shape(case: _Case) -> None:
 
 
 def _override(case: _Case) -> _Selection:
-    override = expect(case.object.override_create(remap_local_usages=True), Object)
-    if case.scene.objects.get(override.name) != override:
-        bpy.data.objects.remove(override)
+    override = case.object.override_create(remap_local_usages=True)
+    if not isinstance(override, Object) or case.scene.objects.get(override.name) != override:
+        bpy.data.batch_remove([override] if override else [])
         raise ValueError(f"{case.object.name}: its collection is linked too; use Object > Library Override > Make")
     if is_recorded(override):
         record_motion(override)
