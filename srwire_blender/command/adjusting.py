@@ -17,7 +17,7 @@ from ..properties.scene import scene_settings
 from ..store.roles import is_recorded, remaining_scenery, role_of, sources_of, with_role
 from ..store.velocity import velocity_of
 from ..tools.context import evaluated
-from ..tools.convert import free_lamps
+from ..tools.convert import bring_lamps, free_lamps
 from .console import Console
 
 #: What a wire and a solid both have.
@@ -92,7 +92,9 @@ def _set_style(scene: Scene, role: ResultRole) -> None:
 def _convert_plain_file(scene: Scene, role: ResultRole, console: Console) -> Object:
     """Do what the Convert button does. Returns the rest frame."""
     layer = required(evaluated(scene).view_layer)
-    conversion = api.convert([*remaining_scenery(layer), *free_lamps(scene, layer.objects)], style=role, merge=True)
+    lamps = free_lamps(scene, layer.objects)
+    conversion = api.convert(remaining_scenery(layer), style=role, merge=True)
+    bring_lamps(scene, lamps, conversion.rest_frame)
     for reason in conversion.skipped:
         console.warn(f"it stays unconverted, since {reason}")
     return conversion.rest_frame

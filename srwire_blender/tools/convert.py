@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bpy.types import Collection, Mesh, Object, Scene
 
+from ..blender.animation import animated_paths
 from ..blender.data import remove_object
 from ..blender.narrowing import required
 from ..core.arrays import ZERO
@@ -21,6 +22,7 @@ from ..store.roles import (
     hidden_sources_of,
     is_line_art,
     is_only_instanced,
+    is_recorded,
     parts_of,
     remaining_scenery,
     with_role,
@@ -93,7 +95,12 @@ def _remaining_lamps(scene: Scene) -> list[Object]:
     return [lamp for lamp in free_lamps(scene, layer_of(scene).objects) if object_settings(lamp).rest_frame is None]
 
 
-def _bring_lamps(scene: Scene, lamps: list[Object], rest: Object) -> None:
+def _is_at_rest(rest: Object) -> bool:
+    props = object_settings(rest)
+    return not (any(props.velocity[:]) or any(props.spin[:]) or animated_paths(rest) or is_recorded(rest))
+
+
+def bring_lamps(scene: Scene, lamps: list[Object], rest: Object) -> None:
     for lamp in lamps:
         bring_along(lamp, rest)
     evaluated(scene)
@@ -186,7 +193,9 @@ def convert_in_steps(
         yield from _results_in_steps(requests, made.rest_frame, selected_only, edges, made)
         if not made.results:
             raise ValueError(made.skipped[0])
-        _bring_lamps(scene, free_lamps(scene, listed), made.rest_frame)
+        # A script that lists all objects, to send them past the camera, does not mean the lamps too.
+        if isinstance(objects, Collection) or _is_at_rest(made.rest_frame):
+            bring_lamps(scene, free_lamps(scene, listed), made.rest_frame)
         if rest is None:
             has_instanced_lines = any(each.type == "CURVES" and parts_of(each) for each in made.results)
             if first and not (has_instanced_lines or scene_settings(scene).is_property_set("depth_cues")):
@@ -207,8 +216,9 @@ def convert(
     selected_only: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> Conversion:
-    """Convert objects or a whole collection. Its lamps come along, and cameras and plain Empties are passed over.
+    """Convert objects or a whole collection. Cameras and plain Empties are passed over.
 
+    The lamps of a collection come along. Those in a list do so only into a rest frame that is at rest.
     Without `rest`, they get a new rest frame that crosses the picture at `speed` and appears where they stand.
     If `progress` raises an exception, the scene goes back to how it was.
     """
@@ -250,7 +260,7 @@ def convert_scenery_in_steps(style: ConvertStyle) -> Steps[Conversion]:
         object_settings(made.rest_frame).takes_new_lamps = True
         yield from _results_in_steps(requests, made.rest_frame, False, "ALL", made)
         lamps = _remaining_lamps(scene)
-        _bring_lamps(scene, lamps if made.results else [], made.rest_frame)
+        bring_lamps(scene, lamps if made.results else [], made.rest_frame)
         for lamp in () if made.results else lamps:  # With no scenery to come along with, they are there to stay.
             object_settings(lamp).rest_frame = made.rest_frame
         yield 1.0

@@ -56,7 +56,8 @@ def test_a_new_lamp_joins_the_scenery_unless_the_camera_carries_it_or_the_artist
     on_camera.parent, set_free.srwire.rest_frame = scene.camera, None
     support.update()
     assert [each.srwire.rest_frame for each in lamps] == [rest, None, None]
-    assert api.convert([support.cube(), plain]).rest_frame == plain.srwire.rest_frame != rest
+    other = api.convert([support.cube(), plain], api.add_rest_frame((0, 0, 0))).rest_frame
+    assert plain.srwire.rest_frame == other
 
 
 def test_a_lamp_alone_is_remaining_scenery(scene):
