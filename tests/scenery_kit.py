@@ -198,8 +198,3 @@ def features(namespace):
     """The public functions without arguments that a test module defines."""
     own = (each for each in namespace.values() if getattr(each, "__module__", None) == namespace["__name__"])
     return [each for each in own if not each.__name__.startswith(("_", "test")) and not each.__code__.co_argcount]
-
-
-def shared_out(builds):
-    """Every other one of some slow cases, so that the two Blenders of CI run them all between them."""
-    return builds[bpy.app.version >= (5, 0) :: 2]

@@ -13,6 +13,8 @@ from support import read_png
 
 from srwire_blender import api
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_killed_sequence_resumes(run, model, tmp_path):
     folder = tmp_path / "frames"

@@ -10,6 +10,8 @@ from srwire_blender import api, core, examples
 from srwire_blender.blender.digest import plain
 from srwire_blender.ui.status import status_of
 
+pytestmark = pytest.mark.slow
+
 FOLDER = support.ROOT / "blend_examples"
 
 
@@ -56,7 +58,6 @@ def flat(value, path=""):
 
 
 @pytest.mark.parametrize("name", examples.NAMES)
-@pytest.mark.slow
 def test_the_file_and_the_gallery_are_in_step_with_the_script(scene, name):
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     examples.build(name)

@@ -11,6 +11,8 @@ from support import assert_bake_moves_as_live
 from srwire_blender import api
 from srwire_blender.blender import nodes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def flying(scene, moving_cube):
@@ -58,7 +60,6 @@ def test_a_simulation_that_starts_before_the_frame_range(scene, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["generated", "float", "data", "file", "packed"])
-@pytest.mark.slow
 def test_unsaved_painting(scene, tmp_path, kind):
     image = bpy.data.images.new("Paint", 2, 2, float_buffer=kind in ("float", "data"), is_data=kind == "data")
     if kind in ("file", "packed"):

@@ -11,6 +11,8 @@ from mathutils import Vector
 
 from srwire_blender import api, examples
 
+pytestmark = pytest.mark.slow
+
 LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 
 
@@ -34,7 +36,6 @@ def test_a_rasterised_drawing_matches_cycles(scene, tmp_path, name):
         assert a.sum() == pytest.approx(b.sum(), rel=0.35)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", [*examples.SECTIONS["From the Paper"], *examples.SECTIONS["Diagrams and Exercises"]])
 def test_the_papers_scenes_are_small_and_within_half_a_pixel(scene, tmp_path, name):
     scene = examples.load(name)

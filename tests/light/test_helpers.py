@@ -16,6 +16,8 @@ from srwire_blender.blender import nodes
 from srwire_blender.blender.digest import lamp_digest, shading_digest
 from srwire_blender.live import cache, situate
 
+pytestmark = pytest.mark.slow
+
 BUSY = world(FLOOR, PILLAR, BOX, BALL, SUN, HEADLIGHT)
 TINY = {"size": (48, 36), "samples": 8}
 

@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 import support
 from light_kit import BALL, BOX, FLOOR, HEADLIGHT, LEFT, PILLAR, RIGHT, SUN, world
-from scenery_kit import shared_out
 from spacetime import SCENE, Body, Frame, Lamp
 
 from srwire_blender import api
 from srwire_blender.blender import nodes
 from srwire_blender.examples import kit as examples
+
+pytestmark = pytest.mark.slow
 
 SMALL = (96, 72)
 
@@ -24,12 +25,12 @@ def assert_true(of, most, **options):
     assert kit.wrong_share(of) < most
 
 
-@pytest.mark.parametrize("name", shared_out(list(kit.UNDER_A_SUN)))
+@pytest.mark.parametrize("name", kit.UNDER_A_SUN)
 def test_under_a_sun(scene, name):
     assert_true(kit.UNDER_A_SUN[name], 0.005, samples=32, convert_scene="three" in name)
 
 
-@pytest.mark.parametrize("name", shared_out(list(kit.UNDER_A_LAMP)))
+@pytest.mark.parametrize("name", kit.UNDER_A_LAMP)
 def test_under_a_lamp(scene, name):
     assert_true(kit.UNDER_A_LAMP[name], 0.04, size=(80, 60), samples=64)
 

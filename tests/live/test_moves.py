@@ -13,6 +13,8 @@ from support import BETA, EYE
 
 from srwire_blender import api
 
+pytestmark = pytest.mark.slow
+
 PARTS = ("source", "result", "rest")
 GROUPS = [group for size in (1, 2, 3) for group in itertools.combinations(PARTS, size)]
 UP, ORIGIN = np.array([0, 0, 3.0]), np.array([0.5, 1, 0])

@@ -4,6 +4,8 @@ import bpy
 import pytest
 import support
 
+pytestmark = pytest.mark.slow
+
 #: Overwriting freed memory shows most stale pointers, but it hides those that only the old contents lead astray.
 MEMORY = {
     "overwritten": {"MALLOC_PERTURB_": "165", "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"},

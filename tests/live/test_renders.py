@@ -13,6 +13,8 @@ from support import key
 
 from srwire_blender import api
 
+pytestmark = pytest.mark.slow
+
 FRAMES = (1, 2, 3)
 
 
@@ -136,7 +138,6 @@ def test_the_bounding_box_moves_along(scene, style):
 
 @pytest.mark.parametrize("engine", support.ENGINES)
 @pytest.mark.parametrize("style", ["wire", "solid"])
-@pytest.mark.slow
 def test_what_flies_into_the_picture_is_not_culled(scene, tmp_path, style, engine):
     far_traveller(scene, style)
     key(scene.srwire, "time", {1: 60, 2: 10})

@@ -10,6 +10,8 @@ from srwire_blender.blender import nodes
 from srwire_blender.blender.digest import shading_digest
 from srwire_blender.blender.scenes.compositing import compositor_trees
 
+pytestmark = pytest.mark.slow
+
 COLOR = (0.6, 0.35, 0.2)
 
 

@@ -13,6 +13,8 @@ from srwire_blender import api
 from srwire_blender.blender import nodes
 from srwire_blender.materials import rewrite
 
+pytestmark = pytest.mark.slow
+
 PHYSICAL_SKIES = ["NISHITA"] if bpy.app.version < (5, 0) else ["SINGLE_SCATTERING", "MULTIPLE_SCATTERING"]
 
 
@@ -69,7 +71,6 @@ def deformed_and_traced(scene):
 
 
 @pytest.mark.parametrize("name", WORLDS)
-@pytest.mark.slow
 def test_every_kind_of_world_is_aberrated(scene, name):
     api.add_camera((0, 0, 0), (0.2, 1, 0.3), fov=100)
     scene.world = world_of(WORLDS[name])
@@ -87,7 +88,6 @@ def test_a_view_layers_world_override_is_aberrated_and_given_back(scene):
 
 @pytest.mark.parametrize("kind", PHYSICAL_SKIES)
 @pytest.mark.parametrize(("elevation", "tolerance"), [(60, 0.02), (15, 0.03), (4, 0.15)])
-@pytest.mark.slow
 def test_the_sun_disc_has_its_place_size_and_light(scene, kind, elevation, tolerance):
     settings = {"sky_type": kind, "sun_size": 0.04, "altitude": 500, "air_density": 1.5, "sun_intensity": 0.5}
     scene.world, up = world_of(sky(sun_rotation=2.5, **settings)), math.radians(elevation)
@@ -144,7 +144,6 @@ def test_doppler_leaves_the_worlds_light_and_its_noise_as_they_were(scene, kind)
     assert api.problems() == []
 
 
-@pytest.mark.slow
 def test_the_nodes_that_light_the_scene_have_every_setting_of_the_artists(scene):
     world = world_of(lambda _: (1, 1, 1, 1))
     for node in every_shader_node(world.node_tree):

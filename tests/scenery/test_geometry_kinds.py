@@ -7,6 +7,8 @@ import scenery_kit as kit
 import support
 from scenery_kit import BLUE, GREEN, askew, ball, box, chequered, matte, painted, shaded, showing, with_nodes
 
+pytestmark = pytest.mark.slow
+
 
 def bent_flat_faces():
     obj = kit.shape("grid", (0, 0, 0.8), size=5, x_subdivisions=4, y_subdivisions=4)
@@ -192,11 +194,10 @@ def a_bare_curve_beside_a_mesh():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
-@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", kit.shared_out([hair_curves, points_beside_a_mesh, bent_flat_faces]))
+@pytest.mark.parametrize("build", [hair_curves, points_beside_a_mesh, bent_flat_faces])
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)

@@ -14,6 +14,8 @@ from support import BETA, EYE
 from srwire_blender import api
 from srwire_blender.live import cache
 
+pytestmark = pytest.mark.slow
+
 
 def forest(material=None, count=15, size=80.0, scale=(0.6, 0.8, 1.0), subdivisions=2):
     """Balls on a grid below the camera, some of them next to it."""
@@ -98,7 +100,6 @@ LOOKS = {
 
 
 @pytest.mark.parametrize("look", LOOKS)
-@pytest.mark.slow
 def test_instances_look_as_they_do_once_they_are_real(scene, look):
     scene.render.resolution_x = 256
     source = forest(LOOKS[look](), scale=(-0.9, 1.2, 1.5))

@@ -21,6 +21,8 @@ from scenery_kit import (
     with_nodes,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def _random():
     return showing("ShaderNodeObjectInfo", "Random")
@@ -245,11 +247,10 @@ def nodes_for_renders_only():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
-@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", kit.shared_out([nested_collections, an_instance_attribute, a_collection_with_a_lamp]))
+@pytest.mark.parametrize("build", [nested_collections, an_instance_attribute, a_collection_with_a_lamp])
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)

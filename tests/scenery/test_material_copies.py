@@ -8,6 +8,8 @@ from scenery_kit import BLUE, GREEN, RED, ball, box, chequered, matte, shaded
 
 from srwire_blender.blender import animation, nodes
 
+pytestmark = pytest.mark.slow
+
 
 def _each_shader(*kinds):
     for index, kind in enumerate(kinds):
@@ -140,12 +142,11 @@ def a_material_on_the_object():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
-@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", kit.shared_out([no_nodes, keyed_values]))
+@pytest.mark.parametrize("build", [no_nodes, keyed_values])
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)
 

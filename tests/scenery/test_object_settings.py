@@ -9,6 +9,8 @@ from scenery_kit import askew, ball, box, chequered, collection, shaded
 from srwire_blender import api
 from srwire_blender.blender import animation
 
+pytestmark = pytest.mark.slow
+
 
 def no_shadow():
     box().visible_shadow = False
@@ -161,12 +163,11 @@ def motion_blur():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
-@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", kit.shared_out([no_shadow, keyed_to_stay]))
+@pytest.mark.parametrize("build", [no_shadow, keyed_to_stay])
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)
 

@@ -7,6 +7,8 @@ import scenery_kit as kit
 import support
 from scenery_kit import BLUE, GREEN, RED, askew, ball, box, chequered, matte, shaded, showing
 
+pytestmark = pytest.mark.slow
+
 
 def _three(material):
     return [box(material, (x, 0.3 * x, 1), 1.6) for x in (-2.2, 0.2, 2.4)]
@@ -251,11 +253,10 @@ def a_material_override():
 
 
 @pytest.mark.parametrize("build", kit.features(globals()))
-@pytest.mark.slow
 def test_unchanged_at_rest(scene, build):
     kit.assert_unchanged_at_rest(scene, build)
 
 
-@pytest.mark.parametrize("build", kit.shared_out([object_random, box_projection, custom_properties]))
+@pytest.mark.parametrize("build", [object_random, box_projection, custom_properties])
 def test_unchanged_in_eevee(scene, build):
     kit.assert_unchanged_at_rest(scene, build, support.EEVEE)

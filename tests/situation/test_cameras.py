@@ -10,6 +10,8 @@ from srwire_blender import api
 from srwire_blender.blender import panorama
 from srwire_blender.examples import kit
 
+pytestmark = pytest.mark.slow
+
 PANORAMAS = {
     "narrow": {"longitude_min": -0.28, "longitude_max": 0.28, "latitude_min": -0.16, "latitude_max": 0.16},
     "aside": {"longitude_min": 0.3, "longitude_max": 0.9, "latitude_min": 0.2, "latitude_max": 0.6},
@@ -111,7 +113,6 @@ def is_covered():
 
 @pytest.mark.parametrize("engine", support.ENGINES)
 @pytest.mark.parametrize(("distance", "speed"), [(25, 0.9), (0.4, -0.99)], ids=["Clip End", "Clip Start"])
-@pytest.mark.slow
 def test_aberration_does_not_carry_scenery_out_of_the_clipping_range(scene, camera, distance, speed, engine):
     api.make_solid(wall(distance, distance / 2), api.add_rest_frame((0, 0, 0)))
     scene.render.engine, scene.srwire.observer_velocity = engine, (0, speed, 0)
@@ -167,7 +168,6 @@ def misplaced(found, expected):
     ("engine", "how"),
     [("CYCLES", "distance"), ("CYCLES", "tracker"), ("CYCLES", "orthographic"), (support.EEVEE, "distance")],
 )
-@pytest.mark.slow
 def test_figures_stay_sharp_under_depth_of_field(scene, lecture, engine, how):
     camera, scene.render.engine = scene.camera.data, engine
     if how == "tracker":

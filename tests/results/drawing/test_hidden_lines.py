@@ -11,6 +11,8 @@ from support import EYE, points
 from srwire_blender import api
 from srwire_blender.results.drawing import covers, occluders
 
+pytestmark = pytest.mark.slow
+
 TIME = 10
 
 

@@ -12,6 +12,8 @@ from support import EYE, points
 
 from srwire_blender import api
 
+pytestmark = pytest.mark.slow
+
 
 def _ball(kind="uv", **options):
     getattr(bpy.ops.mesh, f"primitive_{kind}_sphere_add")(**options)

@@ -16,6 +16,8 @@ from srwire_blender.tools.assists.remedies import apply_remedy
 from srwire_blender.tools.recording import shape_samples
 from srwire_blender.tools.recording.shapes import record_in_steps
 
+pytestmark = pytest.mark.slow
+
 
 def _state(scene):
     return (

@@ -13,6 +13,8 @@ from support import EYE, attribute, points
 from srwire_blender import api
 from srwire_blender.blender import attributes, geometry
 
+pytestmark = pytest.mark.slow
+
 FAST = (0.9, 0, 0)
 
 
