@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import ID
 
-from ..blender.scenes import denoising
+from ..blender.scenes import denoising, removal
 from ..store import paths, shapes
 
 
@@ -25,3 +25,4 @@ def repair() -> None:
     for obj in bpy.data.objects:
         paths.restore_override(obj)
     shapes.forget_unused()
+    removal.note_opened_file()

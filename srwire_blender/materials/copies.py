@@ -16,6 +16,7 @@ from ..blender.digest import ShadingState, digest, shading_state
 from ..blender.graph import Graph
 from ..blender.narrowing import has_property, required
 from ..blender.scenes.cryptomatte import names_with_id_of
+from ..blender.scenes.removal import remove_unused
 from . import rewrite
 from .limits.excess import excess_of
 from .shift import space_mark
@@ -81,7 +82,7 @@ def _copied_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
 def discard(items: Sequence[Material | World]) -> None:
     """Remove copies together with their copied node groups, in one call, since each call walks the whole file."""
     if items:
-        bpy.data.batch_remove({*items, *(group for item in items for group in _copied_groups(item.node_tree))})
+        remove_unused({*items, *(group for item in items for group in _copied_groups(item.node_tree))})
 
 
 def materials_and_worlds() -> list[Material | World]:

@@ -226,3 +226,19 @@ def test_memory_does_not_grow_over_5000_frames(scene):
         sizes.append((sys.getallocatedblocks(), int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE))
     assert sizes[1][0] - sizes[0][0] < 1000
     assert sizes[1][1] - sizes[0][1] < 5e6
+
+
+def test_restoring_leaves_nothing_behind_and_no_driver_pointing_at_what_is_gone(scene):
+    sources = [support.cube(location=(x, 0, 0)) for x in range(4)]
+    for source in sources:
+        source.data.materials.append(support.glowing((1, 0.5, 0)))
+    before = set(bpy.data.meshes), set(bpy.data.materials)
+    scene.srwire.doppler = True
+    solids = api.convert(sources, api.add_rest_frame(support.BETA), "SOLID").results
+    variables = scene.camera.driver_add("pass_index").driver.variables
+    for solid in solids[:2]:
+        target = variables.new().targets[0]
+        target.id_type, target.id = "MESH", solid.data
+    api.restore(*solids)
+    assert (set(bpy.data.meshes), set(bpy.data.materials)) == before
+    assert [each.targets[0].id for each in variables] == [None, None]
