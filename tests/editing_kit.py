@@ -47,3 +47,25 @@ def through_undo_and_redo(edit, expected):
     for step, wanted in (("undo", expected), ("undo", before), ("redo", expected), ("redo", expected)):
         getattr(bpy.ops.ed, step)()
         support.assert_same_set(picture(), wanted)
+
+
+class History:
+    """Undo and redo, as far as there are steps."""
+
+    def start_history(self):
+        self.behind = self.ahead = 0
+        bpy.ops.ed.undo_push()
+
+    def push(self):
+        bpy.ops.ed.undo_push()
+        self.behind, self.ahead = min(self.behind + 1, 20), 0
+
+    def undo(self):
+        if self.behind:
+            bpy.ops.ed.undo()
+            self.behind, self.ahead = self.behind - 1, self.ahead + 1
+
+    def redo(self):
+        if self.ahead:
+            bpy.ops.ed.redo()
+            self.behind, self.ahead = self.behind + 1, self.ahead - 1

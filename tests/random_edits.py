@@ -14,7 +14,7 @@ import bpy
 import numpy as np
 import scenery_kit as kit
 import support
-from editing_kit import select
+from editing_kit import History, select
 
 from srwire_blender import api
 from srwire_blender.blender.scenes.evaluation import datablocks_in_file
@@ -82,10 +82,9 @@ def assert_alike(now, before):
         np.testing.assert_allclose(box, before[uid], atol=0.02, rtol=0.002)
 
 
-class Artist:
+class Artist(History):
     def __init__(self, seed, folder):
         self.random, self.path = random.Random(seed), folder / "walk.blend"
-        self.behind = self.ahead = 0
         scene = support.fresh_scene()
         scene.frame_end, scene.srwire.follow_timeline, scene.srwire.light_speed = FRAMES, True, 6
         support.quick_render(scene, (8, 6), 1)
@@ -93,7 +92,7 @@ class Artist:
         api.convert(sources, api.add_rest_frame(support.BETA), "SOLID")
         api.record_motion(sources[4])
         api.record_shape(sources[5])
-        bpy.ops.ed.undo_push()
+        self.start_history()
 
     def vector(self, size):
         return [self.random.uniform(-size, size) for _ in range(3)]
@@ -172,20 +171,9 @@ class Artist:
             with suppress(RuntimeError):  # Shared data.
                 bpy.ops.object.transform_apply()
 
-    def undo(self):
-        if self.behind:
-            bpy.ops.ed.undo()
-            self.behind, self.ahead = self.behind - 1, self.ahead + 1
-
-    def redo(self):
-        if self.ahead:
-            bpy.ops.ed.redo()
-            self.behind, self.ahead = self.behind + 1, self.ahead - 1
-
     def reopen(self):
         support.reopen(self.path)
-        self.behind = self.ahead = 0
-        bpy.ops.ed.undo_push()
+        self.start_history()
 
     def step(self):
         own = [self.convert, self.convert, self.restore, self.record, self.change_frame, self.render]
@@ -199,8 +187,7 @@ class Artist:
         with nullcontext() if edit in own + history else handlers.paused():
             edit()
             if edit not in history:
-                bpy.ops.ed.undo_push()
-                self.behind, self.ahead = min(self.behind + 1, 20), 0
+                self.push()
         print([obj.name for obj in bpy.context.selected_objects], flush=True)
         check(before)
 

@@ -9,18 +9,11 @@ import bpy
 import numpy as np
 import pytest
 import support
+from editing_kit import select
 from support import BETA, assert_seen, points
 
 import srwire_blender
 from srwire_blender import api
-
-
-def only(*objects):
-    bpy.ops.object.select_all(action="DESELECT")
-    for obj in objects:
-        obj.hide_set(False)
-        obj.select_set(True)
-        bpy.context.view_layer.objects.active = obj
 
 
 def assert_live(scene=None):
@@ -71,7 +64,7 @@ def test_renaming_everything(scene, moving_cube):
 @pytest.mark.parametrize("linked", [False, True], ids=["shift-d", "alt-d"])
 def test_a_duplicate_is_its_own_wire_and_can_be_moved(moving_cube, linked):
     cube, _, wire = moving_cube
-    only(wire)
+    select(wire)
     bpy.ops.object.duplicate(linked=linked)
     copy = bpy.context.object
     copy.location = (2, 0, 1)
@@ -113,7 +106,7 @@ def test_copying_the_scene(scene, moving_cube, kind):
 
 def test_deleting_a_result_gives_the_source_back(moving_cube):
     cube, _, wire = moving_cube
-    only(wire)
+    select(wire)
     bpy.ops.object.delete()
     assert cube.visible_get()
     assert not cube.hide_render
@@ -121,7 +114,7 @@ def test_deleting_a_result_gives_the_source_back(moving_cube):
 
 def test_a_source_deleted_from_the_scene_can_be_restored(scene, moving_cube):
     cube, _, wire = moving_cube
-    only(cube)
+    select(cube)
     bpy.ops.object.delete()
     assert_live()
     assert api.restore(wire) == [scene.objects["Cube"]]
@@ -146,14 +139,14 @@ def test_a_removed_rest_frame_is_reported_and_another_can_be_chosen(moving_cube)
 
 def test_a_deleted_observer_falls_back_to_the_camera(scene, moving_cube):
     scene.srwire.observer = support.add("Eye", location=(3, 3, 3))
-    only(scene.srwire.observer)
+    select(scene.srwire.observer)
     bpy.ops.object.delete()
     assert_live()
 
 
 def test_edits_by_hand_are_warned_of_and_undone(moving_cube):
     cube, _, wire = moving_cube
-    only(wire)
+    select(wire)
     bpy.ops.object.mode_set(mode="EDIT")
     assert "edit its source instead" in api.problems()[0]
     bpy.ops.object.mode_set(mode="OBJECT")
@@ -199,7 +192,7 @@ def test_alembic_and_usd_carry_the_animation(scene, tmp_path, suffix, solid):
     for frame in (1, 3):
         scene.frame_set(frame)
         expected[frame] = points(result)
-    only(result)
+    select(result)
     if suffix == "abc":
         bpy.ops.wm.alembic_export(filepath=path, start=1, end=3, selected=True)
     else:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import reference
 import support
+from editing_kit import History
 
 from srwire_blender import api
 from srwire_blender.live import cache, handlers
@@ -19,11 +20,10 @@ def having(*roles):
     return [obj for obj in bpy.context.scene.objects if obj.srwire.role in roles and obj.type != "CAMERA"]
 
 
-class Session:
+class Session(History):
     def __init__(self, path):
         self.random, self.path = random.Random(20), path
-        self.behind = self.ahead = 0
-        bpy.ops.ed.undo_push()
+        self.start_history()
 
     def vector(self, size):
         return [self.random.uniform(-size, size) for _ in range(3)]
@@ -79,24 +79,13 @@ class Session:
     def change_frame(self):
         bpy.context.scene.frame_set(self.random.randrange(250))
 
-    def undo(self):
-        if self.behind:
-            bpy.ops.ed.undo()
-            self.behind, self.ahead = self.behind - 1, self.ahead + 1
-
-    def redo(self):
-        if self.ahead:
-            bpy.ops.ed.redo()
-            self.behind, self.ahead = self.behind + 1, self.ahead - 1
-
     def save(self):
         bpy.ops.wm.save_as_mainfile(filepath=str(self.path))
 
     def load(self):
         if self.path.exists():
             bpy.ops.wm.open_mainfile(filepath=str(self.path))
-            self.behind = self.ahead = 0
-            bpy.ops.ed.undo_push()
+            self.start_history()
 
     def step(self):
         own = [self.convert, self.convert, self.restore, self.change_frame]
@@ -107,8 +96,7 @@ class Session:
         with handlers.paused() if operation in blenders else nullcontext():
             operation()
             if operation not in history:
-                bpy.ops.ed.undo_push()
-                self.behind, self.ahead = min(self.behind + 1, 20), 0
+                self.push()
         if operation in blenders:
             api.problems()
 
