@@ -10,7 +10,7 @@ import bpy
 from bpy.types import Object
 
 from ..blender import nodes
-from ..blender.scenes.removal import remove_unused
+from ..blender.scenes.removal import remove_objects, remove_unused
 
 _RETIRED = "srwire_retired"
 
@@ -28,7 +28,7 @@ def remove_together(objects: Collection[Object]) -> None:
     if objects:
         trees = {each.node_group for obj in objects for each in nodes.modifiers_of(obj)}
         used = {obj.data for obj in objects} | set(filter(nodes.mark_of, trees))
-        bpy.data.batch_remove(objects)
+        remove_objects(objects)
         remove_unused(each for each in used if each is not None and each.users == 0)
 
 

@@ -222,7 +222,7 @@ def test_memory_does_not_grow_over_5000_frames(scene):
 
 
 def test_restoring_leaves_nothing_behind_and_no_driver_pointing_at_what_is_gone(scene):
-    sources = [support.cube(location=(x, 0, 0)) for x in range(4)]
+    sources = [support.cube(location=(x, 0, 0)) for x in range(24)]
     for source in sources:
         source.data.materials.append(support.glowing((1, 0.5, 0)))
     before = set(bpy.data.meshes), set(bpy.data.materials)
@@ -232,6 +232,11 @@ def test_restoring_leaves_nothing_behind_and_no_driver_pointing_at_what_is_gone(
     for solid in solids[:2]:
         target = variables.new().targets[0]
         target.id_type, target.id = "MESH", solid.data
+    scene.camera.parent = solids[2]
+    select(*solids)
     api.restore(*solids)
+    assert (scene.camera.parent, bpy.context.object, bpy.context.selected_objects) == (None, None, [])
+    assert not [obj for obj in bpy.data.objects if obj.srwire.role == "SOLID"]
+    support.update()
     assert (set(bpy.data.meshes), set(bpy.data.materials)) == before
     assert [each.targets[0].id for each in variables] == [None, None]

@@ -4,16 +4,25 @@ For each datablock that it frees, Blender searches its queue of notices to the i
 never emptied, and grows with every edit. The search can be left out for a datablock that no interface has ever shown.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import bpy
 import numpy as np
-from bpy.types import ID
+from bpy.types import ID, Object
 
 from ..attributes import gather
+from ..objects.collections import is_editable
 
 #: By `id_type`, the names in `bpy.data` of the kinds that take the quick way.
-_KINDS = {"MESH": "meshes", "CURVES": "hair_curves", "MATERIAL": "materials", "NODETREE": "node_groups"}
+_KINDS = {
+    "OBJECT": "objects",
+    "MESH": "meshes",
+    "CURVES": "hair_curves",
+    "MATERIAL": "materials",
+    "NODETREE": "node_groups",
+}
+#: Fewer objects than this are not worth unlinking first.
+_MANY = 20
 #: The highest `session_uid` among those that came with the file. An editor saved in it may point to them.
 _newest_in_file = 2**32
 
@@ -30,7 +39,7 @@ def _is_unseen(item: ID) -> bool:
 
 
 def remove_unused(items: Iterable[ID]) -> None:
-    """Remove some of srwire's own datablocks, which only each other may use. Use no evaluated data after it."""
+    """Remove some of srwire's own datablocks that are no longer needed. Use no evaluated data after it."""
     listed = list(items)
     # At least one goes the usual way, which has the dependency graphs rebuilt.
     unseen = list(filter(_is_unseen, listed[1:]))
@@ -41,3 +50,15 @@ def remove_unused(items: Iterable[ID]) -> None:
         getattr(bpy.data, _KINDS[item.id_type]).remove(item, do_unlink=False, do_ui_user=False)
     if others:
         bpy.data.batch_remove(others)
+
+
+def remove_objects(objects: Collection[Object]) -> None:
+    """Remove some of srwire's own objects from the file, and clear whatever points to them."""
+    if not bpy.app.background or len(objects) < _MANY:
+        bpy.data.batch_remove(objects)
+        return
+    chosen = set(objects)
+    for collection in (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes)):
+        for obj in chosen.intersection(collection.objects) if is_editable(collection) else ():
+            collection.objects.unlink(obj)
+    remove_unused(chosen)
