@@ -158,6 +158,9 @@ def _ensure_instancing(result: Object) -> None:
             assign(modifier, "show_render", False)
         return
     if parts is None or table is None:
+        if isinstance(modifier, NodesModifier) and nodes.mark_of(modifier.node_group) == "instancing":
+            for label in ("Parts", "Table"):  # Blender 5.2 would go on counting the modifier as their user.
+                set_input(modifier, label, None)
         if modifier is not None:
             result.modifiers.remove(modifier)
         return
