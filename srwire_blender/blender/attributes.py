@@ -126,7 +126,9 @@ def _forget_bounds(data: Geometry) -> None:
 def position_sample(positions: Array) -> list[float]:
     """The number of points (N, 3), then the coordinates of the first, middle and last."""
     count = len(positions)
-    return [float(count), *(positions[[0, count // 2, -1]].ravel().tolist() if count else ())]
+    if not count:
+        return [0.0]
+    return [float(count), *positions[0].tolist(), *positions[count // 2].tolist(), *positions[-1].tolist()]
 
 
 def write_positions(data: Geometry, values: Array) -> None:
