@@ -189,8 +189,9 @@ def everyday_edits() -> Steps:
     yield from expect(both, "Shift+D")
     yield from press_in_viewport("A")
     window().view_layer.objects.active = named("Cube Solid")
+    joined = named("Cube Solid.001").session_uid
     yield from press_in_viewport("J", ctrl=True)
-    yield from until(lambda: "Cube Solid.001" not in window().view_layer.objects.selected, "Ctrl+J")
+    yield from until(lambda: all(obj.session_uid != joined for obj in window().scene.objects), "Ctrl+J")
     yield from expect(both, "Ctrl+J")
     yield from screenshot("joined")
     yield from press_in_viewport("A")
