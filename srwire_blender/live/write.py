@@ -207,6 +207,8 @@ def _write_with_held_light(update: Update, situation: Situation, held: HeldLight
 
 def _remove_unused(update: Update) -> None:
     """Remove what the writers have let go of. It comes last, since the dependency graph still lists all that."""
+    if update.held_frame is not None:  # In a subframe, the render engine still holds what it took for the frame.
+        return
     if update.editing:
         remove_retired()
     copies.remove_outdated()
