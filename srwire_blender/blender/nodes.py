@@ -22,7 +22,6 @@ from bpy.types import (
     bpy_prop_collection,
 )
 
-from .data import remove_object
 from .graph import Graph
 from .narrowing import expect, required
 
@@ -73,13 +72,6 @@ def add_modifier(obj: Object, name: str, tree: NodeTree) -> NodesModifier:
 
 def modifiers_of(obj: Object) -> list[NodesModifier]:
     return [each for each in obj.modifiers if isinstance(each, NodesModifier)]
-
-
-def remove_with_trees(obj: Object) -> None:
-    """Remove one of srwire's own objects, and those of its node groups that nothing else uses."""
-    trees = {modifier.node_group for modifier in modifiers_of(obj) if mark_of(modifier.node_group)}
-    remove_object(obj)
-    bpy.data.batch_remove([tree for tree in trees if tree and tree.users == 0])
 
 
 def shared(collection: Iterable[_Datablock], name: str, build: Callable[[], _Datablock]) -> _Datablock:

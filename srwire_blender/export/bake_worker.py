@@ -23,6 +23,7 @@ from ..properties.object import object_settings
 from ..properties.scene import scene_settings
 from ..results import modifiers
 from ..results.light.helpers import remove_helpers
+from ..results.retiring import remove_together
 from ..store.roles import PART_KEY, PATH, role_of
 from ..tools.context import evaluated
 from ..tools.render_state import as_rendered
@@ -102,7 +103,7 @@ def _forget_srwire(scene: Scene) -> None:
     for each in with_backgrounds(scene):
         _clear(each, scene_settings(each))
     for obj in [each for each in bpy.data.objects if role_of(each) in ("PROBE", "SAMPLER")]:
-        nodes.remove_with_trees(obj)
+        remove_together([obj])
     helpers = [obj for obj in bpy.data.objects if role_of(obj) in ("PART", "VISIBILITY", "TWIN", "LIGHT_HELPER")]
     for obj in all_objects(scene) + helpers:
         _clear(obj, object_settings(obj))

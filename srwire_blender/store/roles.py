@@ -82,14 +82,6 @@ def sources_of(result: Object) -> list[Object]:
     return [source for source in source_slots(result) if source is not None]
 
 
-def results_of(scene: Scene, obj: Object) -> list[Object]:
-    """The results that `obj` stands for: itself, those made from it, or a rest frame's members."""
-    if role_of(obj) in RESULTS:
-        return [obj]
-    results = with_role(scene, *RESULTS)
-    return [each for each in results if obj == object_settings(each).rest_frame or obj in sources_of(each)]
-
-
 def motion_owner_of(result: Object) -> Object | None:
     """What gives a result its motion: a recorded source or parent of it, or else its rest frame."""
     props = object_settings(result)

@@ -6,6 +6,7 @@ from bpy.types import Collection, Object, Scene
 from ...blender import nodes
 from ...blender.data import assign
 from ...properties.scene import scene_settings
+from ...results.retiring import remove_together
 from ...sources.instances.probe import SAMPLERS
 from ...store.roles import new_object
 from .dependencies import depend_on
@@ -38,7 +39,7 @@ def reconcile_probe(scene: Scene, probes: list[Object]) -> bool:
         if len(other.users_scene) > 1 and other.name in scene.collection.objects:
             scene.collection.objects.unlink(other)
         else:
-            nodes.remove_with_trees(other)
+            remove_together([other])
     if not wanted:
         return False
     probe = probe or _new_probe(scene)

@@ -13,7 +13,7 @@ from ...blender.objects.collections import Linking, own_collections
 from ...materials.flat import skip_light_sampling
 from ...properties.object_enums import Role
 from ...store.roles import light_helpers, new_object
-from ..retiring import retire
+from ..retiring import remove_together, retire
 
 _KEY = "srwire_helper"
 #: The mark of the collections, node groups, materials and images that only helpers use.
@@ -48,8 +48,7 @@ def discard_unused() -> None:
 
 
 def remove_helpers(helpers: list[Object]) -> None:
-    for helper in helpers:
-        nodes.remove_with_trees(helper)
+    remove_together(helpers)
     discard_unused()
 
 
